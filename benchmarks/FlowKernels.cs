@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
-using Flowrel.Flows;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Graphs;
+using Flowrel.Problems;
 using Flowrel.Tests;
 
 namespace Flowrel.Benchmarks;

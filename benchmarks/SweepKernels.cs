@@ -1,7 +1,9 @@
 using BenchmarkDotNet.Attributes;
-using Flowrel.Preparing;
-using Flowrel.Reliability;
-using Flowrel.Searching;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Sweeps;
+using Flowrel.Problems;
 using Flowrel.Tests;
 
 namespace Flowrel.Benchmarks;

@@ -1,8 +1,8 @@
 using System.Diagnostics;
+using Flowrel.Analyses;
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Preparing;
-using Flowrel.Searching;
 using Flowrel.Tests;
 using Flowrel.Worker;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -79,7 +79,7 @@ internal static class Ceiling
     private static VectorBlock Sample()
     {
         List<VectorBlock> blocks = [];
-        var rows = new Rows(Grid.Edges.Count);
+        var rows = new VectorRows(Grid.Edges.Count);
         Grid.Analyze(new PathsRequest { Demands = [2] }, vectors: block =>
         {
             blocks.Add(block);
@@ -92,7 +92,7 @@ internal static class Ceiling
     /// <summary>A search that outlasts the timing: its first piece leaves many, and each that lists nothing leaves another.</summary>
     private sealed record Instant(bool Lists) : Search
     {
-        internal Rows? Vectors { get; init; }
+        internal VectorRows? Vectors { get; init; }
 
         public override PieceOutcome Run(Piece piece, PieceContext context) => new(
             new Tally().Add("works", 1e-9).Add("fails", 1e-12).Count("boxes", 1),

@@ -1,6 +1,6 @@
 using Flowrel.Formats;
-using Flowrel.Preparing;
-using Flowrel.Reliability;
+using Flowrel.Methods.Sweeps;
+using Flowrel.Problems;
 
 namespace Flowrel.Cli;
 

@@ -1,6 +1,6 @@
 using System.Security.Cryptography.X509Certificates;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 
 namespace Flowrel.Coordinator;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
 using static System.FormattableString;
 
 namespace Flowrel.Formats;
@@ -34,8 +34,8 @@ internal static class Quantities
                 throw new InputException($"{option}: \"{part}\" is negative. A demand is 0 or more.");
             if (last < first)
                 throw new InputException($"{option}: \"{part}\" runs backwards. Put the lower end first.");
-            if (last - first >= Levels.Most - demands.Count)
-                throw new InputException(Invariant($"{option}: \"{text}\" names more than {Levels.Most:N0} levels. Name fewer."));
+            if (last - first >= DemandLevels.Most - demands.Count)
+                throw new InputException(Invariant($"{option}: \"{text}\" names more than {DemandLevels.Most:N0} levels. Name fewer."));
             for (int step = 0; step <= last - first; step++)
                 demands.Add(first + step);
         }

@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using Flowrel.Searching;
+using Flowrel.Execution;
 using Google.Protobuf;
 
 namespace Flowrel.Messages;

@@ -3,7 +3,7 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
-using Flowrel.Searching;
+using Flowrel.Execution;
 using Google.Protobuf;
 
 namespace Flowrel.Messages;
@@ -17,7 +17,7 @@ internal static class VectorPacking
 {
     private const int WindowBits = 18;
 
-    public static PackedRows Pack(Rows rows)
+    public static PackedRows Pack(VectorRows rows)
     {
         bool wide = rows.Cells.ContainsAnyExceptInRange((ushort)0, (ushort)byte.MaxValue);
         using IMemoryOwner<byte> narrow = MemoryPool<byte>.Shared.Rent(wide ? 0 : rows.Cells.Length);
@@ -31,9 +31,9 @@ internal static class VectorPacking
     }
 
     /// <param name="spare">Vectors that nobody needs any more. They are overwritten.</param>
-    public static Rows Unpack(PackedRows packed, Rows? spare = null)
+    public static VectorRows Unpack(PackedRows packed, VectorRows? spare = null)
     {
-        Rows rows = spare?.Width == packed.Width ? spare : new Rows(packed.Width, packed.Count);
+        VectorRows rows = spare?.Width == packed.Width ? spare : new VectorRows(packed.Width, packed.Count);
         rows.Truncate(0);
         Span<ushort> cells = rows.Append(packed.Count);
         using IMemoryOwner<byte> narrow = MemoryPool<byte>.Shared.Rent(packed.Wide ? 0 : cells.Length);
@@ -65,7 +65,7 @@ internal static class VectorPacking
         return stored;
     }
 
-    public static VectorBlock Unpack(StoredVectors stored, Rows? spare = null)
+    public static VectorBlock Unpack(StoredVectors stored, VectorRows? spare = null)
     {
         decimal[][] lists = [.. stored.CapacityLists.Select(list => Numbers(list.Capacities))];
         var demand = new Demand(Numbers(stored.Demand), stored.ByCommodity);

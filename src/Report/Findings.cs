@@ -1,5 +1,5 @@
-using Flowrel.Importance;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Graphs;
 
 namespace Flowrel.Report;
 
@@ -31,7 +31,7 @@ internal sealed record Findings(
         Func<Network, Request, Result> analyze, CancellationToken cancellation)
     {
         request.Check(network);
-        request = (ReliabilityRequest)request.Settle();
+        request = (ReliabilityRequest)request.WithSeed();
         network = request.Override(network);
         var prepared = new PreparedNetwork(network);
         double share = (request.Time ?? UsualTime) / (scenarios.Count > 0 ? 4 : 3);

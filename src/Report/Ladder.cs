@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using Flowrel.Flows;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Graphs;
+using Flowrel.Problems;
 
 namespace Flowrel.Report;
 
@@ -32,10 +33,10 @@ internal sealed record Ladder(
         Func<IReadOnlyList<Demand>, double, ReliabilityResult> ask)
     {
         Network network = prepared.Network;
-        IReadOnlyList<Demand> named = Levels.AreNamed(network, request) ? Levels.For(prepared, request).Demands : [];
+        IReadOnlyList<Demand> named = DemandLevels.AreNamed(network, request) ? DemandLevels.For(prepared, request).Demands : [];
         List<ReliabilityResult> results = [];
         Scale? scale = named.Count > 1 || network.Commodities.Count > 0 ? null : new Scale(prepared);
-        Levels? all = prepared.IsPlain ? scale?.All : null;
+        DemandLevels? all = prepared.IsPlain ? scale?.All : null;
         if (named is [var only])
         {
             // The leading demand has its own time, so that it is exact if it can be, whatever the others cost.
@@ -85,7 +86,7 @@ internal sealed record Ladder(
 
     private static bool IsVague(ReliabilityLevel level) => !IsResolved(level) && IsDependable(level);
 
-    private static Ladder Make(Levels? all, List<ReliabilityResult> results, ReliabilityLevel lead, bool isChosen)
+    private static Ladder Make(DemandLevels? all, List<ReliabilityResult> results, ReliabilityLevel lead, bool isChosen)
     {
         Dictionary<Demand, ReliabilityLevel> known =
             results.SelectMany(result => result.Levels).Prepend(lead).DistinctBy(level => level.Demand).ToDictionary(level => level.Demand);
@@ -113,20 +114,20 @@ internal sealed record Ladder(
 
         public Scale(PreparedNetwork prepared)
         {
-            if ((All = Levels.All(prepared)) is not null)
+            if ((All = DemandLevels.All(prepared)) is not null)
             {
                 (least, most) = (All.Demands[0].Amounts[0], All.Demands[^1].Amounts[0]);
                 return;
             }
-            PreparedNetwork plain = prepared.IsPlain ? prepared : new(Levels.Unweighted(prepared.Network));
+            PreparedNetwork plain = prepared.IsPlain ? prepared : new(DemandLevels.Unweighted(prepared.Network));
             unit = TrafficScaling.IsWhole(prepared.Network) ? 1 : plain.Unit;
             least = prepared.IsPlain
-                ? Math.Max(1, MaxFlow.Between(plain.At(Demand.Of(0)), link => link.Bottom, plain.MostFlow)) * unit
+                ? Math.Max(1, MaxFlow.Between(plain.At(Demand.Of(0)), link => link.Bottom, plain.TopFlow)) * unit
                 : unit;
-            most = Math.Max(least, Math.Floor(plain.MostFlow * plain.Unit / unit) * unit);
+            most = Math.Max(least, Math.Floor(plain.TopFlow * plain.Unit / unit) * unit);
         }
 
-        public Levels? All { get; }
+        public DemandLevels? All { get; }
 
         /// <summary>All levels, or else the two ends and up to 20 evenly spaced between.</summary>
         public Demand[] Shown() => All is { Demands.Count: <= MostShown }

@@ -1,6 +1,6 @@
 using Flowrel.Formats;
-using static System.FormattableString;
 using static Flowrel.Report.Markup;
+using static System.FormattableString;
 
 namespace Flowrel.Report;
 

@@ -1,7 +1,7 @@
 using Flowrel.Formats;
-using Flowrel.Importance;
-using static System.FormattableString;
+using Flowrel.Graphs;
 using static Flowrel.Report.Markup;
+using static System.FormattableString;
 
 namespace Flowrel.Report;
 

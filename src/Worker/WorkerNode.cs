@@ -2,8 +2,8 @@ using System.Net;
 using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Cluster;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Microsoft.Extensions.Logging;
 
 namespace Flowrel.Worker;

@@ -1,4 +1,4 @@
-using Flowrel.Searching;
+using Flowrel.Execution;
 
 namespace Flowrel.Worker;
 
@@ -7,7 +7,7 @@ internal sealed record WorkerSettings
 {
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    public long Memory { get; init; } = MemoryLimit.Within(null);
+    public long Memory { get; init; } = MemoryLimit.Resolve(null);
 
     /// <summary>Reads a round's search. Tests and benchmarks bring searches of their own.</summary>
     public Func<ReadOnlyMemory<byte>, Search> Decode { get; init; } = bytes => SearchCodec.Decode(bytes.Span);

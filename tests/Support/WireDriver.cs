@@ -1,4 +1,4 @@
-using Flowrel.Searching;
+using Flowrel.Execution;
 
 namespace Flowrel.Tests;
 
@@ -20,10 +20,10 @@ internal sealed class WireDriver(double budget) : Driver
     {
         request.Check(network);
         var session = new Session(new WireDriver(budget), Memory, request.Time, CancellationToken.None) { Output = vectors };
-        return (TResult)Analysis.Run(network, request.Settle(), session);
+        return (TResult)Analysis.Run(network, request.WithSeed(), session);
     }
 
-    public override RoundOutcome Run(Round round, Action<Rows>? receive)
+    public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
     {
         Search search = SearchCodec.Decode(SearchCodec.Encode(round.Search));
         var context = new PieceContext(1, Memory, CancellationToken.None) { Budget = budget };
@@ -44,7 +44,7 @@ internal sealed class WireDriver(double budget) : Driver
             }
             catch (LimitException limit)
             {
-                return new(Ending.OverLimit, tally, limit.Message);
+                return new(RoundEnding.OverLimit, tally, limit.Message);
             }
         }
 
@@ -55,14 +55,14 @@ internal sealed class WireDriver(double budget) : Driver
             foreach (Node leftover in Enumerable.Reverse(node.Leftovers))
                 due.Push(leftover);
         }
-        return new(Ending.Finished, tally);
+        return new(RoundEnding.Finished, tally);
     }
 
     private sealed class Node(Piece piece)
     {
         public Piece Piece { get; } = piece;
 
-        public Rows? Vectors { get; set; }
+        public VectorRows? Vectors { get; set; }
 
         public Node[] Leftovers { get; set; } = [];
     }

@@ -18,7 +18,7 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
     /// <summary>The positions of the declared states, from the lowest capacity to the highest.</summary>
     internal int[] Ascending()
     {
-        int[] order = Sequence.UpTo(Capacities.Count);
+        int[] order = Arrays.Range(Capacities.Count);
         bool sorted = true;
         for (int state = 1; state < order.Length; state++)
             sorted &= Capacities[state - 1] < Capacities[state];

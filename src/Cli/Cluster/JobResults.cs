@@ -1,6 +1,6 @@
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Formats;
-using Flowrel.Searching;
 
 namespace Flowrel.Cli;
 
@@ -37,7 +37,7 @@ internal static class JobResults
     {
         if (result is not VectorsResult listed || job.Vectors is not { } count)
             return result;
-        long memory = MemoryLimit.Within(null);
+        long memory = MemoryLimit.Resolve(null);
         if (count * listed.Components.Count > memory / sizeof(decimal))
         {
             throw new LimitException(

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Formats;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Flowrel.Worker;
 using Microsoft.Extensions.Logging;
 
@@ -78,7 +78,7 @@ internal abstract class NodeCommand : FlowrelCommand
     protected WorkerSettings ReadWorker(ParseResult line) => new()
     {
         Threads = (int)(threads.Count(line, 4096) ?? Environment.ProcessorCount),
-        Memory = MemoryLimit.Within(memory.Bytes(line)),
+        Memory = MemoryLimit.Resolve(memory.Bytes(line)),
     };
 
     protected IDisposable? ServeProbes(ParseResult line, Func<string?> trouble) =>

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Flowrel.Bounds;
+using Flowrel.Analyses;
 using static System.FormattableString;
 
 namespace Flowrel.Cli;
@@ -15,7 +15,7 @@ internal sealed class BoundsCommand : AnalysisCommand<BoundsResult>
         RequestOptions.Text("--threshold", "0.999", "Stop when the reliability is proven to be at least this, or to be less.");
 
     public BoundsCommand()
-        : base("bounds", "Proven bounds on the reliability. They tighten as it runs, and Ctrl-C prints them.", Bounding.Methods.Names)
+        : base("bounds", "Proven bounds on the reliability. They tighten as it runs, and Ctrl-C prints them.", BoundsRefinement.Methods.Names)
     {
         Options.Add(gap);
         Options.Add(threshold);

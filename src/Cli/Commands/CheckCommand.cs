@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Flowrel.Checking;
+using Flowrel.Analyses;
+using Flowrel.Execution;
 using Flowrel.Formats;
-using Flowrel.Searching;
 
 namespace Flowrel.Cli;
 
@@ -78,7 +78,7 @@ internal sealed class CheckCommand : FlowrelCommand
         static string Among(int count, string kind) => count == 0 ? "" : $" ({Numbers.Count(count)} {kind})";
 
         string Some(IReadOnlyList<string> nodes) =>
-            Oddities.Some([.. nodes.Select(node => labels.TryGetValue(node, out string? label) ? $"{node} ({label})" : node)]);
+            NetworkWarnings.Some([.. nodes.Select(node => labels.TryGetValue(node, out string? label) ? $"{node} ({label})" : node)]);
     }
 
     /// <summary>Neighbouring levels with the same prediction share a row.</summary>

@@ -1,4 +1,4 @@
-using Flowrel.Cuts;
+using Flowrel.Methods.Cuts;
 
 namespace Flowrel.Cli;
 

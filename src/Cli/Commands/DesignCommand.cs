@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Flowrel.Diagrams;
 using Flowrel.Formats;
+using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel.Cli;
 
@@ -13,7 +13,7 @@ internal sealed class DesignCommand : OneDemandCommand<DesignResult>
         RequestOptions.Text("--target", "R", "Find the cheapest choice with at least this reliability.");
 
     public DesignCommand()
-        : base("design", "Choose which upgrades to buy.", DiagramRecipe.ExactMethods.Names)
+        : base("design", "Choose which upgrades to buy.", DiagramSource.ExactMethods.Names)
     {
         Options.Add(options);
         Options.Add(spend);

@@ -1,6 +1,6 @@
 using System.CommandLine;
+using Flowrel.Analyses;
 using Flowrel.Formats;
-using Flowrel.Sampling;
 using static System.FormattableString;
 
 namespace Flowrel.Cli;

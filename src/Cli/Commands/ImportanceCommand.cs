@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Flowrel.Diagrams;
+using Flowrel.Analyses;
 using Flowrel.Formats;
-using Flowrel.Importance;
+using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel.Cli;
 
@@ -11,11 +11,11 @@ internal sealed class ImportanceCommand : AnalysisCommand<ImportanceResult>
     private const int MostStatesShown = 6;
 
     private readonly Option<string> rankBy =
-        RequestOptions.Choice("--rank-by", [.. Ranking.Measures.Names], $"The measure to rank by. Default: {Ranking.Usual}.");
+        RequestOptions.Choice("--rank-by", [.. ImportanceRanking.Measures.Names], $"The measure to rank by. Default: {ImportanceRanking.Usual}.");
     private readonly SamplingOptions sampling = new();
 
     public ImportanceCommand()
-        : base("importance", "Rank the components by how much they matter to the reliability.", DiagramRecipe.Methods.Names)
+        : base("importance", "Rank the components by how much they matter to the reliability.", DiagramSource.Methods.Names)
     {
         Options.Add(rankBy);
         sampling.AddTo(this);

@@ -1,4 +1,4 @@
-using Flowrel.Paths;
+using Flowrel.Methods.Paths;
 
 namespace Flowrel.Cli;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
+using Flowrel.Analyses;
 using Flowrel.Formats;
-using Flowrel.Reliability;
 
 namespace Flowrel.Cli;
 

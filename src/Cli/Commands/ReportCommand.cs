@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text;
+using Flowrel.Analyses;
 using Flowrel.Formats;
-using Flowrel.Reliability;
 using Flowrel.Report;
 
 namespace Flowrel.Cli;

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Flowrel.Diagrams;
 using Flowrel.Formats;
+using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel.Cli;
 
@@ -15,7 +15,7 @@ internal sealed class ResilienceCommand : OneDemandCommand<ResilienceResult>
     private readonly SamplingOptions sampling = new();
 
     public ResilienceCommand()
-        : base("resilience", "How the reliability falls and recovers after a disturbance.", DiagramRecipe.Methods.Names)
+        : base("resilience", "How the reliability falls and recovers after a disturbance.", DiagramSource.Methods.Names)
     {
         Options.Add(scenarios);
         Options.Add(noFlow);

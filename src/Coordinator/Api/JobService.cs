@@ -51,7 +51,7 @@ internal sealed class JobService(CoordinatorParts parts)
             Digest = Packing.Wrap(SHA256.HashData(stored.ToByteArray())),
             SubmittedUnixMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(),
         };
-        stored.Request = Submission.Store(request.Settle());
+        stored.Request = Submission.Store(request.WithSeed());
         JobRecord accepted = Board.WithKey(key) ?? await Accept(record, stored);
         return accepted.Digest == record.Digest
             ? (Status(accepted.Id), accepted.Id == record.Id)

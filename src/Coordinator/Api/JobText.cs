@@ -1,5 +1,5 @@
+using Flowrel.Execution;
 using Flowrel.Formats;
-using Flowrel.Searching;
 using static System.FormattableString;
 
 namespace Flowrel.Coordinator;

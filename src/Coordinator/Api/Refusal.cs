@@ -1,4 +1,5 @@
 using System.Net;
+using Flowrel.Execution;
 using Flowrel.Formats;
 
 namespace Flowrel.Coordinator;
@@ -17,7 +18,7 @@ internal sealed class Refusal(HttpStatusCode status, string message) : Exception
 
     public static Refusal TooLarge(long most) => new(
         HttpStatusCode.RequestEntityTooLarge,
-        $"the request is larger than the coordinator takes, {Searching.MemoryLimit.Describe(most)}. Raise its --max-body.");
+        $"the request is larger than the coordinator takes, {MemoryLimit.Describe(most)}. Raise its --max-body.");
 
     public static Refusal Unavailable(string cause) => new(HttpStatusCode.ServiceUnavailable, cause);
 

@@ -1,5 +1,5 @@
 using System.Collections;
-using Flowrel.Searching;
+using Flowrel.Execution;
 
 namespace Flowrel.Coordinator;
 
@@ -37,7 +37,7 @@ internal static class VectorLists
     private static VectorBlock Block(Demand demand, IReadOnlyList<decimal>[] vectors)
     {
         decimal[][] capacities = [.. vectors[0].Select((_, i) => vectors.Select(vector => vector[i]).Distinct().Order().ToArray())];
-        var states = new Rows(capacities.Length, vectors.Length);
+        var states = new VectorRows(capacities.Length, vectors.Length);
         foreach (IReadOnlyList<decimal> vector in vectors)
             states.Add([.. vector.Select((capacity, i) => (ushort)Array.BinarySearch(capacities[i], capacity))]);
         return new VectorBlock(demand, capacities, states);

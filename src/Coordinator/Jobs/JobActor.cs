@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Akka.Actor;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Google.Protobuf;
 using Microsoft.Extensions.Logging;
 
@@ -92,7 +92,7 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
     private void Begin(string note)
     {
         seconds = 0;
-        var started = new JobStarted { SearchVersion = Search.Version, Memory = MemoryLimit.Within(null), Note = note };
+        var started = new JobStarted { SearchVersion = Search.Version, Memory = MemoryLimit.Resolve(null), Note = note };
         Record(new JobEvent { Started = started }, _ => Launch());
     }
 

@@ -1,5 +1,5 @@
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 
 namespace Flowrel.Coordinator;
 

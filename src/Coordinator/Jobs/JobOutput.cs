@@ -1,7 +1,7 @@
 using System.Numerics;
+using Flowrel.Execution;
 using Flowrel.Formats;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Google.Protobuf;
 
 namespace Flowrel.Coordinator;
@@ -19,7 +19,7 @@ internal sealed class JobOutput(string job, CoordinatorParts parts, Cancellation
     public long Blocks { get; set; }
 
     /// <summary>The vectors that the method is being given. If it hands them straight back, they need not be packed again.</summary>
-    public (Rows Rows, PackedRows Packed)? Given { get; set; }
+    public (VectorRows Rows, PackedRows Packed)? Given { get; set; }
 
     /// <summary>Throws if the job may not keep so many vectors.</summary>
     public void Allow(BigInteger vectors)
@@ -37,7 +37,7 @@ internal sealed class JobOutput(string job, CoordinatorParts parts, Cancellation
     {
         Allow(Vectors += block.Count);
         written ??= [.. parts.Blobs.Numbers(job, Blob.Output)];
-        Rows all = block.States;
+        VectorRows all = block.States;
         int most = Math.Max(1, MostBlockCells / Math.Max(1, all.Width));
         for (int first = 0; first < all.Count; first += most, Blocks++)
         {
@@ -73,9 +73,9 @@ internal sealed class JobOutput(string job, CoordinatorParts parts, Cancellation
         abandoned.ThrowIfCancellationRequested();
     }
 
-    private static Rows Slice(Rows rows, int first, int count)
+    private static VectorRows Slice(VectorRows rows, int first, int count)
     {
-        var slice = new Rows(rows.Width, count);
+        var slice = new VectorRows(rows.Width, count);
         rows.Cells.Slice(first * rows.Width, count * rows.Width).CopyTo(slice.Append(count));
         return slice;
     }

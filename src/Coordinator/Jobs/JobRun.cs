@@ -1,6 +1,6 @@
 using Akka.Actor;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 
 namespace Flowrel.Coordinator;
 
@@ -24,7 +24,7 @@ internal sealed class JobRun(
     public void Start() =>
         new Thread(() => Tell(Finish()), LocalRound.StackBytes) { IsBackground = true, Name = $"job {job}" }.Start();
 
-    public override RoundOutcome Run(Round round, Action<Rows>? receive)
+    public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
     {
         // A listing that keeps no vectors has no state but their count, so a recovery need not give them to it again.
         Listing? listing = round.Listing;
@@ -48,17 +48,17 @@ internal sealed class JobRun(
 
         RoundRecord record = call.Ended!;
         var tally = Tally.FromBytes(record.Tally.ToByteArray());
-        return refused is not null ? new(Ending.OverLimit, tally, refused) : record.State switch
+        return refused is not null ? new(RoundEnding.OverLimit, tally, refused) : record.State switch
         {
-            RoundState.Finished => new(Ending.Finished, tally),
-            RoundState.OverLimit => new(Ending.OverLimit, tally, record.Limit),
-            RoundState.OutOfTime => new(Ending.OutOfTime, tally),
-            _ => new(Ending.Cancelled, tally),
+            RoundState.Finished => new(RoundEnding.Finished, tally),
+            RoundState.OverLimit => new(RoundEnding.OverLimit, tally, record.Limit),
+            RoundState.OutOfTime => new(RoundEnding.OutOfTime, tally),
+            _ => new(RoundEnding.Cancelled, tally),
         };
     }
 
     /// <summary>Gives the method a round's vectors in their order, from where earlier runs left off.</summary>
-    private void Deliver(RoundCall call, Action<Rows> receive, Listing? listing)
+    private void Deliver(RoundCall call, Action<VectorRows> receive, Listing? listing)
     {
         (long pieces, long vectors) = (0, 0);
         if (call.Passed(abandoned) is { } earlier)
@@ -68,7 +68,7 @@ internal sealed class JobRun(
             (output.Vectors, output.Blocks) = (earlier.ResultVectors, earlier.ResultBlocks);
         }
         List<long> unmarked = [];
-        (Rows? rows, long cells) = (null, 0);
+        (VectorRows? rows, long cells) = (null, 0);
         foreach (long piece in call.Due.GetConsumingEnumerable(abandoned))
         {
             PackedRows packed = PackedRows.Parser.ParseFrom(parts.Blobs.Get(job, Blob.Piece, piece));

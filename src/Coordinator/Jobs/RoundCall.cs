@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Google.Protobuf;
 
 namespace Flowrel.Coordinator;

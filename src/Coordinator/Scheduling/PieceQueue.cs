@@ -1,5 +1,5 @@
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 
 namespace Flowrel.Coordinator;
 
@@ -9,7 +9,7 @@ internal sealed class PieceQueue
     private const int MostUnrecorded = 1000;
     private const long MostUnrecordedBytes = 64 << 20;
     private readonly LinkedList<Slot> line = [];
-    private readonly Backlog<LinkedListNode<Slot>> backlog = new();
+    private readonly PieceBacklog<LinkedListNode<Slot>> backlog = new();
     private readonly Dictionary<long, (LinkedListNode<Slot> Node, int Bytes)> unrecorded = [];
     private long unrecordedBytes;
 

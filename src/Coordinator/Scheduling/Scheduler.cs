@@ -1,5 +1,5 @@
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Google.Protobuf;
 
 namespace Flowrel.Coordinator;

@@ -1,5 +1,3 @@
-using Flowrel.Resilience;
-
 namespace Flowrel.Formats;
 
 /// <summary>Reads the scenario files of <c>flowrel resilience</c>.</summary>

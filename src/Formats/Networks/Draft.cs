@@ -142,7 +142,7 @@ internal sealed class Draft(InputFile file, ReadOptions options)
             null => (Counting(states), probabilities),
             0 => ([0], [probabilities.Sum()]),
             { } top when states <= 2 => (states == 1 ? [top] : [0, top], probabilities),
-            { } top => (Sequence.Of(states, state => Fraction(top, state, states - 1)), probabilities),
+            { } top => (Arrays.Create(states, state => Fraction(top, state, states - 1)), probabilities),
         };
     }
 

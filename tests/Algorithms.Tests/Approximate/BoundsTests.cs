@@ -1,10 +1,11 @@
 using System.Numerics;
 using CsCheck;
-using Flowrel.Bounds;
-using Flowrel.Preparing;
-using Flowrel.Reliability;
-using Flowrel.Sampling;
-using Flowrel.Searching;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Bounds;
+using Flowrel.Methods.Sweeps;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -15,7 +16,7 @@ public class BoundsTests
 
     private static readonly PieceContext Context = new(1, 1L << 30, CancellationToken.None);
 
-    public static TheoryData<string> Methods => ["auto", .. Bounding.Methods.Names];
+    public static TheoryData<string> Methods => ["auto", .. BoundsRefinement.Methods.Names];
 
     internal static double Fails(string name, int demand) =>
         Cases.Levels(name).Single(level => level.GetProperty("demand").GetInt32() == demand).GetProperty("unreliability").GetDouble();
@@ -47,12 +48,12 @@ public class BoundsTests
     {
         double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
-        List<int> corridor = Corridor.Rank(problem, 2000, default), bottlenecks = Contraction.Rank(problem, 2000, default);
+        List<int> corridor = LinkDeletionBound.Rank(problem, 2000, default), bottlenecks = LinkContractionBound.Rank(problem, 2000, default);
         for (int count = 0; count <= problem.Links.Length; count++)
         {
-            Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(Corridor.Keep(problem, corridor.Take(count))), Context).Fails,
+            Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkDeletionBound.Keep(problem, corridor.Take(count))), Context).Fails,
                 truth - 1e-13, 2);
-            Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(Contraction.Keep(problem, bottlenecks.Take(count))), Context)
+            Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkContractionBound.Keep(problem, bottlenecks.Take(count))), Context)
                 .Fails, 0, truth + 1e-13);
         }
     });
@@ -63,7 +64,7 @@ public class BoundsTests
         double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
         Problem problem = Reduction.Apply(new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand)));
         var (random, finder) = (new Random(trial.Seed), new CutFinder(problem, default));
-        int[] order = Sequence.UpTo(problem.Links.Length);
+        int[] order = Arrays.Range(problem.Links.Length);
         for (int i = 0; i < 4 && problem.Demand > 0; i++, random.Shuffle(order))
         {
             long grain = (problem.Demand / 100) + 1 + i;

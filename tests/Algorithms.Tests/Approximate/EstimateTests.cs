@@ -1,9 +1,11 @@
-using Flowrel.Bounds;
-using Flowrel.Flows;
-using Flowrel.Preparing;
-using Flowrel.Reliability;
-using Flowrel.Sampling;
-using Flowrel.Searching;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.Refining;
+using Flowrel.Methods.Sampling;
+using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -15,7 +17,7 @@ public class EstimateTests
     public void A_repaired_flow_judges_each_sample_as_a_maximum_flow_does() => RandomNetworks.Any.ForAll(200, trial =>
     {
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
-        Witness witness = Groundwork.Witness(problem, default);
+        Witness witness = InitialFlowCache.Witness(problem, default);
         var sampler = StateSampler.Of(problem);
         var (flow, states) = (new MaxFlow(problem), new ushort[problem.Links.Length]);
         for (int sample = 0; sample < 100; sample++)
@@ -44,7 +46,7 @@ public class EstimateTests
     [InlineData(10, 1_000_000_000_000, 4.795389e-12, 1.839036e-11)]
     public void The_binomial_interval_is_the_tabulated_one(long failures, long trials, double low, double high)
     {
-        (double Low, double High) found = Intervals.Binomial(failures, trials, 0.95);
+        (double Low, double High) found = ConfidenceIntervals.Binomial(failures, trials, 0.95);
         Assert.Equal(low, found.Low, 1e-6 * low);
         Assert.Equal(high, found.High, 1e-6 * high);
     }
@@ -84,7 +86,7 @@ public class EstimateTests
         // At demand 1 and 7e-6, Q is 1e-10.
         Network grid = Grids.Make(3, 4, [down, 2 * down, 4 * down, 1 - (7 * down)]);
         double truth = grid.Analyze(new ReliabilityRequest { Method = "frontier", Demands = [demand] }).Levels[0].Unreliability;
-        Func<Survey, Estimator> make = sampler switch
+        Func<LevelSamples, Estimator> make = sampler switch
         {
             "crude" => survey => new CrudeEstimator(survey),
             "tilted" => survey => new TiltedEstimator(survey),
@@ -226,9 +228,9 @@ public class EstimateTests
         Assert.InRange(level.Upper - level.Lower, 0, 0.09);
     }
 
-    private static Estimate Run(Func<Survey, Estimator> make, Network network, decimal demand, SamplingGoal goal, int seed)
+    private static Estimate Run(Func<LevelSamples, Estimator> make, Network network, decimal demand, SamplingGoal goal, int seed)
     {
-        Estimator estimator = make(new Survey(Level.All(new PreparedNetwork(network), [Demand.Of(demand)])[0], goal, seed));
+        Estimator estimator = make(new LevelSamples(LevelState.All(new PreparedNetwork(network), [Demand.Of(demand)])[0], goal, seed));
         Refinement.Run([estimator], new Session(new LocalDriver(1, 1L << 30, null, default), 1L << 30, null, default));
         return estimator.Best;
     }

@@ -1,4 +1,4 @@
-using Flowrel.Searching;
+using Flowrel.Execution;
 
 namespace Flowrel.Tests;
 
@@ -9,9 +9,9 @@ internal sealed class Hourglass(int pieces) : Driver
 
     public static TResult Analyze<TResult>(Network network, Request<TResult> request, int pieces)
         where TResult : Result =>
-        (TResult)Analysis.Run(network, request.Settle(), new Session(new Hourglass(pieces), Memory, request.Time, default));
+        (TResult)Analysis.Run(network, request.WithSeed(), new Session(new Hourglass(pieces), Memory, request.Time, default));
 
-    public override RoundOutcome Run(Round round, Action<Rows> receive)
+    public override RoundOutcome Run(Round round, Action<VectorRows> receive)
     {
         var (tally, waiting) = (new Tally(), new Queue<Piece>(round.Pieces));
         for (; pieces > 0 && waiting.TryDequeue(out Piece piece); pieces--)
@@ -23,6 +23,6 @@ internal sealed class Hourglass(int pieces) : Driver
             foreach (Piece leftover in outcome.Leftovers ?? [])
                 waiting.Enqueue(leftover);
         }
-        return new(waiting.Count == 0 ? Ending.Finished : Ending.OutOfTime, tally);
+        return new(waiting.Count == 0 ? RoundEnding.Finished : RoundEnding.OutOfTime, tally);
     }
 }

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Text.Json;
-using Flowrel.Cuts;
+using Flowrel.Methods.Cuts;
 
 namespace Flowrel.Tests;
 

@@ -1,5 +1,5 @@
-using Flowrel.Importance;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Graphs;
 
 namespace Flowrel.Tests;
 
@@ -38,7 +38,7 @@ public class BottleneckTests
     public void With_commodities_no_cut_is_likelier_than_failure() => RandomTraffic.Any.ForAll(40, trial =>
     {
         var prepared = new PreparedNetwork(trial.Network);
-        Demand demand = Levels.For(prepared, new ReliabilityRequest()).Demands[0];
+        Demand demand = DemandLevels.For(prepared, new ReliabilityRequest()).Demands[0];
         double failure = trial.Enumerate().Unreliability;
         Assert.All(Bottlenecks.Find(prepared, demand, 3, CancellationToken.None),
             cut => Assert.InRange(cut.Probability, 0, failure + 1e-12));

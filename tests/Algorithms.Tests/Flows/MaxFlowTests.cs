@@ -1,5 +1,6 @@
-using Flowrel.Flows;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Graphs;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -16,7 +17,7 @@ public class MaxFlowTests
             decimal[] vector = [.. prepared.Components.Select(component => component.Capacities[random.Next(component.Capacities.Count)])];
             foreach ((int i, Link link) in problem.Links.Index())
                 flow.SetCapacity(i, link.Component < 0 ? link.Top : (long)(vector[link.Component] / prepared.Unit));
-            Assert.Equal(Enumeration.MaxFlow(trial.Network, vector), flow.Augment(Problem.Largest) * prepared.Unit);
+            Assert.Equal(Enumeration.MaxFlow(trial.Network, vector), flow.Augment(Problem.MaxCapacity) * prepared.Unit);
             Assert.All(Enumerable.Range(0, problem.Links.Length), link => Assert.InRange(flow.Flow(link), 0, flow.Capacity(link)));
         }
     });

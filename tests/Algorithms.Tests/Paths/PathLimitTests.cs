@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Flowrel.Paths;
-using Flowrel.Searching;
+using Flowrel.Execution;
+using Flowrel.Methods.Paths;
 
 namespace Flowrel.Tests;
 
@@ -190,9 +190,9 @@ public class PathLimitTests
         var random = new Random(5);
         ushort[][] all = [.. Enumerable.Range(0, 2000).Select(_ => random.GetItems<ushort>([0, 1, 2, 3], 11))
             .DistinctBy(vector => string.Concat(vector))];
-        var rows = new Rows(11);
+        var rows = new VectorRows(11);
         Array.ForEach(all, vector => rows.Add(vector));
-        Rows kept = new Dominance(rows).Run(Ranges.Over(all.Length, all.Length)[0], new(1, 1 << 28, CancellationToken.None)).Vectors;
+        VectorRows kept = new DominanceFilter(rows).Run(RangePieces.Over(all.Length, all.Length)[0], new(1, 1 << 28, CancellationToken.None)).Vectors;
         Assert.Equal(
             all.Where(high => !all.Any(low => low != high && low.Zip(high).All(pair => pair.First <= pair.Second)))
                 .SelectMany(vector => vector),

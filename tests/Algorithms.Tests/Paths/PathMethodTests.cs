@@ -2,8 +2,8 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.Json;
 using CsCheck;
-using Flowrel.Paths;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Methods.Paths;
 
 namespace Flowrel.Tests;
 

@@ -1,7 +1,8 @@
 using System.Numerics;
 using CsCheck;
-using Flowrel.Flows;
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Graphs;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -11,7 +12,7 @@ public class RoutingTests
     public void Commodities_and_budgets_are_routed_as_trying_every_path_routes_them() => RandomTraffic.Any.ForAll(150, trial =>
     {
         var prepared = new PreparedNetwork(trial.Network);
-        Compare(prepared, Levels.For(prepared, new PathsRequest()).Demands[0], trial.Network, RandomTraffic.Oracle(trial.Network));
+        Compare(prepared, DemandLevels.For(prepared, new PathsRequest()).Demands[0], trial.Network, RandomTraffic.Oracle(trial.Network));
     });
 
     [Fact]
@@ -23,7 +24,7 @@ public class RoutingTests
     public void The_integer_program_agrees_with_bisection() => RandomTraffic.Any.ForAll(400, trial =>
     {
         var prepared = new PreparedNetwork(trial.Network);
-        Problem problem = prepared.At(Levels.For(prepared, new PathsRequest()).Demands[0]);
+        Problem problem = prepared.At(DemandLevels.For(prepared, new PathsRequest()).Demands[0]);
         if (problem.Traffic is not { Simultaneous: true } traffic)
             return;
         var random = new Random(trial.Seed);
@@ -43,7 +44,7 @@ public class RoutingTests
     public void The_tableau_finds_whole_values_where_trying_all_finds_them() => Gen.Int.ForAll(300, seed =>
     {
         var random = new Random(seed);
-        var tableau = new RoutingTableau(3);
+        var tableau = new IntegerTableau(3);
         (int[] Factors, int Low, int Slack)[] sums =
             [.. Enumerable.Range(0, 2)
                 .Select(_ => (random.GetItems([-7, -4, -2, 0, 2, 3, 6, 9], 3), random.Next(-10, 30), random.Next(3)))];

@@ -1,6 +1,7 @@
-using Flowrel.Paths;
-using Flowrel.Preparing;
-using Flowrel.Searching;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Methods.Paths;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -14,7 +15,7 @@ public class WorkedExampleTests
     {
         Network bridge = Cases.Load("bridge-directed");
         List<string> sets = [];
-        PieceOutcome outcome = new Qualified(new PreparedNetwork(bridge).At(Demand.Of(3)))
+        PieceOutcome outcome = new QualifiedVectors(new PreparedNetwork(bridge).At(Demand.Of(3)))
             .MakeTree(Context, (lows, highs) => sets.Add($"{string.Concat(lows)} to {string.Concat(highs)}"))
             .Run(SearchTree.Whole[0], Context, 1 << 30);
 
@@ -81,9 +82,9 @@ public class WorkedExampleTests
             [.. Enumerable.Repeat(1.0 / (top + 1), top + 1)], true);
     }
 
-    private static IEnumerable<string> Digits(Rows rows) =>
+    private static IEnumerable<string> Digits(VectorRows rows) =>
         Enumerable.Range(0, rows.Count).Select(row => string.Concat(rows[row].ToArray()));
 
-    private static Rows PathsOf(Problem problem) =>
+    private static VectorRows PathsOf(Problem problem) =>
         new MinimalPaths(problem, Problem.Source, Problem.Sink, 100).Run(SearchTree.Whole[0], Context).Vectors;
 }

@@ -1,4 +1,5 @@
-using Flowrel.Preparing;
+using Flowrel.Analyses;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 

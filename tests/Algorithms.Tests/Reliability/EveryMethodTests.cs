@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Flowrel.Reliability;
+using Flowrel.Analyses;
 
 namespace Flowrel.Tests;
 

@@ -1,8 +1,11 @@
 using CsCheck;
-using Flowrel.Diagrams;
-using Flowrel.Preparing;
-using Flowrel.Reliability;
-using Flowrel.Searching;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Diagrams;
+using Flowrel.Methods.Sweeps;
+using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 

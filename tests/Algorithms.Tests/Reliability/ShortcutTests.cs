@@ -1,9 +1,12 @@
 using CsCheck;
-using Flowrel.Bounds;
-using Flowrel.Diagrams;
-using Flowrel.Preparing;
-using Flowrel.Reliability;
-using Flowrel.Searching;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Methods.Bounds;
+using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.StructureFunctions;
+using Flowrel.Methods.Sweeps;
+using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -37,7 +40,7 @@ public class ShortcutTests
         Assert.Equal(expected.Fails, trial.Network.Analyze(request with { Method = "ssd" }).Levels[0].Unreliability, 1e-12);
         LaneWidth lanes = Enum.GetValues<LaneWidth>()[trial.Seed % 4];
         Assert.Equal(expected.Fails, FrontierSweep.Evaluate(problem, [problem.Demand], Context, new Tally(), lanes)[0].Fails, 1e-12);
-        StructureFunction kept = new DiagramRecipe(problem, null).Build(Context);
+        StructureFunction kept = new DiagramSource(problem, null).Build(Context);
         var conditionals = new Conditionals(kept, problem.Links.Select(link => link.Probabilities), Context);
         Assert.Equal(expected.Fails, conditionals.Chance.Fails, 1e-12);
         foreach ((int at, Link link) in problem.Links.Index().Where(each => each.Index % 5 == trial.Seed % 5))
@@ -52,8 +55,8 @@ public class ShortcutTests
         // Narrowing can part an entry from its exit, or join it to another node.
         var random = new Random(trial.Seed);
         int[] some = [.. Enumerable.Range(0, problem.Links.Length).Where(_ => random.Next(6) > 0)];
-        Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(Corridor.Keep(problem, some)), Context).Works, 0, expected.Works + 1e-12);
-        Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(Contraction.Keep(problem, some)), Context).Fails, 0, expected.Fails + 1e-12);
+        Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkDeletionBound.Keep(problem, some)), Context).Works, 0, expected.Works + 1e-12);
+        Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkContractionBound.Keep(problem, some)), Context).Fails, 0, expected.Fails + 1e-12);
     });
 
     [Fact]

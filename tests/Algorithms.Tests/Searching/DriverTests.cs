@@ -1,6 +1,7 @@
 using System.Numerics;
 using CsCheck;
-using Flowrel.Searching;
+using Flowrel.Execution;
+using Flowrel.Numerics;
 
 namespace Flowrel.Tests;
 
@@ -24,7 +25,7 @@ public class DriverTests
     [Fact]
     public void A_deadline_ends_a_round_and_names_the_option()
     {
-        Assert.Equal(Ending.OutOfTime, Local(2, 0.01).TryRun("waiting", new Waiting(), [new([], 1)]).Ending);
+        Assert.Equal(RoundEnding.OutOfTime, Local(2, 0.01).TryRun("waiting", new Waiting(), [new([], 1)]).Ending);
         Assert.Contains("--time", Assert.Throws<LimitException>(() => Local(2, 0.01).Run("waiting", new Waiting())).Message);
     }
 
@@ -66,7 +67,7 @@ public class DriverTests
         public override PieceOutcome Run(Piece piece, PieceContext context)
         {
             (int from, int to) = (BitConverter.ToInt32(piece.Data), BitConverter.ToInt32(piece.Data, 4));
-            var rows = new Rows(1);
+            var rows = new VectorRows(1);
             rows.Add([(ushort)from]);
             int middle = (from + 1 + to) / 2;
             return new(new Tally()

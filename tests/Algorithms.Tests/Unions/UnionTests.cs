@@ -1,4 +1,4 @@
-using Flowrel.Unions;
+using Flowrel.Analyses;
 
 namespace Flowrel.Tests;
 

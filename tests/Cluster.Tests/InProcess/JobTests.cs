@@ -1,5 +1,6 @@
 using System.Net;
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Worker;
 
 namespace Flowrel.Tests;
@@ -120,7 +121,7 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     [Fact]
     public void A_worker_of_another_version_gets_no_pieces()
     {
-        using InProcessCluster own = new InProcessCluster().Start().AddWorker(version: Searching.Search.Version + 1);
+        using InProcessCluster own = new InProcessCluster().Start().AddWorker(version: Search.Version + 1);
         string job = own.Submit(new Toy(1));
         own.AwaitMembers(members => members.Members.Any(member => member.Status == "incompatible"));
         own.AwaitLog("This worker gets no pieces");

@@ -1,4 +1,5 @@
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Messages;
 
 namespace Flowrel.Tests;
@@ -80,7 +81,7 @@ public sealed class KeptJournalTests
         {
             long memory = request.Memory ?? 1L << 32;
             Result expected =
-                Toy.Answer(network, request, new(new Searching.LocalDriver(2, memory, null, default), memory, request.Time, default));
+                Toy.Answer(network, request, new(new LocalDriver(2, memory, null, default), memory, request.Time, default));
             Expect.Same(expected, cluster.Result(job));
         }
     }

@@ -1,6 +1,6 @@
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Messages;
-using Flowrel.Searching;
 using Flowrel.Worker;
 using Google.Protobuf;
 

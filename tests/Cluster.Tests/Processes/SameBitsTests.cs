@@ -1,3 +1,7 @@
+using Flowrel.Analyses;
+using Flowrel.Methods.Cuts;
+using Flowrel.Methods.Paths;
+
 namespace Flowrel.Tests;
 
 public sealed class SameBitsTests
@@ -41,19 +45,19 @@ public sealed class SameBitsTests
     private static IEnumerable<(Network Network, Request Request)> Jobs()
     {
         Network grid = Grids.Make(3, 4), nine = Cases.Load("nine-edges");
-        foreach (string method in Reliability.ReliabilityMethods.Table.Names.Append("auto"))
+        foreach (string method in ReliabilityMethods.Table.Names.Append("auto"))
         {
             yield return method is "enumeration" or "inclusion-exclusion"
                 ? (nine, new ReliabilityRequest { Demands = [12], Method = method, Seed = 1 })
                 : (grid, new ReliabilityRequest { Demands = [1, 2, 3], Method = method, Seed = 1 });
         }
-        foreach (string method in Paths.PathMethods.Table.Names)
+        foreach (string method in PathMethods.Table.Names)
             yield return (grid, new PathsRequest { Demands = [2, 3], Method = method });
-        foreach (string method in Cuts.CutMethods.Table.Names)
+        foreach (string method in CutMethods.Table.Names)
             yield return (grid, new CutsRequest { Demands = [2, 3], Method = method });
-        foreach (string method in Bounds.Bounding.Methods.Names)
+        foreach (string method in BoundsRefinement.Methods.Names)
             yield return (grid, new BoundsRequest { Demands = [3], Method = method, Gap = 1e-4 });
-        foreach (string method in Sampling.EstimateMethods.Table.Names)
+        foreach (string method in EstimateMethods.Table.Names)
             yield return (grid, new EstimateRequest { Demands = [3], Method = method, Samples = 200_000, Seed = 1 });
         yield return (Cases.Load("manufacturing"), new ReliabilityRequest { Seed = 1 });
         yield return (Cases.Load("two-commodities"), new PathsRequest { Method = "flow-vectors" });

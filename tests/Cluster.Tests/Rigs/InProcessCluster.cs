@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Flowrel.Coordinator;
+using Flowrel.Execution;
 using Flowrel.Messages;
 using Flowrel.Worker;
 using Microsoft.Extensions.Logging;
@@ -43,7 +44,7 @@ internal sealed class InProcessCluster : ClusterRig, ILogger
         return this;
     }
 
-    public InProcessCluster AddWorker(int threads = 1, Turnstile? turnstile = null, int version = Searching.Search.Version)
+    public InProcessCluster AddWorker(int threads = 1, Turnstile? turnstile = null, int version = Search.Version)
     {
         var settings = new WorkerSettings
         {

@@ -1,7 +1,7 @@
 using System.Text.Json;
+using Flowrel.Analyses;
 using Flowrel.Coordinator;
-using Flowrel.Preparing;
-using Flowrel.Searching;
+using Flowrel.Execution;
 
 namespace Flowrel.Tests;
 
@@ -68,7 +68,7 @@ internal sealed record Toy(int Depth, int Fan = 3, int Vectors = 0, int Padding 
         return new ReliabilityResult { Method = "toy", Levels = [new(Demand.Of(1), sum, 0, sum, sum, true)], Counts = session.Counts };
     }
 
-    public static long Fold(long order, Rows rows) => rows.Cells.ToArray().Aggregate(order, (hash, cell) => (hash * 31) + cell);
+    public static long Fold(long order, VectorRows rows) => rows.Cells.ToArray().Aggregate(order, (hash, cell) => (hash * 31) + cell);
 
     /// <summary>A worker's reader of toys and real searches.</summary>
     public static Search Decode(ReadOnlyMemory<byte> bytes) =>
@@ -92,7 +92,7 @@ internal sealed record Toy(int Depth, int Fan = 3, int Vectors = 0, int Padding 
         context.Cancellation.ThrowIfCancellationRequested();
 
         var random = new Random(path.Aggregate(Round + 1, (hash, step) => (hash * 101) + step + 1));
-        var rows = new Rows(Width);
+        var rows = new VectorRows(Width);
         rows.Append(path.Length % 3 == 1 ? 0 : Vectors);
         random.NextBytes(rows.Bytes);
         foreach (ref ushort cell in Lists ? rows.Cells : [])

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
-using Flowrel.Searching;
+using Flowrel.Execution;
 
 namespace Flowrel.Tests;
 

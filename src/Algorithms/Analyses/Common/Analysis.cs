@@ -1,0 +1,50 @@
+using System.Diagnostics;
+using Flowrel.Execution;
+
+namespace Flowrel;
+
+/// <summary>Where the library starts: ask a question of a network, and read the record that answers it.</summary>
+public static class Analysis
+{
+    /// <summary>Answers a request on this machine's threads.</summary>
+    /// <typeparam name="TResult">The record that answers the request.</typeparam>
+    /// <param name="network">The network to ask about.</param>
+    /// <param name="request">The question, such as a <see cref="ReliabilityRequest"/>.</param>
+    /// <param name="progress">Told how far the work is, from any thread.</param>
+    /// <param name="vectors">Takes d-MPs or d-MCs block by block, in place of the result's lists.</param>
+    /// <param name="cancellation">Stops the work. Bounds, estimates and designs then return what they have; the others throw.</param>
+    /// <exception cref="InputException">The network or the request is wrong.</exception>
+    /// <exception cref="LimitException">The analysis cannot finish within its time or memory.</exception>
+    public static TResult Analyze<TResult>(
+        this Network network,
+        Request<TResult> request,
+        IProgress<AnalysisProgress>? progress = null,
+        Action<VectorBlock>? vectors = null,
+        CancellationToken cancellation = default)
+        where TResult : Result => (TResult)RunHere(network, request, progress, vectors, cancellation);
+
+    internal static Result RunHere(
+        Network network, Request request, IProgress<AnalysisProgress>? progress, Action<VectorBlock>? vectors,
+        CancellationToken cancellation)
+    {
+        request.Check(network);
+        long memory = MemoryLimit.Resolve(request.Memory);
+        var driver = new LocalDriver(request.Threads ?? Environment.ProcessorCount, memory, progress, cancellation);
+        return Run(network, request.WithSeed(), new Session(driver, memory, request.Time, cancellation) { Output = vectors });
+    }
+
+    /// <summary>Answers a checked and settled request under any driver.</summary>
+    internal static Result Run(Network network, Request request, Session session)
+    {
+        long start = Stopwatch.GetTimestamp();
+        Result result = request.AnswerAny(network, session);
+        return result with { Seconds = Stopwatch.GetElapsedTime(start).TotalSeconds, Counts = session.Counts };
+    }
+}
+
+/// <summary>How far an analysis is.</summary>
+/// <param name="Stage">What it is doing, in a few words.</param>
+/// <param name="Fraction">The share of the whole analysis that is done, from 0 to 1. An estimate.</param>
+/// <param name="Lower">A proven lower bound on the reliability at the level in hand, where the method has one.</param>
+/// <param name="Upper">The upper bound that goes with it.</param>
+public readonly record struct AnalysisProgress(string Stage, double Fraction, double? Lower = null, double? Upper = null);

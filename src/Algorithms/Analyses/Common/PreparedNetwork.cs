@@ -1,0 +1,85 @@
+using System.Numerics;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Problems;
+
+namespace Flowrel.Analyses;
+
+/// <summary>The one way from a user's network to the problems that methods solve, and from their vectors back.</summary>
+internal sealed class PreparedNetwork
+{
+    private readonly Topology wiring;
+    private readonly Problem? plain;
+    private readonly bool pooled;
+    private long? mostFlow;
+    private decimal[][]? capacities;
+
+    /// <param name="network">It has passed <see cref="Validation.Check"/>.</param>
+    /// <param name="pooling">Whether only probabilities matter, so that <see cref="CommodityPooling"/> may change the components' states.</param>
+    public PreparedNetwork(Network network, bool pooling = false)
+    {
+        Network = network;
+        if (pooling && CommodityPooling.Plain(network) is { } one)
+            (network, pooled) = (one, true);
+        Components = network.Components();
+        IsPlain = network.Budget is null && network.Commodities.Count <= 1 && network.Commodities.All(commodity => commodity.Weight == 1)
+            && !Components.Any(component => component.IsWeighted);
+        wiring = new Topology(network, joinTerminals: IsPlain);
+        Unit = UnscaledLink.CommonUnit(wiring.Wires) is > 0 and var unit ? unit : 1;
+        // Whole units cannot use fractions of capacity, which cuts would count.
+        if (IsPlain && network.Commodities.Count == 1 && !decimal.IsInteger(Unit))
+            (IsPlain, wiring) = (false, new Topology(network, joinTerminals: false));
+        if (IsPlain)
+            plain = new Problem(wiring.Nodes, [.. wiring.Wires.Select(wire => wire.ToLink(Unit))], 0);
+    }
+
+    public Network Network { get; }
+
+    public IReadOnlyList<Component> Components { get; }
+
+    /// <summary>Whether the maximum flow alone decides: one commodity, no weights and no budget, or pooled.</summary>
+    public bool IsPlain { get; }
+
+    /// <summary>For a plain network, what a capacity of 1 in its problems stands for. Every flow is a multiple of it.</summary>
+    public decimal Unit { get; }
+
+    /// <summary>For a plain network, the maximum flow with every component in its top state, in units.</summary>
+    public long TopFlow => mostFlow ??= MaxFlow.Between(plain!, link => link.Top, Problem.MaxCapacity) is < Problem.MaxCapacity and var flow
+        ? flow
+        : throw UnscaledLink.TooFine("the maximum flow");
+
+    /// <summary>Each component's capacities, ascending: what the state numbers of its link stand for.</summary>
+    public decimal[][] Capacities =>
+        capacities ??= [.. Components.Select(component =>
+            Array.ConvertAll(component.Ascending(), state => Decimals.Trim(component.Capacities[state])))];
+
+    public static PreparedNetwork For(Network network, Request request) => new(request.Override(network), request.PoolsCommodities);
+
+    /// <summary>The problem at one demand. The links are the same, in the same order, at every demand.</summary>
+    public Problem At(Demand demand)
+    {
+        if (plain is null)
+            return TrafficScaling.Scale(Network, wiring, demand);
+        decimal amount = pooled ? CommodityPooling.Amount(Network, demand) : demand.Amounts[0];
+        return plain with { Demand = (long)BigInteger.Min(Decimals.Divide(amount, Unit, roundUp: true), TopFlow + 1) };
+    }
+
+    /// <summary>Turns rows of the links' states into vectors over all components.</summary>
+    /// <param name="restAtTop">Where components that no path uses stand: at the bottom in a d-MP, at the top in a d-MC.</param>
+    public VectorBlock ToVectors(Demand demand, VectorRows states, bool restAtTop)
+    {
+        int[] owners = Arrays.Create(wiring.Wires.Count, link => wiring.Wires[link].Component);
+        if (owners.Length == Components.Count && Array.IndexOf(owners, -1) < 0)
+            return new VectorBlock(demand, Capacities, states);
+        ushort[] rest = Array.ConvertAll(Capacities, declared => (ushort)(restAtTop ? declared.Length - 1 : 0));
+        var vectors = new VectorRows(rest.Length, states.Count);
+        for (int row = 0; row < states.Count; row++)
+        {
+            Span<ushort> from = states[row], to = vectors.Append();
+            rest.CopyTo(to);
+            for (int link = 0; link < owners.Length && owners[link] >= 0; link++)
+                to[owners[link]] = from[link];
+        }
+        return new VectorBlock(demand, Capacities, vectors);
+    }
+}

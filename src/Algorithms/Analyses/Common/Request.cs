@@ -1,0 +1,108 @@
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Problems;
+using static System.FormattableString;
+
+namespace Flowrel;
+
+/// <summary>One question about a network. Every setting is optional unless it says otherwise.</summary>
+public abstract record Request
+{
+    private protected Request()
+    {
+    }
+
+    /// <summary>The demands to answer for. The default is the network's own, or else every level that it can reach.</summary>
+    public IReadOnlyList<decimal>? Demands { get; init; }
+
+    /// <summary>The demand of each commodity, in place of the network's.</summary>
+    public IReadOnlyList<decimal>? Commodities { get; init; }
+
+    /// <summary>The most that all flow may cost, in place of the network's budget.</summary>
+    public decimal? Budget { get; init; }
+
+    /// <summary>The method, by its name on the command line. The default is <c>auto</c>.</summary>
+    public string? Method { get; init; }
+
+    /// <summary>The most threads to use. The default is one for each processor. It changes no result.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The most bytes to use. The default is three quarters of what the process may use.</summary>
+    public long? Memory { get; init; }
+
+    /// <summary>The most seconds to take.</summary>
+    public double? Time { get; init; }
+
+    /// <summary>Whether the answer is a probability of the whole network, from a method that may use <see cref="CommodityPooling"/>.</summary>
+    internal virtual bool PoolsCommodities => false;
+
+    /// <summary>Throws if a setting is wrong, by itself or for this network. It is quick, and does no search.</summary>
+    internal virtual void Check(Network network)
+    {
+        for (int i = 0; i < Demands?.Count; i++)
+        {
+            if (Demands[i] < 0)
+                throw new InputException(Invariant($"--demand is {Demands[i]}. A demand cannot be negative."));
+        }
+        if (Threads < 1)
+            throw new InputException($"--threads is {Threads}. Give 1 or more.");
+        if (Memory < 1)
+            throw new InputException("--memory must be above 0, such as 4GB.");
+        if (Time is { } time && !(time > 0 && double.IsFinite(time)))
+            throw new InputException(Invariant($"--time is {time}. Give a number of seconds above 0."));
+        Validation.Check(Override(network));
+    }
+
+    /// <summary>This request with everything fixed that would otherwise differ between two runs, such as a seed.</summary>
+    internal virtual Request WithSeed() => this;
+
+    /// <summary>Answers a request that has passed <see cref="Check"/> and is settled.</summary>
+    internal abstract Result AnswerAny(Network network, Session session);
+
+    /// <summary>Throws, for a method that needs it, unless the maximum flow alone decides whether the network works.</summary>
+    /// <param name="instead">A method that takes any network.</param>
+    /// <param name="option">The option that names both.</param>
+    internal void RequirePlain(Network network, string method, string instead, string option = "--method")
+    {
+        Network asked = Override(network);
+        // The first two spare the usual network a second preparation.
+        if ((asked.Budget is not null || TrafficScaling.IsWhole(asked)) && !new PreparedNetwork(asked, PoolsCommodities).IsPlain)
+            throw new InputException($"{option} {method} cannot take several commodities, weights or a budget. Use {option} {instead}.");
+    }
+
+    /// <summary>The network with this request's budget and commodity demands in place of its own.</summary>
+    internal Network Override(Network network)
+    {
+        int kinds = network.Commodities.Count;
+        if (Demands is { Count: > 0 } && (kinds > 1 || Commodities is not null))
+            throw new InputException("--demand is for a single commodity. Give a demand for each with --commodities, such as 3,3.");
+        if (Demands is { Count: > 0 } && kinds == 1 && !Demands.All(decimal.IsInteger))
+            throw new InputException("--demand must be a whole number, since the network's commodity moves in whole units.");
+        if (Commodities is not null && Commodities.Count != kinds)
+        {
+            throw new InputException(kinds == 0
+                ? "--commodities gives the demands of a network's \"commodities\", and this one has none. Use --demand."
+                : $"--commodities gives {Commodities.Count} demands, and the network has {kinds} commodities. Give one for each.");
+        }
+        return network with
+        {
+            Budget = Budget ?? network.Budget,
+            Commodities =
+                [.. network.Commodities.Select((commodity, k) => commodity with { Demand = Commodities?[k] ?? commodity.Demand })],
+        };
+    }
+}
+
+/// <summary>A question whose answer is a <typeparamref name="TResult"/>.</summary>
+/// <typeparam name="TResult">The record that answers it.</typeparam>
+public abstract record Request<TResult> : Request
+    where TResult : Result
+{
+    private protected Request()
+    {
+    }
+
+    internal abstract TResult Answer(Network network, Session session);
+
+    internal sealed override Result AnswerAny(Network network, Session session) => Answer(network, session);
+}

@@ -1,0 +1,55 @@
+using System.Text.Json.Serialization;
+using Flowrel.Numerics;
+
+namespace Flowrel;
+
+/// <summary>How likely the network is to carry each demand.</summary>
+public sealed record ReliabilityResult : Result
+{
+    /// <summary>One entry for each demand.</summary>
+    public required IReadOnlyList<ReliabilityLevel> Levels { get; init; }
+
+    /// <summary>The mean of the maximum flow, where the levels are all that the network can reach. Exact if they all are.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlow { get; init; }
+
+    /// <summary>The method that found the d-MPs or d-MCs, where the reliability came from their union.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Search { get; init; }
+
+    /// <summary>The seed of the samples, where a level is an estimate.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? Seed { get; init; }
+}
+
+/// <summary>The reliability at one demand.</summary>
+/// <param name="Demand">What the network is asked to carry.</param>
+/// <param name="Reliability">The probability R that it can.</param>
+/// <param name="Unreliability">The probability Q that it cannot. It keeps its digits when it is tiny.</param>
+/// <param name="Lower">A proven lower bound on R; R itself if it is exact.</param>
+/// <param name="Upper">A proven upper bound on R; R itself if it is exact.</param>
+/// <param name="Exact">False if R and Q are estimates.</param>
+public sealed record ReliabilityLevel(Demand Demand, double Reliability, double Unreliability, double Lower, double Upper, bool Exact)
+{
+    /// <summary>The standard error of an estimate.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? StandardError { get; init; }
+
+    /// <summary>For an estimate, a proven lower bound on Q, which keeps its digits when it is tiny.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UnreliabilityLower { get; init; }
+
+    /// <summary>For an estimate, a proven upper bound on Q.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UnreliabilityUpper { get; init; }
+
+    /// <summary>The method at this level, where <c>auto</c> did not use the same one at all.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Method { get; init; }
+
+    internal static ReliabilityLevel Exactly(Demand demand, Chance chance)
+    {
+        (double works, double fails) = new Chance(Math.Max(0, chance.Works), Math.Max(0, chance.Fails)).Balanced();
+        return new(demand, works, fails, works, works, Exact: true);
+    }
+}

@@ -1,0 +1,46 @@
+namespace Flowrel.Execution;
+
+/// <summary>Runs rounds of pieces: on this machine's threads, or on a cluster.</summary>
+/// <remarks>
+/// A method is a plain function that asks for one round after another and makes its result from their tallies. It learns of the
+/// world, the clock included, through <see cref="RoundOutcome"/> alone. So a driver that has kept the outcomes can bring a method
+/// back to where it was by running it again and handing them over.
+/// </remarks>
+internal abstract class Driver
+{
+    /// <summary>Returns when the round's pieces and all their leftovers are done, or when something ends it early.</summary>
+    /// <param name="receive">
+    /// Takes the pieces' vectors, one call at a time, in a fixed order: a piece's own, then those of each of its leftovers in
+    /// turn, then the next piece's. Null if the search makes none.
+    /// </param>
+    public abstract RoundOutcome Run(Round round, Action<VectorRows>? receive);
+}
+
+/// <param name="Stage">What it does, in a few words for people.</param>
+/// <param name="Deadline">When it must end, in seconds from the start of the analysis.</param>
+/// <param name="From">The share of the analysis that is done when it starts.</param>
+/// <param name="To">The share that is done when it ends.</param>
+internal sealed record Round(string Stage, Search Search, IReadOnlyList<Piece> Pieces, double? Deadline, double From, double To)
+{
+    /// <summary>Where the vectors go, if the receiver does nothing but add them there.</summary>
+    public Listing? Listing { get; init; }
+
+    /// <summary>The progress of the whole analysis when a share of this round is done.</summary>
+    public AnalysisProgress Progress(double done, Tally tally)
+    {
+        var bounds = Search.BoundsSoFar(tally);
+        return new(Stage, From + ((To - From) * Math.Clamp(done, 0, 1)), bounds?.Lower, bounds?.Upper);
+    }
+}
+
+/// <param name="Tally">The sum over the pieces that finished.</param>
+/// <param name="Limit">The message of the <see cref="LimitException"/> that a piece threw.</param>
+internal sealed record RoundOutcome(RoundEnding Ending, Tally Tally, string? Limit = null);
+
+internal enum RoundEnding
+{
+    Finished,
+    OutOfTime,
+    OverLimit,
+    Cancelled,
+}

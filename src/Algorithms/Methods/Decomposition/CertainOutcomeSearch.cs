@@ -1,0 +1,15 @@
+using Flowrel.Execution;
+using Flowrel.Numerics;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Decomposition;
+
+/// <summary>Gives the chance if every possible vector has the same outcome, and otherwise an empty tally.</summary>
+internal sealed record CertainOutcomeSearch(Problem Problem) : Search
+{
+    public override PieceOutcome Run(Piece piece, PieceContext context)
+    {
+        Witness? witness = InitialFlowCache.Witness(Problem, context.Cancellation);
+        return new(witness?.Pivots() is [_, ..] ? new() : Chance.Certain(witness is not null).AddTo(new Tally()));
+    }
+}

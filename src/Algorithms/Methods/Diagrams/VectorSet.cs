@@ -1,0 +1,108 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Flowrel.Execution;
+
+namespace Flowrel.Methods.Diagrams;
+
+/// <summary>A set of state vectors as the paths of a layered graph, which counts them and numbers them without listing them.</summary>
+/// <remarks>Node 0 of a layer holds no vector, and node 1 only the one that is 0 from there on. Ranks are lexicographic.</remarks>
+/// <param name="FromTop">Whether the layers count each link's states from the top.</param>
+internal sealed record VectorSet(DiagramLayer[] Layers, int Root, bool FromTop)
+{
+    public const int Empty = 0;
+    public const int Bottom = 1;
+
+    private long[][]? sizes;
+
+    /// <summary>The set that <see cref="ToRows"/> wrote.</summary>
+    public static VectorSet FromRows(VectorRows rows)
+    {
+        ReadOnlySpan<int> numbers = MemoryMarshal.Cast<ushort, int>(rows.Cells);
+        List<DiagramLayer> layers = [];
+        for (int at = 2; at < numbers.Length; at += 3 + numbers[at + 2])
+            layers.Add(new(numbers[at], numbers[at + 1], numbers.Slice(at + 3, numbers[at + 2]).ToArray()));
+        return new([.. layers], numbers[0], numbers[1] == 1);
+    }
+
+    /// <summary>The graph itself in rows of width 2, a number in each, which is how a piece hands it to its method.</summary>
+    public VectorRows ToRows()
+    {
+        var rows = new VectorRows(2);
+        Write([Root, FromTop ? 1 : 0]);
+        foreach (DiagramLayer layer in Layers)
+        {
+            Write([layer.Link, layer.States, layer.Successors.Length]);
+            Write(layer.Successors);
+        }
+        return rows;
+
+        void Write(ReadOnlySpan<int> numbers) => MemoryMarshal.Cast<int, ushort>(numbers).CopyTo(rows.Append(numbers.Length));
+    }
+
+    public BigInteger Count(CancellationToken cancellation)
+    {
+        BigInteger[] below = [0, 1];
+        foreach (DiagramLayer layer in Enumerable.Reverse(Layers))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            below = Sizes(layer, below);
+        }
+        return below[Root];
+    }
+
+    /// <summary>So many vectors from a rank on, in a set whose count fits a <see cref="long"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public VectorRows List(long rank, int count)
+    {
+        long[][] below = LazyInitializer.EnsureInitialized(ref sizes, AllSizes);
+        var rows = new VectorRows(Layers.Length, count);
+        var vector = new ushort[Layers.Length];
+        int[] nodes = new int[Layers.Length + 1], states = new int[Layers.Length];
+        nodes[0] = Root;
+        for (int depth = 0, state = 0; rows.Count < count;)
+        {
+            if (depth == Layers.Length)
+                rows.Add(vector);
+            if (depth == Layers.Length || state == Layers[depth].States)
+            {
+                state = depth == 0 ? 0 : states[--depth] + 1;
+                continue;
+            }
+            DiagramLayer layer = Layers[depth];
+            int next = layer.Successors[(nodes[depth] * layer.States) + state];
+            if (next == Empty || (rank > 0 && rank >= below[depth][next]))
+            {
+                rank -= next == Empty ? 0 : below[depth][next];
+                state++;
+                continue;
+            }
+            vector[layer.Link] = (ushort)(FromTop ? layer.States - 1 - state : state);
+            (states[depth], nodes[depth + 1], state) = (state, next, 0);
+            depth++;
+        }
+        return rows;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static T[] Sizes<T>(DiagramLayer layer, T[] below)
+        where T : struct, IAdditionOperators<T, T, T>
+    {
+        var sizes = new T[layer.Nodes];
+        for (int node = 0; node < sizes.Length; node++)
+        {
+            foreach (int next in layer[node])
+                sizes[node] += below[next];
+        }
+        return sizes;
+    }
+
+    /// <summary>For each layer, the number of vectors in each node of the next.</summary>
+    private long[][] AllSizes()
+    {
+        var all = new long[Layers.Length][];
+        for (int depth = all.Length - 1; depth >= 0; depth--)
+            all[depth] = depth == all.Length - 1 ? [0, 1] : Sizes(Layers[depth + 1], all[depth + 1]);
+        return all;
+    }
+}

@@ -1,0 +1,21 @@
+using Flowrel.Numerics;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Sampling;
+
+/// <summary>Random state vectors for finding what matters in a network: the likely ones first, and then ever harsher ones.</summary>
+/// <remarks>
+/// Each stage raises the probabilities to a lower power, so that even a network which hardly ever fails soon shows its likeliest ways
+/// of failing. The vectors only choose what is then evaluated exactly, so their seed is fixed and no bound rests on chance.
+/// </remarks>
+internal static class TemperedSampler
+{
+    private static readonly double[] Powers = [1, 0.7, 0.5, 0.35, 0.2, 0];
+
+    /// <summary>Each stage's sampler and stream, and the share of the whole effort at which it ends.</summary>
+    public static IEnumerable<(StateSampler Sampler, RandomStream Stream, double Until)> Stages(Problem problem) =>
+        Powers.Select((power, stage) => (Tempered(problem, power), RandomStream.Seeded(stage), (stage + 1.0) / Powers.Length));
+
+    private static StateSampler Tempered(Problem problem, double power) =>
+        new(Array.ConvertAll(problem.Links, link => Array.ConvertAll(link.Probabilities, p => p > 0 ? Math.Pow(p, power) : 0)));
+}

@@ -1,0 +1,76 @@
+using Flowrel.Execution;
+using Flowrel.Methods.Diagrams;
+using Flowrel.Methods.Paths;
+using Flowrel.Methods.Sweeps;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.StructureFunctions;
+
+/// <summary>What a piece needs to build a problem's structure function. The function itself is too large to travel.</summary>
+/// <param name="Vectors">The problem's d-MPs, or null to sweep it.</param>
+internal sealed record DiagramSource(Problem Problem, VectorRows? Vectors)
+{
+    /// <summary>The names of the methods: the sweep's diagram, the diagram of the d-MPs, and none.</summary>
+    public const string Frontier = "frontier", FromPaths = "diagram", Sampling = "sampling";
+
+    /// <summary>The seconds that <c>auto</c> spends on diagrams before it samples, if the request sets no time.</summary>
+    private const double Patience = 60;
+
+    /// <summary>A sweep is tried unless its forecast is this many times what there is.</summary>
+    private const double Doubt = 5;
+
+    public static MethodTable<bool> ExactMethods { get; } = new((Frontier, true), (FromPaths, true));
+
+    public static MethodTable<bool> Methods { get; } = new((Frontier, true), (FromPaths, true), (Sampling, false));
+
+    /// <summary>The exact method that was chosen, or else the one that suits the problem.</summary>
+    public static string MethodFor(Problem problem, string? chosen) => chosen ?? (problem.Traffic is null ? Frontier : FromPaths);
+
+    /// <summary>Throws if the request names a method that is unknown, or that cannot take the network.</summary>
+    public static void Check(MethodTable<bool> methods, Network network, Request request)
+    {
+        if (methods.Chosen(request.Method) == Frontier)
+            request.RequirePlain(network, Frontier, FromPaths);
+    }
+
+    /// <summary>The session for trying diagrams, which leaves time to sample if they do not fit.</summary>
+    public static Session Attempt(Session session) => session with { Deadline = session.Deadline * 2 / 3 ?? Patience };
+
+    /// <summary>Whether a problem's diagram may well fit the session's time and memory.</summary>
+    public static bool IsWorthTrying(Problem problem, Session session)
+    {
+        if (problem.Traffic is not null)
+            return true;
+        SweepForecast forecast = FrontierSweep.Forecast(new MergedProblem(problem, merging: true).Problem);
+        return forecast.Seconds <= Doubt * Math.Max(1, session.Deadline ?? double.MaxValue / Doubt)
+            && forecast.Bytes <= Doubt * session.Memory;
+    }
+
+    public static DiagramSource For(Problem problem, string? chosen, Session session) =>
+        new(problem, MethodFor(problem, chosen) == Frontier ? null : PathMethods.Collect(problem, null, session));
+
+    /// <summary>Runs a search of one piece on a problem's diagram.</summary>
+    /// <param name="chosen">With none, a diagram that does not fit gives null and no error.</param>
+    public static Tally? TryRun(string stage, Problem problem, string? chosen, Session session, Func<DiagramSource, Search> search)
+    {
+        if (chosen == Sampling || (chosen is null && !IsWorthTrying(problem, session)))
+            return null;
+        try
+        {
+            double found = MethodFor(problem, chosen) == Frontier ? 0 : 0.5;
+            return session.Part(found, 1).Run(stage, search(For(problem, chosen, session.Part(0, found))));
+        }
+        catch (LimitException) when (chosen is null)
+        {
+            return null;
+        }
+    }
+
+    public StructureFunction Build(PieceContext context)
+    {
+        var merged = new MergedProblem(Problem, merging: Vectors is null);
+        return new(Problem, merged, Vectors is null
+            ? FrontierSweep.Keep(merged.Problem, context)
+            : VectorDiagram.Build(Problem, Vectors, context));
+    }
+}

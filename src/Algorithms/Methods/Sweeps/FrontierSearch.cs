@@ -1,0 +1,87 @@
+using Flowrel.Execution;
+using Flowrel.Numerics;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Sweeps;
+
+/// <summary>
+/// Exact reliability by <see cref="FrontierSweep"/>. The first piece takes all demands in one sweep, or leaves a piece for each.
+/// </summary>
+internal sealed record FrontierSearch(Problem Problem, long[] Demands) : Search
+{
+    /// <summary>One sweep for all levels is less work, but holds more at once and is a single piece: it is for when it is short.</summary>
+    private const double LongestJointSeconds = 10;
+
+    /// <summary>With more levels than this, separate sweeps repeat too much of one another however long they are.</summary>
+    public const int MostSeparateLevels = 12;
+
+    /// <summary>
+    /// With fine capacities a sweep of one level is far smaller, thanks to its <see cref="EntryRounding"/>. So up to a number of levels, a
+    /// joint sweep gets only about the tables that starting a sweep for each would cost.
+    /// </summary>
+    private const int MostFineLevels = 100, TablesForFineLevel = 200_000;
+
+    private const string Stage = "the frontier sweep";
+
+    internal override bool UsesAllThreads => true;
+
+    public static IReadOnlyList<Chance> Solve(IReadOnlyList<Problem> levels, ReliabilityRequest request, Session session)
+    {
+        Tally tally = session.Run(Stage, For(levels));
+        return Arrays.Create(levels.Count, i => Chance.From(tally, i));
+    }
+
+    /// <summary>The same, but a level that the time or the memory did not reach has both chances 0.</summary>
+    public static Chance[] TrySolve(IReadOnlyList<Problem> levels, Session session)
+    {
+        RoundOutcome outcome = session.TryRun(Stage, For(levels), [new Piece([], 1)]);
+        return outcome.Ending == RoundEnding.Cancelled
+            ? throw new OperationCanceledException(session.Cancellation)
+            : Arrays.Create(levels.Count, i => Chance.From(outcome.Tally, i));
+    }
+
+    public override PieceOutcome Run(Piece piece, PieceContext context)
+    {
+        if (piece.Data.Length > 0 || Demands.Length == 1)
+            return new(Alone(piece.Data.Length > 0 ? BitConverter.ToInt32(piece.Data) : 0, context));
+        if (Together(context) is { } tally)
+            return new(tally);
+        // The shares fall a little, so that the levels run in their order: the low ones are the quickest.
+        double count = Demands.Length;
+        return new(new Tally(), Leftovers: Arrays.Create(Demands.Length, i => new Piece(BitConverter.GetBytes(i), 1 / (count + (1e-6 * i)))));
+    }
+
+    private static FrontierSearch For(IReadOnlyList<Problem> levels) => new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand));
+
+    private Tally Alone(int level, PieceContext context)
+    {
+        var tally = new Tally();
+        Problem reduced = Reduction.Apply(Problem with { Demand = Demands[level] });
+        return FrontierSweep.Evaluate(reduced, [reduced.Demand], context, tally)[0].AddTo(tally, level);
+    }
+
+    /// <summary>Null where separate sweeps are the better way.</summary>
+    private Tally? Together(PieceContext context)
+    {
+        long highest = 0;
+        foreach (long demand in Demands)
+            highest = Math.Max(highest, demand);
+        Problem reduced = Reduction.UpTo(Problem with { Demand = highest });
+        if (Demands.Length <= MostSeparateLevels && FrontierSweep.Forecast(reduced).Seconds >= LongestJointSeconds)
+            return null;
+        try
+        {
+            var tally = new Tally();
+            long most = EntryRounding.Help(highest) && Demands.Length <= MostFineLevels ? Demands.Length * TablesForFineLevel : long.MaxValue;
+            Chance[] chances = FrontierSweep.Evaluate(reduced, Demands, context, tally, mostTables: most);
+            for (int level = 0; level < chances.Length; level++)
+                chances[level].AddTo(tally, level);
+            return tally;
+        }
+        catch (LimitException)
+        {
+            // Separate sweeps either get past the limit, or meet it again and say so.
+            return null;
+        }
+    }
+}

@@ -1,0 +1,86 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using Flowrel.Graphs;
+using Flowrel.Numerics;
+
+namespace Flowrel.Methods.Sweeps;
+
+/// <summary>Turns the tables before a link into those after it. One kernel serves a whole sweep, a step at a time.</summary>
+/// <remarks>
+/// A stored table is a record of 64-bit words: its mass, then its key. The key is the entries themselves or, where they are
+/// bytes, only the bit planes that the ceiling needs. A table is at least 64 bytes, repeating itself if it has fewer entries, so
+/// that keys are the same for every width of register. In a sweep with <see cref="NodeFailureBits"/>, one more word says which are shut.
+/// </remarks>
+internal abstract unsafe class StepKernel : IDisposable
+{
+    /// <summary>In a diagram's successors: the same node as for the next higher state.</summary>
+    public const int SameAsAbove = -1;
+
+    /// <summary>The widest registers whose bytes this machine can shuffle in hardware.</summary>
+    public static LaneWidth Fastest =>
+        Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported ? LaneWidth.Bits512
+        : Vector256.IsHardwareAccelerated ? LaneWidth.Bits256
+        : Vector128.IsHardwareAccelerated ? LaneWidth.Bits128
+        : LaneWidth.Plain;
+
+    /// <summary>The room that one thread needs in <see cref="Expand"/>, for the step in hand.</summary>
+    public abstract int ScratchBytes { get; }
+
+    public static StepKernel For(SweepPlan plan, LaneWidth width) => EntryBytes(plan.Ceiling) switch
+    {
+        1 => For<byte>(plan, width),
+        2 => For<ushort>(plan, width),
+        4 => For<uint>(plan, width),
+        _ => For<ulong>(plan, width),
+    };
+
+    /// <summary>The size of a table while it is worked on.</summary>
+    public static int TableBytes(int width, long ceiling) => Math.Max(64, EntryBytes(ceiling) << width);
+
+    /// <summary>The size of a stored table's entries.</summary>
+    public static int KeyWords(int width, long ceiling) => TableBytes(width, ceiling) / 64 * Planes(ceiling);
+
+    /// <summary>An entry of a stored table.</summary>
+    public static long Entry(ulong* key, int width, long ceiling, int entry)
+    {
+        long value = 0;
+        int bytes = EntryBytes(ceiling), planes = Planes(ceiling), words = KeyWords(width, ceiling);
+        if (bytes > 1)
+            Buffer.MemoryCopy((byte*)key + (entry * bytes), &value, sizeof(long), bytes);
+        for (int plane = 0; plane < planes && bytes == 1; plane++)
+            value |= (long)((key[(plane * words / planes) + (entry >> 6)] >> entry) & 1) << plane;
+        return value;
+    }
+
+    public abstract void Prepare(SweepStep step);
+
+    /// <summary>Writes the tables that follow from a run of stored ones.</summary>
+    /// <param name="decided">For each level, takes the mass of the tables whose flow is sure to round down to it.</param>
+    /// <param name="successors">
+    /// Null, unless a diagram is kept. Then a decided table's node goes here, and a written table holds, in place of its mass, the
+    /// position here where its node is to go.
+    /// </param>
+    /// <returns>How many tables were written.</returns>
+    public abstract int Expand(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors);
+
+    /// <summary>Makes one stored table after the step the entrywise minimum, or maximum, of itself and another.</summary>
+    public abstract void Blend(ulong* key, ulong* other, bool lower, byte* scratch);
+
+    public abstract void Dispose();
+
+    /// <summary>The narrowest lane that holds twice the ceiling, so that no addition overflows before its minimum is taken.</summary>
+    protected static int EntryBytes(long ceiling) =>
+        ceiling <= sbyte.MaxValue ? 1 : ceiling <= short.MaxValue ? 2 : ceiling <= int.MaxValue ? 4 : 8;
+
+    protected static int Planes(long ceiling) => EntryBytes(ceiling) == 1 ? BitOperations.Log2((ulong)ceiling) + 1 : 8;
+
+    private static StepKernel For<T>(SweepPlan plan, LaneWidth width)
+        where T : unmanaged, IBinaryInteger<T> => width switch
+        {
+            LaneWidth.Bits512 => new VectorKernel<Lanes512<T>, T>(plan),
+            LaneWidth.Bits256 => new VectorKernel<Lanes256<T>, T>(plan),
+            LaneWidth.Bits128 => new VectorKernel<Lanes128<T>, T>(plan),
+            _ => new VectorKernel<PlainLanes<T>, T>(plan),
+        };
+}

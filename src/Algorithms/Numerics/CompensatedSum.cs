@@ -1,0 +1,20 @@
+namespace Flowrel.Numerics;
+
+/// <summary>A running sum for inner loops that carries its own rounding error, so that a billion terms lose no digit.</summary>
+internal struct CompensatedSum
+{
+    private double sum;
+    private double error;
+
+    public readonly double Value => sum + error;
+
+    public readonly ExactSum Exact => (ExactSum)sum + error;
+
+    public void Add(double term)
+    {
+        double next = sum + term;
+        double taken = next - sum;
+        error += (sum - (next - taken)) + (term - taken);
+        sum = next;
+    }
+}

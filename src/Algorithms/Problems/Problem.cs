@@ -1,0 +1,58 @@
+namespace Flowrel.Problems;
+
+/// <summary>A network at one demand as the methods see it: numbered nodes, whole capacities, and only links that can matter.</summary>
+/// <remarks>
+/// Without <paramref name="Traffic"/> the question is whether the maximum flow from node 0 to node 1 reaches
+/// <paramref name="Demand"/>. No arc then enters the source or leaves the sink, and none is a loop. The demand may be 0 or above
+/// any flow, there may be no links, and nodes may be unused. Capacities and demands are at most <see cref="MaxCapacity"/>, so up to
+/// seven of them add without overflow; cap longer sums as they grow.
+/// </remarks>
+/// <param name="Traffic">The commodities and the budget, where cuts alone do not decide the flow. The demand is then unused.</param>
+internal sealed record Problem(int Nodes, Link[] Links, long Demand, Traffic? Traffic = null)
+{
+    public const int Source = 0;
+    public const int Sink = 1;
+    public const long MaxCapacity = 1L << 60;
+}
+
+/// <summary>One random capacity and where it lies.</summary>
+/// <param name="Arcs">
+/// One, except for an undirected edge at a split node, which has a directed arc for each way. Both take the same state, and
+/// commodities share it.
+/// </param>
+/// <param name="Capacities">Strictly ascending. A state's number is its position here.</param>
+/// <param name="Probabilities">They sum to 1; some may be 0.</param>
+/// <param name="Component">
+/// Its position in <see cref="Network.Components"/>, or -1 for a merged link or a terminal's limit, which has one state.
+/// </param>
+internal sealed record Link(Arc[] Arcs, long[] Capacities, double[] Probabilities, int Component = -1)
+{
+    public long Bottom => Capacities[0];
+
+    public long Top => Capacities[^1];
+
+    /// <summary>The nodes that it joins, each once. A loop joins none.</summary>
+    public int[] Ends() =>
+        Arcs is not [var only] ? Arrays.Distinct(Arrays.Flatten(Array.ConvertAll(Arcs, arc => (int[])[arc.Tail, arc.Head])))
+        : only.Tail == only.Head ? []
+        : [only.Tail, only.Head];
+}
+
+internal readonly record struct Arc(int Tail, int Head, bool Undirected = false)
+{
+    /// <summary>A link's arcs, with two that mirror each other made one undirected arc.</summary>
+    public static Arc[] Paired(Arc[] arcs) =>
+        arcs is [var along, var back] && along.Tail == back.Head && along.Head == back.Tail ? [along with { Undirected = true }] : arcs;
+
+    public bool Touches(int node) => Tail == node || Head == node;
+}
+
+/// <summary>Commodities in whole units. On each link, the units' weights together must fit its capacity.</summary>
+/// <param name="Budget">The most that all flow may cost. If not simultaneous, each commodity has it to itself.</param>
+/// <param name="Simultaneous">If not, each commodity must pass alone in the same state of the network.</param>
+internal sealed record Traffic(CommodityFlow[] Commodities, long? Budget, bool Simultaneous);
+
+/// <summary>One commodity. Its source and sink are nodes of its own, or shared with those that have the same terminals.</summary>
+/// <param name="Weights">For each link, the capacity that a unit takes: above 0.</param>
+/// <param name="Costs">For each link, the cost of a unit.</param>
+internal sealed record CommodityFlow(int Source, int Sink, long Demand, long[] Weights, long[] Costs);

@@ -142,7 +142,7 @@ public class BoundsTests
         double[] sums = [1, .. new double[demand - 1]];
         foreach (int size in sizes)
             sums = [.. sums.Select((p, sum) => (0.05 * p) + (sum < size ? 0 : 0.95 * sums[sum - size]))];
-        BoundsLevel level = Hourglass.Analyze(plant, new BoundsRequest { Method = "frontier", Demands = [demand] }, pieces: 6).Levels[0];
+        BoundsLevel level = PieceLimitedDriver.Analyze(plant, new BoundsRequest { Method = "frontier", Demands = [demand] }, pieces: 6).Levels[0];
         AssertHolds(sums.Sum(), level, slack: 0);
         Assert.InRange(level.UnreliabilityUpper / level.UnreliabilityLower, 1, 1.001);
     }
@@ -215,7 +215,7 @@ public class BoundsTests
     public void Are_given_for_every_level_when_time_runs_out()
     {
         var request = new BoundsRequest { Method = "ssd", Time = 1, Threshold = 1 - Usual5x5 };
-        BoundsResult result = Hourglass.Analyze(Grids.Make(5, 5), request, pieces: 30);
+        BoundsResult result = PieceLimitedDriver.Analyze(Grids.Make(5, 5), request, pieces: 30);
         Assert.Equal(6, result.Levels.Count);
         Assert.All(result.Levels, level => Assert.InRange(level.Upper - level.Lower, 0, 0.99));
         AssertHolds(Usual5x5, result.Levels[2]);

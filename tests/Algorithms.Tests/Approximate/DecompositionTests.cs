@@ -37,5 +37,5 @@ public class DecompositionTests
 
     [Fact]
     public void Stops_at_its_time_limit() => Assert.Throws<LimitException>(() =>
-        Hourglass.Analyze(Grids.Make(8, 8), new ReliabilityRequest { Method = "ssd", Demands = [3], Time = 1 }, pieces: 1));
+        PieceLimitedDriver.Analyze(Grids.Make(8, 8), new ReliabilityRequest { Method = "ssd", Demands = [3], Time = 1 }, pieces: 1));
 }

@@ -75,7 +75,7 @@ public class DesignTests
         DesignOption[] options =
             [.. grid.Edges.Select((edge, i) => new DesignOption(edge.Id, "better", 10 + (i % 7), [0.01, 0.04, 0.15, 0.8]))];
         var request = new DesignRequest { Demands = [2], Options = options, Spend = 200, Time = 1 };
-        DesignResult result = Hourglass.Analyze(grid, request, pieces: 1);
+        DesignResult result = PieceLimitedDriver.Analyze(grid, request, pieces: 1);
         Assert.False(result.Optimal);
         Assert.InRange(result.Price, 150, 200);
         Network bought = grid with

@@ -3,13 +3,13 @@ using Flowrel.Execution;
 namespace Flowrel.Tests;
 
 /// <summary>A driver whose time runs out after so many pieces, however long they take.</summary>
-internal sealed class Hourglass(int pieces) : Driver
+internal sealed class PieceLimitedDriver(int pieces) : Driver
 {
     private const long Memory = 1L << 30;
 
     public static TResult Analyze<TResult>(Network network, Request<TResult> request, int pieces)
         where TResult : Result =>
-        (TResult)Analysis.Run(network, request.WithSeed(), new Session(new Hourglass(pieces), Memory, request.Time, default));
+        (TResult)Analysis.Run(network, request.WithSeed(), new Session(new PieceLimitedDriver(pieces), Memory, request.Time, default));
 
     public override RoundOutcome Run(Round round, Action<VectorRows> receive)
     {

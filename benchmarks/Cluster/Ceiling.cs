@@ -71,7 +71,7 @@ internal static class Ceiling
         long before = pieces(warm);
         JobStatus later = TimedCluster.Poll(() => jobs.Status(id), job => job.Seconds > 10);
         long after = pieces(later);
-        jobs.Carry(new JobBook.Cancel(id)).Wait();
+        jobs.Carry(new JobRegistry.Cancel(id)).Wait();
         return (after - before) / (later.Seconds - warm.Seconds);
     }
 

@@ -7,7 +7,7 @@ internal sealed class ClusterMetrics
 {
     private readonly CollectorRegistry registry = Metrics.NewCustomRegistry();
 
-    public ClusterMetrics(JobBoard board)
+    public ClusterMetrics(StatusCache board)
     {
         MetricFactory make = Metrics.WithCustomRegistry(registry);
         PiecesFinished = make.CreateCounter("flowrel_pieces_finished_total", "Pieces whose outcome is in the journal.");

@@ -15,7 +15,7 @@ namespace Flowrel.Coordinator;
 /// </summary>
 internal sealed partial class CoordinatorNode : IDisposable
 {
-    private readonly CoordinatorParts parts;
+    private readonly CoordinatorServices parts;
     private readonly HostPort listen;
     private readonly WebServer web;
     private ActorSystem? system;
@@ -23,12 +23,12 @@ internal sealed partial class CoordinatorNode : IDisposable
 
     public CoordinatorNode(CoordinatorSettings settings, ILogger log)
     {
-        listen = settings.Node.Listen ?? new("127.0.0.1", Node.UsualPort);
-        settings.Node.Permit(listen.ToEndPoint("--listen").Address, "--listen");
+        listen = settings.Node.Listen ?? new("127.0.0.1", ClusterNode.UsualPort);
+        settings.Node.CheckAllowed(listen.ToEndPoint("--listen").Address, "--listen");
         if (settings.Token is null && !IPAddress.IsLoopback(settings.Http.ToEndPoint("--http").Address))
             throw new InputException(
                 $"--http: {settings.Http} is not a loopback address, so others could use it. Give --token or --token-file.");
-        parts = new CoordinatorParts(settings, log);
+        parts = new CoordinatorServices(settings, log);
         Jobs = new JobService(parts);
         web = new WebServer(settings.Http, "--http", () => Jobs.Trouble, new HttpApi(Jobs, parts.Metrics, log), settings.Https);
     }
@@ -40,31 +40,31 @@ internal sealed partial class CoordinatorNode : IDisposable
     public void Start(Func<ActorSystem, IActorRef>? worker, CancellationToken stop)
     {
         StoreAddress store = parts.Settings.Store;
-        parts.Guard.Open(stop);
+        parts.StoreMonitor.Open(stop);
         // A request is stored before its job is accepted, so these are read before any can be.
         List<string> requests = OrNone(() => parts.Blobs.JobsWith(Blob.Request));
 
-        string[] roles = worker is null ? [Node.CoordinatorRole] : [Node.CoordinatorRole, Node.WorkerRole];
+        string[] roles = worker is null ? [ClusterNode.CoordinatorRole] : [ClusterNode.CoordinatorRole, ClusterNode.WorkerRole];
         Config config = JournalActor.Configuration(store);
 #if PBM
         config = PbmPalette.Configuration.WithFallback(config);
 #endif
         system =
-            Node.Start(parts.Settings.Node, listen, OwnAddress, roles, parts.Log, config, new DataOptionsSetup(store.JournalOptions));
+            ClusterNode.Start(parts.Settings.Node, listen, OwnAddress, roles, parts.Log, config, new DataOptionsSetup(store.JournalOptions));
         Cluster cluster = Cluster.Get(system);
         cluster.Join(cluster.SelfAddress);
         IActorRef region = worker?.Invoke(system) ?? WorkerShards.Start(system, entity: null);
         singleton = system.ActorOf(
             ClusterSingletonManager.Props(
                 Props.Create(() => new Dispatcher(region, parts)), ClusterSingletonManagerSettings.Create(system)),
-            Node.SingletonName);
-        Tend(parts.Board.Loaded, stop);
+            ClusterNode.SingletonName);
+        Tend(parts.Statuses.Loaded, stop);
         stop.ThrowIfCancellationRequested();
         ClearLeftovers(requests);
 #if PBM
         PbmPalette.Serve(system, new CommandTable(Jobs));
 #endif
-        (string address, int unfinished) = (Node.Describe(cluster.SelfAddress), parts.Board.Unfinished);
+        (string address, int unfinished) = (ClusterNode.Describe(cluster.SelfAddress), parts.Statuses.Unfinished);
         LogReady(parts.Log, web.Url, address, store, unfinished);
     }
 
@@ -117,17 +117,17 @@ internal sealed partial class CoordinatorNode : IDisposable
     private void ClearLeftovers(List<string> requests)
     {
         IEnumerable<string> over =
-            requests.Union(OrNone(parts.Blobs.JobsWithEvents)).Where(job => parts.Board.Record(job) is not { End: null });
-        IEnumerable<string> removed = OrNone(() => parts.Blobs.JobsWith(Blob.Result)).Where(job => parts.Board.Record(job) is null);
+            requests.Union(OrNone(parts.Blobs.JobsWithEvents)).Where(job => parts.Statuses.Record(job) is not { End: null });
+        IEnumerable<string> removed = OrNone(() => parts.Blobs.JobsWith(Blob.Result)).Where(job => parts.Statuses.Record(job) is null);
         foreach (string job in over.Union(removed))
-            _ = parts.Blobs.Tidy(job, keepResult: parts.Board.Record(job)?.End.Kind == JobEnd.Types.Kind.Done);
+            _ = parts.Blobs.CleanUp(job, keepResult: parts.Statuses.Record(job)?.End.Kind == JobEnd.Types.Kind.Done);
     }
 
     private void Tend(Task until, CancellationToken stop)
     {
         while (Task.WaitAny([until, Task.Delay(TimeSpan.FromSeconds(1), stop)], CancellationToken.None) != 0
             && !stop.IsCancellationRequested)
-            parts.Guard.Check();
+            parts.StoreMonitor.Check();
     }
 
     [LoggerMessage(1, LogLevel.Information,

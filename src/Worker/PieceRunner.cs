@@ -95,7 +95,7 @@ internal sealed class PieceRunner(int threads) : IDisposable
         long start = Stopwatch.GetTimestamp();
         try
         {
-            return Stamp(new Outcome { Yield = Packing.Pack(run.Work!(context)) });
+            return Stamp(new Outcome { Yield = Payloads.ToMessage(run.Work!(context)) });
         }
         catch (Exception error)
         {

@@ -10,7 +10,7 @@ internal sealed class WorkerEntity : UntypedActor, IWithTimers
 {
     private const int IdleTicks = 20;
     private readonly string worker;
-    private readonly JobDesk desk;
+    private readonly PieceTransfers desk;
     private IActorRef? coordinator;
     private int idleFor;
 
@@ -40,13 +40,13 @@ internal sealed class WorkerEntity : UntypedActor, IWithTimers
                 desk.Assign(assignment);
                 break;
             case Chunk chunk:
-                desk.Take(chunk);
+                desk.Receive(chunk);
                 break;
             case Ran ran:
                 desk.Finished(ran.Lease, ran.Outcome);
                 break;
             case Receipt receipt:
-                desk.Take(receipt);
+                desk.Receive(receipt);
                 break;
             case Tick:
                 desk.Tick();

@@ -28,7 +28,7 @@ internal sealed partial class WorkerNode(HostPort join, NodeSettings node, Worke
     public void Run(CancellationToken stop)
     {
         if (node.Listen is { } listen)
-            node.Permit(listen.ToEndPoint("--listen").Address, "--listen");
+            node.CheckAllowed(listen.ToEndPoint("--listen").Address, "--listen");
         for (int spelling = 0; !stop.IsCancellationRequested;)
         {
             if (Reach(stop) is not var (own, theirs))
@@ -57,7 +57,7 @@ internal sealed partial class WorkerNode(HostPort join, NodeSettings node, Worke
             IPAddress[] addresses = Resolve();
             foreach (IPAddress address in addresses)
             {
-                node.Permit(address, "--join");
+                node.CheckAllowed(address, "--join");
                 if (!IPAddress.IsLoopback(address) && node is { Advertise: null, Listen: { } listen }
                     && IPAddress.IsLoopback(listen.ToEndPoint("--listen").Address))
                 {
@@ -90,12 +90,12 @@ internal sealed partial class WorkerNode(HostPort join, NodeSettings node, Worke
     /// <summary>One stay in the cluster. False if the coordinator never answered.</summary>
     private bool Stay(HostPort coordinator, IPAddress own, CancellationToken stop)
     {
-        ActorSystem system = Node.Start(node, node.Listen ?? new(own.ToString(), 0), () => own, [Node.WorkerRole], log);
+        ActorSystem system = ClusterNode.Start(node, node.Listen ?? new(own.ToString(), 0), () => own, [ClusterNode.WorkerRole], log);
         try
         {
             Cluster cluster = Cluster.Get(system);
             using var stay = new WorkerRole(system, settings);
-            cluster.JoinSeedNodes([Node.Peer(system, coordinator)]);
+            cluster.JoinSeedNodes([ClusterNode.PeerAddress(system, coordinator)]);
             role = stay;
             Watch(stay, cluster, stop);
             role = null;
@@ -134,7 +134,7 @@ internal sealed partial class WorkerNode(HostPort join, NodeSettings node, Worke
             (silence, answers) = (heard == answers ? silence + Glance : TimeSpan.Zero, heard);
             if (stay.IsReady && !announced)
             {
-                (string address, string memory) = (Node.Describe(cluster.SelfAddress), MemoryLimit.Describe(settings.Memory));
+                (string address, string memory) = (ClusterNode.Describe(cluster.SelfAddress), MemoryLimit.Describe(settings.Memory));
                 LogJoined(log, join, address, settings.Threads, memory);
                 (announced, lastComplaint) = (true, null);
             }

@@ -14,11 +14,11 @@ internal sealed class WorkerRole : IDisposable
 
     public WorkerRole(ActorSystem system, WorkerSettings settings)
     {
-        string id = Node.IdOf(Cluster.Get(system).SelfUniqueAddress);
+        string id = ClusterNode.IdOf(Cluster.Get(system).SelfUniqueAddress);
         runner = new PieceRunner(settings.Threads);
         Region = WorkerShards.Start(system, Props.Create(() => new WorkerEntity(id, runner, settings)));
         IActorRef coordinator = system.ActorOf(
-            ClusterSingletonProxy.Props($"/user/{Node.SingletonName}", ClusterSingletonProxySettings.Create(system)),
+            ClusterSingletonProxy.Props($"/user/{ClusterNode.SingletonName}", ClusterSingletonProxySettings.Create(system)),
             "to-coordinator");
         Action<Standing, bool> heard = Hear;
         heartbeat = system.ActorOf(Props.Create(() => new Heartbeat(id, settings, runner, coordinator, Region, heard)), "heartbeat");

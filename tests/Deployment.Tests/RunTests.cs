@@ -13,8 +13,8 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
     {
         Dictionary<string, ComposeFile.Service> services = ComposeFile.Read().Services;
         using var host = new LoopbackHost(image);
-        Box coordinator = host.Create(services["coordinator"].Container), secrets = host.Create(services["secrets"].Container);
-        Box[] workers = [host.Create(services["worker"].Container), host.Create(services["worker"].Container)];
+        ContainerInstance coordinator = host.Create(services["coordinator"].Container), secrets = host.Create(services["secrets"].Container);
+        ContainerInstance[] workers = [host.Create(services["worker"].Container), host.Create(services["worker"].Container)];
         host.Name(coordinator, "coordinator");
 
         (string volume, string file) = services["postgres"].Container.FileOf("POSTGRES_PASSWORD_FILE");
@@ -37,7 +37,7 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
         host.StopWorkers(running);
         Assert.True(head.Signal("TERM").AwaitExit() == 0, host.Log);
 
-        bool IsHealthy(Box box, string service) =>
+        bool IsHealthy(ContainerInstance box, string service) =>
             services[service].Healthcheck.Test is ["CMD", .. var command] && host.Exec(box, command).Status == 0;
     }
 
@@ -48,7 +48,7 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
         string name = $"coordinator-0.{manifests.Get<V1StatefulSet>("coordinator").Spec.ServiceName}";
         using var host = new LoopbackHost(image);
         CreateSecretsAsTheDocsSay(host);
-        Box coordinator = host.Create(manifests.Container("coordinator")), worker = host.Create(manifests.Container("worker"));
+        ContainerInstance coordinator = host.Create(manifests.Container("coordinator")), worker = host.Create(manifests.Container("worker"));
         host.Name(coordinator, name);
 
         // Pods start in any order. A worker without a coordinator is alive, and not ready.
@@ -81,7 +81,7 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
             return node;
         }
 
-        bool Passes(Box box, string workload, Func<V1Container, V1Probe> probe)
+        bool Passes(ContainerInstance box, string workload, Func<V1Container, V1Probe> probe)
         {
             V1Container container = manifests.Pods[workload].Spec.Containers.Single();
             V1HTTPGetAction get = probe(container).HttpGet;
@@ -110,7 +110,7 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
     }
 
     /// <summary>Asks the coordinator what KEDA would ask it.</summary>
-    private static void CheckTriggers(Manifests keda, LoopbackHost host, Box coordinator) =>
+    private static void CheckTriggers(Manifests keda, LoopbackHost host, ContainerInstance coordinator) =>
         Assert.All(keda.Get<Manifests.Custom<Manifests.Scaling>>("worker").Spec.Triggers, trigger =>
         {
             Dictionary<string, string> secret =

@@ -130,7 +130,7 @@ internal sealed class CoordinatorClient : IDisposable
 
     private static string Route(string id) => id.Length > 0 && id.All(char.IsAsciiLetterOrDigit)
         ? $"jobs/{id}"
-        : throw new InputException(Refusal.NoSuchJob(id).Message);
+        : throw new InputException(ApiException.NoSuchJob(id).Message);
 
     private JobStatus Follow(JobStatus status)
     {

@@ -41,13 +41,13 @@ internal static class Submission
         return new()
         {
             Command = AnalysisJson.Analyses.First(analysis => analysis.Request == request.GetType()).Command,
-            Network = Packing.Wrap(text.ToArray()),
+            Network = Payloads.Wrap(text.ToArray()),
             Request = Store(request),
         };
     }
 
     public static ByteString Store(Request request) =>
-        Packing.Wrap(JsonSerializer.SerializeToUtf8Bytes(request, Options.GetTypeInfo(request.GetType())));
+        Payloads.Wrap(JsonSerializer.SerializeToUtf8Bytes(request, Options.GetTypeInfo(request.GetType())));
 
     public static (Network Network, Request Request) Read(StoredRequest stored) =>
         (NetworkFile.ReadJson(stored.Network.Memory, "network"), ReadRequest(stored.Command, stored.Request.Span));

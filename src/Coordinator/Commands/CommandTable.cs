@@ -54,7 +54,7 @@ internal sealed class CommandTable(JobService jobs)
             }
             catch (Exception error)
             {
-                string? refusal = Refusal.For(error)?.Message;
+                string? refusal = ApiException.For(error)?.Message;
                 reply = new(refusal ?? $"this is a fault in flowrel; please report it. {error.GetType().Name}", IsError: true);
             }
             if (reply.Final || reply.Text != shown)
@@ -119,12 +119,12 @@ internal sealed class CommandTable(JobService jobs)
     private string Result(string id) =>
         Encoding.UTF8.GetString(ResultJson.ToBytes(jobs.Result(id, MostListedCells) with { Counts = null }));
 
-    private async Task<string> Cancel(string id) => JobText.Line((await jobs.Carry(new JobBook.Cancel(id)))!);
+    private async Task<string> Cancel(string id) => JobText.Line((await jobs.Carry(new JobRegistry.Cancel(id)))!);
 
     private async Task<string> Remove(string id)
     {
         JobText.CheckRemovable(jobs.Status(id));
-        await jobs.Carry(new JobBook.Remove(id));
+        await jobs.Carry(new JobRegistry.Remove(id));
         return $"Job {id} is removed.";
     }
 

@@ -23,7 +23,7 @@ internal static class TextSubmission
     public static (Network Network, Request Request) Read(IReadOnlyDictionary<string, string> given, CoordinatorSettings settings)
     {
         if (given.Values.Sum(value => (long)value.Length) > settings.MostBodyBytes)
-            throw Refusal.TooLarge(settings.MostBodyBytes);
+            throw ApiException.TooLarge(settings.MostBodyBytes);
         Network network = (given.GetValueOrDefault("file"), given.GetValueOrDefault("network")) switch
         {
             ({ } name, null) => ReadFile(name, settings),
@@ -62,7 +62,7 @@ internal static class TextSubmission
             }
             using FileStream file = File.OpenRead(path);
             return file.Length > settings.MostBodyBytes
-                ? throw Refusal.TooLarge(settings.MostBodyBytes)
+                ? throw ApiException.TooLarge(settings.MostBodyBytes)
                 : NetworkFile.Read(file, name);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -21,7 +21,7 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
 
     public void Map(WebApplication app)
     {
-        app.Use(new Reception(jobs.Settings, log).Handle);
+        app.Use(new ErrorMiddleware(jobs.Settings, log).Handle);
         app.MapPost("/jobs", Submit).WithName(ApiDescription.Submit)
             .WithSummary("Submits a job. It is answered once the job is stored.")
             .Produces<JobStatus>(201).Produces<JobStatus>();
@@ -34,12 +34,12 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
                 "What the analysis prints with --json. `counts=true` adds its counts; `vectors=false` leaves its lists out.");
         app.MapGet("/jobs/{id}/vectors", Vectors).WithSummary("The d-MPs or d-MCs, as --output writes them.")
             .Produces<string>(200, "text/csv");
-        app.MapPost("/jobs/{id}/cancel", (string id) => Carry(new JobBook.Cancel(id)))
+        app.MapPost("/jobs/{id}/cancel", (string id) => Carry(new JobRegistry.Cancel(id)))
             .WithSummary("Cancels a job, unless it has ended.").Produces<JobStatus>();
-        app.MapPost("/jobs/{id}/stop", (string id) => Carry(new JobBook.Stop(id)))
+        app.MapPost("/jobs/{id}/stop", (string id) => Carry(new JobRegistry.Stop(id)))
             .WithSummary("Does what Ctrl-C does: bounds and estimates end with what they have, and the rest are cancelled.")
             .Produces<JobStatus>();
-        app.MapDelete("/jobs/{id}", (string id) => Carry(new JobBook.Remove(id)))
+        app.MapDelete("/jobs/{id}", (string id) => Carry(new JobRegistry.Remove(id)))
             .WithSummary("Cancels a job that is unfinished; removes one that has ended.").Produces<JobStatus>().Produces(204);
         app.MapGet("/cluster", () => Results.Json(jobs.Cluster, ApiJson.Default.ClusterStatus))
             .WithSummary("The members and their work.").Produces<ClusterStatus>();
@@ -59,7 +59,7 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
     {
         // A web page can send a form or plain text anywhere without asking first, but not JSON.
         if (!context.Request.HasJsonContentType())
-            throw new Refusal(
+            throw new ApiException(
                 HttpStatusCode.UnsupportedMediaType, "the body must be JSON. Send it with Content-Type: application/json.");
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = jobs.Settings.MostBodyBytes;
         jobs.Admit(key ?? "");
@@ -101,7 +101,7 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
             if (csv is null)
             {
                 using var framed = new CodedOutputStream(buffer, leaveOpen: true);
-                framed.WriteBytes(Packing.Wrap(block));
+                framed.WriteBytes(Payloads.Wrap(block));
             }
             csv?.Write(last = VectorPacking.Unpack(StoredVectors.Parser.ParseFrom(block), last?.States));
             await Send();
@@ -115,5 +115,5 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
         }
     }
 
-    private async Task<IResult> Carry(JobBook.Order order) => await jobs.Carry(order) is { } job ? Show(job) : Results.NoContent();
+    private async Task<IResult> Carry(JobRegistry.JobAction order) => await jobs.Carry(order) is { } job ? Show(job) : Results.NoContent();
 }

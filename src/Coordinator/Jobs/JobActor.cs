@@ -10,16 +10,16 @@ namespace Flowrel.Coordinator;
 /// <summary>
 /// A running job. It stands between the method's thread, the dispatcher and the journal, and acts only on what is stored.
 /// </summary>
-internal sealed partial class JobActor(string job, IActorRef book, IActorRef dispatcher, CoordinatorParts parts)
+internal sealed partial class JobActor(string job, IActorRef book, IActorRef dispatcher, CoordinatorServices parts)
     : JournalActor(parts), IWithTimers, IDisposable
 {
-    private JobLedger ledger = new();
+    private JobJournalState ledger = new();
     private CancellationTokenSource abandon = new();
     private JobRun? run;
-    private RoundCall? call;
+    private PendingRound? call;
     private bool cutting;
     private AnalysisProgress progress = new("preparing", 0);
-    private Underway? underway;
+    private PiecesInProgress? underway;
     private double seconds;
     private long lastLook = Stopwatch.GetTimestamp();
 
@@ -30,13 +30,13 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
     protected override int Size => ledger.Size;
 
     /// <summary>The round that the method waits for, once it is in the journal and as long as it is open.</summary>
-    private RoundCall? OpenCall => call is { Ended: null } && call.Index < ledger.Rounds.Count ? call : null;
+    private PendingRound? OpenCall => call is { Ended: null } && call.Index < ledger.Rounds.Count ? call : null;
 
     public void Dispose() => abandon.Dispose();
 
     protected override object Snapshot() => ledger.Snapshot();
 
-    protected override void Restore(object snapshot) => ledger = JobLedger.From((JobSnapshot)snapshot);
+    protected override void Restore(object snapshot) => ledger = JobJournalState.From((JobSnapshot)snapshot);
 
     protected override void Replay(object stored) => ledger.Apply((JobEvent)stored);
 
@@ -52,12 +52,12 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
             StartAgain();
     }
 
-    protected override void Paused(string cause) => Parts.Board.Pause(job, cause);
+    protected override void Paused(string cause) => Parts.Statuses.Pause(job, cause);
 
     protected override void PostStop()
     {
         abandon.Cancel();
-        dispatcher.Tell(new Withdraw(job, Finally: true));
+        dispatcher.Tell(new WithdrawPieces(job, Finally: true));
         base.PostStop();
     }
 
@@ -74,13 +74,13 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
             case VectorsStored stored:
                 Record(stored.Piece, stored.Yield);
                 break;
-            case Underway now:
+            case PiecesInProgress now:
                 underway = now;
                 break;
             case Begun begun:
                 Begin(begun.Note);
                 break;
-            case JobBook.Stop when !ledger.Stopped:
+            case JobRegistry.Stop when !ledger.Stopped:
                 Record(new JobEvent { Stopped = true }, _ => Look());
                 break;
             case Tick:
@@ -115,16 +115,16 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
     {
         switch (news)
         {
-            case RoundCall next when next.Index == ledger.Rounds.Count:
+            case PendingRound next when next.Index == ledger.Rounds.Count:
                 (call, cutting) = (next, false);
                 Record(new JobEvent { RoundBegan = next.Began }, _ => Enter(next));
                 break;
-            case RoundCall again when again.Began.Fingerprint == ledger.Rounds[again.Index].Fingerprint:
+            case PendingRound again when again.Began.Fingerprint == ledger.Rounds[again.Index].Fingerprint:
                 (call, cutting) = (again, false);
                 Enter(again);
                 break;
             // The method asks for other rounds than it did before, or for fewer.
-            case RoundCall:
+            case PendingRound:
             case JobRun.Ended early when early.Rounds < ledger.Rounds.Count:
                 StartAgain();
                 break;
@@ -144,13 +144,13 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
         }
     }
 
-    private void Enter(RoundCall entered)
+    private void Enter(PendingRound entered)
     {
         underway = underway is null ? null : underway with { Share = 0 };
-        entered.Feed(ledger.Rounds[entered.Index]);
+        entered.Update(ledger.Rounds[entered.Index]);
         Look();
         if (OpenCall is not null && !cutting)
-            dispatcher.Tell(new Offer(job, entered.Terms, [.. ledger.Waiting]));
+            dispatcher.Tell(new SchedulePieces(job, entered.Settings, [.. ledger.Waiting]));
     }
 
     private void Take(long piece, Outcome outcome)
@@ -185,7 +185,7 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
         {
             Parts.Metrics.PiecesFinished.Inc();
             Parts.Metrics.Vectors.Inc(vectors);
-            dispatcher.Tell(new Recorded(job, piece, leftovers));
+            dispatcher.Tell(new PieceRecorded(job, piece, leftovers));
             Feed();
         });
     }
@@ -201,18 +201,18 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
         if (OpenCall is not { } open || cutting)
             return;
         cutting = true;
-        dispatcher.Tell(new Withdraw(job));
+        dispatcher.Tell(new WithdrawPieces(job));
         Record(new JobEvent { RoundCut = new RoundCut { Round = open.Index, State = state, Limit = limit } }, _ => Feed());
     }
 
-    private void Feed() => OpenCall?.Feed(ledger.Rounds[call!.Index]);
+    private void Feed() => OpenCall?.Update(ledger.Rounds[call!.Index]);
 
     /// <summary>Moves the job's clock, ends a round that must end, and shows how far the job is.</summary>
     private void Look()
     {
         long now = Stopwatch.GetTimestamp();
         // Time that this process spent frozen is not the job's.
-        if (Parts.Board.Cluster.Workers > 0)
+        if (Parts.Statuses.Cluster.Workers > 0)
             seconds += Math.Min(Stopwatch.GetElapsedTime(lastLook, now).TotalSeconds, 2);
         lastLook = now;
         if (OpenCall is { } open)
@@ -222,7 +222,7 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
                 Cut(ledger.Stopped ? RoundState.Stopped : RoundState.OutOfTime);
         }
         bool running = underway is not null || ledger.PiecesFinished > 0;
-        Parts.Board.Show(job, new(running, progress, seconds, ledger.PiecesFinished, ledger.Start?.Note ?? ""));
+        Parts.Statuses.Show(job, new(running, progress, seconds, ledger.PiecesFinished, ledger.Start?.Note ?? ""));
     }
 
     private void End(JobEnd end)
@@ -232,8 +232,8 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
             end.Note = "stopped early, with what it had by then";
         abandon.Cancel();
         (run, call) = (null, null);
-        dispatcher.Tell(new Withdraw(job));
-        book.Tell(new JobBook.End(job, end), ActorRefs.NoSender);
+        dispatcher.Tell(new WithdrawPieces(job));
+        book.Tell(new JobRegistry.End(job, end), ActorRefs.NoSender);
     }
 
     [LoggerMessage(3, LogLevel.Warning, "Job {Job} starts again, because its search has changed since it began")]

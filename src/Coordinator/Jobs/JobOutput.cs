@@ -7,7 +7,7 @@ using Google.Protobuf;
 namespace Flowrel.Coordinator;
 
 /// <summary>Stores a job's result: its d-MPs or d-MCs in numbered blocks as they come, and at the end the rest.</summary>
-internal sealed class JobOutput(string job, CoordinatorParts parts, CancellationToken abandoned)
+internal sealed class JobOutput(string job, CoordinatorServices parts, CancellationToken abandoned)
 {
     private const int MostUnwritten = 64;
     private const int MostBlockCells = 4 << 20;

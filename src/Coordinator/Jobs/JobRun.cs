@@ -11,7 +11,7 @@ namespace Flowrel.Coordinator;
 /// <param name="memory">The most bytes that the method may hold. It is recorded, since a method may choose by it.</param>
 /// <param name="secondsBefore">The time that earlier runs took.</param>
 internal sealed class JobRun(
-    string job, long memory, double secondsBefore, IActorRef actor, CoordinatorParts parts, CancellationToken abandoned) : Driver
+    string job, long memory, double secondsBefore, IActorRef actor, CoordinatorServices parts, CancellationToken abandoned) : Driver
 {
     // What a recovery may have to read again of vectors that are streamed or counted.
     private const int PiecesBetweenMarks = 500;
@@ -30,7 +30,7 @@ internal sealed class JobRun(
         Listing? listing = round.Listing;
         if (listing is { WantsVectors: true, Kept: null })
             output.Allow(listing.Count);
-        var call = new RoundCall(rounds++, round, receive is not null, listing is not null, request!);
+        var call = new PendingRound(rounds++, round, receive is not null, listing is not null, request!);
         Tell(call);
         string? refused = null;
         try
@@ -58,10 +58,10 @@ internal sealed class JobRun(
     }
 
     /// <summary>Gives the method a round's vectors in their order, from where earlier runs left off.</summary>
-    private void Deliver(RoundCall call, Action<VectorRows> receive, Listing? listing)
+    private void Deliver(PendingRound call, Action<VectorRows> receive, Listing? listing)
     {
         (long pieces, long vectors) = (0, 0);
-        if (call.Passed(abandoned) is { } earlier)
+        if (call.WaitForCheckpoint(abandoned) is { } earlier)
         {
             listing!.Skip(earlier.Vectors);
             (pieces, vectors) = (earlier.Pieces, earlier.Vectors);

@@ -8,27 +8,27 @@ using Microsoft.Extensions.Logging;
 namespace Flowrel.Coordinator;
 
 /// <summary>
-/// The cluster singleton: the shell around the <see cref="Scheduler"/> and the <see cref="Roster"/>, and the parent of the jobs.
+/// The cluster singleton: the shell around the <see cref="Scheduler"/> and the <see cref="Membership"/>, and the parent of the jobs.
 /// </summary>
 internal sealed partial class Dispatcher : UntypedActor, IWithTimers
 {
     private readonly Cluster cluster = Cluster.Get(Context.System);
-    private readonly CoordinatorParts parts;
+    private readonly CoordinatorServices parts;
     private readonly Scheduler scheduler;
-    private readonly Roster roster;
+    private readonly Membership roster;
     private readonly Dictionary<string, IActorRef> jobs = [];
     private readonly Dictionary<string, IActorRef> heartbeats = [];
     private long lastTick = Stopwatch.GetTimestamp();
 
     /// <param name="region">The way to the sharded workers.</param>
-    public Dispatcher(IActorRef region, CoordinatorParts parts)
+    public Dispatcher(IActorRef region, CoordinatorServices parts)
     {
         IActorRef self = Self;
         (this.parts, roster) = (parts, new(parts.Settings.Node.Patience.TotalSeconds));
         scheduler = new(
             (worker, message) => (message is Assignment ? region : heartbeats.GetValueOrDefault(worker))?.Tell(message, self),
             (job, message) => jobs[job].Tell(message, self));
-        Context.ActorOf(JournalActor.Revived(Props.Create(() => new JobBook(self, parts))), "jobs");
+        Context.ActorOf(JournalActor.RestartedOnStop(Props.Create(() => new JobRegistry(self, parts))), "jobs");
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -47,24 +47,24 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
         switch (message)
         {
             case Delivery delivery:
-                Reply(scheduler.Take(delivery));
+                Reply(scheduler.Receive(delivery));
                 break;
             case Fetch fetch:
-                Reply(scheduler.Take(fetch));
+                Reply(scheduler.Receive(fetch));
                 break;
-            case Hello hello when roster.Hear(hello):
+            case Hello hello when roster.NoteHeartbeat(hello):
                 heartbeats[hello.Worker] = Sender;
                 Greet(hello, roster.AddressOf(hello.Worker));
                 break;
-            case Offer offer:
+            case SchedulePieces offer:
                 jobs[offer.Job] = Sender;
-                scheduler.Take(offer);
+                scheduler.Receive(offer);
                 break;
-            case Recorded recorded:
-                scheduler.Take(recorded);
+            case PieceRecorded recorded:
+                scheduler.Receive(recorded);
                 break;
-            case Withdraw withdraw:
-                scheduler.Take(withdraw);
+            case WithdrawPieces withdraw:
+                scheduler.Receive(withdraw);
                 jobs.Remove(withdraw.Job);
                 break;
             case Tick:
@@ -88,7 +88,7 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
     {
         WorkerState? before = scheduler.Workers.GetValueOrDefault(hello.Worker);
         (bool known, bool wasUsable) = (before is not null, before?.IsUsable == true);
-        Standing standing = scheduler.Take(hello);
+        Standing standing = scheduler.Receive(hello);
         Reply(standing);
         if (!known && standing.Refusal.Length > 0)
             LogOtherVersion(parts.Log, address, hello.SearchVersion);
@@ -102,11 +102,11 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
     private void CallRoll(double seconds)
     {
         ClusterEvent.CurrentClusterState state = cluster.State;
-        Dictionary<string, Member> nodes = state.Members.ToDictionary(node => Node.IdOf(node.UniqueAddress));
-        Roster.Sighting[] seen = [.. nodes.Select(node => new Roster.Sighting(
-            node.Key, Node.Describe(node.Value.Address), [.. node.Value.Roles.Order(StringComparer.Ordinal)], node.Value.Status,
+        Dictionary<string, Member> nodes = state.Members.ToDictionary(node => ClusterNode.IdOf(node.UniqueAddress));
+        Membership.NodeInfo[] seen = [.. nodes.Select(node => new Membership.NodeInfo(
+            node.Key, ClusterNode.Describe(node.Value.Address), [.. node.Value.Roles.Order(StringComparer.Ordinal)], node.Value.Status,
             state.Unreachable.Contains(node.Value)))];
-        foreach ((Roster.Sighting lost, string? cause) in roster.Call(seen, seconds))
+        foreach ((Membership.NodeInfo lost, string? cause) in roster.Advance(seen, seconds))
         {
             // A new life at the same address is already in the cluster's hands, and must not be downed with the old.
             if (nodes.GetValueOrDefault(lost.Id) is { Status: not MemberStatus.Down } node)
@@ -114,7 +114,7 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
             if (cause is not null)
                 LogLost(parts.Log, lost.Address, cause);
             heartbeats.Remove(lost.Id);
-            scheduler.Lose(lost.Id);
+            scheduler.RemoveWorker(lost.Id);
         }
     }
 
@@ -122,7 +122,7 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
     {
         List<WorkerState> usable = [.. scheduler.Workers.Values.Where(worker => worker.IsUsable)];
         parts.Metrics.PiecesRetried.IncTo(scheduler.Retried);
-        parts.Board.Cluster = new(
+        parts.Statuses.Cluster = new(
             roster.Describe(scheduler.Workers), usable.Count, usable.Sum(worker => worker.Threads),
             scheduler.Waiting, scheduler.Leased);
     }

@@ -7,14 +7,14 @@ namespace Flowrel.Coordinator;
 /// </summary>
 /// <param name="Queued">It was sent before the worker had room for it, to start as soon as there is.</param>
 internal sealed record Lease(
-    Assignment Assignment, WorkerState Worker, JobShare Job, LinkedListNode<PieceQueue.Slot> Node, bool Queued, double Granted)
+    Assignment Assignment, WorkerState Worker, ScheduledJob Job, LinkedListNode<PieceQueue.Slot> Node, bool Queued, double Granted)
 {
     public long Id => Assignment.Lease;
 
     /// <summary>The threads that it takes from the worker's regular ones.</summary>
     public int Weight => Assignment.Guest ? 0 : Assignment.Threads;
 
-    public Parcel Outcome { get; } = new();
+    public ChunkedBuffer Outcome { get; } = new();
 
     /// <summary>When a heartbeat last listed it.</summary>
     public double Renewed { get; set; } = Granted;
@@ -70,7 +70,7 @@ internal sealed class WorkerState(Hello first) : LeaseHolder
 }
 
 /// <summary>What the scheduler knows of a job.</summary>
-internal sealed class JobShare(string id) : LeaseHolder
+internal sealed class ScheduledJob(string id) : LeaseHolder
 {
     public string Id => id;
 

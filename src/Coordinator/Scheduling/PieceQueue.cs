@@ -13,13 +13,13 @@ internal sealed class PieceQueue
     private readonly Dictionary<long, (LinkedListNode<Slot> Node, int Bytes)> unrecorded = [];
     private long unrecordedBytes;
 
-    public PieceQueue(RoundTerms terms, IEnumerable<OpenPiece> pieces)
+    public PieceQueue(RoundSettings terms, IEnumerable<OpenPiece> pieces)
     {
         Terms = terms;
         Add(pieces, after: null);
     }
 
-    public RoundTerms Terms { get; }
+    public RoundSettings Terms { get; }
 
     public int Waiting { get; private set; }
 

@@ -6,11 +6,11 @@ namespace Flowrel.Coordinator;
 
 /// <summary>Leases the jobs' pieces to workers, and takes back those that are lost. Nothing here needs to survive a crash.</summary>
 /// <param name="toWorker">Takes an <see cref="Assignment"/> or a <see cref="Standing"/>, which may never arrive.</param>
-/// <param name="toJob">Takes a <see cref="PieceRan"/> or an <see cref="Underway"/>.</param>
+/// <param name="toJob">Takes a <see cref="PieceRan"/> or an <see cref="PiecesInProgress"/>.</param>
 internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string, object> toJob)
 {
-    public const int MostFaults = 3;
-    public const int MostLosses = 8;
+    public const int MaxFaults = 3;
+    public const int MaxLosses = 8;
     private const double QuickSeconds = 0.5;
     private const double MostQueuedSeconds = 1;
     private const double MostUnlistedSeconds = 3;
@@ -19,7 +19,7 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     private static long lastLease = DateTime.UtcNow.Ticks;
 
     private readonly Dictionary<string, WorkerState> workers = [];
-    private readonly Dictionary<string, JobShare> jobs = [];
+    private readonly Dictionary<string, ScheduledJob> jobs = [];
     private readonly Dictionary<long, Lease> leases = [];
     private double now;
 
@@ -32,31 +32,31 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     /// <summary>How often a piece has been taken from a worker to go out again.</summary>
     public long Retried { get; private set; }
 
-    public void Take(Offer offer)
+    public void Receive(SchedulePieces offer)
     {
-        if (!jobs.TryGetValue(offer.Job, out JobShare? job))
-            jobs[offer.Job] = job = new JobShare(offer.Job);
+        if (!jobs.TryGetValue(offer.Job, out ScheduledJob? job))
+            jobs[offer.Job] = job = new ScheduledJob(offer.Job);
         Recall(job);
         (job.Queue, job.Since, job.Quick, job.Heavy) = (new PieceQueue(offer.Terms, offer.Pieces), now, false, false);
         Dispatch();
     }
 
-    public void Take(Recorded recorded)
+    public void Receive(PieceRecorded recorded)
     {
         jobs.GetValueOrDefault(recorded.Job)?.Queue?.Recorded(recorded.Piece, recorded.Leftovers);
         Dispatch();
     }
 
-    public void Take(Withdraw withdraw)
+    public void Receive(WithdrawPieces withdraw)
     {
-        if (jobs.TryGetValue(withdraw.Job, out JobShare? job))
+        if (jobs.TryGetValue(withdraw.Job, out ScheduledJob? job))
             Recall(job);
         if (withdraw.Finally)
             jobs.Remove(withdraw.Job);
         Dispatch();
     }
 
-    public Standing Take(Hello hello)
+    public Standing Receive(Hello hello)
     {
         if (!workers.TryGetValue(hello.Worker, out WorkerState? worker))
         {
@@ -95,16 +95,16 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     }
 
     /// <summary>Null if nobody needs the parcel any more.</summary>
-    public Chunk? Take(Fetch fetch)
+    public Chunk? Receive(Fetch fetch)
     {
-        JobShare? job = jobs.GetValueOrDefault(fetch.Job);
+        ScheduledJob? job = jobs.GetValueOrDefault(fetch.Job);
         ByteString? whole = job?.Queue?.Terms is { } terms && terms.SearchKey == fetch.Parcel
             ? terms.Search
             : job?.Leases.FirstOrDefault(lease => lease.Assignment.PieceParcel == fetch.Parcel)?.Node.Value.Open.Piece.Data;
-        return whole is null ? null : Parcel.Cut(fetch.Parcel, whole, fetch.Offset);
+        return whole is null ? null : ChunkedBuffer.ChunkAt(fetch.Parcel, whole, fetch.Offset);
     }
 
-    public Receipt Take(Delivery delivery)
+    public Receipt Receive(Delivery delivery)
     {
         if (!leases.TryGetValue(delivery.Lease, out Lease? lease))
             return new Receipt { Lease = delivery.Lease, Received = int.MaxValue };
@@ -118,16 +118,16 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     }
 
     /// <summary>Forgets a worker that is dead, silent or gone, and sends its pieces out again.</summary>
-    public void Lose(string id)
+    public void RemoveWorker(string id)
     {
         if (!workers.Remove(id, out WorkerState? worker))
             return;
         while (worker.Leases.FirstOrDefault() is { } lease)
         {
             string cause =
-                $"{MostLosses} workers were lost, one after another, while they ran the same piece. Their logs may say why; "
+                $"{MaxLosses} workers were lost, one after another, while they ran the same piece. Their logs may say why; "
                 + "if they were killed for their memory, give them more or a lower --memory.";
-            if (++lease.Node.Value.Losses < MostLosses)
+            if (++lease.Node.Value.Losses < MaxLosses)
                 Retry(lease);
             else
                 Halt(lease, new Outcome { Fault = cause });
@@ -139,13 +139,13 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     {
         now += seconds;
         Dispatch();
-        foreach (JobShare job in jobs.Values.Where(job => job.Leases.Count > 0))
-            toJob(job.Id, new Underway(job.Leases.Sum(lease => lease.Progress * lease.Assignment.Piece.Share)));
+        foreach (ScheduledJob job in jobs.Values.Where(job => job.Leases.Count > 0))
+            toJob(job.Id, new PiecesInProgress(job.Leases.Sum(lease => lease.Progress * lease.Assignment.Piece.Share)));
     }
 
     private void Finish(Lease lease, Outcome outcome, int bytes)
     {
-        JobShare job = lease.Job;
+        ScheduledJob job = lease.Job;
         if (outcome.Yield is not null)
         {
             End(lease);
@@ -159,14 +159,14 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
             job.Heavy = true;
             Retry(lease);
         }
-        else if (outcome.HasFault && ++lease.Node.Value.Faults < MostFaults)
+        else if (outcome.HasFault && ++lease.Node.Value.Faults < MaxFaults)
         {
             Retry(lease);
         }
         else
         {
             string fault =
-                $"a piece failed {MostFaults} times. This is a fault in flowrel; please report it with the input. {outcome.Fault}";
+                $"a piece failed {MaxFaults} times. This is a fault in flowrel; please report it with the input. {outcome.Fault}";
             Halt(lease, outcome.HasFault ? new Outcome { Fault = fault } : outcome);
         }
     }
@@ -178,7 +178,7 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
         toJob(lease.Job.Id, new PieceRan(lease.Node.Value.Open.Id, outcome));
     }
 
-    private void Recall(JobShare job)
+    private void Recall(ScheduledJob job)
     {
         job.Queue = null;
         foreach (IGrouping<WorkerState, Lease> held in job.Leases.GroupBy(lease => lease.Worker).ToList())
@@ -211,7 +211,7 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
         {
             LinkedListNode<PieceQueue.Slot> node = job.Queue!.Take();
             PieceData piece = node.Value.Open.Piece;
-            bool large = piece.Data.Length > Parcel.ChunkBytes;
+            bool large = piece.Data.Length > ChunkedBuffer.ChunkBytes;
             long number = Interlocked.Increment(ref lastLease);
             var assignment = new Assignment
             {

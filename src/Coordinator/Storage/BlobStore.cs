@@ -54,7 +54,7 @@ internal sealed class BlobStore : IDisposable
     {
         const string put =
             "INSERT INTO blobs VALUES (@p0, @p1, @p2, @p3) ON CONFLICT (job, kind, number) DO UPDATE SET bytes = excluded.bytes";
-        return address.Shortage() is { } cause ? Task.FromException(new StoreException(cause)) : Ask(connection =>
+        return address.DiskShortage() is { } cause ? Task.FromException(new StoreException(cause)) : Ask(connection =>
         {
             if (!unless.IsCancellationRequested)
                 connection.Execute(put, job, (int)kind, number, bytes);
@@ -68,7 +68,7 @@ internal sealed class BlobStore : IDisposable
         $"DELETE FROM blobs WHERE job = @p0 AND kind = @p1 AND number IN ({string.Join(',', numbers)})", job, (int)kind));
 
     /// <summary>Removes what a job needed only while it ran, its journal included.</summary>
-    public Task Tidy(string job, bool keepResult) => Ask(connection =>
+    public Task CleanUp(string job, bool keepResult) => Ask(connection =>
     {
         connection.Execute("DELETE FROM blobs WHERE job = @p0 AND kind <= @p1", job, (int)(keepResult ? Blob.Piece : Blob.Result));
         connection.Execute("DELETE FROM journal WHERE persistence_id = @p0", PersistenceId(job));

@@ -11,12 +11,12 @@ namespace Flowrel.Coordinator;
 /// A persistent actor that stops at any failure of the store, and is started again a little later from what the store holds. That
 /// is all there is to a pause: it is the same path as the recovery from a crash.
 /// </summary>
-internal abstract class JournalActor(CoordinatorParts parts) : UntypedPersistentActor
+internal abstract class JournalActor(CoordinatorServices parts) : UntypedPersistentActor
 {
     private const int EventsPerSnapshot = 1000;
     private long snapshotAt;
 
-    protected CoordinatorParts Parts => parts;
+    protected CoordinatorServices Parts => parts;
 
     /// <summary>
     /// The entries in a snapshot. A large one is taken less often, so that snapshots never cost more than the events.
@@ -38,7 +38,7 @@ internal abstract class JournalActor(CoordinatorParts parts) : UntypedPersistent
         }
         """).WithFallback(SqlPersistence.DefaultConfiguration);
 
-    public static Props Revived(Props actor) => BackoffSupervisor.Props(
+    public static Props RestartedOnStop(Props actor) => BackoffSupervisor.Props(
         Backoff.OnStop(actor, "journal", TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(2), 0.2, maxNrOfRetries: -1)
             .WithDefaultStoppingStrategy());
 
@@ -79,7 +79,7 @@ internal abstract class JournalActor(CoordinatorParts parts) : UntypedPersistent
 
     protected void Pause(Exception error)
     {
-        Paused(parts.Guard.Report(error));
+        Paused(parts.StoreMonitor.Report(error));
         Context.Stop(Self);
     }
 

@@ -37,7 +37,7 @@ internal sealed partial class StoreAddress
     public string? File { get; }
 
     /// <summary>The room on a file's disk that jobs must leave. Null for 64 MB, or a quarter of a disk that is tiny.</summary>
-    public long? Reserve { get; set; }
+    public long? ReservedBytes { get; set; }
 
     public string Provider => File is null ? ProviderName.PostgreSQL15 : ProviderName.SQLiteMS;
 
@@ -79,12 +79,12 @@ internal sealed partial class StoreAddress
     }
 
     /// <summary>Why jobs may store no more, or null. Cancelling and removing them takes some room before it frees any.</summary>
-    public string? Shortage()
+    public string? DiskShortage()
     {
         if (File is null || File.StartsWith(@"\\", StringComparison.Ordinal) || !System.IO.File.Exists(File))
             return null;
         var disk = new DriveInfo(File);
-        return disk.AvailableFreeSpace < (Reserve ?? Math.Min(64 << 20, disk.TotalSize / 4))
+        return disk.AvailableFreeSpace < (ReservedBytes ?? Math.Min(64 << 20, disk.TotalSize / 4))
             ? $"the store {name} cannot be used: its disk is full. Make room, or cancel or remove a job."
             : null;
     }

@@ -20,7 +20,7 @@ internal sealed record NodeSettings
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>Throws unless nodes may talk over this address.</summary>
-    public void Permit(IPAddress address, string option)
+    public void CheckAllowed(IPAddress address, string option)
     {
         if (!IPAddress.IsLoopback(address) && Tls is null && !Insecure)
         {

@@ -15,9 +15,9 @@ namespace Flowrel.Tests;
 public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
 {
     private const string Job = "job";
-    private static readonly Toy Small = new(Depth: 1, Fan: 2, Vectors: 2) { Rounds = 2 };
+    private static readonly FakeSearch Small = new(Depth: 1, Fan: 2, Vectors: 2) { Rounds = 2 };
     private readonly ScratchFolder folder = new();
-    private readonly CoordinatorParts parts;
+    private readonly CoordinatorServices parts;
     private readonly TestProbe book;
     private readonly TestProbe dispatcher;
     private Func<Network, Network> nextVersion = network => network;
@@ -35,11 +35,11 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
         var settings = new CoordinatorSettings
         {
             Store = StoreAddress.Parse(folder.PathTo("jobs.db")),
-            Method = (network, request, session) => Toy.Answer(nextVersion(network), request, session),
+            Method = (network, request, session) => FakeSearch.Answer(nextVersion(network), request, session),
         };
         parts = new(settings, NullLogger.Instance);
-        parts.Guard.Open(default);
-        parts.Board.Put(new JobRecord { Id = Job });
+        parts.StoreMonitor.Open(default);
+        parts.Statuses.Put(new JobRecord { Id = Job });
         parts.Blobs.Put(Job, Blob.Request, 0, Submission.Store(Small.Network, new ReliabilityRequest()).ToByteArray()).Wait();
         (book, dispatcher) = (CreateTestProbe(), CreateTestProbe());
     }
@@ -48,14 +48,14 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
     public void A_job_that_comes_back_offers_only_the_pieces_that_it_has_not_recorded()
     {
         IActorRef job = StartJob();
-        Serve(job, Next<Offer>().Pieces, Small);
-        Offer second = Next<Offer>();
+        Serve(job, Next<SchedulePieces>().Pieces, Small);
+        SchedulePieces second = Next<SchedulePieces>();
         IReadOnlyList<OpenPiece> leftovers = Run(job, second.Pieces[0], Small with { Round = 1 });
         Run(job, leftovers[1], Small with { Round = 1 });
         Stop(job);
 
         job = StartJob();
-        Offer resumed = Next<Offer>();
+        SchedulePieces resumed = Next<SchedulePieces>();
         Assert.Equal(second.Terms.SearchKey, resumed.Terms.SearchKey);
         Assert.Equal([leftovers[0]], resumed.Pieces);
         Serve(job, resumed.Pieces, Small with { Round = 1 });
@@ -66,40 +66,40 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
     public void A_job_whose_method_now_asks_for_another_search_starts_again_and_says_so()
     {
         IActorRef job = StartJob();
-        Run(job, Next<Offer>().Pieces[0], Small);
+        Run(job, Next<SchedulePieces>().Pieces[0], Small);
         Stop(job);
 
-        Toy changed = Small with { Fan = 3, Rounds = 1 };
+        FakeSearch changed = Small with { Fan = 3, Rounds = 1 };
         nextVersion = _ => changed.Network;
         job = StartJob();
-        Serve(job, [Assert.Single(Next<Offer>().Pieces)], changed);
+        Serve(job, [Assert.Single(Next<SchedulePieces>().Pieces)], changed);
         Expect.Same(changed.Expected, StoredResult());
-        Assert.StartsWith("started again", parts.Board.Find(Job).Note, StringComparison.Ordinal);
+        Assert.StartsWith("started again", parts.Statuses.Find(Job).Note, StringComparison.Ordinal);
     }
 
     [Fact]
     public void A_ledger_of_another_search_version_reads_none_of_its_pieces()
     {
-        var ledger = new JobLedger();
+        var ledger = new JobJournalState();
         ledger.Apply(new JobEvent { Started = new() { SearchVersion = Search.Version + 1 } });
         Assert.Empty(ledger.Apply(new JobEvent { RoundBegan = new() { Pieces = { new PieceData() } } }));
         ledger.Apply(new JobEvent { PieceFinished = new() { Tally = ByteString.CopyFromUtf8("another layout") } });
-        Assert.False(JobLedger.From(ledger.Snapshot()).IsCurrent);
+        Assert.False(JobJournalState.From(ledger.Snapshot()).IsCurrent);
         Assert.Equal(0, ledger.PiecesFinished);
     }
 
     [Fact]
     public void The_book_gives_one_job_for_one_key_also_after_a_restart()
     {
-        IActorRef first = Sys.ActorOf(Props.Create(() => new JobBook(dispatcher.Ref, parts)));
-        first.Tell(new JobBook.Accept(new() { Id = Job, IdempotencyKey = "key" }));
-        first.Tell(new JobBook.Accept(new() { Id = "twin", IdempotencyKey = "key" }));
+        IActorRef first = Sys.ActorOf(Props.Create(() => new JobRegistry(dispatcher.Ref, parts)));
+        first.Tell(new JobRegistry.Accept(new() { Id = Job, IdempotencyKey = "key" }));
+        first.Tell(new JobRegistry.Accept(new() { Id = "twin", IdempotencyKey = "key" }));
         Assert.Equal([Job, Job], [ExpectMsg<JobRecord>().Id, ExpectMsg<JobRecord>().Id]);
         Stop(first);
 
-        parts.Board.Load([]);
-        Sys.ActorOf(Props.Create(() => new JobBook(dispatcher.Ref, parts)))
-            .Tell(new JobBook.Accept(new() { Id = "late", IdempotencyKey = "key" }));
+        parts.Statuses.Load([]);
+        Sys.ActorOf(Props.Create(() => new JobRegistry(dispatcher.Ref, parts)))
+            .Tell(new JobRegistry.Accept(new() { Id = "late", IdempotencyKey = "key" }));
         Assert.Equal(Job, ExpectMsg<JobRecord>().Id);
     }
 
@@ -107,14 +107,14 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
     public void A_worker_fetches_a_search_once_and_repeats_an_outcome_until_it_has_its_receipt()
     {
         using var runner = new PieceRunner(1);
-        var settings = new WorkerSettings { Decode = Toy.Decode };
+        var settings = new WorkerSettings { Decode = FakeSearch.Decode };
         IActorRef entity = Sys.ActorOf(Props.Create(() => new WorkerEntity("me", runner, settings)));
         var assignment =
-            new Assignment { Worker = "me", Job = Job, Lease = 1, Search = "search", Piece = Packing.Pack(Small.Root), Threads = 1 };
+            new Assignment { Worker = "me", Job = Job, Lease = 1, Search = "search", Piece = Payloads.ToMessage(Small.Root), Threads = 1 };
 
         entity.Tell(assignment);
         Assert.Equal("search", ExpectMsg<Fetch>().Parcel);
-        entity.Tell(Parcel.Cut("search", Packing.Compress(SearchCodec.Encode(Small)), 0));
+        entity.Tell(ChunkedBuffer.ChunkAt("search", Payloads.Compress(SearchCodec.Encode(Small)), 0));
         Delivery delivery = FishForMessage<Delivery>(_ => true);
         Assert.Equal(2, Outcome.Parser.ParseFrom(delivery.Chunk.Data).Yield.Leftovers.Count);
         Assert.Equal(delivery, ExpectMsg<Delivery>());
@@ -171,15 +171,15 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
     private T Next<T>() => dispatcher.FishForMessage<T>(_ => true);
 
     /// <summary>Reports a piece's outcome twice, and gives its leftovers.</summary>
-    private IReadOnlyList<OpenPiece> Run(IActorRef job, OpenPiece open, Toy toy)
+    private IReadOnlyList<OpenPiece> Run(IActorRef job, OpenPiece open, FakeSearch toy)
     {
         PieceOutcome outcome = toy.Run(new(open.Piece.Data.ToByteArray(), open.Piece.Share), new(1, 0, default));
-        job.Tell(new PieceRan(open.Id, new Outcome { Yield = Packing.Pack(outcome) }));
-        job.Tell(new PieceRan(open.Id, new Outcome { Yield = Packing.Pack(outcome) }));
-        return dispatcher.FishForMessage<Recorded>(recorded => recorded.Piece == open.Id).Leftovers;
+        job.Tell(new PieceRan(open.Id, new Outcome { Yield = Payloads.ToMessage(outcome) }));
+        job.Tell(new PieceRan(open.Id, new Outcome { Yield = Payloads.ToMessage(outcome) }));
+        return dispatcher.FishForMessage<PieceRecorded>(recorded => recorded.Piece == open.Id).Leftovers;
     }
 
-    private void Serve(IActorRef job, IReadOnlyList<OpenPiece> pieces, Toy toy)
+    private void Serve(IActorRef job, IReadOnlyList<OpenPiece> pieces, FakeSearch toy)
     {
         foreach (OpenPiece open in pieces.Reverse())
             Serve(job, Run(job, open, toy), toy);
@@ -187,7 +187,7 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
 
     private Result StoredResult()
     {
-        Assert.Equal(JobEnd.Types.Kind.Done, book.ExpectMsg<JobBook.End>().How.Kind);
+        Assert.Equal(JobEnd.Types.Kind.Done, book.ExpectMsg<JobRegistry.End>().How.Kind);
         return ResultJson.Read("reliability", parts.Blobs.Get(Job, Blob.Result));
     }
 }

@@ -11,7 +11,7 @@ public sealed class SerializationTests
     [Fact]
     public void A_node_sends_versioned_protobuf_and_has_no_fallback_to_json()
     {
-        using ActorSystem node = Node.Start(new(), new("127.0.0.1", 0), () => IPAddress.Loopback, [], NullLogger.Instance);
+        using ActorSystem node = ClusterNode.Start(new(), new("127.0.0.1", 0), () => IPAddress.Loopback, [], NullLogger.Instance);
         var receipt = new Receipt { Lease = 1, Received = 2 };
         var serializer = Assert.IsType<MessageSerializer>(node.Serialization.FindSerializerFor(receipt));
         Assert.Equal("flowrel.wire.v1.Receipt", serializer.Manifest(receipt));

@@ -41,7 +41,7 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
     [Fact]
     public async Task A_watch_streams_until_the_job_is_cancelled_and_can_be_left_without_harming_it()
     {
-        string id = cluster.Submit(new Toy(0, Seconds: 3600));
+        string id = cluster.Submit(new FakeSearch(0, Seconds: 3600));
         Assert.True(Assert.Single(await All(Run("watch", ["id", id], new CancellationToken(canceled: true)))).Final);
         Assert.Contains("Cancel it first", await Refused("remove", "id", id), StringComparison.Ordinal);
 

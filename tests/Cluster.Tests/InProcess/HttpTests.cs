@@ -137,7 +137,7 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
         Assert.Equal(413, (await Post(small, Body("reliability") + new string(' ', 2000))).Status);
         Assert.Contains(
             "--max-body", Assert.Throws<LimitException>(() => small.Submit(Grids.Make(100, 100))).Message, StringComparison.Ordinal);
-        string first = small.Submit(new Toy(0, Seconds: 3600));
+        string first = small.Submit(new FakeSearch(0, Seconds: 3600));
         string second = (await Post(small, Body("reliability"), ("Idempotency-Key", "second"))).Json.GetProperty("id").GetString();
         Assert.Equal(429, (await Post(small, Body("reliability"))).Status);
         Assert.Equal(200, (await Post(small, Body("reliability"), ("Idempotency-Key", "second"))).Status);
@@ -152,17 +152,17 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     public void Metrics_count_the_work_and_the_log_is_quiet()
     {
         using InProcessCluster own = new InProcessCluster().Start().AddWorker(threads: 2);
-        own.End(own.Submit(new Toy(Depth: 2, Vectors: 7)));
+        own.End(own.Submit(new FakeSearch(Depth: 2, Vectors: 7)));
         Assert.Equal(["Information"], own.Log.Split('\n').Select(line => line.Split(':')[0]).Distinct());
-        own.End(own.Submit(new Toy(Depth: 1, Fan: 2, Trouble: "throws")));
-        own.Submit(new Toy(Depth: 0, Seconds: 3600));
+        own.End(own.Submit(new FakeSearch(Depth: 1, Fan: 2, Trouble: "throws")));
+        own.Submit(new FakeSearch(Depth: 0, Seconds: 3600));
         own.AwaitMembers(members => members.PiecesRunning == 1 && own.Metric("flowrel_jobs{state=\"running\"}") == 1);
 
         string[] names = ["jobs{state=\"done\"}", "jobs{state=\"failed\"}", "pieces_waiting", "pieces_running", "vectors_total",
             "workers"];
         Assert.Equal([1, 1, 0, 1, 70, 1], names.Select(name => own.Metric($"flowrel_{name}")));
         // Besides the piece that threw, one that was slow to start may have gone out again.
-        Assert.InRange(own.Metric("flowrel_pieces_retried_total"), Scheduler.MostFaults - 1, 100);
+        Assert.InRange(own.Metric("flowrel_pieces_retried_total"), Scheduler.MaxFaults - 1, 100);
         Assert.InRange(own.Metric("flowrel_journal_write_seconds_count"), 13, 100);
     }
 

@@ -7,7 +7,7 @@ namespace Flowrel.Tests;
 
 public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster>
 {
-    private static readonly Toy Endless = new(Depth: 1, Seconds: 3600);
+    private static readonly FakeSearch Endless = new(Depth: 1, Seconds: 3600);
 
     private readonly InProcessCluster cluster = shared.Cluster;
 
@@ -16,7 +16,7 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     {
         byte[] ballast = new byte[400_000];
         new Random(1).NextBytes(ballast);
-        var toy = new Toy(Depth: 2, Fan: 2, Vectors: 30_000, Padding: 200_000) { Ballast = ballast, Rounds = 2 };
+        var toy = new FakeSearch(Depth: 2, Fan: 2, Vectors: 30_000, Padding: 200_000) { Ballast = ballast, Rounds = 2 };
         Expect.Same(toy.Expected, cluster.Result(cluster.Submit(toy)));
     }
 
@@ -42,16 +42,16 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     [InlineData("crashes", "needs more than 1 GB of memory")]
     public void A_piece_in_trouble_fails_its_job_with_the_cause_and_nothing_else(string trouble, string cause)
     {
-        JobStatus job = cluster.End(cluster.Submit(new Toy(Depth: 2, Trouble: trouble)));
+        JobStatus job = cluster.End(cluster.Submit(new FakeSearch(Depth: 2, Trouble: trouble)));
         Assert.Equal(JobState.Failed, job.State);
         Assert.Contains(cause, job.Error, StringComparison.Ordinal);
-        Expect.Same(new Toy(2).Expected, cluster.Result(cluster.Submit(new Toy(2))));
+        Expect.Same(new FakeSearch(2).Expected, cluster.Result(cluster.Submit(new FakeSearch(2))));
     }
 
     [Fact]
     public void A_method_that_refuses_vectors_ends_its_round()
     {
-        var toy = new Toy(Depth: 40, Vectors: 10) { MostVectors = 100 };
+        var toy = new FakeSearch(Depth: 40, Vectors: 10) { MostVectors = 100 };
         Assert.Equal("the toy has too many vectors.", cluster.End(cluster.Submit(toy)).Error);
     }
 
@@ -77,11 +77,11 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     {
         string large = cluster.Submit(Endless with { Alone = true });
         cluster.Await(large, job => job.State == JobState.Running);
-        var small = new Toy(Depth: 3, Vectors: 1) { Rounds = 3 };
+        var small = new FakeSearch(Depth: 3, Vectors: 1) { Rounds = 3 };
         Expect.Same(small.Expected, cluster.Result(cluster.Submit(small)));
 
         // This one cannot finish as a guest, so it ends only when the large one's piece has really stopped.
-        var hungry = new Toy(Depth: 1, Trouble: "needs-all");
+        var hungry = new FakeSearch(Depth: 1, Trouble: "needs-all");
         string waiting = cluster.Submit(hungry);
         cluster.Await(waiting, job => job.Pieces >= 2);
         Assert.Equal(JobState.Cancelled, cluster.Client.Order(large, "cancel", default).State);
@@ -122,13 +122,13 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     public void A_worker_of_another_version_gets_no_pieces()
     {
         using InProcessCluster own = new InProcessCluster().Start().AddWorker(version: Search.Version + 1);
-        string job = own.Submit(new Toy(1));
+        string job = own.Submit(new FakeSearch(1));
         own.AwaitMembers(members => members.Members.Any(member => member.Status == "incompatible"));
         own.AwaitLog("This worker gets no pieces");
         Assert.Equal(JobState.Queued, own.Status(job).State);
         Assert.StartsWith("no worker is ready", own.Status(job).Waiting, StringComparison.Ordinal);
 
-        Expect.Same(new Toy(1).Expected, own.AddWorker().Result(job));
+        Expect.Same(new FakeSearch(1).Expected, own.AddWorker().Result(job));
         Assert.Equal(0, own.Members.Members.Single(member => member.Status == "incompatible").Pieces);
     }
 }

@@ -45,11 +45,11 @@ public sealed class KeptJournalTests
     {
         cluster.Start().AddWorker(turnstile: new(allowed: 1100));
         cluster.End(cluster.Submit(Cases.Load("bridge"), new PathsRequest { Demands = [3] }));
-        cluster.Await(cluster.Submit(new Toy(Depth: 2, Fan: 33, Vectors: 1) { Lists = true }), job => job.Pieces > 1050);
+        cluster.Await(cluster.Submit(new FakeSearch(Depth: 2, Fan: 33, Vectors: 1) { Lists = true }), job => job.Pieces > 1050);
         cluster.StopAll();
 
         cluster.Start().AddWorker(turnstile: new(allowed: 6));
-        cluster.Await(cluster.Submit(new Toy(Depth: 2, Vectors: 1)), job => job.Pieces > 3);
+        cluster.Await(cluster.Submit(new FakeSearch(Depth: 2, Vectors: 1)), job => job.Pieces > 3);
         cluster.Await(
             cluster.Submit(Grids.Make(3, 5), new ReliabilityRequest { Demands = [3], Method = "ssd" }), job => job.Pieces > 3);
         cluster.StopAll();
@@ -81,7 +81,7 @@ public sealed class KeptJournalTests
         {
             long memory = request.Memory ?? 1L << 32;
             Result expected =
-                Toy.Answer(network, request, new(new LocalDriver(2, memory, null, default), memory, request.Time, default));
+                FakeSearch.Answer(network, request, new(new LocalDriver(2, memory, null, default), memory, request.Time, default));
             Expect.Same(expected, cluster.Result(job));
         }
     }

@@ -13,7 +13,7 @@ public sealed class StoreTests
         using Postgres? postgres = Postgres.For(store);
         using var cluster = new InProcessCluster();
         cluster.Store = postgres?.Url ?? cluster.Store;
-        var toy = new Toy(Depth: 2, Fan: 36, Vectors: 2) { Lists = true };
+        var toy = new FakeSearch(Depth: 2, Fan: 36, Vectors: 2) { Lists = true };
         string job = cluster.Start().AddWorker(threads: 4, new(allowed: 1200)).Submit(toy);
         cluster.Await(job, status => status.Pieces > 1100);
         Expect.Eventually(
@@ -22,7 +22,7 @@ public sealed class StoreTests
         long recorded = cluster.Status(job).Pieces;
         cluster.StopAll();
 
-        var after = new Turnstile();
+        var after = new PieceGate();
         Expect.Same(toy.Expected, cluster.Start().AddWorker(threads: 4, after).Result(job));
         Assert.InRange(after.Finished.Distinct().Count(), 1, toy.Pieces - recorded);
         Assert.Equal((toy.Pieces, null), (cluster.Status(job).Pieces, cluster.Status(job).Note));
@@ -65,11 +65,11 @@ public sealed class StoreTests
     public void The_job_that_fills_a_disk_can_be_cancelled_and_gives_its_room_back()
     {
         using var cluster = new InProcessCluster();
-        var turnstile = new Turnstile(allowed: 40);
-        string job = cluster.Start().AddWorker(turnstile: turnstile).Submit(new Toy(Depth: 2, Fan: 9, Vectors: 16_000));
+        var turnstile = new PieceGate(allowed: 40);
+        string job = cluster.Start().AddWorker(turnstile: turnstile).Submit(new FakeSearch(Depth: 2, Fan: 9, Vectors: 16_000));
         Expect.Eventually(() => cluster.Sql("PRAGMA page_count") is [> 1000]);
 
-        cluster.Jobs.Settings.Store.Reserve = long.MaxValue;
+        cluster.Jobs.Settings.Store.ReservedBytes = long.MaxValue;
         turnstile.Allow();
         cluster.Await(job, status => status.Waiting?.Contains("its disk is full", StringComparison.Ordinal) == true);
         Assert.Equal(JobState.Cancelled, cluster.Client.Order(job, "cancel", default).State);
@@ -80,7 +80,7 @@ public sealed class StoreTests
     public void A_start_clears_what_a_crash_left_of_jobs_that_are_over()
     {
         using var cluster = new InProcessCluster();
-        string job = cluster.Start().Submit(new Toy(1));
+        string job = cluster.Start().Submit(new FakeSearch(1));
         Expect.Eventually(() => cluster.Sql($"SELECT count(*) FROM journal WHERE persistence_id = 'job-{job}'") is [2]);
         cluster.StopAll();
         cluster.Sql($"UPDATE journal SET persistence_id = 'job-removed' WHERE persistence_id = 'job-{job}'");
@@ -97,7 +97,7 @@ public sealed class StoreTests
     {
         using var postgres = new Postgres();
         using InProcessCluster first = new() { Store = postgres.Url }, second = new() { Store = postgres.Url };
-        string job = first.Start().Submit(new Toy(1));
+        string job = first.Start().Submit(new FakeSearch(1));
         Task starting = Task.Run(() => second.Start());
         second.AwaitLog("is in use by another coordinator");
         Assert.Equal(
@@ -122,8 +122,8 @@ public sealed class StoreTests
 
     private static void Interrupt(InProcessCluster cluster, Action<bool> setBroken, string cause)
     {
-        var toy = new Toy(Depth: 3, Vectors: 2) { Rounds = 2 };
-        var turnstile = new Turnstile(allowed: 15);
+        var toy = new FakeSearch(Depth: 3, Vectors: 2) { Rounds = 2 };
+        var turnstile = new PieceGate(allowed: 15);
         string job = cluster.Start().AddWorker(turnstile: turnstile).Submit(toy);
         cluster.Await(job, status => status.Pieces > 5);
 
@@ -132,7 +132,7 @@ public sealed class StoreTests
         cluster.Await(job, status => status.Waiting?.Contains(cause, StringComparison.Ordinal) == true);
         Exception refused =
             Record.Exception(() => cluster.Jobs.Submit(toy.Network, new ReliabilityRequest(), "").GetAwaiter().GetResult());
-        Assert.Equal(HttpStatusCode.ServiceUnavailable, Assert.IsType<Refusal>(refused).Status);
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, Assert.IsType<ApiException>(refused).Status);
         Assert.Contains(cause, refused.Message, StringComparison.Ordinal);
 
         setBroken(false);

@@ -27,9 +27,9 @@ public sealed class AddressTests
     [Fact]
     public void Remoting_leaves_loopback_in_plain_text_only_when_told_to()
     {
-        new NodeSettings().Permit(IPAddress.IPv6Loopback, "--listen");
-        new NodeSettings { Insecure = true }.Permit(IPAddress.Any, "--listen");
-        InputException error = Assert.Throws<InputException>(() => new NodeSettings().Permit(IPAddress.Any, "--listen"));
+        new NodeSettings().CheckAllowed(IPAddress.IPv6Loopback, "--listen");
+        new NodeSettings { Insecure = true }.CheckAllowed(IPAddress.Any, "--listen");
+        InputException error = Assert.Throws<InputException>(() => new NodeSettings().CheckAllowed(IPAddress.Any, "--listen"));
         Assert.Contains("--insecure-remoting", error.Message, StringComparison.Ordinal);
     }
 

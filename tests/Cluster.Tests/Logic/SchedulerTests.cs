@@ -117,7 +117,7 @@ public sealed class SchedulerTests
         Beat("a");
         Offer("job", 1);
         Beat("b");
-        scheduler.Take(new Hello { Worker = "a", Leaving = true });
+        scheduler.Receive(new Hello { Worker = "a", Leaving = true });
         Assert.Equal(["a", "b"], sent.Select(lease => lease.Worker));
     }
 
@@ -139,9 +139,9 @@ public sealed class SchedulerTests
         for (int life = 0; life < 20; life++)
         {
             Beat($"worker {life}");
-            scheduler.Lose($"worker {life}");
+            scheduler.RemoveWorker($"worker {life}");
         }
-        Assert.Equal(Scheduler.MostLosses, sent.Count);
+        Assert.Equal(Scheduler.MaxLosses, sent.Count);
         Assert.Contains("workers were lost", Assert.Single(ran).Outcome.Fault, StringComparison.Ordinal);
     }
 
@@ -150,7 +150,7 @@ public sealed class SchedulerTests
     {
         Beat("a", threads: 2);
         Offer("job", 5);
-        scheduler.Take(new Withdraw("job"));
+        scheduler.Receive(new WithdrawPieces("job"));
         Assert.Equal(sent.Select(lease => lease.Lease), recalled);
         Assert.Equal((0, 0), (scheduler.Leased, scheduler.Waiting));
     }
@@ -163,11 +163,11 @@ public sealed class SchedulerTests
         for (int i = 0; i < sent.Count; i++)
             Finish(sent[i], seconds: 1);
         Assert.Equal(1000, sent.Count);
-        scheduler.Take(new Recorded("job", 0, []));
+        scheduler.Receive(new PieceRecorded("job", 0, []));
         Assert.Equal(1001, sent.Count);
     }
 
-    private Standing Beat(string worker, int threads = 1, HeldLease[]? held = null) => scheduler.Take(new Hello
+    private Standing Beat(string worker, int threads = 1, HeldLease[]? held = null) => scheduler.Receive(new Hello
     {
         Worker = worker,
         SearchVersion = Search.Version,
@@ -178,12 +178,12 @@ public sealed class SchedulerTests
     });
 
     private void Offer(string job, int pieces, bool alone = false, int? threads = null, long? memory = null) =>
-        scheduler.Take(new Offer(
+        scheduler.Receive(new SchedulePieces(
         job, new("search", ByteString.Empty, false, alone, threads, memory),
         [.. Enumerable.Range(0, pieces).Select(id => new OpenPiece { Id = id, Piece = new() })]));
 
     private void Finish(Assignment lease, double seconds = 0) => Answer(lease, new Outcome { Yield = new(), Seconds = seconds });
 
     private void Answer(Assignment lease, Outcome outcome) =>
-        scheduler.Take(new Delivery { Lease = lease.Lease, Chunk = Parcel.Cut("", outcome.ToByteString(), 0) });
+        scheduler.Receive(new Delivery { Lease = lease.Lease, Chunk = ChunkedBuffer.ChunkAt("", outcome.ToByteString(), 0) });
 }

@@ -19,7 +19,7 @@ public sealed class UnreliableNetworkTests
     {
         byte[] ballast = new byte[seed % 4 == 1 ? 300_000 : 0];
         new Random(seed).NextBytes(ballast);
-        Toy toy = (seed % 4) switch
+        FakeSearch toy = (seed % 4) switch
         {
             0 => new(Depth: 4),
             1 => new(Depth: 3, Vectors: 5) { Ballast = ballast },
@@ -28,27 +28,27 @@ public sealed class UnreliableNetworkTests
         };
         long order = 0;
         var round = new Round("toy", toy, [toy.Root], null, 0, 1);
-        Tally expected = new LocalDriver(1, 1L << 30, null, default).Run(round, rows => order = Toy.Fold(order, rows)).Tally;
+        Tally expected = new LocalDriver(1, 1L << 30, null, default).Run(round, rows => order = FakeSearch.Fold(order, rows)).Tally;
 
-        using var world = new World(new Random(seed), new RoundCall(0, round, toy.Vectors > 0, skips: false, new ReliabilityRequest()));
+        using var world = new World(new Random(seed), new PendingRound(0, round, toy.Vectors > 0, skips: false, new ReliabilityRequest()));
         RoundRecord record = world.Run();
 
         var tally = Tally.FromBytes(record.Tally.ToByteArray());
         Assert.Equal(RoundState.Finished, record.State);
         Assert.Equal(toy.Pieces, tally.Counts["pieces"]);
         Assert.Equal(expected["sum"].ToDouble(), tally["sum"].ToDouble());
-        Assert.Equal(order, record.Due.Aggregate(0L, (hash, piece) => Toy.Fold(hash, VectorPacking.Unpack(world.Vectors[piece]))));
+        Assert.Equal(order, record.Due.Aggregate(0L, (hash, piece) => FakeSearch.Fold(hash, VectorPacking.Unpack(world.Vectors[piece]))));
         Assert.Equal(1, record.Done, precision: 9);
     }
 
-    private sealed class World(Random random, RoundCall call) : IDisposable
+    private sealed class World(Random random, PendingRound call) : IDisposable
     {
         private const string Job = "job";
         private readonly PriorityQueue<Action, double> agenda = new();
         private readonly Dictionary<string, Machine> machines = [];
         private readonly List<byte[]> journal = [];
         private byte[] snapshot = [];
-        private JobLedger ledger = new();
+        private JobJournalState ledger = new();
         private Scheduler scheduler;
         private double now;
         private int born;
@@ -81,11 +81,11 @@ public sealed class UnreliableNetworkTests
         /// </summary>
         private void Recover()
         {
-            ledger = JobLedger.From(JobSnapshot.Parser.ParseFrom(snapshot));
+            ledger = JobJournalState.From(JobSnapshot.Parser.ParseFrom(snapshot));
             journal.ForEach(bytes => ledger.Apply(JobEvent.Parser.ParseFrom(bytes)));
             Scheduler own = null;
             scheduler = own = new(ToWorker, (_, news) => agenda.Enqueue(() => Record(own, news), now + (random.NextDouble() * 0.05)));
-            scheduler.Take(new Offer(Job, call.Terms, [.. ledger.Waiting]));
+            scheduler.Receive(new SchedulePieces(Job, call.Settings, [.. ledger.Waiting]));
         }
 
         private void Record(Scheduler from, object news)
@@ -105,7 +105,7 @@ public sealed class UnreliableNetworkTests
             if (random.Next(10) == 0)
                 Assert.Empty(Write(new JobEvent { PieceFinished = finished }));
             if (from == scheduler)
-                scheduler.Take(new Recorded(Job, piece, leftovers));
+                scheduler.Receive(new PieceRecorded(Job, piece, leftovers));
             if (from != scheduler || random.Next(25) == 0)
                 Recover();
         }
@@ -128,7 +128,7 @@ public sealed class UnreliableNetworkTests
             if (random.Next(60) == 0 && machines.Values.FirstOrDefault(machine => machine.IsMember) is { } frozen)
             {
                 frozen.IsMember = false;
-                scheduler.Lose(frozen.Id);
+                scheduler.RemoveWorker(frozen.Id);
             }
             while (machines.Values.Count(machine => machine.IsMember) < 3)
             {
@@ -158,9 +158,9 @@ public sealed class UnreliableNetworkTests
         {
             IMessage? reply = message switch
             {
-                Hello hello => from.IsMember ? scheduler.Take(hello) : null,
-                Fetch fetch => scheduler.Take(fetch),
-                _ => scheduler.Take((Delivery)message),
+                Hello hello => from.IsMember ? scheduler.Receive(hello) : null,
+                Fetch fetch => scheduler.Receive(fetch),
+                _ => scheduler.Receive((Delivery)message),
             };
             if (reply is not null)
                 ToWorker(from.Id, reply);
@@ -172,9 +172,9 @@ public sealed class UnreliableNetworkTests
             if (message is Assignment assignment)
                 machine.Desk.Assign(assignment);
             else if (message is Chunk chunk)
-                machine.Desk.Take(chunk);
+                machine.Desk.Receive(chunk);
             else if (message is Receipt receipt)
-                machine.Desk.Take(receipt);
+                machine.Desk.Receive(receipt);
             else
                 ((Standing)message).Dropped.ToList().ForEach(machine.Runner.Release);
             Assert.True(SpinWait.SpinUntil(() => machine.Runner.IsIdle, TimeSpan.FromMinutes(1)));
@@ -187,13 +187,13 @@ public sealed class UnreliableNetworkTests
         {
             public Machine(string id, World world) =>
                 (Id, Desk) = (id, new(
-                    Runner, Toy.Decode, message => world.ToCoordinator(this, message), (lease, bytes) => Ran.Add((lease, bytes))));
+                    Runner, FakeSearch.Decode, message => world.ToCoordinator(this, message), (lease, bytes) => Ran.Add((lease, bytes))));
 
             public string Id { get; }
 
             public PieceRunner Runner { get; } = new(1);
 
-            public JobDesk Desk { get; }
+            public PieceTransfers Desk { get; }
 
             public System.Collections.Concurrent.ConcurrentBag<(long Lease, ByteString Outcome)> Ran { get; } = [];
 

@@ -3,7 +3,7 @@ using Flowrel.Coordinator;
 
 namespace Flowrel.Tests;
 
-/// <summary>Real processes, killed and frozen. A <see cref="HeldWorker"/> makes each fault find its job begun and unfinished.</summary>
+/// <summary>Real processes, killed and frozen. A <see cref="GatedWorker"/> makes each fault find its job begun and unfinished.</summary>
 public sealed class FaultTests
 {
     private static readonly Network Grid = Grids.Make(3, 5);
@@ -18,14 +18,14 @@ public sealed class FaultTests
         using Postgres? postgres = Postgres.For(store);
         using var cluster = new ProcessCluster { Patience = "4" };
         cluster.Store = postgres?.Url ?? cluster.Store;
-        List<HeldWorker> alive = [new(cluster, allowed: 2), new(cluster, allowed: 2)];
+        List<GatedWorker> alive = [new(cluster, allowed: 2), new(cluster, allowed: 2)];
         cluster.StartCoordinator();
         cluster.AwaitWorkers(2);
         string job = cluster.Submit(Grid, Search);
 
         while (alive.Count > 0)
         {
-            HeldWorker busy =
+            GatedWorker busy =
                 Expect.Eventually(() => alive.Find(worker => worker.Holds > 0), found => found is not null, () => cluster.Log);
             busy.Node.Kill();
             alive.Remove(busy);
@@ -40,12 +40,12 @@ public sealed class FaultTests
     public void A_frozen_worker_that_wakes_after_it_was_replaced_counts_nothing_twice()
     {
         using var cluster = new ProcessCluster { Patience = "4" };
-        var frozen = new HeldWorker(cluster, allowed: 2);
+        var frozen = new GatedWorker(cluster, allowed: 2);
         cluster.StartCoordinator();
         string job = cluster.Submit(Grid, Search);
         Expect.Eventually(() => frozen.Holds > 0, () => cluster.Log);
         frozen.Node.Signal("STOP");
-        var replacement = new HeldWorker(cluster, allowed: 2);
+        var replacement = new GatedWorker(cluster, allowed: 2);
         cluster.AwaitLog("is taken for dead");
         Expect.Eventually(() => replacement.Holds > 0, () => cluster.Log);
 
@@ -88,7 +88,7 @@ public sealed class FaultTests
         using Postgres? postgres = Postgres.For(store);
         using var cluster = new ProcessCluster { Patience = "4" };
         cluster.Store = postgres?.Url ?? cluster.Store;
-        var worker = new HeldWorker(cluster, allowed: 2);
+        var worker = new GatedWorker(cluster, allowed: 2);
         NodeProcess coordinator = cluster.StartCoordinator();
         string job = cluster.Submit(Grid, Search), csv = cluster.Folder.PathTo("there.csv");
         string[] listing = ["paths", cluster.Save(Grids.Make(5, 5)), "--demand", "1,2", "--output"];

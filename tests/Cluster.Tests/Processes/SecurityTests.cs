@@ -11,7 +11,7 @@ public sealed class SecurityTests
     public void Only_a_node_with_a_certificate_from_the_authority_joins()
     {
         using var cluster = new ProcessCluster();
-        Authority ours = Authority.Make(cluster.Folder, "ours"), theirs = Authority.Make(cluster.Folder, "theirs");
+        TestCertificates ours = TestCertificates.Make(cluster.Folder, "ours"), theirs = TestCertificates.Make(cluster.Folder, "theirs");
         cluster.StartCoordinator(ours.Options);
 
         // The second trusts the coordinator, so it is the coordinator that must refuse.
@@ -40,7 +40,7 @@ public sealed class SecurityTests
         const string token = "a-token-nobody-may-see";
         using Postgres? postgres = Postgres.For(store);
         using var cluster = new ProcessCluster();
-        Authority ours = Authority.Make(cluster.Folder, "ours");
+        TestCertificates ours = TestCertificates.Make(cluster.Folder, "ours");
         string tokenFile = cluster.Folder.Write("token", $"{token}\n"), password = postgres?.Password ?? "unused/password";
         NodeProcess coordinator = cluster.Start(
             [
@@ -57,7 +57,7 @@ public sealed class SecurityTests
         [
             FlowrelProcess.Run([.. analysis, "--cluster-ca", ours.Ca, "--token-file", tokenFile]),
             FlowrelProcess.Run([.. analysis, "--cluster-ca", ours.Ca, "--token", $"{token}-not"]),
-            FlowrelProcess.Run([.. analysis, "--cluster-ca", Authority.Make(cluster.Folder, "theirs").Ca, "--token", token]),
+            FlowrelProcess.Run([.. analysis, "--cluster-ca", TestCertificates.Make(cluster.Folder, "theirs").Ca, "--token", token]),
         ];
         Assert.Equal([0, 1, 1], runs.Select(run => run.Status));
         Assert.Contains("the token is missing or wrong", runs[1].Errors, StringComparison.Ordinal);
@@ -98,7 +98,7 @@ public sealed class SecurityTests
         Assert.Contains(advice, run.Errors, StringComparison.Ordinal);
     }
 
-    private static bool IsClosedOnAClientWithoutACertificate(int port, Authority authority)
+    private static bool IsClosedOnAClientWithoutACertificate(int port, TestCertificates authority)
     {
         using var socket = new TcpClient(AddressFamily.InterNetwork) { ReceiveTimeout = 60_000 };
         socket.Connect(IPAddress.Loopback, port);

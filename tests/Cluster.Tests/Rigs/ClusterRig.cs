@@ -58,7 +58,7 @@ internal abstract class ClusterRig : IDisposable
     public string Submit(Network network, Request? request = null) =>
         Client.Submit(network, request ?? new ReliabilityRequest(), Guid.NewGuid().ToString(), default).Id;
 
-    public string Submit(Toy toy) => Submit(toy.Network, toy.Lists ? new PathsRequest() : null);
+    public string Submit(FakeSearch toy) => Submit(toy.Network, toy.Lists ? new PathsRequest() : null);
 
     public JobStatus Status(string job) => Client.Status(job, default);
 

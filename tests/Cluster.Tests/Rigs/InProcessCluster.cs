@@ -26,7 +26,7 @@ internal sealed class InProcessCluster : ClusterRig, ILogger
             Store = StoreAddress.Parse(Store),
             Node = Patient with { Listen = new("127.0.0.1", NodePort) },
             Http = new("127.0.0.1", HttpPort),
-            Method = Toy.Answer,
+            Method = FakeSearch.Answer,
         };
         var started = new CoordinatorNode(adjust?.Invoke(settings) ?? settings, this);
         coordinator = new(stop =>
@@ -44,13 +44,13 @@ internal sealed class InProcessCluster : ClusterRig, ILogger
         return this;
     }
 
-    public InProcessCluster AddWorker(int threads = 1, Turnstile? turnstile = null, int version = Search.Version)
+    public InProcessCluster AddWorker(int threads = 1, PieceGate? turnstile = null, int version = Search.Version)
     {
         var settings = new WorkerSettings
         {
             Threads = threads,
             Memory = (long)threads << 30,
-            Decode = turnstile is null ? Toy.Decode : turnstile.Decode,
+            Decode = turnstile is null ? FakeSearch.Decode : turnstile.Decode,
             SearchVersion = version,
         };
         AddWorker(new WorkerNode(new("127.0.0.1", NodePort), Patient, settings, this));

@@ -41,7 +41,7 @@ internal sealed class LoopbackHost : IDisposable
     public string Volume(string name) => Directory.CreateDirectory(folder.PathTo($"volumes/{name}")).FullName;
 
     /// <summary>Gives a container an address and its files.</summary>
-    public Box Create(Container container)
+    public ContainerInstance Create(Container container)
     {
         string address = $"{subnet}.{++created}", root = Directory.CreateDirectory(folder.PathTo(address)).FullName;
         foreach (string part in Directory.GetDirectories(image.Root))
@@ -55,20 +55,20 @@ internal sealed class LoopbackHost : IDisposable
     }
 
     /// <summary>Makes this the one name that resolves.</summary>
-    public void Name(Box box, string name) =>
+    public void Name(ContainerInstance box, string name) =>
         File.Move(folder.Write("new", $"{box.Address} {name}\n"), folder.PathTo("hosts"), overwrite: true);
 
-    public NodeProcess Start(Box box)
+    public NodeProcess Start(ContainerInstance box)
     {
         processes.Add(new(StartInfo(box, box.Container.Command)));
         return processes[^1];
     }
 
     /// <summary>Runs a command to its end in a container.</summary>
-    public FlowrelProcess Exec(Box box, string[] command, string input = "") => FlowrelProcess.Run(StartInfo(box, command), input);
+    public FlowrelProcess Exec(ContainerInstance box, string[] command, string input = "") => FlowrelProcess.Run(StartInfo(box, command), input);
 
     /// <summary>The status is 0 if nothing listens.</summary>
-    public (HttpStatusCode Status, string Body) Get(Box box, int port, string path, string? token = null)
+    public (HttpStatusCode Status, string Body) Get(ContainerInstance box, int port, string path, string? token = null)
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, $"http://{box.Address}:{port}{path}");
         request.Headers.Authorization = token is null ? null : new("Bearer", token);
@@ -93,7 +93,7 @@ internal sealed class LoopbackHost : IDisposable
         () => Log);
 
     /// <summary>Runs a case with the client in the coordinator's container, and checks every level.</summary>
-    public void RunJob(Box coordinator, string name)
+    public void RunJob(ContainerInstance coordinator, string name)
     {
         string network = File.ReadAllText(Repository.PathTo($"tests/cases/{name}.json"));
         JsonElement[] levels = [.. Cases.Levels(name).Where(level => level.TryGetProperty("reliability", out _))];
@@ -128,7 +128,7 @@ internal sealed class LoopbackHost : IDisposable
         folder.Dispose();
     }
 
-    private ProcessStartInfo StartInfo(Box box, string[] command)
+    private ProcessStartInfo StartInfo(ContainerInstance box, string[] command)
     {
         string program = $"{box.Root}{Image.Programs}/{command[0]}";
         ProcessStartInfo start =
@@ -142,7 +142,7 @@ internal sealed class LoopbackHost : IDisposable
         return start;
     }
 
-    private string Localize(Box box, string value) =>
+    private string Localize(ContainerInstance box, string value) =>
         value.StartsWith('/') ? box.Root + value
         : value.StartsWith("postgres://", StringComparison.Ordinal) ? database.Address
         : value.Replace("127.0.0.1:", $"{box.Address}:").Replace("0.0.0.0:", $"{box.Address}:");
@@ -150,4 +150,4 @@ internal sealed class LoopbackHost : IDisposable
 
 /// <summary>A container that has been created.</summary>
 /// <param name="Root">The folder that stands for its /.</param>
-internal sealed record Box(Container Container, string Address, string Root);
+internal sealed record ContainerInstance(Container Container, string Address, string Root);

@@ -5,11 +5,11 @@ using System.Security.Cryptography.X509Certificates;
 namespace Flowrel.Tests;
 
 /// <summary>A certificate authority made for one test, and a certificate that it signed for 127.0.0.1, as PEM files.</summary>
-internal sealed record Authority(string Ca, string Cert, string Key)
+internal sealed record TestCertificates(string Ca, string Cert, string Key)
 {
     public string[] Options => ["--tls-ca", Ca, "--tls-cert", Cert, "--tls-key", Key];
 
-    public static Authority Make(ScratchFolder folder, string name)
+    public static TestCertificates Make(ScratchFolder folder, string name)
     {
         using ECDsa rootKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         DateTimeOffset now = DateTimeOffset.UtcNow;

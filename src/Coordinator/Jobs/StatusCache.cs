@@ -4,7 +4,7 @@ using Flowrel.Messages;
 namespace Flowrel.Coordinator;
 
 /// <summary>What the actors last said of the jobs and the cluster. It answers at once, also while the store is away.</summary>
-internal sealed class JobBoard(Func<string?> storeTrouble)
+internal sealed class StatusCache(Func<string?> storeTrouble)
 {
     private const long PauseMilliseconds = 10_000;
     private readonly Lock gate = new();
@@ -71,7 +71,7 @@ internal sealed class JobBoard(Func<string?> storeTrouble)
         }
     }
 
-    public void Show(string id, Headway headway) => Change(id, entry =>
+    public void Show(string id, JobProgress headway) => Change(id, entry =>
     {
         // A job that fails to write again and again stays paused, although it runs for a moment in between.
         if (headway.Pieces > entry.Headway.Pieces || Environment.TickCount64 - entry.PausedAt > PauseMilliseconds)
@@ -85,7 +85,7 @@ internal sealed class JobBoard(Func<string?> storeTrouble)
     /// <summary>Adds to a job's end the time, and how far the job had come.</summary>
     public JobEnd Complete(string id, JobEnd end)
     {
-        Headway last = Locked(() => jobs[id].Headway);
+        JobProgress last = Locked(() => jobs[id].Headway);
         (end.UnixMs, end.Seconds, end.Pieces) = (DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), last.Seconds, last.Pieces);
         end.Progress = end.Kind == JobEnd.Types.Kind.Done ? 1 : last.Progress.Fraction;
         end.Note = end.Note.Length > 0 ? end.Note : last.Note;
@@ -115,7 +115,7 @@ internal sealed class JobBoard(Func<string?> storeTrouble)
         };
         if (record.End is not { } end)
         {
-            Headway now = entry.Headway;
+            JobProgress now = entry.Headway;
             return status with
             {
                 State = now.Running ? JobState.Running : JobState.Queued,
@@ -166,13 +166,13 @@ internal sealed class JobBoard(Func<string?> storeTrouble)
 
     /// <summary>How far an unfinished job is.</summary>
     /// <param name="Running">Whether a worker has had any of its pieces.</param>
-    public sealed record Headway(bool Running, AnalysisProgress Progress, double Seconds, long Pieces, string Note);
+    public sealed record JobProgress(bool Running, AnalysisProgress Progress, double Seconds, long Pieces, string Note);
 
     private sealed class Entry(JobRecord record)
     {
         public JobRecord Record { get; set; } = record;
 
-        public Headway Headway { get; set; } = new(false, new("waiting for its turn", 0), 0, 0, "");
+        public JobProgress Headway { get; set; } = new(false, new("waiting for its turn", 0), 0, 0, "");
 
         public string? Pause { get; set; }
 

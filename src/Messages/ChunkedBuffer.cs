@@ -3,7 +3,7 @@ using Google.Protobuf;
 namespace Flowrel.Messages;
 
 /// <summary>Bytes that arrive in chunks, because remoting drops a message above its frame size.</summary>
-internal sealed class Parcel
+internal sealed class ChunkedBuffer
 {
     /// <summary>Leaves room for the envelope in a frame of 128,000 bytes.</summary>
     public const int ChunkBytes = 112 << 10;
@@ -13,14 +13,14 @@ internal sealed class Parcel
     public int Received { get; private set; }
 
     /// <summary>All the bytes, once they are there.</summary>
-    public ByteString? Whole => Received == bytes?.Length ? Packing.Wrap(bytes) : null;
+    public ByteString? Whole => Received == bytes?.Length ? Payloads.Wrap(bytes) : null;
 
-    public static Chunk Cut(string parcel, ByteString whole, int offset) => new()
+    public static Chunk ChunkAt(string parcel, ByteString whole, int offset) => new()
     {
         Parcel = parcel,
         Offset = offset,
         Total = whole.Length,
-        Data = Packing.Wrap(whole.Memory.Slice(offset, Math.Min(ChunkBytes, whole.Length - offset))),
+        Data = Payloads.Wrap(whole.Memory.Slice(offset, Math.Min(ChunkBytes, whole.Length - offset))),
     };
 
     /// <summary>Takes a chunk if it is the next one. Any other is a repeat, or has overtaken one that will be sent again.</summary>

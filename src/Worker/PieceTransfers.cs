@@ -9,7 +9,7 @@ namespace Flowrel.Worker;
 /// </summary>
 /// <param name="send">Sends a message to the coordinator.</param>
 /// <param name="finished">Called on a piece's thread. It must lead to <see cref="Finished"/> on the desk's own.</param>
-internal sealed class JobDesk(
+internal sealed class PieceTransfers(
     PieceRunner runner, Func<ReadOnlyMemory<byte>, Search> decode, Action<IMessage> send, Action<long, ByteString> finished)
 {
     private readonly Dictionary<long, Lease> leases = [];
@@ -36,7 +36,7 @@ internal sealed class JobDesk(
         StartIfReady(lease);
     }
 
-    public void Take(Chunk chunk)
+    public void Receive(Chunk chunk)
     {
         if (!downloads.TryGetValue(chunk.Parcel, out Download? download) || !download.Parcel.Add(chunk))
             return;
@@ -47,7 +47,7 @@ internal sealed class JobDesk(
         }
         downloads.Remove(chunk.Parcel);
         // Decoding can take seconds, so the first piece does it on its own thread.
-        var search = new Lazy<Search>(() => decode(Packing.Decompress(whole)));
+        var search = new Lazy<Search>(() => decode(Payloads.Decompress(whole)));
         foreach (Lease lease in leases.Values.Where(lease => lease.Lacks.Contains(chunk.Parcel)))
         {
             if (lease.Assignment.Search == chunk.Parcel)
@@ -66,7 +66,7 @@ internal sealed class JobDesk(
         Deliver(lease);
     }
 
-    public void Take(Receipt receipt)
+    public void Receive(Receipt receipt)
     {
         if (leases.GetValueOrDefault(receipt.Lease) is not { Outcome: { } outcome } lease || receipt.Received <= lease.Delivered)
             return;
@@ -118,7 +118,7 @@ internal sealed class JobDesk(
     private void Deliver(Lease lease)
     {
         lease.Ticks = 0;
-        send(new Delivery { Lease = lease.Assignment.Lease, Chunk = Parcel.Cut("", lease.Outcome!, lease.Delivered) });
+        send(new Delivery { Lease = lease.Assignment.Lease, Chunk = ChunkedBuffer.ChunkAt("", lease.Outcome!, lease.Delivered) });
     }
 
     private void StartIfReady(Lease lease)
@@ -135,7 +135,7 @@ internal sealed class JobDesk(
     {
         public string Job => job;
 
-        public Parcel Parcel { get; } = new();
+        public ChunkedBuffer Parcel { get; } = new();
 
         public int Ticks { get; set; }
     }

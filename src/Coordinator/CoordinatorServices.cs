@@ -3,32 +3,32 @@ using Microsoft.Extensions.Logging;
 namespace Flowrel.Coordinator;
 
 /// <summary>What the coordinator's actors, its jobs' threads and its API share. Each part is safe on any thread.</summary>
-internal sealed class CoordinatorParts : IDisposable
+internal sealed class CoordinatorServices : IDisposable
 {
-    public CoordinatorParts(CoordinatorSettings settings, ILogger log)
+    public CoordinatorServices(CoordinatorSettings settings, ILogger log)
     {
         (Settings, Log) = (settings, log);
-        Guard = new StoreGuard(settings.Store, log);
+        StoreMonitor = new StoreMonitor(settings.Store, log);
         Blobs = new BlobStore(settings.Store);
-        Board = new JobBoard(() => Guard.Trouble);
-        Metrics = new ClusterMetrics(Board);
+        Statuses = new StatusCache(() => StoreMonitor.Trouble);
+        Metrics = new ClusterMetrics(Statuses);
     }
 
     public CoordinatorSettings Settings { get; }
 
     public ILogger Log { get; }
 
-    public StoreGuard Guard { get; }
+    public StoreMonitor StoreMonitor { get; }
 
     public BlobStore Blobs { get; }
 
-    public JobBoard Board { get; }
+    public StatusCache Statuses { get; }
 
     public ClusterMetrics Metrics { get; }
 
     public void Dispose()
     {
         Blobs.Dispose();
-        Guard.Dispose();
+        StoreMonitor.Dispose();
     }
 }

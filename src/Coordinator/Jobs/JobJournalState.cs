@@ -9,7 +9,7 @@ namespace Flowrel.Coordinator;
 /// open pieces are kept in the order of their vectors; a finished one stays in line until all before it have finished, and is
 /// then due.
 /// </remarks>
-internal sealed class JobLedger
+internal sealed class JobJournalState
 {
     private readonly List<RoundRecord> rounds = [];
     private readonly LinkedList<OpenPiece> line = [];
@@ -39,9 +39,9 @@ internal sealed class JobLedger
 
     private RoundRecord? Open => rounds is [.., { State: RoundState.Open } last] ? last : null;
 
-    public static JobLedger From(JobSnapshot snapshot)
+    public static JobJournalState From(JobSnapshot snapshot)
     {
-        var ledger = new JobLedger { Start = snapshot.Start, Stopped = snapshot.Stopped };
+        var ledger = new JobJournalState { Start = snapshot.Start, Stopped = snapshot.Stopped };
         if (!ledger.IsCurrent)
             return ledger;
         (ledger.Seconds, ledger.PiecesFinished, ledger.nextPiece) = (snapshot.Seconds, snapshot.PiecesFinished, snapshot.NextPiece);
@@ -61,7 +61,7 @@ internal sealed class JobLedger
     public JobSnapshot Snapshot()
     {
         if (Open is { } open)
-            open.Tally = Packing.Wrap(Tally.ToBytes());
+            open.Tally = Payloads.Wrap(Tally.ToBytes());
         return new()
         {
             Start = Start,
@@ -153,7 +153,7 @@ internal sealed class JobLedger
     {
         if (Open is not { } round)
             return;
-        (round.State, round.Limit, round.Tally) = (state, limit, Packing.Wrap(Tally.ToBytes()));
+        (round.State, round.Limit, round.Tally) = (state, limit, Payloads.Wrap(Tally.ToBytes()));
         Tally = new();
         line.Clear();
         waiting.Clear();

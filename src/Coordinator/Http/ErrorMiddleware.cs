@@ -7,14 +7,14 @@ using Microsoft.Extensions.Logging;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Takes every request through the <see cref="Door"/>, and turns any error into problem details.</summary>
-internal sealed partial class Reception(CoordinatorSettings settings, ILogger log)
+/// <summary>Takes every request through the <see cref="ApiAuthorization"/>, and turns any error into problem details.</summary>
+internal sealed partial class ErrorMiddleware(CoordinatorSettings settings, ILogger log)
 {
     /// <summary>Messages are full of quotes, which people should be able to read in curl's output.</summary>
     private static readonly ApiJson Readable =
         new(new(ApiJson.Default.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 
-    private readonly Door door = new(settings.Token);
+    private readonly ApiAuthorization door = new(settings.Token);
 
     public async Task Handle(HttpContext context, RequestDelegate next)
     {
@@ -30,11 +30,11 @@ internal sealed partial class Reception(CoordinatorSettings settings, ILogger lo
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            Refusal? refusal = error switch
+            ApiException? refusal = error switch
             {
-                BadHttpRequestException { StatusCode: 413 } => Refusal.TooLarge(settings.MostBodyBytes),
+                BadHttpRequestException { StatusCode: 413 } => ApiException.TooLarge(settings.MostBodyBytes),
                 BadHttpRequestException bad => new((HttpStatusCode)bad.StatusCode, bad.Message),
-                _ => Refusal.For(error),
+                _ => ApiException.For(error),
             };
             if (refusal is null)
                 LogFault(log, error);

@@ -8,7 +8,7 @@ namespace Flowrel.Tests;
 /// Lets a worker run only so many pieces of each search, and holds the next. So a job stays unfinished for as long as a test needs,
 /// however fast the machine is. A piece may be taken back after it has passed, so fewer than those may be recorded.
 /// </summary>
-internal sealed class Turnstile(int allowed = int.MaxValue)
+internal sealed class PieceGate(int allowed = int.MaxValue)
 {
     private readonly Dictionary<string, int> admitted = [];
 
@@ -24,7 +24,7 @@ internal sealed class Turnstile(int allowed = int.MaxValue)
     }
 
     public Search Decode(ReadOnlyMemory<byte> bytes) =>
-        new Watched(Toy.Decode(bytes), Convert.ToHexString(SHA256.HashData(bytes.Span)), this);
+        new Watched(FakeSearch.Decode(bytes), Convert.ToHexString(SHA256.HashData(bytes.Span)), this);
 
     private bool Admits(string search)
     {
@@ -36,7 +36,7 @@ internal sealed class Turnstile(int allowed = int.MaxValue)
         }
     }
 
-    private sealed record Watched(Search Inner, string Key, Turnstile Turnstile) : Search
+    private sealed record Watched(Search Inner, string Key, PieceGate Turnstile) : Search
     {
         public override PieceOutcome Run(Piece piece, PieceContext context)
         {

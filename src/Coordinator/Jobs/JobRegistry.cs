@@ -8,9 +8,9 @@ namespace Flowrel.Coordinator;
 /// The record of every job that was accepted and of how it ended. It runs the oldest unfinished ones as its children.
 /// </summary>
 /// <remarks>
-/// Each request is answered once its event is stored, with the job's <see cref="JobRecord"/> or a <see cref="Refusal"/>.
+/// Each request is answered once its event is stored, with the job's <see cref="JobRecord"/> or a <see cref="ApiException"/>.
 /// </remarks>
-internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts parts) : JournalActor(parts)
+internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServices parts) : JournalActor(parts)
 {
     private readonly OrderedDictionary<string, JobRecord> jobs = [];
     private readonly Dictionary<string, IActorRef> running = [];
@@ -37,16 +37,16 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
 
     protected override void Recovered()
     {
-        Parts.Board.Load(jobs.Values);
-        Parts.Board.Book = Self;
+        Parts.Statuses.Load(jobs.Values);
+        Parts.Statuses.Book = Self;
         RunMore();
     }
 
-    protected override void Paused(string cause) => Sender.Tell(Refusal.Unavailable(cause));
+    protected override void Paused(string cause) => Sender.Tell(ApiException.Unavailable(cause));
 
     protected override void PostStop()
     {
-        Parts.Board.Book = null;
+        Parts.Statuses.Book = null;
         base.PostStop();
     }
 
@@ -57,8 +57,8 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
             case Accept accept:
                 Take(accept.Record);
                 break;
-            case Order order when !jobs.ContainsKey(order.Job):
-                Sender.Tell(Refusal.NoSuchJob(order.Job));
+            case JobAction order when !jobs.ContainsKey(order.Job):
+                Sender.Tell(ApiException.NoSuchJob(order.Job));
                 break;
             case Stop stop when running.TryGetValue(stop.Job, out IActorRef? child):
                 child.Tell(stop);
@@ -67,13 +67,13 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
             case Remove remove when jobs[remove.Job].End is not null:
                 Forget(jobs[remove.Job]);
                 break;
-            case Order order:
+            case JobAction order:
                 Close(jobs[order.Job], (order as End)?.How ?? new JobEnd { Kind = JobEnd.Types.Kind.Cancelled });
                 break;
             case Gone gone:
                 running.Remove(gone.Job);
                 // If this fails, the next start of the coordinator does it.
-                _ = Parts.Blobs.Tidy(gone.Job, keepResult: jobs.GetValueOrDefault(gone.Job)?.End.Kind == JobEnd.Types.Kind.Done);
+                _ = Parts.Blobs.CleanUp(gone.Job, keepResult: jobs.GetValueOrDefault(gone.Job)?.End.Kind == JobEnd.Types.Kind.Done);
                 RunMore();
                 break;
         }
@@ -81,13 +81,13 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
 
     private void Take(JobRecord record)
     {
-        object? instead = Parts.Board.WithKey(record.IdempotencyKey);
-        if (instead is null && Parts.Board.Unfinished < Parts.Settings.MostJobs)
+        object? instead = Parts.Statuses.WithKey(record.IdempotencyKey);
+        if (instead is null && Parts.Statuses.Unfinished < Parts.Settings.MostJobs)
         {
             Store(record, RunMore);
             return;
         }
-        Sender.Tell(instead ?? Refusal.Full(Parts.Settings.MostJobs));
+        Sender.Tell(instead ?? ApiException.TooManyJobs(Parts.Settings.MostJobs));
         _ = Parts.Blobs.Delete(record.Id, Blob.Request);
     }
 
@@ -99,7 +99,7 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
             return;
         }
         JobRecord record = job.Clone();
-        record.End = Parts.Board.Complete(job.Id, end);
+        record.End = Parts.Statuses.Complete(job.Id, end);
         Store(record, () =>
         {
             if (end.Kind == JobEnd.Types.Kind.Failed)
@@ -116,7 +116,7 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
     private void Store(JobRecord record, Action then) => Write(record, stored =>
     {
         Replay(stored);
-        Parts.Board.Put(stored);
+        Parts.Statuses.Put(stored);
         Sender.Tell(stored);
         then();
     });
@@ -124,8 +124,8 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
     private void Forget(JobRecord job) => Write(new JobRemoved { Id = job.Id }, removed =>
     {
         Replay(removed);
-        Parts.Board.Remove(job.Id);
-        Parts.Blobs.Tidy(job.Id, keepResult: false).PipeTo(Sender, success: () => job, failure: _ => job);
+        Parts.Statuses.Remove(job.Id);
+        Parts.Blobs.CleanUp(job.Id, keepResult: false).PipeTo(Sender, success: () => job, failure: _ => job);
     });
 
     private void RunMore()
@@ -135,7 +135,7 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
         {
             if (running.ContainsKey(id))
                 continue;
-            Props job = Revived(Props.Create(() => new JobActor(id, self, dispatcher, Parts)));
+            Props job = RestartedOnStop(Props.Create(() => new JobActor(id, self, dispatcher, Parts)));
             running[id] = Context.WatchWith(Context.ActorOf(job, id), new Gone(id));
         }
     }
@@ -149,17 +149,17 @@ internal sealed partial class JobBook(IActorRef dispatcher, CoordinatorParts par
     /// <summary>Its request must be stored already. The answer is an earlier job if one has its idempotency key.</summary>
     public sealed record Accept(JobRecord Record);
 
-    public abstract record Order(string Job);
+    public abstract record JobAction(string Job);
 
-    public sealed record Cancel(string Job) : Order(Job);
+    public sealed record Cancel(string Job) : JobAction(Job);
 
     /// <summary>Makes a job end with what it has. One that has not begun is cancelled.</summary>
-    public sealed record Stop(string Job) : Order(Job);
+    public sealed record Stop(string Job) : JobAction(Job);
 
     /// <summary>Removes a finished job. One that is unfinished is cancelled.</summary>
-    public sealed record Remove(string Job) : Order(Job);
+    public sealed record Remove(string Job) : JobAction(Job);
 
-    public sealed record End(string Job, JobEnd How) : Order(Job);
+    public sealed record End(string Job, JobEnd How) : JobAction(Job);
 
     private sealed record Gone(string Job);
 }

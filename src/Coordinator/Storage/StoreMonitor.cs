@@ -5,7 +5,7 @@ using Npgsql;
 namespace Flowrel.Coordinator;
 
 /// <summary>Keeps a second coordinator out of the store, and knows whether the store works and, if not, why.</summary>
-internal sealed partial class StoreGuard(StoreAddress address, ILogger log) : IDisposable
+internal sealed partial class StoreMonitor(StoreAddress address, ILogger log) : IDisposable
 {
     private const int AdvisoryLock = 4053;
     private const string Taken = "is in use by another coordinator";
@@ -57,7 +57,7 @@ internal sealed partial class StoreGuard(StoreAddress address, ILogger log) : ID
             Hold();
             if (trouble is null)
                 return;
-            if (address.Shortage() is { } cause)
+            if (address.DiskShortage() is { } cause)
                 throw new StoreException(cause);
             using DbConnection connection = address.Open();
             // Large enough to need new pages, so that a full disk does not pass.

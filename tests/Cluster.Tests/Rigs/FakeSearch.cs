@@ -12,7 +12,7 @@ namespace Flowrel.Tests;
 /// <param name="Vectors">How many each piece gives. They are random, so they do not shrink on the wire.</param>
 /// <param name="Padding">The bytes added to each piece.</param>
 /// <param name="Trouble">What the piece [1] does: throws, outgrows, crashes (runs out of memory), or needs-all (the memory).</param>
-internal sealed record Toy(int Depth, int Fan = 3, int Vectors = 0, int Padding = 0, double Seconds = 0, string? Trouble = null)
+internal sealed record FakeSearch(int Depth, int Fan = 3, int Vectors = 0, int Padding = 0, double Seconds = 0, string? Trouble = null)
     : Search
 {
     public const int Width = 8;
@@ -49,7 +49,7 @@ internal sealed record Toy(int Depth, int Fan = 3, int Vectors = 0, int Padding 
     {
         if (network.Name is not ['{', ..])
             return Analysis.Run(network, request, session);
-        Toy toy = JsonSerializer.Deserialize<Toy>(network.Name);
+        FakeSearch toy = JsonSerializer.Deserialize<FakeSearch>(network.Name);
         if (toy.Lists)
             return toy.List(session);
         (double sum, long order, long taken) = (0, 0, 0);
@@ -72,8 +72,8 @@ internal sealed record Toy(int Depth, int Fan = 3, int Vectors = 0, int Padding 
 
     /// <summary>A worker's reader of toys and real searches.</summary>
     public static Search Decode(ReadOnlyMemory<byte> bytes) =>
-        JsonElement.Parse(bytes.Span).TryGetProperty(typeof(Toy).FullName, out JsonElement toy)
-            ? toy.Deserialize<Toy>()
+        JsonElement.Parse(bytes.Span).TryGetProperty(typeof(FakeSearch).FullName, out JsonElement toy)
+            ? toy.Deserialize<FakeSearch>()
             : SearchCodec.Decode(bytes.Span);
 
     public override PieceOutcome Run(Piece piece, PieceContext context)

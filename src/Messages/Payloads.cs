@@ -5,15 +5,15 @@ using Google.Protobuf;
 namespace Flowrel.Messages;
 
 /// <summary>Between the values of a search and the messages that carry them.</summary>
-internal static class Packing
+internal static class Payloads
 {
-    public static PieceData Pack(Piece piece) => new() { Data = ByteString.CopyFrom(piece.Data), Share = piece.Share };
+    public static PieceData ToMessage(Piece piece) => new() { Data = ByteString.CopyFrom(piece.Data), Share = piece.Share };
 
-    public static Yield Pack(PieceOutcome outcome) => new()
+    public static Yield ToMessage(PieceOutcome outcome) => new()
     {
         Tally = Wrap(outcome.Tally.ToBytes()),
         Vectors = outcome.Vectors is { Count: > 0 } vectors ? VectorPacking.Pack(vectors) : null,
-        Leftovers = { (outcome.Leftovers ?? []).Select(Pack) },
+        Leftovers = { (outcome.Leftovers ?? []).Select(ToMessage) },
     };
 
     public static ByteString Compress(ReadOnlySpan<byte> bytes)

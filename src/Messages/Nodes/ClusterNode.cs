@@ -17,7 +17,7 @@ namespace Flowrel.Messages;
 /// No split-brain resolver runs. The side with the coordinator is the cluster, whatever its size, so the coordinator alone downs
 /// members, and a worker that stops hearing from it starts afresh and joins again.
 /// </remarks>
-internal static partial class Node
+internal static partial class ClusterNode
 {
     public const string CoordinatorRole = "coordinator";
     public const string WorkerRole = "worker";
@@ -34,7 +34,7 @@ internal static partial class Node
     public static string IdOf(UniqueAddress node) => Invariant($"{Describe(node.Address)}#{(uint)node.Uid:x8}");
 
     /// <summary>The address of the same cluster as this node, at another host and port.</summary>
-    public static Address Peer(ActorSystem system, HostPort node) =>
+    public static Address PeerAddress(ActorSystem system, HostPort node) =>
         Cluster.Get(system).SelfAddress.WithHost(node.UrlHost).WithPort(node.Port);
 
     /// <param name="own">The address to give others if the settings listen on every interface and advertise none.</param>
@@ -44,7 +44,7 @@ internal static partial class Node
         Setup? setup = null)
     {
         IPEndPoint bind = listen.ToEndPoint("--listen");
-        settings.Permit(bind.Address, "--listen");
+        settings.CheckAllowed(bind.Address, "--listen");
         CheckFree(listen, bind);
         HostPort advertise = settings.Advertise ?? new(listen.IsWildcard ? own().ToString() : listen.Host, 0);
         // The store and the HTTP server block pool threads now and then, and heartbeats must not wait for the pool to grow.

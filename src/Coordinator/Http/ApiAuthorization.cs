@@ -10,7 +10,7 @@ namespace Flowrel.Coordinator;
 /// With a token, whoever has it. Without one, programs on this machine but no web page: a page can send requests to loopback, but its
 /// browser names it in Origin and Sec-Fetch-Site; and one whose own name has been pointed at loopback still has that name in Host.
 /// </remarks>
-internal sealed class Door(string? token)
+internal sealed class ApiAuthorization(string? token)
 {
     private readonly byte[]? digest = token is null ? null : Digest(token);
 
@@ -23,7 +23,7 @@ internal sealed class Door(string? token)
             if (!(given is [var scheme, var shown] && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
                 && CryptographicOperations.FixedTimeEquals(Digest(shown), digest)))
             {
-                throw new Refusal(HttpStatusCode.Unauthorized,
+                throw new ApiException(HttpStatusCode.Unauthorized,
                     "the token is missing or wrong. Give the coordinator's with --token or --token-file.");
             }
             return;
@@ -32,10 +32,10 @@ internal sealed class Door(string? token)
         string host = request.Host.Host;
         if (!host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
             && !(IPAddress.TryParse(host, out IPAddress? ip) && IPAddress.IsLoopback(ip)))
-            throw new Refusal(HttpStatusCode.Forbidden,
+            throw new ApiException(HttpStatusCode.Forbidden,
                 "a coordinator without --token answers only to localhost or a loopback address. Use one of them.");
         if (request.Headers.Origin.Count > 0 || request.Headers["Sec-Fetch-Site"].Any(site => site != "none"))
-            throw new Refusal(
+            throw new ApiException(
                 HttpStatusCode.Forbidden, "a coordinator without --token does not answer web pages. Start it with a token.");
     }
 

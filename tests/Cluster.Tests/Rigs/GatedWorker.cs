@@ -6,15 +6,15 @@ using Microsoft.Extensions.Logging;
 
 namespace Flowrel.Tests;
 
-/// <summary>A one-thread worker behind a <see cref="Turnstile"/>, in a process of its own: this assembly, run as a program.</summary>
-internal sealed class HeldWorker
+/// <summary>A one-thread worker behind a <see cref="PieceGate"/>, in a process of its own: this assembly, run as a program.</summary>
+internal sealed class GatedWorker
 {
     private const string Mark = "Holding a piece";
 
-    public HeldWorker(ProcessCluster cluster, int allowed)
+    public GatedWorker(ProcessCluster cluster, int allowed)
     {
         ProcessStartInfo start = FlowrelProcess.StartInfo($"{cluster.NodePort}", cluster.Patience, $"{allowed}");
-        start.ArgumentList[0] = typeof(HeldWorker).Assembly.Location;
+        start.ArgumentList[0] = typeof(GatedWorker).Assembly.Location;
         Node = cluster.Start(start);
     }
 
@@ -28,7 +28,7 @@ internal sealed class HeldWorker
     private static void Main(string[] arguments)
     {
         int[] numbers = Array.ConvertAll(arguments, int.Parse);
-        var turnstile = new Turnstile(numbers[2]) { Holding = () => Console.Error.WriteLine(Mark) };
+        var turnstile = new PieceGate(numbers[2]) { Holding = () => Console.Error.WriteLine(Mark) };
         using ILoggerFactory log = NodeLog.Open("info", "text");
         var worker = new WorkerNode(
             new("127.0.0.1", numbers[0]), new() { Patience = TimeSpan.FromSeconds(numbers[1]) },

@@ -5,11 +5,11 @@ using Flowrel.Cli;
 namespace Flowrel.Tests;
 
 /// <summary>A server that dies while a client connects to it.</summary>
-public sealed class ResetTests : IDisposable
+public sealed class ConnectionResetTests : IDisposable
 {
     private readonly TcpListener server = new(IPAddress.Loopback, 0);
 
-    public ResetTests() => server.Start();
+    public ConnectionResetTests() => server.Start();
 
     [Theory]
     [InlineData(true)]

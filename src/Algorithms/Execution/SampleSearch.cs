@@ -1,11 +1,13 @@
 using System.Runtime.InteropServices;
-using Flowrel.Methods.Sampling;
 
 namespace Flowrel.Execution;
 
 /// <summary>A search whose pieces are ranges of samples. A sample depends on the seed and its number alone.</summary>
 internal abstract record SampleSearch : Search
 {
+    /// <summary>The names in a tally of the samples drawn and of those that failed.</summary>
+    public const string SampleCount = "samples", FailureCount = "failures";
+
     private const int MostBlocks = 64;
 
     /// <summary>Blocks for a range of samples that is expected to take so many steps.</summary>
@@ -25,7 +27,7 @@ internal abstract record SampleSearch : Search
         (long first, long end) = (BitConverter.ToInt64(piece.Data), BitConverter.ToInt64(piece.Data, sizeof(long)));
         var tally = new Tally();
         long reached = Sample(first, end, context.Steps(WorkSteps.PerPiece), tally, context), left = end - reached;
-        tally.Count(Estimator.Samples, reached - first);
+        tally.Count(SampleCount, reached - first);
         (double steps, double share) = ((double)WorkSteps.PerPiece * left / (reached - first), piece.Share * left / (end - first));
         return new(tally, Leftovers: left == 0 ? null : Blocks(reached, left, steps, share));
     }

@@ -1,7 +1,11 @@
 namespace Flowrel.Numerics;
 
 /// <summary>Limits on R and on Q. Both are kept, so that whichever is tiny has its digits, and every step rounds outwards.</summary>
-internal readonly record struct ReliabilityBounds(double WorksLow, double WorksHigh, double FailsLow, double FailsHigh)
+internal readonly record struct ReliabilityBounds(
+    [property: WireName("worksLow")] double WorksLow,
+    [property: WireName("worksHigh")] double WorksHigh,
+    [property: WireName("failsLow")] double FailsLow,
+    [property: WireName("failsHigh")] double FailsHigh)
 {
     /// <summary>More than all products that could have underflowed to 0.</summary>
     private const double Underflow = 1e-300;

@@ -8,11 +8,21 @@ namespace Flowrel.Problems;
 /// seven of them add without overflow; cap longer sums as they grow.
 /// </remarks>
 /// <param name="Traffic">The commodities and the budget, where cuts alone do not decide the flow. The demand is then unused.</param>
-internal sealed record Problem(int Nodes, Link[] Links, long Demand, Traffic? Traffic = null)
+internal sealed record Problem(
+    [property: WireName("nodes")] int Nodes,
+    [property: WireName("links")] Link[] Links,
+    [property: WireName("demand")] long Demand,
+    [property: WireName("traffic")] Traffic? Traffic = null)
 {
     public const int Source = 0;
     public const int Sink = 1;
     public const long MaxCapacity = 1L << 60;
+
+    /// <summary>What a method must be able to take in order to solve this problem.</summary>
+    public ProblemFeatures Features => Traffic?.Features ?? ProblemFeatures.None;
+
+    /// <summary>Whether the maximum flow alone decides if the demand is carried.</summary>
+    public bool IsPlain => Features == ProblemFeatures.None;
 }
 
 /// <summary>One random capacity and where it lies.</summary>
@@ -25,7 +35,11 @@ internal sealed record Problem(int Nodes, Link[] Links, long Demand, Traffic? Tr
 /// <param name="Component">
 /// Its position in <see cref="Network.Components"/>, or -1 for a merged link or a terminal's limit, which has one state.
 /// </param>
-internal sealed record Link(Arc[] Arcs, long[] Capacities, double[] Probabilities, int Component = -1)
+internal sealed record Link(
+    [property: WireName("arcs")] Arc[] Arcs,
+    [property: WireName("capacities")] long[] Capacities,
+    [property: WireName("probabilities")] double[] Probabilities,
+    [property: WireName("component")] int Component = -1)
 {
     public long Bottom => Capacities[0];
 
@@ -38,7 +52,10 @@ internal sealed record Link(Arc[] Arcs, long[] Capacities, double[] Probabilitie
         : [only.Tail, only.Head];
 }
 
-internal readonly record struct Arc(int Tail, int Head, bool Undirected = false)
+internal readonly record struct Arc(
+    [property: WireName("tail")] int Tail,
+    [property: WireName("head")] int Head,
+    [property: WireName("undirected")] bool Undirected = false)
 {
     /// <summary>A link's arcs, with two that mirror each other made one undirected arc.</summary>
     public static Arc[] Paired(Arc[] arcs) =>
@@ -50,9 +67,18 @@ internal readonly record struct Arc(int Tail, int Head, bool Undirected = false)
 /// <summary>Commodities in whole units. On each link, the units' weights together must fit its capacity.</summary>
 /// <param name="Budget">The most that all flow may cost. If not simultaneous, each commodity has it to itself.</param>
 /// <param name="Simultaneous">If not, each commodity must pass alone in the same state of the network.</param>
-internal sealed record Traffic(CommodityFlow[] Commodities, long? Budget, bool Simultaneous);
+internal sealed record Traffic(
+    [property: WireName("commodities")] CommodityFlow[] Commodities,
+    [property: WireName("budget")] long? Budget,
+    [property: WireName("simultaneous")] bool Simultaneous,
+    [property: WireName("features")] ProblemFeatures Features);
 
 /// <summary>One commodity. Its source and sink are nodes of its own, or shared with those that have the same terminals.</summary>
 /// <param name="Weights">For each link, the capacity that a unit takes: above 0.</param>
 /// <param name="Costs">For each link, the cost of a unit.</param>
-internal sealed record CommodityFlow(int Source, int Sink, long Demand, long[] Weights, long[] Costs);
+internal sealed record CommodityFlow(
+    [property: WireName("source")] int Source,
+    [property: WireName("sink")] int Sink,
+    [property: WireName("demand")] long Demand,
+    [property: WireName("weights")] long[] Weights,
+    [property: WireName("costs")] long[] Costs);

@@ -14,7 +14,7 @@ internal sealed class Reduction : SeriesParallel
     private Reduction(Problem problem, IEnumerable<Link> links)
         : base(problem.Nodes, links) => demand = problem.Demand;
 
-    public static Problem Apply(Problem problem) => problem.Traffic is not null ? problem : Divide(UpTo(problem));
+    public static Problem Apply(Problem problem) => !problem.IsPlain ? problem : Divide(UpTo(problem));
 
     /// <summary>Reduces a plain problem but for the division, so that it also keeps its reliability at every lower demand.</summary>
     public static Problem UpTo(Problem problem)

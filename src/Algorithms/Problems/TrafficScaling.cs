@@ -23,7 +23,7 @@ internal static class TrafficScaling
         if (dearest > Problem.MaxCapacity || Total(loads, load => load.Weights.DefaultIfEmpty().Max()) > Problem.MaxCapacity)
             throw UnscaledLink.TooFine("the weight or the cost of the whole demand");
         long? budget = network.Budget is { } most ? (long)BigInteger.Min(Decimals.Divide(most, coin), dearest) : null;
-        return new Problem(wiring.Nodes, [.. wires.Select(wire => wire.ToLink(room))], 0, new Traffic(loads, budget, network.Simultaneous));
+        return new Problem(wiring.Nodes, [.. wires.Select(wire => wire.ToLink(room))], 0, new Traffic(loads, budget, network.Simultaneous, Features.Declared(network)));
 
         decimal[][] Rates(Func<UnscaledLink, int, decimal> rate) =>
             [.. wiring.Ends.Select((_, k) => wires.Select(wire => rate(wire, k) * parcel).ToArray())];

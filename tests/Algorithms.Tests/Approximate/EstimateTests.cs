@@ -69,7 +69,7 @@ public class EstimateTests
         double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
         if (truth is < 1e-12 or > 1 - 1e-12)
             return;
-        Estimate estimate =
+        ReliabilityAnswer estimate =
             Run(survey => new TiltedEstimator(survey), trial.Network, trial.Demand, new(null, 8000, 1 - 1e-6), trial.Seed);
         Assert.InRange(truth, estimate.Interval.FailsLow, estimate.Interval.FailsHigh);
     });
@@ -92,13 +92,13 @@ public class EstimateTests
             "tilted" => survey => new TiltedEstimator(survey),
             _ => survey => new StratifiedEstimator(survey),
         };
-        Estimate[] runs = [.. Enumerable.Range(0, 200).Select(seed => Run(make, grid, demand, new(null, 3000, 0.95), seed))];
+        ReliabilityAnswer[] runs = [.. Enumerable.Range(0, 200).Select(seed => Run(make, grid, demand, new(null, 3000, 0.95), seed))];
         int covering = runs.Count(run => run.Interval.FailsLow <= truth && truth <= run.Interval.FailsHigh);
-        double spread = Math.Sqrt(runs.Average(run => Math.Pow(run.Chance.Fails - truth, 2)));
-        double claimed = runs.Average(run => run.Error);
+        double spread = Math.Sqrt(runs.Average(run => Math.Pow(run.Value.Fails - truth, 2)));
+        double claimed = runs.Average(run => run.StandardError);
         Assert.InRange(covering, 180, 198);
         Assert.InRange(spread / claimed, 0.82, 1.18);
-        Assert.Equal(truth, runs.Average(run => run.Chance.Fails), 4 * claimed / Math.Sqrt(runs.Length));
+        Assert.Equal(truth, runs.Average(run => run.Value.Fails), 4 * claimed / Math.Sqrt(runs.Length));
     }
 
     [Fact]
@@ -228,10 +228,10 @@ public class EstimateTests
         Assert.InRange(level.Upper - level.Lower, 0, 0.09);
     }
 
-    private static Estimate Run(Func<LevelSamples, Estimator> make, Network network, decimal demand, SamplingGoal goal, int seed)
+    private static ReliabilityAnswer Run(Func<LevelSamples, Estimator> make, Network network, decimal demand, SamplingGoal goal, int seed)
     {
-        Estimator estimator = make(new LevelSamples(LevelState.All(new PreparedNetwork(network), [Demand.Of(demand)])[0], goal, seed));
+        Estimator estimator = make(new LevelSamples(new PreparedNetwork(network).LevelsAt([Demand.Of(demand)])[0], goal, seed));
         Refinement.Run([estimator], new Session(new LocalDriver(1, 1L << 30, null, default), 1L << 30, null, default));
-        return estimator.Best;
+        return estimator.Answer;
     }
 }

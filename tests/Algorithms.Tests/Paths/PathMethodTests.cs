@@ -4,6 +4,7 @@ using System.Text.Json;
 using CsCheck;
 using Flowrel.Analyses;
 using Flowrel.Methods.Paths;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -12,9 +13,9 @@ public class PathMethodTests
 {
     public static TheoryData<string> Methods => [.. PathMethods.Table.Names, "auto"];
 
-    public static TheoryData<string> TrafficMethods => [.. PathMethods.Table.Names.Where(name => !PathMethods.NeedsPlain(name)), "auto"];
+    public static TheoryData<string> TrafficMethods => [.. PathMethods.Table.Names.Where(TakesTraffic), "auto"];
 
-    public static TheoryData<string> PlainMethods => [.. PathMethods.Table.Names.Where(PathMethods.NeedsPlain)];
+    public static TheoryData<string> PlainMethods => [.. PathMethods.Table.Names.Where(name => !TakesTraffic(name))];
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -137,6 +138,8 @@ public class PathMethodTests
         var error = Assert.Throws<InputException>(() => new PathsRequest { Method = method }.Check(Cases.Load("manufacturing")));
         Assert.Contains("--method flow-vectors", error.Message);
     }
+
+    private static bool TakesTraffic(string method) => PathMethods.Table.Takes(method, ProblemFeatures.Traffic);
 
     private static BigInteger CountOf(JsonElement level) =>
         BigInteger.Parse(level.GetProperty("count").GetRawText(), CultureInfo.InvariantCulture);

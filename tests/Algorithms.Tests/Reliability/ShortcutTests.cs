@@ -97,9 +97,8 @@ public class ShortcutTests
         Assert.Equal(Math.Pow(0.7, 4) * (1 - (none * none) - (2 * none * (1 - none - two))), only.Probabilities[^1], 1e-15);
     }
 
-    private static Chance Decompose(Problem problem) => Chance.From(
-        new Session(new WireDriver(1), Context.Memory, null, CancellationToken.None)
-            .Run("", new DecompositionSearch(problem), DecompositionSearch.Start));
+    private static Chance Decompose(Problem problem) => new Session(new WireDriver(1), Context.Memory, null, CancellationToken.None)
+            .Run("", new DecompositionSearch(problem), DecompositionSearch.Start).ReadChance();
 
     private static Gen<Trial> Networks(int nodes, int pairs) => Gen.Int[0, int.MaxValue].Select(seed => Make(seed, nodes, pairs));
 

@@ -1,10 +1,10 @@
-using Flowrel.Analyses;
+using Flowrel.Methods.Unions;
 
 namespace Flowrel.Tests;
 
 public class UnionTests
 {
-    private static readonly string[] Unions = [.. UnionMethods.All.Select(entry => entry.Name).Except(["enumeration"])];
+    private static readonly string[] Unions = UnionMethods.Table.Names;
 
     /// <summary>Every union from both kinds of vector, and enumeration.</summary>
     private static readonly ReliabilityRequest[] Requests =
@@ -163,7 +163,7 @@ public class UnionTests
         Assert.EndsWith("--search diagram.", Error(new() { Method = "rsdp", Search = "minimal-cuts" }));
 
         static string Error(ReliabilityRequest request) =>
-            Assert.Throws<InputException>(() => UnionMethods.Check(Cases.Load("two-commodities"), request)).Message;
+            Assert.Throws<InputException>(() => request.Check(Cases.Load("two-commodities"))).Message;
     }
 
     private static bool Takes(ReliabilityRequest request, Enumeration expected) =>

@@ -3,80 +3,98 @@ using Flowrel.Methods.Bounds;
 using Flowrel.Methods.Decomposition;
 using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>Shares the effort at one level among its provers. Those whose last step narrowed the gap get most of it.</summary>
+/// <summary>Shares the effort at one demand among its provers. Those whose last step narrowed the gap get most of it.</summary>
+/// <param name="method">The name of one method, or null for all that can take the problem.</param>
 internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string? method) : Refinement
 {
     public const string Frontier = "frontier", Ssd = "ssd", Paths = "paths";
 
     public static readonly MethodTable<Func<LevelState, Prover[]>> Methods = new(
-        (Frontier, level =>
+        general: Ssd,
+        new(Frontier, ProblemFeatures.None, level =>
             [new CutSumProver(level), new FrontierProver(level, optimistic: false), new FrontierProver(level, optimistic: true)]),
-        (Ssd, level => [new DecompositionProver(level)]),
-        (Paths, level => [new PartialUnionProver(level, cuts: false), new PartialUnionProver(level, cuts: true)]));
+        new(Ssd, ProblemFeatures.Traffic, level => [new DecompositionProver(level)]),
+        new(Paths, ProblemFeatures.Traffic, level =>
+            [new PartialUnionProver(level, cuts: false), new PartialUnionProver(level, cuts: true)]));
+
+    /// <summary>A step counts as helpful if it takes at least this share off the gap.</summary>
+    private const double HelpfulShare = 0.03;
 
     /// <summary>
-    /// A step helps if it takes this share off the gap. A prover counts as costing more for each one in a row that has not.
+    /// Each unhelpful step in a row multiplies a prover's apparent cost by the penalty. The cap keeps it in the running, since its
+    /// larger steps may yet help.
     /// </summary>
-    private const double Helpful = 0.03, Penalty = 2, MostPenalty = 12;
+    private const double Penalty = 2, MaxPenalty = 12;
 
-    private Entry[]? entries;
+    /// <summary>The decomposition comes first, since its first step is the cheapest and settles a certain outcome.</summary>
+    private static readonly string[] AutoOrder = [Ssd, Frontier, Paths];
+
+    private RankedProver[]? provers;
 
     public LevelState Level => level;
 
-    public override double Spent => entries?.Sum(entry => entry.Prover.Spent) ?? 0;
+    public override ReliabilityAnswer Answer => ReliabilityAnswer.Between(level.Proven, IsExact);
+
+    public override double Spent => provers?.Sum(entry => entry.Prover.Spent) ?? 0;
 
     public override double Due => Spent + (Next() is { } next ? next.Prover.Due - next.Prover.Spent : 0);
 
-    public override bool IsDone =>
-        level.IsClosed || goal.IsNarrow(level.Proven) || goal.Meets(level.Proven) is not null || IsExhausted;
+    public override bool IsDone => level.IsClosed || goal.IsNarrow(level.Proven) || goal.Meets(level.Proven) is not null || IsExhausted;
 
     public override double Progress => goal.Progress(level.Proven);
-
-    /// <summary>Whether a method has given the exact value but for rounding.</summary>
-    public bool IsExact => level.IsClosed || entries?.Any(entry => entry.Prover.IsExact) == true;
 
     /// <summary>The method that has proven the best lower bound on R, which is the harder one.</summary>
     public string LowerBy => Leader(own => (own.FailsHigh, -own.WorksLow));
 
+    /// <summary>The method that has proven the best upper bound on R.</summary>
     public string UpperBy => Leader(own => (-own.FailsLow, own.WorksHigh));
 
-    private bool IsExhausted => entries is not null && (IsExact || Next() is null);
+    private bool IsExact => level.IsClosed || provers?.Any(entry => entry.Prover.IsExact) == true;
+
+    private bool IsExhausted => provers is not null && (IsExact || Next() is null);
 
     public override RoundEnding Step(Session session)
     {
-        if (entries is null)
+        if (provers is null)
             return Begin(session);
-        Entry next = Next()!;
-        double before = level.Proven.Gap;
+        RankedProver next = Next()!;
+        double gapBefore = level.Proven.Gap;
         RoundEnding ending = next.Prover.Step(session);
-        next.Weight = level.Proven.Gap < (1 - Helpful) * before ? 1 : Math.Min(MostPenalty, Penalty * next.Weight);
+        bool helped = level.Proven.Gap < (1 - HelpfulShare) * gapBefore;
+        next.Penalty = helped ? 1 : Math.Min(MaxPenalty, Penalty * next.Penalty);
         Limit = next.Prover.Limit ?? Limit;
         return ending;
     }
 
-    /// <summary>A certain outcome is settled at once: bounds that allow for rounding could never close on 0 or 1.</summary>
+    /// <summary>Makes the provers and looks for a certain outcome, since bounds that allow for rounding never close on 0 or 1.</summary>
     private RoundEnding Begin(Session session)
     {
-        string[] names = method is not null ? [method] : level.Problem.Traffic is null ? [Ssd, Frontier, Paths] : [Ssd, Paths];
-        entries = [.. names.SelectMany(name => Methods[name](level).Select(prover => new Entry(name, prover)))];
+        ProblemFeatures features = level.Problem.Features;
+        string[] names = method is not null ? [method] : Array.FindAll(AutoOrder, name => Methods.Takes(name, features));
+        provers = [.. names.SelectMany(name => Methods.For(name, features)(level).Select(prover => new RankedProver(name, prover)))];
         if (names.Contains(Ssd))
             return Step(session);
-        RoundOutcome root = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem), [new([], 1)]);
-        if (root.Ending == RoundEnding.Finished && Chance.From(root.Tally) is var (works, fails) && works + fails > 0)
-            level.Prove(ReliabilityBounds.Certain(works > 0));
-        return root.Ending;
+
+        RoundOutcome outcome = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem), [new([], 1)]);
+        Chance certain = outcome.Tally.ReadChance();
+        if (outcome.Ending == RoundEnding.Finished && certain.Works + certain.Fails > 0)
+            level.Prove(ReliabilityBounds.Certain(certain.Works > 0));
+        return outcome.Ending;
     }
 
-    private Entry? Next() => entries?.Where(entry => !entry.Prover.IsDone).MinBy(entry => entry.Weight * entry.Prover.Due);
+    private RankedProver? Next() => provers?.Where(entry => !entry.Prover.IsDone).MinBy(entry => entry.Penalty * entry.Prover.Due);
 
+    /// <summary>The name of the method whose own bounds are the least weak.</summary>
     private string Leader(Func<ReliabilityBounds, (double, double)> weakness) =>
-        entries?.MinBy(entry => weakness(entry.Prover.Own))!.Name ?? method ?? Ssd;
+        provers?.MinBy(entry => weakness(entry.Prover.Own))!.Name ?? method ?? Ssd;
 
-    private sealed record Entry(string Name, Prover Prover)
+    private sealed record RankedProver(string Name, Prover Prover)
     {
-        public double Weight { get; set; } = 1;
+        /// <summary>The factor on its cost when the next prover is chosen.</summary>
+        public double Penalty { get; set; } = 1;
     }
 }

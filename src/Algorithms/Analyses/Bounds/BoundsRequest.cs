@@ -13,8 +13,6 @@ namespace Flowrel;
 /// </remarks>
 public sealed record BoundsRequest : Request<BoundsResult>
 {
-    internal const double UsualRelativeGap = 1e-3;
-
     /// <summary>Stop when the bounds are no further apart than this.</summary>
     public double? Gap { get; init; }
 
@@ -23,6 +21,8 @@ public sealed record BoundsRequest : Request<BoundsResult>
 
     internal override bool PoolsCommodities => true;
 
+    internal override MethodTable Methods => BoundsRefinement.Methods;
+
     internal override void Check(Network network)
     {
         base.Check(network);
@@ -30,32 +30,47 @@ public sealed record BoundsRequest : Request<BoundsResult>
             throw new InputException(Invariant($"--gap is {gap}. Give a difference of probabilities from 0 to 1, such as 0.001."));
         if (Threshold is { } threshold && threshold is not (>= 0 and <= 1))
             throw new InputException(Invariant($"--threshold is {threshold}. Give a probability from 0 to 1, such as 0.999."));
-        if (BoundsRefinement.Methods.Chosen(Method) == BoundsRefinement.Frontier)
-            RequirePlain(network, BoundsRefinement.Frontier, instead: BoundsRefinement.Ssd);
     }
 
     internal override BoundsResult Answer(Network network, Session session)
     {
-        bool usual = Gap is null && Threshold is null && Time is null;
-        var goal = new BoundsGoal(Gap, usual ? UsualRelativeGap : null, Threshold);
+        bool hasNoEnd = Gap is null && Threshold is null && Time is null;
+        var goal = new BoundsGoal(Gap, hasNoEnd ? BoundsGoal.UsualRelativeGap : null, Threshold);
+        if (hasNoEnd)
+            session = session with { Deadline = WorkSteps.UsualSeconds };
         var prepared = PreparedNetwork.For(network, this);
-        LevelState[] levels = LevelState.All(prepared, DemandLevels.For(prepared, this).Demands);
-        BoundsRefinement[] all = [.. levels.Select(level => new BoundsRefinement(level, goal, BoundsRefinement.Methods.Chosen(Method)))];
-        RoundEnding ending =
-            Refinement.Run(all, usual ? session with { Deadline = WorkSteps.UsualSeconds } : session, () => LevelState.ShareBounds(levels));
-        if (ending == RoundEnding.Finished
-            && all.FirstOrDefault(one => one.Limit is not null && one.Level.Proven == ReliabilityBounds.Unknown) is { } stuck)
-            throw new LimitException(stuck.Limit!);
-        return new() { Method = all.MaxBy(one => one.Spent)!.LowerBy, Levels = [.. all.Select(Describe)], Threshold = Threshold };
+        LevelState[] levels = prepared.LevelsAt(DemandLevels.For(prepared, this).Demands);
+        BoundsRefinement[] refinements = [.. levels.Select(level => new BoundsRefinement(level, goal, Methods.Chosen(Method)))];
 
-        BoundsLevel Describe(BoundsRefinement one)
+        RoundEnding ending = Refinement.Run(refinements, session, () => LevelState.ShareBounds(levels));
+        BoundsRefinement? stuck = Array.Find(refinements, one => one.Limit is not null && one.Level.Proven == ReliabilityBounds.Unknown);
+        if (ending == RoundEnding.Finished && stuck is not null)
+            throw new LimitException(stuck.Limit!);
+        return new()
         {
-            ReliabilityBounds proven = one.Level.Proven;
-            bool? meets = goal.Meets(proven);
-            string stoppedBy = one.IsExact ? "exact" : meets is not null ? "threshold" : goal.IsNarrow(proven) ? "gap"
-                : Refinement.Cause(one.IsDone ? RoundEnding.OverLimit : ending);
-            return new(one.Level.Demand, proven.WorksLow, proven.WorksHigh, proven.FailsLow, proven.FailsHigh, meets, one.LowerBy,
-                one.UpperBy, stoppedBy);
-        }
+            Method = refinements.MaxBy(one => one.Spent)!.LowerBy,
+            Levels = [.. refinements.Select(one => Describe(one, goal, ending))],
+            Threshold = Threshold,
+        };
+    }
+
+    private static BoundsLevel Describe(BoundsRefinement refinement, BoundsGoal goal, RoundEnding ending)
+    {
+        ReliabilityBounds proven = refinement.Answer.Proven;
+        return new(
+            refinement.Level.Demand, proven.WorksLow, proven.WorksHigh, proven.FailsLow, proven.FailsHigh, goal.Meets(proven),
+            refinement.LowerBy, refinement.UpperBy, StoppedBy(refinement, goal, ending));
+    }
+
+    private static string StoppedBy(BoundsRefinement refinement, BoundsGoal goal, RoundEnding ending)
+    {
+        ReliabilityAnswer answer = refinement.Answer;
+        if (answer.Basis == Basis.Exact)
+            return "exact";
+        if (goal.Meets(answer.Proven) is not null)
+            return "threshold";
+        if (goal.IsNarrow(answer.Proven))
+            return "gap";
+        return Refinement.Cause(refinement.IsDone ? RoundEnding.OverLimit : ending);
     }
 }

@@ -1,5 +1,6 @@
 using Flowrel.Analyses;
 using Flowrel.Execution;
+using Flowrel.Methods.Sweeps;
 using static System.FormattableString;
 
 namespace Flowrel;
@@ -38,13 +39,13 @@ public static class Inspection
         // The request's time is what the prediction is about. It is no limit on making it.
         var session = new Session(driver, memory, Deadline: null, cancellation);
         PreparedNetwork solved = prepared.IsPlain ? prepared : PreparedNetwork.For(network, request);
-        var outlook = MethodPlan.For(solved, demands, UnionMethods.Asked(request), request.Time ?? WorkSteps.UsualSeconds, session);
+        var outlook = MethodPlan.For(solved, demands, request.UnionMethod(), request.Time ?? WorkSteps.UsualSeconds, session);
         cancellation.ThrowIfCancellationRequested();
         if (named)
             warnings.InsertRange(0, NetworkWarnings.InDemands(solved, demands, outlook, cancellation));
 
         Prediction[] levels = [.. demands.Select((demand, i) => outlook.Attempts[i] is [var first, ..]
-            ? new Prediction(demand, first.Method, first.Likely ? true : null, outlook.Widths[i], first.Seconds, first.Bytes)
+            ? new Prediction(demand, first.Method, first.Fit == Fit.Likely ? true : null, outlook.Widths[i], first.Forecast?.Seconds, (first.Forecast as SweepForecast)?.Bytes)
             : new Prediction(demand, NoExactMethod, false, outlook.Widths[i], null, null))];
         return new()
         {

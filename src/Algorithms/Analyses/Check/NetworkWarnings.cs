@@ -50,7 +50,7 @@ internal static class NetworkWarnings
         {
             // Routing commodities can be slow, so only where the forecast has already found that there is nothing to decompose.
             never = demands.Where((demand, i) =>
-                outlook.Attempts[i] is [{ Seconds: 0 }, ..] && InitialFlowCache.Witness(prepared.At(demand), cancellation) is null);
+                outlook.Attempts[i] is [{ Forecast.Seconds: 0 }, ..] && InitialFlowCache.Witness(prepared.At(demand), cancellation) is null);
         }
         string?[] sentences =
         [

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Flowrel.Execution;
 using Flowrel.Graphs;
+using Flowrel.Methods.Refining;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
@@ -8,6 +9,9 @@ namespace Flowrel.Analyses;
 /// <summary>The one way from a user's network to the problems that methods solve, and from their vectors back.</summary>
 internal sealed class PreparedNetwork
 {
+    /// <summary>Past so many components in all levels together, reducing each level would cost more time and memory than it saves.</summary>
+    private const long MaxComponentsReduced = 40_000;
+
     private readonly Topology wiring;
     private readonly Problem? plain;
     private readonly bool pooled;
@@ -15,30 +19,41 @@ internal sealed class PreparedNetwork
     private decimal[][]? capacities;
 
     /// <param name="network">It has passed <see cref="Validation.Check"/>.</param>
-    /// <param name="pooling">Whether only probabilities matter, so that <see cref="CommodityPooling"/> may change the components' states.</param>
+    /// <param name="pooling">
+    /// Whether only probabilities matter, so that <see cref="CommodityPooling"/> may change the components' states.
+    /// </param>
     public PreparedNetwork(Network network, bool pooling = false)
     {
         Network = network;
-        if (pooling && CommodityPooling.Plain(network) is { } one)
-            (network, pooled) = (one, true);
+        if (pooling && CommodityPooling.Plain(network) is { } oneFlow)
+        {
+            network = oneFlow;
+            pooled = true;
+        }
         Components = network.Components();
-        IsPlain = network.Budget is null && network.Commodities.Count <= 1 && network.Commodities.All(commodity => commodity.Weight == 1)
-            && !Components.Any(component => component.IsWeighted);
-        wiring = new Topology(network, joinTerminals: IsPlain);
-        Unit = UnscaledLink.CommonUnit(wiring.Wires) is > 0 and var unit ? unit : 1;
-        // Whole units cannot use fractions of capacity, which cuts would count.
-        if (IsPlain && network.Commodities.Count == 1 && !decimal.IsInteger(Unit))
-            (IsPlain, wiring) = (false, new Topology(network, joinTerminals: false));
+        ProblemFeatures declared = Problems.Features.Declared(network);
+        bool mayBePlain = (declared & ~ProblemFeatures.WholeUnits) == ProblemFeatures.None;
+        wiring = new Topology(network, joinTerminals: mayBePlain);
+        decimal unit = UnscaledLink.CommonUnit(wiring.Wires);
+        Unit = unit > 0 ? unit : 1;
+
+        // On whole capacities some maximum flow is whole, so whole units are no constraint. On others, cuts would count the fractions.
+        Features = mayBePlain && decimal.IsInteger(Unit) ? ProblemFeatures.None : declared;
         if (IsPlain)
-            plain = new Problem(wiring.Nodes, [.. wiring.Wires.Select(wire => wire.ToLink(Unit))], 0);
+            plain = new Problem(wiring.Nodes, [.. wiring.Wires.Select(link => link.ToLink(Unit))], 0);
+        else if (mayBePlain)
+            wiring = new Topology(network, joinTerminals: false);
     }
 
     public Network Network { get; }
 
     public IReadOnlyList<Component> Components { get; }
 
-    /// <summary>Whether the maximum flow alone decides: one commodity, no weights and no budget, or pooled.</summary>
-    public bool IsPlain { get; }
+    /// <summary>What a method must be able to take in order to solve this network's problems.</summary>
+    public ProblemFeatures Features { get; }
+
+    /// <summary>Whether the maximum flow alone decides if a demand is carried.</summary>
+    public bool IsPlain => Features == ProblemFeatures.None;
 
     /// <summary>For a plain network, what a capacity of 1 in its problems stands for. Every flow is a multiple of it.</summary>
     public decimal Unit { get; }
@@ -62,6 +77,13 @@ internal sealed class PreparedNetwork
             return TrafficScaling.Scale(Network, wiring, demand);
         decimal amount = pooled ? CommodityPooling.Amount(Network, demand) : demand.Amounts[0];
         return plain with { Demand = (long)BigInteger.Min(Decimals.Divide(amount, Unit, roundUp: true), TopFlow + 1) };
+    }
+
+    /// <summary>A level for each demand, for the methods that bound or estimate.</summary>
+    public LevelState[] LevelsAt(IReadOnlyList<Demand> demands)
+    {
+        bool reduce = (long)demands.Count * Components.Count <= MaxComponentsReduced;
+        return [.. demands.Select(demand => new LevelState(demand, At, reduce))];
     }
 
     /// <summary>Turns rows of the links' states into vectors over all components.</summary>

@@ -36,6 +36,12 @@ public abstract record Request
     /// <summary>Whether the answer is a probability of the whole network, from a method that may use <see cref="CommodityPooling"/>.</summary>
     internal virtual bool PoolsCommodities => false;
 
+    /// <summary>The methods that answer this question.</summary>
+    internal abstract MethodTable Methods { get; }
+
+    /// <summary>Whether the question is about the bare graph, so that capacities, commodities and the budget play no part.</summary>
+    private protected virtual bool UsesOnlyTheGraph => false;
+
     /// <summary>Throws if a setting is wrong, by itself or for this network. It is quick, and does no search.</summary>
     internal virtual void Check(Network network)
     {
@@ -50,7 +56,9 @@ public abstract record Request
             throw new InputException("--memory must be above 0, such as 4GB.");
         if (Time is { } time && !(time > 0 && double.IsFinite(time)))
             throw new InputException(Invariant($"--time is {time}. Give a number of seconds above 0."));
-        Validation.Check(Override(network));
+        Network asked = Override(network);
+        Validation.Check(asked);
+        CheckMethod(asked, Methods, Method);
     }
 
     /// <summary>This request with everything fixed that would otherwise differ between two runs, such as a seed.</summary>
@@ -59,15 +67,15 @@ public abstract record Request
     /// <summary>Answers a request that has passed <see cref="Check"/> and is settled.</summary>
     internal abstract Result AnswerAny(Network network, Session session);
 
-    /// <summary>Throws, for a method that needs it, unless the maximum flow alone decides whether the network works.</summary>
-    /// <param name="instead">A method that takes any network.</param>
-    /// <param name="option">The option that names both.</param>
-    internal void RequirePlain(Network network, string method, string instead, string option = "--method")
+    /// <summary>Throws if a method is unknown, or cannot take what the network has.</summary>
+    /// <param name="asked">The network with this request's overrides.</param>
+    /// <param name="option">The option that names the method.</param>
+    private protected void CheckMethod(Network asked, MethodTable methods, string? method, string option = "--method")
     {
-        Network asked = Override(network);
-        // The first two spare the usual network a second preparation.
-        if ((asked.Budget is not null || TrafficScaling.IsWhole(asked)) && !new PreparedNetwork(asked, PoolsCommodities).IsPlain)
-            throw new InputException($"{option} {method} cannot take several commodities, weights or a budget. Use {option} {instead}.");
+        string? chosen = methods.Chosen(method, option);
+        // Preparing may show that a feature makes no difference. It is slow, so it is done only before refusing.
+        if (!UsesOnlyTheGraph && !methods.Takes(chosen, Features.Declared(asked)))
+            methods.Require(chosen, new PreparedNetwork(asked, PoolsCommodities).Features, option);
     }
 
     /// <summary>The network with this request's budget and commodity demands in place of its own.</summary>

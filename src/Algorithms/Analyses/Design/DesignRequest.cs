@@ -23,11 +23,12 @@ public sealed record DesignRequest : Request<DesignResult>
     /// <summary>The reliability to reach at the lowest price. If no choice reaches it, that is a <see cref="LimitException"/>.</summary>
     public decimal? Target { get; init; }
 
+    internal override MethodTable Methods => DiagramSource.ExactMethods;
+
     internal override void Check(Network network)
     {
         base.Check(network);
         SingleDemand.Check("design", network, this);
-        DiagramSource.Check(DiagramSource.ExactMethods, network, this);
         if (Spend is null && Target is null)
             throw new InputException(
                 "design needs a goal. Give --spend for the most reliable choice, or --target for the cheapest.");

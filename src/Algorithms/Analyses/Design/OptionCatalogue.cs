@@ -61,8 +61,13 @@ internal sealed class OptionCatalogue
 
 /// <summary>What one link can be.</summary>
 /// <param name="Options">By ascending price. The first is the link as it is.</param>
-internal sealed record LinkOptions(int Link, LinkOption[] Options);
+internal sealed record LinkOptions(
+    [property: WireName("link")] int Link,
+    [property: WireName("options")] LinkOption[] Options);
 
 /// <param name="Option">Its position in the catalogue, or -1 for buying nothing.</param>
 /// <param name="Probabilities">Of the link's states.</param>
-internal sealed record LinkOption(int Option, decimal Price, double[] Probabilities);
+internal sealed record LinkOption(
+    [property: WireName("option")] int Option,
+    [property: WireName("price")] decimal Price,
+    [property: WireName("probabilities")] double[] Probabilities);

@@ -14,7 +14,8 @@ namespace Flowrel;
 /// </remarks>
 public sealed record EstimateRequest : Request<EstimateResult>
 {
-    internal const double UsualConfidence = 0.95, UsualRelativeError = 0.01;
+    /// <summary>The goal where the request gives none: about two digits of Q.</summary>
+    internal const double UsualRelativeError = 0.01;
 
     /// <summary>Stop when the standard error is at most this share of the unreliability.</summary>
     public double? RelativeError { get; init; }
@@ -30,10 +31,11 @@ public sealed record EstimateRequest : Request<EstimateResult>
 
     internal override bool PoolsCommodities => true;
 
+    internal override MethodTable Methods => EstimateMethods.Table;
+
     internal override void Check(Network network)
     {
         base.Check(network);
-        EstimateMethods.Table.Chosen(Method);
         if (RelativeError is { } error && error is not (> 0 and < 1))
             throw new InputException(
                 Invariant($"--relative-error is {error}. Give a share above 0 and below 1, such as 0.01 for 1%."));
@@ -47,16 +49,18 @@ public sealed record EstimateRequest : Request<EstimateResult>
 
     internal override EstimateResult Answer(Network network, Session session)
     {
-        bool usual = RelativeError is null && Samples is null && Time is null;
-        var goal = new SamplingGoal(usual ? UsualRelativeError : RelativeError, Samples, Confidence ?? UsualConfidence);
+        bool hasNoEnd = RelativeError is null && Samples is null && Time is null;
+        var goal = new SamplingGoal(hasNoEnd ? UsualRelativeError : RelativeError, Samples, Confidence ?? SamplingGoal.UsualConfidence);
+        if (hasNoEnd)
+            session = session with { Deadline = WorkSteps.UsualSeconds };
         var prepared = PreparedNetwork.For(network, this);
         var levels = DemandLevels.For(prepared, this);
-        string? method = EstimateMethods.Table.Chosen(Method);
-        Estimator[] estimators = EstimateMethods.Start(method, LevelState.All(prepared, levels.Demands), goal, Seed!.Value);
-        RoundEnding ending = Refinement.Run(estimators, usual ? session with { Deadline = WorkSteps.UsualSeconds } : session);
-        if (estimators.FirstOrDefault(one => one is { Best: null, Limit: not null }) is { } stuck)
-            throw new LimitException(stuck.Limit!);
+        string? method = Methods.Chosen(Method);
+        Estimator[] estimators = EstimateMethods.Start(method, prepared.Features, prepared.LevelsAt(levels.Demands), goal, Seed!.Value);
 
+        RoundEnding ending = Refinement.Run(estimators, session);
+        if (estimators.FirstOrDefault(one => one is { Answer: null, Limit: not null }) is { } stuck)
+            throw new LimitException(stuck.Limit!);
         EstimateLevel[] answers = [.. estimators.Select(estimator => Describe(estimator, ending))];
         return new()
         {
@@ -70,19 +74,28 @@ public sealed record EstimateRequest : Request<EstimateResult>
 
     private static EstimateLevel Describe(Estimator estimator, RoundEnding ending)
     {
-        LevelSamples survey = estimator.Survey;
-        (Chance chance, double error, ReliabilityBounds interval) = estimator.Best ?? Estimate.Between(survey.Level.Proven);
-        var rounded = ReliabilityLevel.Exactly(survey.Level.Demand, chance);
-        (double works, double fails) = (rounded.Reliability, rounded.Unreliability);
-        return new(rounded.Demand, works, fails, error, Math.Min(works, interval.WorksLow), Math.Max(works, interval.WorksHigh),
-            survey.Drawn)
+        LevelSamples samples = estimator.Survey;
+        ReliabilityAnswer answer = estimator.Answer ?? ReliabilityAnswer.Between(samples.Level.Proven);
+        (double works, double fails) = answer.Shown();
+        // Rounding can leave the value just outside its interval, which is then widened to hold it.
+        ReliabilityBounds interval = answer.Interval;
+        double lower = Math.Min(works, interval.WorksLow);
+        double upper = Math.Max(works, interval.WorksHigh);
+        return new(samples.Level.Demand, works, fails, answer.StandardError, lower, upper, samples.Drawn)
         {
             UnreliabilityLower = Math.Min(fails, interval.FailsLow),
             UnreliabilityUpper = Math.Max(fails, interval.FailsHigh),
             Sampler = EstimateMethods.Sampler(estimator),
-            StoppedBy = !estimator.IsDone || estimator.Limit is not null ? Refinement.Cause(ending)
-                : survey.Goal.Shortfall(estimator.Best) <= 1 ? "relative-error"
-                : survey.Left <= 0 ? "samples" : "exact",
+            StoppedBy = StoppedBy(estimator, ending),
         };
+    }
+
+    private static string StoppedBy(Estimator estimator, RoundEnding ending)
+    {
+        if (!estimator.IsDone || estimator.Limit is not null)
+            return Refinement.Cause(ending);
+        if (estimator.Survey.Goal.Shortfall(estimator.Answer) <= 1)
+            return "relative-error";
+        return estimator.Survey.Left <= 0 ? "samples" : "exact";
     }
 }

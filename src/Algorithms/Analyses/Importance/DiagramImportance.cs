@@ -6,7 +6,8 @@ using Flowrel.Problems;
 namespace Flowrel.Analyses;
 
 /// <summary>Exact importance: one piece builds the diagram and hands back its <see cref="Conditionals"/>.</summary>
-internal sealed record DiagramImportance(DiagramSource Source) : Search
+[WireName("diagram-importance")]
+internal sealed record DiagramImportance([property: WireName("source")] DiagramSource Source) : Search
 {
     private const string Gain = "gain";
 
@@ -19,13 +20,13 @@ internal sealed record DiagramImportance(DiagramSource Source) : Search
         string stage = $"the diagram of demand {demand}";
         if (DiagramSource.TryRun(stage, problem, chosen, session, recipe => new DiagramImportance(recipe)) is not { } tally)
             return null;
-        var chance = Chance.From(tally);
+        var chance = tally.ReadChance();
         int[] first = Positions(problem);
         return new(demand, chance.Works, chance.Fails, Exact: true, ImportanceFormulas.ByComponent(prepared, problem, chance, null, link =>
         {
             int[] states = [.. Enumerable.Range(first[link], first[link + 1] - first[link])];
             double[] gains = [.. states.Select(state => tally[Gain, state].ToDouble())];
-            Chance[] given = [.. states.Select(state => gains.Any(gain => gain > 0) ? Chance.From(tally, state) : chance)];
+            Chance[] given = [.. states.Select(state => gains.Any(gain => gain > 0) ? tally.ReadChance(state) : chance)];
             return (ImportanceFormulas.Of(problem.Links[link], given, gains, chance.Fails), null);
         }));
     }

@@ -8,7 +8,7 @@ internal static class ImportanceRanking
     public const string Usual = "improvement";
 
     // The last three rise with the improvement or with R⁺ − R⁻ − improvement, which are known to more digits than ratios near 1.
-    public static MethodTable<Func<ImportanceMeasures, double>> Measures { get; } = new(
+    public static NameTable<Func<ImportanceMeasures, double>> Measures { get; } = new(
         (Usual, measures => measures.Improvement),
         ("birnbaum", measures => measures.Birnbaum),
         ("raw", measures => measures.Birnbaum - measures.Improvement),

@@ -19,10 +19,11 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
     /// <summary>Fixes the samples.</summary>
     public long? Seed { get; init; }
 
+    internal override MethodTable Methods => DiagramSource.Methods;
+
     internal override void Check(Network network)
     {
         base.Check(network);
-        DiagramSource.Check(DiagramSource.Methods, network, this);
         ImportanceRanking.Measures.Chosen(RankBy, "--rank-by");
         SampleRounds.Check(Samples);
     }

@@ -7,142 +7,164 @@ using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>Exact reliability at the levels where a method fits, and an estimate within proven bounds at the others.</summary>
+/// <summary>Exact reliability at the demands where a method fits, and an estimate within proven bounds at the others.</summary>
 /// <remarks>
-/// The cheapest levels are tried first. A method cannot read the clock, so time is shared by deadlines: the exact methods end early
-/// enough for the rest, and whatever ends sooner leaves its time to what follows.
+/// The cheapest demands are tried first. A method cannot read the clock, so time is shared by deadlines: each stage must end by a
+/// fixed share of the whole time, and one that ends sooner leaves the rest to those that follow.
 /// </remarks>
-internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels levels, ReliabilityRequest request, Session whole)
+internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels levels, ReliabilityRequest request, Session session)
 {
-    /// <summary>Shares of the time by which things end: an attempt that has another behind it, a far-fetched one, any, and all.</summary>
-    private const double FirstEnds = 0.45, UnlikelyEnds = 0.6, ExactEnds = 0.85, AllEnds = 0.96;
+    /// <summary>The deadline, as a share of the time, of an uncertain exact method that has another waiting behind it.</summary>
+    private const double FirstAttemptEnds = 0.45;
 
-    /// <summary>The standard error over Q at which sampling stops.</summary>
-    private const double RelativeError = 1e-3;
+    /// <summary>The deadline of an exact method whose chance of fitting is remote, so that the estimate gets more time.</summary>
+    private const double RemoteAttemptEnds = 0.6;
 
-    /// <summary>Above this one, sampling also takes most of the time that was meant for the bounds.</summary>
-    private const double PoorError = 0.05;
+    /// <summary>The deadline of any other exact method, which leaves time for an estimate if it does not finish.</summary>
+    private const double ExactMethodsEnd = 0.85;
+
+    /// <summary>The deadline of the estimates and the bounds, which leaves time to write the result.</summary>
+    private const double AllEnds = 0.96;
 
     /// <summary>Seconds held back for each component, since a pass over a large network cannot be interrupted.</summary>
-    private const double Reserve = 1e-5;
+    private const double ReservedSecondsPerComponent = 1e-5;
 
-    private readonly double seconds = whole.Deadline ?? WorkSteps.UsualSeconds;
+    /// <summary>The largest share of the remaining time that is held back, so that a huge network still gets samples.</summary>
+    private const double MaxReservedShare = 0.25;
+
+    /// <summary>The share of the remaining time by which sampling ends. The rest is for the bounds.</summary>
+    private const double SamplingEnds = 0.4;
+
+    /// <summary>An estimate whose relative error is still above <see cref="PoorError"/> may go on until this share.</summary>
+    private const double PoorSamplingEnds = 0.8, PoorError = 0.05;
+
+    /// <summary>Where the progress bar stands when the bounds begin.</summary>
+    private const double BoundsProgress = 0.5;
+
+    /// <summary>The standard error over Q at which sampling stops. It matches the gap at which the bounds stop.</summary>
+    private const double RelativeError = BoundsGoal.UsualRelativeGap;
+
+    private readonly double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
     private readonly ReliabilityLevel?[] answers = new ReliabilityLevel?[levels.Demands.Count];
+
+    /// <summary>The method that the result names, and the search that found its vectors.</summary>
     private string? method, search;
-    private double used;
+
+    /// <summary>The share of the time that attempts which did not finish may have taken.</summary>
+    private double usedShare;
 
     public ReliabilityResult Answer()
     {
-        var outlook = MethodPlan.For(prepared, levels.Demands, UnionMethods.Asked(request), seconds, whole);
-        if (outlook.Together)
-            TryTogether(outlook.Attempts[0][0]);
-        int[] turns = Open();
-        if (turns.Length > 1)
-            turns = [.. turns.OrderBy(level => outlook.Attempts[level].FirstOrDefault()?.Seconds ?? double.MaxValue)];
-        for (int turn = 0; turn < turns.Length; turn++)
-        {
-            int level = turns[turn];
-            PlannedMethod[] attempts = outlook.Attempts[level];
-            for (int i = 0; i < attempts.Length && answers[level] is null; i++)
-                Try(attempts[i], level, last: i == attempts.Length - 1, whole.Step(turn, answers.Length));
-        }
-        if (Open() is [_, ..] open)
-            Approximate(open);
+        SolveExactly(MethodPlan.For(prepared, levels.Demands, request.UnionMethod(), seconds, session));
+        if (Unanswered() is [_, ..] rest)
+            Approximate(rest);
 
         ReliabilityLevel[] found = [.. answers.OfType<ReliabilityLevel>()];
-        bool mixed = found.Any(level => level.Method != method);
+        bool methodsDiffer = found.Any(level => level.Method != method);
         return new()
         {
             Method = method!,
-            Levels = mixed ? found : [.. found.Select(level => level with { Method = null })],
+            Levels = methodsDiffer ? found : [.. found.Select(level => level with { Method = null })],
             ExpectedFlow = levels.ExpectedFlow(Array.ConvertAll(found, level => level.Reliability)),
             Search = search,
             Seed = found.All(level => level.Exact) ? null : request.Seed,
         };
     }
 
-    private int[] Open() => Array.FindAll(Arrays.Range(answers.Length), level => answers[level] is null);
-
-    /// <summary>The share of the time by which an attempt ends.</summary>
-    private double Ends(PlannedMethod attempt, bool last) =>
-        !last && !attempt.Likely ? FirstEnds : attempt.Seconds > 5 * seconds ? UnlikelyEnds : ExactEnds;
-
-    private void TryTogether(PlannedMethod sweep)
+    /// <summary>The share of the time by which an attempt must end.</summary>
+    private static double DeadlineShare(PlannedMethod attempt, bool isLast)
     {
-        Problem[] problems = Arrays.Create(answers.Length, level => prepared.At(levels.Demands[level]));
-        Chance[] chances = FrontierSearch.TrySolve(problems, whole with { Deadline = Ends(sweep, last: true) * seconds });
-        for (int level = 0; level < chances.Length; level++)
+        if (!isLast && attempt.Fit != Fit.Likely)
+            return FirstAttemptEnds;
+        return attempt.Fit == Fit.Remote ? RemoteAttemptEnds : ExactMethodsEnd;
+    }
+
+    private int[] Unanswered() => Array.FindAll(Arrays.Range(answers.Length), level => answers[level] is null);
+
+    private void SolveExactly(MethodPlan plan)
+    {
+        if (plan.JointSweep)
+            TryJointSweep(plan.Attempts[0][0]);
+        int[] order = Unanswered();
+        if (order.Length > 1)
+            order = [.. order.OrderBy(level => plan.Attempts[level].FirstOrDefault()?.Forecast?.Seconds ?? double.MaxValue)];
+        for (int turn = 0; turn < order.Length; turn++)
         {
-            if (chances[level].Works + chances[level].Fails > 0)
-                Accept(level, chances[level], sweep.Method);
+            int level = order[turn];
+            PlannedMethod[] attempts = plan.Attempts[level];
+            for (int i = 0; i < attempts.Length && answers[level] is null; i++)
+            {
+                double share = DeadlineShare(attempts[i], isLast: i == attempts.Length - 1);
+                TryAlone(attempts[i].Method, level, share, session.Step(turn, answers.Length));
+            }
         }
     }
 
-    private void Try(PlannedMethod attempt, int level, bool last, Session session)
+    private void TryJointSweep(PlannedMethod sweep)
+    {
+        Problem[] problems = Arrays.Create(answers.Length, level => prepared.At(levels.Demands[level]));
+        double deadline = DeadlineShare(sweep, isLast: true) * seconds;
+        ReliabilityAnswer?[] swept = FrontierSearch.TrySolve(problems, session with { Deadline = deadline });
+        for (int level = 0; level < swept.Length; level++)
+        {
+            if (swept[level] is { } answer)
+                Accept(level, answer, sweep.Method);
+        }
+    }
+
+    private void TryAlone(string attempt, int level, double deadlineShare, Session part)
     {
         try
         {
-            (IReadOnlyList<Chance> chances, string? by) = ReliabilityMethods.Solve(
-                attempt.Method, [prepared.At(levels.Demands[level])], request, session with { Deadline = Ends(attempt, last) * seconds });
-            Accept(level, chances[0], attempt.Method);
-            search = by ?? search;
+            Problem problem = prepared.At(levels.Demands[level]);
+            part = part with { Deadline = deadlineShare * seconds };
+            LevelAnswers solved = ReliabilityMethods.Solve(attempt, [problem], request.Vectors(), part);
+            Accept(level, solved.Answers[0], attempt);
+            search = solved.Search ?? search;
         }
         catch (LimitException)
         {
-            used = Math.Max(used, Ends(attempt, last));
+            usedShare = Math.Max(usedShare, deadlineShare);
         }
     }
 
-    private void Accept(int level, Chance chance, string by) =>
-        answers[level] = ReliabilityLevel.Exactly(levels.Demands[level], chance) with { Method = method = by };
-
-    /// <summary>Sampling goes first, since it gives the answer. The bounds get the rest of the time.</summary>
-    private void Approximate(int[] open)
+    private void Accept(int level, ReliabilityAnswer answer, string by)
     {
-        LevelState[] all = LevelState.All(prepared, [.. open.Select(level => levels.Demands[level])]);
-        Estimator[] estimators =
-            EstimateMethods.Start(null, all, new(RelativeError, null, EstimateRequest.UsualConfidence), request.Seed!.Value);
-        double from = used * seconds, left = (AllEnds - used) * seconds;
-        left -= Math.Min(left / 4, Reserve * prepared.Components.Count);
-        Run(estimators, whole.Part(0, 0.4) with { Deadline = from + (0.4 * left) });
-        Estimator[] poor = [.. estimators.Where(one => !(one.Best?.Error <= PoorError * one.Best?.Chance.Fails))];
-        Run(poor, whole.Part(0.4, 0.5) with { Deadline = from + (0.8 * left) });
-        BoundsRefinement[] bounds = [.. all.Select(level => new BoundsRefinement(level, new(RelativeGap: BoundsRequest.UsualRelativeGap), null))];
-        Run(bounds, whole.Part(0.5, 1) with { Deadline = from + left });
-
-        for (int i = 0; i < open.Length; i++)
-            answers[open[i]] = Combine(estimators[i], bounds[i]);
-        method = (answers.FirstOrDefault(level => level is { Exact: false }) ?? answers[open[^1]])!.Method;
-
-        void Run(Refinement[] refinements, Session session)
-        {
-            if (Refinement.Run(refinements, session, () => LevelState.ShareBounds(all)) == RoundEnding.Cancelled)
-                throw new OperationCanceledException(whole.Cancellation);
-        }
+        answers[level] = ReliabilityLevel.From(levels.Demands[level], answer) with { Method = by };
+        method = by;
     }
 
-    private static ReliabilityLevel Combine(Estimator estimator, BoundsRefinement bounds)
+    /// <summary>Sampling goes first, since it usually gives the value. The bounds get the rest of the time.</summary>
+    private void Approximate(int[] rest)
     {
-        (Demand demand, ReliabilityBounds proven) = (bounds.Level.Demand, bounds.Level.Proven);
-        var estimate = Estimate.Between(proven);
-        if (bounds.IsExact)
-            return ReliabilityLevel.Exactly(demand, estimate.Chance) with { Method = bounds.LowerBy };
-        // The middle of the bounds is the better answer where they are closer than the samples' error.
-        if (estimator.Best is { } sampled && sampled.Error < estimate.Error)
-            estimate = sampled;
-        var level = ReliabilityLevel.Exactly(demand, estimate.Chance);
-        return new(
-            demand,
-            Math.Clamp(level.Reliability, proven.WorksLow, proven.WorksHigh),
-            Math.Clamp(level.Unreliability, proven.FailsLow, proven.FailsHigh),
-            proven.WorksLow,
-            proven.WorksHigh,
-            Exact: false)
+        LevelState[] states = prepared.LevelsAt([.. rest.Select(level => levels.Demands[level])]);
+        double start = usedShare * seconds;
+        double remaining = (AllEnds - usedShare) * seconds;
+        remaining -= Math.Min(MaxReservedShare * remaining, ReservedSecondsPerComponent * prepared.Components.Count);
+
+        var samplingGoal = new SamplingGoal(RelativeError, null, SamplingGoal.UsualConfidence);
+        Estimator[] estimators = EstimateMethods.Start(null, prepared.Features, states, samplingGoal, request.Seed!.Value);
+        Refine(estimators, session.Part(0, SamplingEnds), SamplingEnds);
+        Estimator[] poor = Array.FindAll(estimators, one => !(one.Answer?.StandardError <= PoorError * one.Answer?.Value.Fails));
+        Refine(poor, session.Part(SamplingEnds, BoundsProgress), PoorSamplingEnds);
+
+        var boundsGoal = new BoundsGoal(RelativeGap: BoundsGoal.UsualRelativeGap);
+        BoundsRefinement[] bounds = Array.ConvertAll(states, state => new BoundsRefinement(state, boundsGoal, null));
+        Refine(bounds, session.Part(BoundsProgress, 1), 1);
+
+        for (int i = 0; i < rest.Length; i++)
         {
-            StandardError = estimate.Error,
-            UnreliabilityLower = proven.FailsLow,
-            UnreliabilityUpper = proven.FailsHigh,
-            Method = EstimateMethods.Name([estimator]),
-        };
+            ReliabilityAnswer answer = bounds[i].Answer.Improved(estimators[i].Answer);
+            Accept(rest[i], answer, answer.Basis == Basis.Exact ? bounds[i].LowerBy : EstimateMethods.Name([estimators[i]]));
+        }
+        // A result that holds any estimate is named after the method of the first.
+        method = Array.Find(answers, level => level is { Exact: false })?.Method ?? method;
+
+        void Refine(Refinement[] refinements, Session part, double deadlineShare)
+        {
+            part = part with { Deadline = start + (deadlineShare * remaining) };
+            if (Refinement.Run(refinements, part, () => LevelState.ShareBounds(states)) == RoundEnding.Cancelled)
+                throw new OperationCanceledException(session.Cancellation);
+        }
     }
 }

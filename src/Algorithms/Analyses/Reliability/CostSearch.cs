@@ -6,28 +6,31 @@ using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>The guessed costs of the exact methods at one level. Null is unknown, or past all hope.</summary>
-internal sealed record CostEstimate(int? Width, double? SweepSeconds, double? SweepBytes, double? SsdSeconds);
+/// <summary>The forecasts of the exact methods at one demand.</summary>
+/// <param name="Sweep">Null if the sweep cannot take the problem, or if the time did not reach this demand.</param>
+/// <param name="Decomposition">Null if it was not worth making, or if the decomposition could never end.</param>
+internal sealed record CostEstimate(SweepForecast? Sweep, CostForecast? Decomposition);
 
-/// <summary>Guesses what the exact methods would cost. A piece is one demand.</summary>
+/// <summary>Forecasts what the exact methods would cost. A piece is one demand.</summary>
 /// <param name="Demands">Null for one sweep that serves all demands up to the problem's.</param>
-internal sealed record CostSearch(Problem Problem, long[]? Demands) : Search
+[WireName("cost-forecast")]
+internal sealed record CostSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("demands")] long[]? Demands) : Search
 {
-    private const string Width = "width", SweepSeconds = "sweep", SweepBytes = "bytes", SsdSeconds = "ssd";
+    /// <summary>The names of the forecasts in a tally.</summary>
+    private const string Width = "width", SweepSeconds = "sweep", SweepBytes = "bytes", DecompositionSeconds = "ssd";
 
-    /// <summary>A sweep this short is not worth comparing with anything.</summary>
-    private const double Brief = 3;
+    /// <summary>Against a sweep of fewer seconds than this, the decomposition cannot win enough to pay for its forecast.</summary>
+    private const double BriefSweep = 3;
 
-    /// <summary>A level that the time did not reach gets no guess.</summary>
-    public static CostEstimate[] Guesses(Problem problem, long[]? demands, Session session)
+    /// <summary>The forecasts at each demand, or the one for a joint sweep.</summary>
+    public static CostEstimate[] Estimate(Problem problem, long[]? demands, Session session)
     {
         int count = demands?.Length ?? 1;
         Piece[] pieces = Arrays.Create(count, level => new Piece(BitConverter.GetBytes(level), 1.0 / count));
         Tally tally = session.TryRun("choosing a method", new CostSearch(problem, demands), pieces).Tally;
-        return Arrays.Create(count, level =>
-            new CostEstimate((int?)Read(Width, level), Read(SweepSeconds, level), Read(SweepBytes, level), Read(SsdSeconds, level)));
-
-        double? Read(string name, int level) => tally[name, level] is { Mantissa.IsZero: false } sum ? (sum - 1).ToDouble() : null;
+        return Arrays.Create(count, level => ReadEstimate(tally, level));
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -35,21 +38,43 @@ internal sealed record CostSearch(Problem Problem, long[]? Demands) : Search
         int level = BitConverter.ToInt32(piece.Data);
         Problem reduced = Demands is null ? Reduction.UpTo(Problem) : Reduction.Apply(Problem with { Demand = Demands[level] });
         context.Cancellation.ThrowIfCancellationRequested();
-        SweepForecast? sweep =
-            Problem.Traffic is not null ? null : reduced.Links.Length == 0 ? new(0, 0, 0) : FrontierSweep.Forecast(reduced);
         var tally = new Tally();
-        Write(Width, sweep?.Width);
-        Write(SweepSeconds, sweep?.Seconds);
-        Write(SweepBytes, sweep?.Bytes);
-        if (Demands is not null && !(sweep?.Seconds < Brief))
-            Write(SsdSeconds, DecompositionForecast.Seconds(reduced, context.Cancellation));
-        return new(tally);
-
-        // One is added, to tell 0 from nothing.
-        void Write(string name, double? value)
+        bool isBrief = false;
+        if (ReliabilityMethods.Table.Takes(ReliabilityMethods.Frontier, Problem.Features))
         {
-            if (value is { } known && double.IsFinite(known))
-                tally.Add(name, (ExactSum)known + 1, level);
+            SweepForecast sweep = reduced.Links.Length == 0 ? new(0, 0, 0) : FrontierSweep.Forecast(reduced);
+            Write(tally, Width, level, sweep.Width);
+            Write(tally, SweepSeconds, level, sweep.Seconds);
+            Write(tally, SweepBytes, level, sweep.Bytes);
+            isBrief = sweep.Seconds < BriefSweep;
         }
+        if (Demands is not null && !isBrief && ReliabilityMethods.Table.Takes(ReliabilityMethods.Ssd, Problem.Features))
+            Write(tally, DecompositionSeconds, level, DecompositionForecast.Seconds(reduced, context.Cancellation));
+        return new(tally);
+    }
+
+    private static CostEstimate ReadEstimate(Tally tally, int level)
+    {
+        SweepForecast? sweep = null;
+        if (Read(tally, Width, level) is { } width)
+        {
+            double seconds = Read(tally, SweepSeconds, level) ?? double.PositiveInfinity;
+            double bytes = Read(tally, SweepBytes, level) ?? double.PositiveInfinity;
+            sweep = new((int)width, seconds, bytes);
+        }
+        return new(sweep, Read(tally, DecompositionSeconds, level) is { } walk ? DecompositionForecast.Of(walk) : null);
+    }
+
+    /// <summary>A tally reads a missing sum as 0, so each value is stored plus 1. An infinite one is left out.</summary>
+    private static void Write(Tally tally, string name, int level, double value)
+    {
+        if (double.IsFinite(value))
+            tally.Add(name, (ExactSum)value + 1, level);
+    }
+
+    private static double? Read(Tally tally, string name, int level)
+    {
+        ExactSum stored = tally[name, level];
+        return stored.Mantissa.IsZero ? null : (stored - 1).ToDouble();
     }
 }

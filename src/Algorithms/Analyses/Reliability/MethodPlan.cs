@@ -1,70 +1,95 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Sweeps;
+using Flowrel.Methods.Unions;
+using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>An exact method that is worth trying at a level.</summary>
-/// <param name="Seconds">A rough guess, on one core; null where none can be made.</param>
-/// <param name="Likely">Whether it should fit in the time and memory even if the guess is well off.</param>
-internal sealed record PlannedMethod(string Method, double? Seconds, double? Bytes, bool Likely);
+/// <summary>An exact method that is worth trying at a demand.</summary>
+/// <param name="Forecast">Null where none can be made.</param>
+internal sealed record PlannedMethod(string Method, CostForecast? Forecast = null, Fit Fit = Fit.Possible);
 
-/// <summary>What <c>auto</c> expects of the exact methods, and <c>check</c> shows.</summary>
-/// <param name="Together">Whether the frontier method is given all levels in one call before any is tried alone.</param>
-/// <param name="Attempts">For each level, what to try, in order. With none, the level is estimated.</param>
-/// <param name="Widths">For each level, the most nodes on the frontier at once, where that is known.</param>
-internal sealed record MethodPlan(bool Together, PlannedMethod[][] Attempts, int?[] Widths)
+/// <summary>The exact methods that <c>auto</c> will try, which <c>check</c> shows.</summary>
+/// <param name="JointSweep">Whether the frontier method is given all demands in one call before any is tried alone.</param>
+/// <param name="Attempts">For each demand, what to try, in order. With nothing to try, the demand is estimated.</param>
+/// <param name="Widths">For each demand, the most nodes on the frontier at once, where that is known.</param>
+internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, int?[] Widths)
 {
-    public const string Frontier = "frontier", Ssd = "ssd", Diagram = "diagram";
+    /// <summary>The share of the time that forecasting may take.</summary>
+    private const double ForecastShare = 0.2;
 
-    /// <summary>The factor by which a guess may be wrong either way.</summary>
-    private const double Doubt = 30;
-
-    /// <summary>The factor within which a guess at a sweep usually lies.</summary>
-    private const double Margin = 5;
-
-    /// <summary>The most of the time that goes into guessing.</summary>
-    private const double GuessingShare = 0.2;
+    /// <summary>Of a short time it may take half, up to so many seconds, since without a forecast little is tried.</summary>
+    private const double ShortForecastSeconds = 2;
 
     /// <summary>
-    /// Up to so many components, a method is tried without a guess: there is none for d-MPs, and time may cut one short.
+    /// Up to so many components, a method is tried even without a forecast. There is none for the methods that find d-MPs, and a
+    /// short time may end the forecast of a sweep.
     /// </summary>
-    private const int MostUnguessed = 300;
+    private const int MaxComponentsWithoutForecast = 300;
+
+    /// <summary>A method that has no forecast is taken to need this share of the time, when it is compared with one that has.</summary>
+    private const double ShareWithoutForecast = 0.25;
 
     /// <param name="union">The union that the request asks for, if any.</param>
     /// <param name="seconds">The time that the methods are to fit in.</param>
-    /// <param name="session">Guessing takes a share of the time to its deadline.</param>
+    /// <param name="session">Forecasting takes a share of the time to its deadline.</param>
     public static MethodPlan For(PreparedNetwork prepared, IReadOnlyList<Demand> demands, string? union, double seconds, Session session)
     {
         if (union is not null)
-            return new(false, [.. demands.Select(_ => (PlannedMethod[])[new(union, null, null, false)])], new int?[demands.Count]);
-        double whole = session.Deadline ?? WorkSteps.UsualSeconds;
-        session = session.Part(0, 0) with { Deadline = Math.Max(whole * GuessingShare, Math.Min(whole / 2, 2)) };
-        if (prepared.IsPlain && demands.Count > 1)
-        {
-            CostEstimate all = CostSearch.Guesses(prepared.At(demands.MaxBy(demand => demand.Amounts[0])!), null, session)[0];
-            if (Sweep(all) is { } sweep && (sweep.Likely || demands.Count > FrontierSearch.MostSeparateLevels))
-                return new(true, [.. demands.Select(_ => (PlannedMethod[])[sweep])], Arrays.Create(demands.Count, _ => all.Width));
-        }
-        CostEstimate[] guesses = prepared.IsPlain
-            ? CostSearch.Guesses(prepared.At(demands[0]), Arrays.Create(demands.Count, i => prepared.At(demands[i]).Demand), session)
-            : [.. demands.Select(demand => CostSearch.Guesses(prepared.At(demand), [0], session)[0])];
-        return new(false, [.. guesses.Select(Choose)], Array.ConvertAll(guesses, guess => guess.Width));
+            return new(JointSweep: false, Arrays.Create<PlannedMethod[]>(demands.Count, _ => [new(union)]), new int?[demands.Count]);
 
-        PlannedMethod? Sweep(CostEstimate guess) => guess.SweepSeconds <= Doubt * seconds && guess.SweepBytes <= Doubt * session.Memory
-            ? new(Frontier, guess.SweepSeconds, guess.SweepBytes,
-                Likely: Margin * guess.SweepSeconds <= seconds && Margin * guess.SweepBytes <= session.Memory)
+        double allowed = session.Deadline ?? WorkSteps.UsualSeconds;
+        double deadline = Math.Max(allowed * ForecastShare, Math.Min(allowed / 2, ShortForecastSeconds));
+        session = session.Part(0, 0) with { Deadline = deadline };
+
+        bool canSweep = ReliabilityMethods.Table.Takes(ReliabilityMethods.Frontier, prepared.Features);
+        if (canSweep && demands.Count > 1 && TryJointSweep(prepared, demands, seconds, session) is { } joint)
+            return joint;
+
+        CostEstimate[] estimates = EstimateEach(prepared, demands, session);
+        PlannedMethod? withoutForecast = prepared.Components.Count <= MaxComponentsWithoutForecast
+            ? new(canSweep ? ReliabilityMethods.Frontier : UnionMethods.Diagram)
             : null;
+        return new(
+            JointSweep: false,
+            Array.ConvertAll(estimates, estimate => Choose(estimate, withoutForecast, seconds, session.Memory)),
+            Array.ConvertAll(estimates, estimate => estimate.Sweep?.Width));
+    }
 
-        PlannedMethod[] Choose(CostEstimate guess)
-        {
-            // The decomposition's guess is low more often than high.
-            PlannedMethod? ssd =
-                guess.SsdSeconds <= 3 * seconds ? new(Ssd, guess.SsdSeconds, null, Doubt * guess.SsdSeconds <= seconds) : null;
-            PlannedMethod? other = guess.Width is not null ? Sweep(guess)
-                : prepared.Components.Count <= MostUnguessed ? new(prepared.IsPlain ? Frontier : Diagram, null, null, false)
-                : null;
-            bool ssdFirst = Doubt * guess.SsdSeconds < (other?.Seconds ?? seconds / 4);
-            return [.. (ssdFirst ? [ssd, other] : (PlannedMethod?[])[other, ssd]).OfType<PlannedMethod>()];
-        }
+    /// <summary>The plan of one sweep for all demands, if that is likely to fit or the demands are too many to take singly.</summary>
+    private static MethodPlan? TryJointSweep(PreparedNetwork prepared, IReadOnlyList<Demand> demands, double seconds, Session session)
+    {
+        Problem highest = prepared.At(demands.MaxBy(demand => demand.Amounts[0])!);
+        SweepForecast? forecast = CostSearch.Estimate(highest, null, session)[0].Sweep;
+        PlannedMethod? sweep = IfItMayFit(ReliabilityMethods.Frontier, forecast, seconds, session.Memory);
+        if (sweep is null || (sweep.Fit != Fit.Likely && demands.Count <= FrontierSearch.MostSeparateLevels))
+            return null;
+        return new(
+            JointSweep: true,
+            Arrays.Create<PlannedMethod[]>(demands.Count, _ => [sweep]),
+            Arrays.Create(demands.Count, _ => forecast?.Width));
+    }
+
+    /// <summary>The problems of a plain network differ only in their demand, so one round serves them all.</summary>
+    private static CostEstimate[] EstimateEach(PreparedNetwork prepared, IReadOnlyList<Demand> demands, Session session) => prepared.IsPlain
+        ? CostSearch.Estimate(prepared.At(demands[0]), Arrays.Create(demands.Count, i => prepared.At(demands[i]).Demand), session)
+        : [.. demands.Select(demand => CostSearch.Estimate(prepared.At(demand), [0], session)[0])];
+
+    /// <summary>The decomposition goes first only if it should be the quicker even where its forecast is well too low.</summary>
+    private static PlannedMethod[] Choose(CostEstimate estimate, PlannedMethod? withoutForecast, double seconds, long memory)
+    {
+        PlannedMethod? decomposition = IfItMayFit(ReliabilityMethods.Ssd, estimate.Decomposition, seconds, memory);
+        PlannedMethod? other =
+            estimate.Sweep is null ? withoutForecast : IfItMayFit(ReliabilityMethods.Frontier, estimate.Sweep, seconds, memory);
+        double otherSeconds = other?.Forecast?.Seconds ?? ShareWithoutForecast * seconds;
+        bool decomposeFirst = estimate.Decomposition is { } forecast && forecast.OftenTooLow * forecast.Seconds < otherSeconds;
+        PlannedMethod?[] ordered = decomposeFirst ? [decomposition, other] : [other, decomposition];
+        return [.. ordered.OfType<PlannedMethod>()];
+    }
+
+    private static PlannedMethod? IfItMayFit(string method, CostForecast? forecast, double seconds, long memory)
+    {
+        Fit fit = forecast?.FitIn(seconds, memory) ?? Fit.No;
+        return fit == Fit.No ? null : new(method, forecast, fit);
     }
 }

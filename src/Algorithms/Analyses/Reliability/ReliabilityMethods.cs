@@ -1,35 +1,42 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.Enumeration;
 using Flowrel.Methods.Sweeps;
+using Flowrel.Methods.Unions;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>An exact method: the chance at each of several demands on one network, whose problems are not yet reduced.</summary>
-internal delegate IReadOnlyList<Chance> ReliabilityMethod(IReadOnlyList<Problem> levels, ReliabilityRequest request, Session session);
+/// <summary>A method's answer at each level.</summary>
+/// <param name="Search">The method that found the d-MPs or d-MCs, where the answers came from their union.</param>
+internal sealed record LevelAnswers(ReliabilityAnswer[] Answers, string? Search = null);
 
+/// <summary>Answers for several demands on one network. The problems are not yet reduced.</summary>
+/// <param name="vectors">Used only by the methods that evaluate a union.</param>
+internal delegate LevelAnswers ReliabilityMethod(IReadOnlyList<Problem> levels, VectorChoice vectors, Session session);
+
+/// <summary>The methods that <c>reliability</c> can be told to use.</summary>
 internal static class ReliabilityMethods
 {
+    public const string Frontier = "frontier", Ssd = "ssd";
+
     public static readonly MethodTable<ReliabilityMethod> Table = new(
-        [(MethodPlan.Frontier, FrontierSearch.Solve), (MethodPlan.Ssd, DecompositionSearch.Solve), .. UnionMethods.All]);
+        general: UnionMethods.Diagram,
+        [
+            new(Frontier, ProblemFeatures.None, (levels, _, session) => new(FrontierSearch.Solve(levels, session))),
+            new(Ssd, ProblemFeatures.Traffic, (levels, _, session) => new(DecompositionSearch.Solve(levels, session))),
+            new("enumeration", ProblemFeatures.Traffic, (levels, _, session) => new(StateEnumeration.Solve(levels, session))),
+            .. Array.ConvertAll(UnionMethods.Table.Names, UnionRow),
+        ]);
 
-    /// <summary>The result of one exact method.</summary>
-    public static ReliabilityResult Exactly(
-        string method, PreparedNetwork prepared, DemandLevels levels, ReliabilityRequest request, Session session)
-    {
-        (IReadOnlyList<Chance> chances, string? search) = Solve(method, [.. levels.Demands.Select(prepared.At)], request, session);
-        ReliabilityLevel[] answers = [.. levels.Demands.Zip(chances, ReliabilityLevel.Exactly)];
-        double? expectedFlow = levels.ExpectedFlow([.. answers.Select(level => level.Reliability)]);
-        return new() { Method = method, Levels = answers, ExpectedFlow = expectedFlow, Search = search };
-    }
+    public static LevelAnswers Solve(string method, IReadOnlyList<Problem> levels, VectorChoice vectors, Session session) =>
+        Table.For(method, levels[0].Features)(levels, vectors, session);
 
-    /// <summary>The chances by one exact method, and the search that found its vectors if it takes any.</summary>
-    public static (IReadOnlyList<Chance> Chances, string? Search) Solve(
-        string method, IReadOnlyList<Problem> levels, ReliabilityRequest request, Session session)
-    {
-        if (UnionMethods.Asked(request with { Method = method }) is null)
-            return (Table[method](levels, request, session), null);
-        return UnionMethods.Solve(method, levels, request, session);
-    }
+    private static MethodRow<ReliabilityMethod> UnionRow(string name) =>
+        new(name, UnionMethods.Table[name].Takes, (levels, vectors, session) =>
+        {
+            (ReliabilityAnswer[] answers, string search) = UnionMethods.Solve(name, levels, vectors, session);
+            return new(answers, search);
+        });
 }

@@ -1,5 +1,7 @@
 using Flowrel.Analyses;
 using Flowrel.Execution;
+using Flowrel.Methods.Cuts;
+using Flowrel.Methods.Unions;
 
 namespace Flowrel;
 
@@ -7,6 +9,8 @@ namespace Flowrel;
 /// <remarks>Under <c>auto</c>, <see cref="Request.Time"/> is 60 seconds unless it is given.</remarks>
 public sealed record ReliabilityRequest : Request<ReliabilityResult>
 {
+    private const string FromPaths = "paths", FromCuts = "cuts";
+
     /// <summary>For a method that evaluates a union: <c>paths</c> (the default) for d-MPs, or <c>cuts</c> for d-MCs.</summary>
     public string? From { get; init; }
 
@@ -16,16 +20,39 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     /// <summary>Fixes the samples, should <c>auto</c> have to estimate.</summary>
     public long? Seed { get; init; }
 
+    internal override MethodTable Methods => ReliabilityMethods.Table;
+
     /// <summary>The papers' methods see the commodities as they were given, so that their counts can be compared.</summary>
-    internal override bool PoolsCommodities =>
-        (Method is null or MethodTable<ReliabilityMethod>.Auto or MethodPlan.Frontier) && UnionMethods.Asked(this) is null;
+    internal override bool PoolsCommodities => Method is null or MethodTable.Auto or ReliabilityMethods.Frontier && UnionMethod() is null;
+
+    /// <summary>The union that the request names, or that --from or --search selects under <c>auto</c>; otherwise null.</summary>
+    internal string? UnionMethod()
+    {
+        if (Method is not (null or MethodTable.Auto))
+            return UnionMethods.Table.Names.Contains(Method) ? Method : null;
+        return From is null && Search is null ? null : UnionMethods.Diagram;
+    }
+
+    /// <summary>The vectors that a union is to take. A search that only <c>cuts</c> has needs no --from.</summary>
+    internal VectorChoice Vectors() =>
+        new(From == FromCuts || (From is null && Search == CutMethods.ByMinimalCuts), Search == MethodTable.Auto ? null : Search);
 
     internal override void Check(Network network)
     {
+        if (From is not (null or FromPaths or FromCuts))
+        {
+            throw new InputException(
+                $"--from \"{From}\" is not known.{Spelling.Suggest(From, [FromPaths, FromCuts])} Choose paths or cuts.");
+        }
+        if ((From ?? Search) is not null && UnionMethod() is null)
+        {
+            throw new InputException(
+                $"{(From is null ? "--search" : "--from")} is for the methods that evaluate a union of vectors, and "
+                + $"{Method} does not. Leave it out, or choose from {string.Join(", ", UnionMethods.Table.Names)}.");
+        }
         base.Check(network);
-        if (ReliabilityMethods.Table.Chosen(Method) == MethodPlan.Frontier)
-            RequirePlain(network, MethodPlan.Frontier, instead: MethodPlan.Diagram);
-        UnionMethods.Check(network, this);
+        if (Search is not null)
+            CheckMethod(Override(network), Vectors().Searches, Search, "--search");
     }
 
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
@@ -34,8 +61,17 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     {
         var prepared = PreparedNetwork.For(network, this);
         var levels = DemandLevels.For(prepared, this);
-        return ReliabilityMethods.Table.Chosen(Method) is { } method
-            ? ReliabilityMethods.Exactly(method, prepared, levels, this, session)
-            : new AutoReliability(prepared, levels, this, session).Answer();
+        if (Methods.Chosen(Method) is not { } method)
+            return new AutoReliability(prepared, levels, this, session).Answer();
+
+        LevelAnswers solved = ReliabilityMethods.Solve(method, [.. levels.Demands.Select(prepared.At)], Vectors(), session);
+        ReliabilityLevel[] answers = [.. levels.Demands.Zip(solved.Answers, ReliabilityLevel.From)];
+        return new()
+        {
+            Method = method,
+            Levels = answers,
+            ExpectedFlow = levels.ExpectedFlow(Array.ConvertAll(answers, level => level.Reliability)),
+            Search = solved.Search,
+        };
     }
 }

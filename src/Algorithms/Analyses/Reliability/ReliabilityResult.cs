@@ -47,9 +47,17 @@ public sealed record ReliabilityLevel(Demand Demand, double Reliability, double 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Method { get; init; }
 
-    internal static ReliabilityLevel Exactly(Demand demand, Chance chance)
+    /// <summary>A method's answer as a level of a result.</summary>
+    internal static ReliabilityLevel From(Demand demand, ReliabilityAnswer answer)
     {
-        (double works, double fails) = new Chance(Math.Max(0, chance.Works), Math.Max(0, chance.Fails)).Balanced();
-        return new(demand, works, fails, works, works, Exact: true);
+        (double works, double fails) = answer.Shown();
+        if (answer.Basis == Basis.Exact)
+            return new(demand, works, fails, works, works, Exact: true);
+        return new(demand, works, fails, answer.Proven.WorksLow, answer.Proven.WorksHigh, Exact: false)
+        {
+            StandardError = answer.StandardError,
+            UnreliabilityLower = answer.Proven.FailsLow,
+            UnreliabilityUpper = answer.Proven.FailsHigh,
+        };
     }
 }

@@ -12,7 +12,11 @@ namespace Flowrel.Analyses;
 /// halved until they follow R(t) to seven digits of its largest change. So they do not depend on the curve's step.
 /// </remarks>
 /// <param name="CurveOnly">For a level that only adds to the expected flow.</param>
-internal sealed record DiagramResilience(DiagramSource Source, PlannedScenario[] Scenarios, bool CurveOnly) : Search
+[WireName("diagram-resilience")]
+internal sealed record DiagramResilience(
+    [property: WireName("source")] DiagramSource Source,
+    [property: WireName("scenarios")] PlannedScenario[] Scenarios,
+    [property: WireName("curveOnly")] bool CurveOnly) : Search
 {
     private const double Tolerance = 1e-7;
     private const string Loss = "loss", LowestAt = "lowest at", RecoveredAt = "recovered at";
@@ -35,19 +39,19 @@ internal sealed record DiagramResilience(DiagramSource Source, PlannedScenario[]
         Tally[]? byLevel =
             levels is null ? null : AllLevels(prepared, levels, courses, (prepared.At(demand), tally), attempt.Part(share, 1));
 
-        var normal = Chance.From(tally);
+        var normal = tally.ReadChance();
         var outcomes = new ScenarioOutcome[courses.Length];
         for (int i = 0, at = FirstCourse; i < courses.Length; at += courses[i++].Times.Length + 1)
         {
             int[] points = [.. Enumerable.Range(at + 1, courses[i].Times.Length)];
             ScenarioOutcome outcome = courses[i].Outcome(
-                normal, points.Select(point => Chance.From(tally, point)), tally[Loss, i].ToDouble(), Chance.From(tally, at),
+                normal, points.Select(point => tally.ReadChance(point)), tally[Loss, i].ToDouble(), tally.ReadChance(at),
                 tally[LowestAt, i].ToDouble(), tally[RecoveredAt, i].ToDouble() is >= 0 and var time ? time : null);
             outcomes[i] = byLevel is null ? outcome : outcome with
             {
                 Curve = [.. outcome.Curve.Zip(points, (point, index) => point with
                 {
-                    ExpectedFlow = levels!.ExpectedFlow([.. byLevel.Select(level => Chance.From(level, index).Works)]),
+                    ExpectedFlow = levels!.ExpectedFlow([.. byLevel.Select(level => level.ReadChance(index).Works)]),
                 })],
             };
         }

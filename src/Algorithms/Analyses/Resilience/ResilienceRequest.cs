@@ -25,11 +25,12 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
     /// <summary>Fixes the samples.</summary>
     public long? Seed { get; init; }
 
+    internal override MethodTable Methods => DiagramSource.Methods;
+
     internal override void Check(Network network)
     {
         base.Check(network);
         SingleDemand.Check("resilience", network, this);
-        DiagramSource.Check(DiagramSource.Methods, network, this);
         SampleRounds.Check(Samples);
         if (Scenarios is not { Count: > 0 })
             throw new InputException("resilience needs a scenario. Name its file with --scenario.");

@@ -8,12 +8,7 @@ public sealed record CutsRequest : VectorsRequest
 {
     private protected override bool AreCuts => true;
 
-    internal override void Check(Network network)
-    {
-        base.Check(network);
-        if (CutMethods.Table.Chosen(Method) == CutMethods.ByMinimalCuts && !Binary)
-            RequirePlain(network, Method!, CutMethods.ByDiagram);
-    }
+    internal override MethodTable Methods => CutMethods.Table;
 
     internal override string Find(IReadOnlyList<Listing> levels, Session session) => CutMethods.Find(Method, levels, session);
 }

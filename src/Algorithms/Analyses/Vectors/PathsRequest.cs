@@ -8,12 +8,7 @@ public sealed record PathsRequest : VectorsRequest
 {
     private protected override bool AreCuts => false;
 
-    internal override void Check(Network network)
-    {
-        base.Check(network);
-        if (PathMethods.NeedsPlain(PathMethods.Table.Chosen(Method)) && !Binary)
-            RequirePlain(network, Method!, FlowVectors.Name);
-    }
+    internal override MethodTable Methods => PathMethods.Table;
 
     internal override string Find(IReadOnlyList<Listing> levels, Session session)
     {

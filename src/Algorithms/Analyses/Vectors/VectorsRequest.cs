@@ -28,6 +28,8 @@ public abstract record VectorsRequest : Request<VectorsResult>
     /// <summary>Whether the vectors are maximal ones that fail, and not minimal ones that work.</summary>
     private protected abstract bool AreCuts { get; }
 
+    private protected sealed override bool UsesOnlyTheGraph => Binary;
+
     internal override void Check(Network network)
     {
         base.Check(network);

@@ -1,4 +1,3 @@
-using Flowrel.Methods.Sweeps;
 using Flowrel.Problems;
 
 namespace Flowrel.Graphs;
@@ -48,14 +47,8 @@ internal sealed class CostedOrder
 
     public double StepCost(int step) => (step > 0 ? model.Tables(weights[step - 1]) : 1) * problem.Links[Links[step]].Capacities.Length;
 
-    public SweepForecast Forecast()
-    {
-        if (Width > SweepPlan.Widest)
-            return new(Width, double.PositiveInfinity, double.PositiveInfinity);
-        long ceiling = Math.Max(1, problem.Demand);
-        double seconds = 1e-9 * Cost * (8 + (StepKernel.TableBytes(Width, ceiling) / 16.0));
-        return new(Width, seconds + (1e-5 * Links.Length), model.Tables(heaviest) * (32 + (12 * StepKernel.KeyWords(Width, ceiling))));
-    }
+    /// <summary>About how many tables its largest layer has.</summary>
+    public double LargestLayer => model.Tables(heaviest);
 
     /// <summary>Moves each link in turn to its best place within so many steps, a few times over.</summary>
     public CostedOrder Sifted(int reach, int rounds)

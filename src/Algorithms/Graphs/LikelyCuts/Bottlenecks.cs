@@ -42,7 +42,7 @@ internal sealed class Bottlenecks
     {
         Problem problem = prepared.At(demand);
         // A problem's demand stops just above the most that can flow, and a wide cut must be held against all of it.
-        if (problem.Traffic is null)
+        if (problem.IsPlain)
         {
             BigInteger units = Decimals.Divide(demand.Amounts[0], prepared.Unit, roundUp: true);
             problem = problem with { Demand = (long)BigInteger.Min(units, Problem.MaxCapacity) };

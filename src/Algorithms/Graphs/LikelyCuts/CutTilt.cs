@@ -10,7 +10,11 @@ namespace Flowrel.Graphs;
 /// </remarks>
 /// <param name="Spare">The s above. Negative if the cut cannot fail.</param>
 /// <param name="LogBound">The logarithm of Chernoff's bound.</param>
-internal sealed record CutTilt(int[] Links, double Theta, long Spare, double LogBound)
+internal sealed record CutTilt(
+    [property: WireName("links")] int[] Links,
+    [property: WireName("theta")] double Theta,
+    [property: WireName("spare")] long Spare,
+    [property: WireName("logBound")] double LogBound)
 {
     public const double MostTheta = 800;
 

@@ -9,7 +9,11 @@ namespace Flowrel.Graphs;
 /// Every cut but the likeliest lacks a first one of its links, which divides them into families that are searched in the same way
 /// (Lawler, 1972). The cuts come back as rows: a link's position in two cells, and −1 after each cut.
 /// </remarks>
-internal sealed record LikelyCutSearch(Problem Problem, int MostCuts, double MostSteps) : Search
+[WireName("likely-cuts")]
+internal sealed record LikelyCutSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("mostCuts")] int MostCuts,
+    [property: WireName("mostSteps")] double MostSteps) : Search
 {
     /// <summary>The name in a tally of a mark that no cut which could matter was left out.</summary>
     public const string Complete = "complete";

@@ -20,7 +20,7 @@ internal sealed class NetworkState
     {
         (this.problem, this.wanted, this.cancellation) = (problem, wanted, cancellation);
         (states, needed) = (new ushort[problem.Links.Length], new ushort[problem.Links.Length]);
-        if (problem.Traffic is null)
+        if (problem.IsPlain)
             flow = new MaxFlow(problem);
         else
             routing = Routing.For(problem, cancellation);

@@ -23,7 +23,7 @@ internal abstract class Routing(Problem problem)
 
     /// <summary>A problem's traffic, which for a plain one is a single commodity of weight 1 and no budget.</summary>
     public static Traffic TrafficOf(Problem problem) => problem.Traffic
-        ?? new([new(Problem.Source, Problem.Sink, problem.Demand, Array.ConvertAll(problem.Links, _ => 1L), [])], null, true);
+        ?? new([new(Problem.Source, Problem.Sink, problem.Demand, Array.ConvertAll(problem.Links, _ => 1L), [])], null, true, ProblemFeatures.None);
 
     /// <summary>The lowest state that has at least so much capacity.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

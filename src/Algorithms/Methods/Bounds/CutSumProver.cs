@@ -37,7 +37,11 @@ internal sealed class CutSumProver(LevelState level) : Prover(level)
 
 /// <param name="Radius">How far from the flow the tube reaches at least, in links.</param>
 /// <param name="Effort">About how many steps of <see cref="WorkSteps"/> to take.</param>
-internal sealed record CutSumSearch(Problem Problem, int Radius, double Effort) : BoundingSearch
+[WireName("cut-sum")]
+internal sealed record CutSumSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("radius")] int Radius,
+    [property: WireName("effort")] double Effort) : BoundingSearch
 {
     /// <summary>The names in a tally of the bounds on Q, of the radius, and of a mark that more effort would change nothing.</summary>
     public const string Low = "low", High = "high", Reached = "radius", Last = "last";

@@ -26,7 +26,7 @@ internal sealed class FrontierProver(LevelState level, bool optimistic) : Prover
         (RoundEnding ending, Tally tally, _) = Run(session, "sweeping a narrowed network", search);
         if (ending != RoundEnding.Finished)
             return ending;
-        (Chance chance, double error) = (Chance.From(tally), Level.Error + tally[RoundingError.TallyName].ToDouble());
+        (Chance chance, double error) = (tally.ReadChance(), Level.Error + tally[RoundingError.TallyName].ToDouble());
         exact = tally[NarrowedSweepSearch.Exact].ToDouble() > 0;
         if (optimistic || exact)
             Prove(ReliabilityBounds.Optimistic(chance, error));
@@ -39,7 +39,11 @@ internal sealed class FrontierProver(LevelState level, bool optimistic) : Prover
 }
 
 /// <param name="Effort">About how many steps of <see cref="WorkSteps"/> to take.</param>
-internal sealed record NarrowedSweepSearch(Problem Problem, bool Optimistic, double Effort) : BoundingSearch
+[WireName("narrowed-sweep")]
+internal sealed record NarrowedSweepSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("optimistic")] bool Optimistic,
+    [property: WireName("effort")] double Effort) : BoundingSearch
 {
     /// <summary>The name in a tally of a mark that nothing was narrowed or merged.</summary>
     public const string Exact = "exact";
@@ -95,5 +99,6 @@ internal sealed record NarrowedSweepSearch(Problem Problem, bool Optimistic, dou
         return mayFit && FrontierSweep.Forecast(Problem) is var all && Fits(all) ? (Problem, all, true) : best;
     }
 
-    private bool Fits(SweepForecast forecast) => forecast.Width <= Widest && forecast.Seconds * WorkSteps.PerSecond <= Overreach * Effort;
+    private bool Fits(SweepForecast forecast) =>
+        forecast.Width <= Widest && forecast.FitIn(Overreach * Effort / WorkSteps.PerSecond, double.PositiveInfinity) >= Fit.Expected;
 }

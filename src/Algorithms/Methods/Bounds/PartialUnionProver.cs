@@ -25,14 +25,19 @@ internal sealed class PartialUnionProver(LevelState level, bool cuts) : Prover(l
         (RoundEnding ending, Tally tally, _) = Run(session, cuts ? "the union of some d-MCs" : "the union of some d-MPs", search);
         if (ending != RoundEnding.Finished)
             return ending;
-        Prove(cuts ? ReliabilityBounds.Optimistic(Chance.From(tally), Level.Error) : ReliabilityBounds.Pessimistic(Chance.From(tally), Level.Error));
+        Prove(cuts ? ReliabilityBounds.Optimistic(tally.ReadChance(), Level.Error) : ReliabilityBounds.Pessimistic(tally.ReadChance(), Level.Error));
         (effort, vectors) = (Raise(effort), (int)Math.Clamp(3 * tally.Counts.GetValueOrDefault(PartialUnionSearch.Used), 16, 1 << 24));
         return ending;
     }
 }
 
 /// <param name="Effort">About how many steps of <see cref="WorkSteps"/> to take.</param>
-internal sealed record PartialUnionSearch(Problem Problem, bool Cuts, int Most, double Effort) : BoundingSearch
+[WireName("partial-union")]
+internal sealed record PartialUnionSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("cuts")] bool Cuts,
+    [property: WireName("most")] int Most,
+    [property: WireName("effort")] double Effort) : BoundingSearch
 {
     public const string Used = "vectors";
 

@@ -15,7 +15,8 @@ namespace Flowrel.Methods.Cuts;
 /// et al. (2023) only outlines such methods; this one is derived from the definitions. It costs a maximum flow for each candidate,
 /// and the minimal cuts may be exponentially many. A piece is a range of cuts and candidates.
 /// </remarks>
-internal sealed record CutCandidates(Problem Problem) : Search
+[WireName("cut-candidates")]
+internal sealed record CutCandidates([property: WireName("problem")] Problem Problem) : Search
 {
     private const double MostSteps = 1e12;
 
@@ -44,7 +45,7 @@ internal sealed record CutCandidates(Problem Problem) : Search
         {
             throw new LimitException(
                 Invariant($"the method {CutMethods.ByMinimalCuts} would take some {steps:0e0} steps here. ")
-                + (FrontierSweep.Forecast(Problem).IsWithinReach
+                + (FrontierSweep.Forecast(Problem).IsWorthRecommending
                     ? $"Try `flowrel cuts --method {CutMethods.ByDiagram} --count`, which counts d-MCs without listing them."
                     : "A diagram is out of reach too. For its reliability, try `flowrel bounds` or `flowrel estimate`."));
         }

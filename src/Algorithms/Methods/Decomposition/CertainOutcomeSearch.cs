@@ -5,7 +5,8 @@ using Flowrel.Problems;
 namespace Flowrel.Methods.Decomposition;
 
 /// <summary>Gives the chance if every possible vector has the same outcome, and otherwise an empty tally.</summary>
-internal sealed record CertainOutcomeSearch(Problem Problem) : Search
+[WireName("certain-outcome")]
+internal sealed record CertainOutcomeSearch([property: WireName("problem")] Problem Problem) : Search
 {
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {

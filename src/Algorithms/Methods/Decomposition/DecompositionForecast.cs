@@ -11,6 +11,9 @@ internal static class DecompositionForecast
     private const long MostSteps = 1_500_000;
     private const double Hopeless = 1e18;
 
+    /// <summary>The forecast for a decomposition of so many <see cref="Seconds"/>. It needs next to no memory.</summary>
+    public static CostForecast Of(double seconds) => new(seconds, Bytes: 0, MostTooHigh: 3, OftenTooLow: 30);
+
     /// <summary>Seconds on one core; infinite if it could never end.</summary>
     public static double Seconds(Problem problem, CancellationToken cancellation)
     {

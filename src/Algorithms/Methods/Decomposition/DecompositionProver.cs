@@ -39,7 +39,7 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
     {
         var search = new DecompositionSearch(Level.Problem, Math.ScaleB(1, -size)) { Known = Level.Proven };
         (RoundEnding ending, Tally tally, _) = Run(session, DecompositionSearch.Stage, search, DecompositionSearch.Start);
-        var decided = Chance.From(tally);
+        var decided = tally.ReadChance();
         Prove(ReliabilityBounds.AtLeast(decided, Level.Error));
         if (ending != RoundEnding.Finished)
             return ending;

@@ -12,25 +12,30 @@ namespace Flowrel.Methods.Decomposition;
 /// the d-MPs, which is exponential in the number of links, and memory is only the way down to the box in hand.
 /// </remarks>
 /// <param name="Threshold">Boxes less probable than this are left open. At 0 the result is exact.</param>
-internal sealed record DecompositionSearch(Problem Problem, double Threshold = 0) : Search
+[WireName("decomposition")]
+internal sealed record DecompositionSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("threshold")] double Threshold = 0) : Search
 {
     public const string Stage = "the decomposition", Sets = "sets";
 
     private double? rounding;
 
     /// <summary>What earlier rounds have proven, for the progress report.</summary>
+    [WireName("known")]
     public ReliabilityBounds Known { get; init; } = ReliabilityBounds.Unknown;
 
     /// <summary>How to sample the open boxes, if at all.</summary>
+    [WireName("sampling")]
     public SamplingPlan? Sampling { get; init; }
 
     public static IReadOnlyList<Piece> Start => [SubtreeRange.Whole.ToPiece(1)];
 
-    public static IReadOnlyList<Chance> Solve(IReadOnlyList<Problem> levels, ReliabilityRequest request, Session session) =>
-    [
-        .. levels.Select((level, i) =>
-            Chance.From(session.Step(i, levels.Count).Run(Stage, new DecompositionSearch(Reduction.Apply(level)), Start))),
-    ];
+    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session) => Arrays.Create(levels.Count, level =>
+    {
+        Tally tally = session.Step(level, levels.Count).Run(Stage, new DecompositionSearch(Reduction.Apply(levels[level])), Start);
+        return ReliabilityAnswer.Exact(tally.ReadChance());
+    });
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
@@ -43,7 +48,7 @@ internal sealed record DecompositionSearch(Problem Problem, double Threshold = 0
 
     public override (double Lower, double Upper)? BoundsSoFar(Tally tally)
     {
-        ReliabilityBounds proven = Sampling is null ? Known.Intersect(ReliabilityBounds.AtLeast(Chance.From(tally), rounding ??= RoundingError.Of(Problem))) : Known;
+        ReliabilityBounds proven = Sampling is null ? Known.Intersect(ReliabilityBounds.AtLeast(tally.ReadChance(), rounding ??= RoundingError.Of(Problem))) : Known;
         return (proven.WorksLow, proven.WorksHigh);
     }
 }

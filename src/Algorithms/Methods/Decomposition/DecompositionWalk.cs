@@ -30,7 +30,7 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
             Begin();
         Split(0, 1, 0, pivots.Length, witness.Changes);
         Tally tally =
-            new Tally().Add(Chance.WorksSum, works.Exact).Add(Chance.FailsSum, fails.Exact).Add(DecompositionProver.OpenSum, open.Exact);
+            new Tally().Add(ChanceTallies.Works, works.Exact).Add(ChanceTallies.Fails, fails.Exact).Add(DecompositionProver.OpenSum, open.Exact);
         for (int size = 0; size < openSets.Length; size++)
         {
             if (openSets[size] > 0)

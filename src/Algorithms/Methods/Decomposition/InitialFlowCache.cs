@@ -19,7 +19,7 @@ internal sealed class InitialFlowCache(Problem problem)
     public static Witness? Witness(Problem problem, CancellationToken cancellation)
     {
         InitialFlowCache work = Known.GetValue(problem.Links, _ => new InitialFlowCache(problem));
-        if (problem.Traffic is not null)
+        if (!problem.IsPlain)
             return RoutingWitness.Find(problem, work.sampler, cancellation);
         return work.FirstFlow(problem, cancellation) is { } flows
             ? new FlowWitness(new UnspecifiedSet(problem), new RepairableFlow(work.graph, flows, cancellation), work.sampler)

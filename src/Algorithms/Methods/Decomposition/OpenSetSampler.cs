@@ -1,13 +1,15 @@
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
-using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Decomposition;
 
 /// <param name="Round">Keeps the samples of different rounds apart.</param>
 /// <param name="Spacing">The probability that one sample stands for.</param>
-internal sealed record SamplingPlan(long Seed, int Round, double Spacing);
+internal sealed record SamplingPlan(
+    [property: WireName("seed")] long Seed,
+    [property: WireName("round")] int Round,
+    [property: WireName("spacing")] double Spacing);
 
 /// <summary>Samples the open sets of a decomposition as they go by.</summary>
 /// <remarks>
@@ -51,10 +53,10 @@ internal sealed class OpenSetSampler
     }
 
     public void AddTo(Tally tally) => tally
-        .Add(Estimator.Failures, failures)
+        .Add(SampleSearch.FailureCount, failures)
         .Add(Disagreeing, disagreeing + (odd ? 1 : 0))
         .Add(Points, Math.Max(samples, 2 * (long)Math.Ceiling((covered / 2) - 1e-6)))
-        .Count(Estimator.Samples, samples);
+        .Count(SampleSearch.SampleCount, samples);
 
     /// <summary>Where the points lie, in rising order and in units of the spacing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

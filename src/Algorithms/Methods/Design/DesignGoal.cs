@@ -9,7 +9,9 @@ namespace Flowrel.Methods.Design;
 /// options never make a choice worse, which lets a bound stand in for a choice. Reliabilities that agree to twelve digits of the
 /// smaller of R and Q are equal.
 /// </remarks>
-internal sealed record DesignGoal(decimal? Spend, decimal? Target)
+internal sealed record DesignGoal(
+    [property: WireName("spend")] decimal? Spend,
+    [property: WireName("target")] decimal? Target)
 {
     public bool IsReached(Chance chance) =>
         Target is { } target && new Chance((double)target, (double)(1 - target)) is var wanted

@@ -11,7 +11,11 @@ namespace Flowrel.Methods.Design;
 /// to beat. A piece tallies the change that it made to that choice. Tallies are exact, so whenever the round ends, its tally is the
 /// best choice.
 /// </remarks>
-internal sealed record DesignSearch(DiagramSource Source, LinkOptions[] Links, DesignGoal Goal) : Search
+[WireName("design")]
+internal sealed record DesignSearch(
+    [property: WireName("source")] DiagramSource Source,
+    [property: WireName("links")] LinkOptions[] Links,
+    [property: WireName("goal")] DesignGoal Goal) : Search
 {
     private const long UsualSteps = 200_000_000;
     private const string Pick = "pick", Started = "started";
@@ -25,8 +29,8 @@ internal sealed record DesignSearch(DiagramSource Source, LinkOptions[] Links, D
     /// <summary>The best offers so far, their chance and the chance without them; null if not even the first piece has finished.</summary>
     public (LinkOption[] Offers, Chance Chance, Chance Unchanged)? BestIn(Tally tally) => tally[Started].ToInteger().IsZero ? null : (
         [.. Links.Select((shelf, i) => shelf.Options[(int)tally[Pick, i].ToInteger()])],
-        Chance.From(tally),
-        Chance.From(tally, Unchanged));
+        tally.ReadChance(),
+        tally.ReadChance(Unchanged));
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {

@@ -33,7 +33,10 @@ internal sealed record Diagram(DiagramLayer[] Layers, int Root)
 
 /// <param name="Link">The position in the problem of the link that it decides.</param>
 /// <param name="Successors">For each node and then each state, a node of the next layer.</param>
-internal sealed record DiagramLayer(int Link, int States, int[] Successors)
+internal sealed record DiagramLayer(
+    [property: WireName("link")] int Link,
+    [property: WireName("states")] int States,
+    [property: WireName("successors")] int[] Successors)
 {
     public int Nodes => Successors.Length / States;
 

@@ -8,7 +8,10 @@ namespace Flowrel.Methods.Diagrams;
 /// <summary>A set of state vectors as the paths of a layered graph, which counts them and numbers them without listing them.</summary>
 /// <remarks>Node 0 of a layer holds no vector, and node 1 only the one that is 0 from there on. Ranks are lexicographic.</remarks>
 /// <param name="FromTop">Whether the layers count each link's states from the top.</param>
-internal sealed record VectorSet(DiagramLayer[] Layers, int Root, bool FromTop)
+internal sealed record VectorSet(
+    [property: WireName("layers")] DiagramLayer[] Layers,
+    [property: WireName("root")] int Root,
+    [property: WireName("fromTop")] bool FromTop)
 {
     public const int Empty = 0;
     public const int Bottom = 1;

@@ -15,16 +15,19 @@ namespace Flowrel.Methods.Enumeration;
 /// the last routing found or below the last vector that failed. A piece is a range of vectors.
 /// </remarks>
 /// <param name="Demands">Ascending. With commodities or a budget, just the problem's own.</param>
-internal sealed record StateEnumeration(Problem Problem, long[] Demands) : Search
+[WireName("enumeration")]
+internal sealed record StateEnumeration(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("demands")] long[] Demands) : Search
 {
     private const long MostPlain = 2_000_000_000, MostRouted = 100_000_000;
 
     /// <summary>The sum at index k is the probability of meeting exactly k of the demands.</summary>
     private const string Met = "met";
 
-    public static IReadOnlyList<Chance> Solve(IReadOnlyList<Problem> levels, ReliabilityRequest request, Session session)
+    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
-        bool plain = levels[0].Traffic is null;
+        bool plain = levels[0].IsPlain;
         double digits = levels[0].Links.Sum(link => Math.Log10(link.Capacities.Length)), most = plain ? MostPlain : MostRouted;
         if (digits > Math.Log10(most) + 1e-9)
         {
@@ -39,11 +42,11 @@ internal sealed record StateEnumeration(Problem Problem, long[] Demands) : Searc
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        States states = Problem.Traffic is null ? new Flowing(Problem, Demands) : new Routed(Problem, context.Cancellation);
+        States states = Problem.IsPlain ? new Flowing(Problem, Demands) : new Routed(Problem, context.Cancellation);
         return states.Run(piece, context, 10_000_000);
     }
 
-    private static Chance[] Visit(IReadOnlyList<Problem> levels, Session session)
+    private static ReliabilityAnswer[] Visit(IReadOnlyList<Problem> levels, Session session)
     {
         long[] demands = [.. levels.Select(level => level.Demand).Distinct().Order()];
         Tally tally = session.Run("the enumeration of state vectors", new StateEnumeration(levels[0], demands), SearchTree.Whole);
@@ -51,7 +54,7 @@ internal sealed record StateEnumeration(Problem Problem, long[] Demands) : Searc
         for (int met = 0; met <= demands.Length; met++)
             fewer[met + 1] = fewer[met] + tally[Met, met];
         return [.. levels.Select(level => fewer[Array.BinarySearch(demands, level.Demand) + 1])
-            .Select(fails => new Chance((fewer[^1] - fails).ToDouble(), fails.ToDouble()))];
+            .Select(fails => ReliabilityAnswer.Exact(new Chance((fewer[^1] - fails).ToDouble(), fails.ToDouble())))];
     }
 
     /// <summary>A depth for each link, and a choice for each of its states, from the top.</summary>

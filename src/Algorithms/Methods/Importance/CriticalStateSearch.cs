@@ -20,7 +20,11 @@ namespace Flowrel.Methods.Importance;
 /// the link is so seldom below t that counting all samples is better.
 /// </para>
 /// </remarks>
-internal sealed record CriticalStateSearch(Problem Problem, SamplingTilts Tilts, long Seed) : SampleSearch
+[WireName("importance-samples")]
+internal sealed record CriticalStateSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("tilts")] SamplingTilts Tilts,
+    [property: WireName("seed")] long Seed) : SampleSearch
 {
     // Position 0 of the tally is for all failures. A link's last threshold is tallied as the difference from that, which is mostly 0.
     private const string Sum = "sum", Squares = "squares";
@@ -54,7 +58,7 @@ internal sealed record CriticalStateSearch(Problem Problem, SamplingTilts Tilts,
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         (Problem possible, StateSampler sampler, TiltMixture? mixture, int[] plain) = shared ??= Share();
-        StateProbe probe = Problem.Traffic is null && InitialFlowCache.Witness(possible, context.Cancellation) is FlowWitness witness
+        StateProbe probe = Problem.IsPlain && InitialFlowCache.Witness(possible, context.Cancellation) is FlowWitness witness
             ? new FlowProbe(witness, sampler, mixture)
             : new RoutingProbe(Problem, sampler, context.Cancellation);
         int[] at = First;

@@ -98,7 +98,7 @@ internal sealed class RoutingProbe(Problem problem, StateSampler sampler, Cancel
         network.Load(states);
         bool works = network.Carries();
         // A plain problem comes here only if it can never work.
-        for (int link = 0; link < states.Length && problem.Traffic is not null; link++)
+        for (int link = 0; link < states.Length && !problem.IsPlain; link++)
             suspects.Add((link, works ? network.Needs(link) : states[link]));
         return (works, 1);
     }

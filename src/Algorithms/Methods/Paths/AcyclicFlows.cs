@@ -56,7 +56,11 @@ internal static class AcyclicFlows
     private static long RanksInPiece(Problem problem) => Math.Max(1, (1 << 19) / problem.Links.Length);
 
     /// <summary>A piece is one level.</summary>
-    private sealed record Counting(Problem Problem, int[] Order, long[] Demands) : Search
+    [WireName("flows-count")]
+    private sealed record Counting(
+        [property: WireName("problem")] Problem Problem,
+        [property: WireName("order")] int[] Order,
+        [property: WireName("demands")] long[] Demands) : Search
     {
         internal override bool UsesAllThreads => Demands.Length == 1;
 
@@ -69,7 +73,10 @@ internal static class AcyclicFlows
     }
 
     /// <summary>A piece is a range of ranks. The first piece on a machine makes the sweep, and the others share it.</summary>
-    private sealed record Ranking(Problem Problem, int[] Order) : Search
+    [WireName("flows-list")]
+    private sealed record Ranking(
+        [property: WireName("problem")] Problem Problem,
+        [property: WireName("order")] int[] Order) : Search
     {
         private object? gate;
         private FlowRanks? ranks;

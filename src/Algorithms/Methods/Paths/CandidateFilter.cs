@@ -14,13 +14,13 @@ namespace Flowrel.Methods.Paths;
 /// <param name="flowsRepeat">Whether the method can come upon the same flow twice.</param>
 internal sealed class CandidateFilter(Problem problem, VectorRows found, PieceContext context, bool flowsRepeat = false)
 {
-    private readonly Routing? routing = problem.Traffic is not null || AreExact(problem) ? null : Routing.For(problem);
+    private readonly Routing? routing = !problem.IsPlain || AreExact(problem) ? null : Routing.For(problem);
     private readonly DistinctVectors? seen = flowsRepeat || !AreExact(problem) ? new(found.Width, context.Memory) : null;
     private readonly List<bool> verdicts = [];
     private long duplicates;
 
     /// <summary>Whether flows and d-MPs match one to one: up to the demand, every link's states are 0, 1, 2 and so on.</summary>
-    public static bool AreExact(Problem problem) => problem.Traffic is null && Array.TrueForAll(problem.Links, link =>
+    public static bool AreExact(Problem problem) => problem.IsPlain && Array.TrueForAll(problem.Links, link =>
     {
         int last = (int)Math.Min(link.Capacities.Length - 1, problem.Demand);
         return last == problem.Demand && last > 0 ? link.Capacities[last - 1] == last - 1 : link.Capacities[last] == last;

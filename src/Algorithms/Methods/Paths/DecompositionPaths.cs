@@ -16,7 +16,8 @@ namespace Flowrel.Methods.Paths;
 /// link that the box's vector uses, and there can be many more boxes than d-MPs.
 /// </para>
 /// </remarks>
-internal sealed record DecompositionPaths(Problem Problem) : Search
+[WireName("paths-decomposition")]
+internal sealed record DecompositionPaths([property: WireName("problem")] Problem Problem) : Search
 {
     public const string Name = "decomposition";
     private const double MostBoxes = 1e11;
@@ -30,7 +31,7 @@ internal sealed record DecompositionPaths(Problem Problem) : Search
         if (SearchTree.IsWhole(piece) && InfeasibilityGuard.StateVectors(Problem) > MostBoxes && boxes.Estimate(context.Cancellation) > MostBoxes)
         {
             throw new LimitException("there are far too many d-MPs to search for. For the reliability, try `flowrel estimate`"
-                + (Problem.Traffic is null ? "; for their number, `flowrel paths --count`." : "."));
+                + (Problem.IsPlain ? "; for their number, `flowrel paths --count`." : "."));
         }
         return boxes.Run(piece, context, 3_000_000);
     }

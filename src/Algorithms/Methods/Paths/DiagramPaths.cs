@@ -13,7 +13,12 @@ namespace Flowrel.Methods.Paths;
 /// </remarks>
 /// <param name="Known">The d-MPs, for a problem that the sweep cannot take.</param>
 /// <param name="Keep">Whether to hand back the set, and not only its count.</param>
-internal sealed record DiagramPaths(Problem Problem, VectorRows? Known, bool Cuts, bool Keep) : Search
+[WireName("diagram-vectors")]
+internal sealed record DiagramPaths(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("known")] VectorRows? Known,
+    [property: WireName("cuts")] bool Cuts,
+    [property: WireName("keep")] bool Keep) : Search
 {
     private const string Total = "vectors";
 
@@ -35,7 +40,7 @@ internal sealed record DiagramPaths(Problem Problem, VectorRows? Known, bool Cut
     private static void Solve(Listing listing, bool cuts, Session session)
     {
         Problem problem = listing.Problem;
-        VectorRows? known = problem.Traffic is null ? null : PathMethods.Collect(problem, null, session.Part(0, 0.4));
+        VectorRows? known = problem.IsPlain ? null : PathMethods.Collect(problem, null, session.Part(0, 0.4));
         var graph = new VectorRows(2);
         var search = new DiagramPaths(problem, known, cuts, listing.WantsVectors);
         Session building = session.Part(known is null ? 0 : 0.4, search.Keep ? 0.6 : 1);
@@ -45,7 +50,8 @@ internal sealed record DiagramPaths(Problem Problem, VectorRows? Known, bool Cut
         session.Part(0.6, 1).List("the listing of vectors", ranks, RangePieces.Over((long)listing.Count, ranks.InPiece), listing);
     }
 
-    internal sealed record Ranks(VectorSet Set) : Search
+    [WireName("diagram-vectors-list")]
+    internal sealed record Ranks([property: WireName("set")] VectorSet Set) : Search
     {
         public long InPiece => (1 << 21) / (Set.Layers.Length + 1);
 

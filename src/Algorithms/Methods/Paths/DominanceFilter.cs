@@ -9,7 +9,8 @@ namespace Flowrel.Methods.Paths;
 /// The vectors lie in a k-d tree, each node of which holds the least state of each link below it. A search for something under a
 /// vector skips every node whose least states are not all under it.
 /// </remarks>
-internal sealed record DominanceFilter(VectorRows Vectors) : Search
+[WireName("dominance-filter")]
+internal sealed record DominanceFilter([property: WireName("vectors")] VectorRows Vectors) : Search
 {
     private const int VectorsInPiece = 10_000;
 

@@ -16,7 +16,7 @@ internal sealed class FlowVectorModel
         CostAfter = new long[Carriers.Length];
         for (int k = Carriers.Length - 2; k >= 0 && Traffic.Simultaneous; k--)
             CostAfter[k] = CostAfter[k + 1] + (Carriers[k + 1].Load.Demand * Carriers[k + 1].CheapestFrom[0]);
-        LowerBounds = problem.Traffic is null ? [.. Bounds(paths[0], cancellation)] : [];
+        LowerBounds = problem.IsPlain ? [.. Bounds(paths[0], cancellation)] : [];
     }
 
     public Problem Problem { get; }

@@ -27,7 +27,7 @@ internal sealed class FlowVectorTree : SearchTree
     {
         (this.model, budget, exact) = (model, model.Traffic.Budget ?? long.MaxValue, CandidateFilter.AreExact(model.Problem));
         candidates = new CandidateFilter(model.Problem, Vectors, context, flowsRepeat: true);
-        cycles = model.Problem.Traffic is null ? new FlowCycles(model.Ways) : null;
+        cycles = model.Problem.IsPlain ? new FlowCycles(model.Ways) : null;
         (flows, vector) = (new long[2 * model.Tops.Length], new ushort[model.Tops.Length]);
         long[] shared = new long[vector.Length];
         used = [.. model.Carriers.Select(_ => model.Traffic.Simultaneous ? shared : new long[vector.Length]).DefaultIfEmpty(shared)];

@@ -20,7 +20,11 @@ namespace Flowrel.Methods.Paths;
 /// </remarks>
 /// <param name="Paths">The minimal paths of each commodity.</param>
 /// <param name="Forecast">Whether only to estimate the steps.</param>
-internal sealed record FlowVectors(Problem Problem, VectorRows[] Paths, bool Forecast = false) : Search
+[WireName("paths-flow-vectors")]
+internal sealed record FlowVectors(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("paths")] VectorRows[] Paths,
+    [property: WireName("forecast")] bool Forecast = false) : Search
 {
     public const string Name = "flow-vectors";
 
@@ -37,7 +41,7 @@ internal sealed record FlowVectors(Problem Problem, VectorRows[] Paths, bool For
         {
             const string stage = "the search of flow vectors";
             var search = new FlowVectors(level.Problem, paths);
-            if (level.Problem.Traffic is null)
+            if (level.Problem.IsPlain)
             {
                 CandidateFilter.List(part, stage, search, SearchTree.Whole, level, flowsRepeat: true);
                 return;

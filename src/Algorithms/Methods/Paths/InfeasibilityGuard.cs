@@ -28,7 +28,7 @@ internal static class InfeasibilityGuard
 
     /// <param name="cause">What the method would do, to follow its name.</param>
     public static LimitException Refusal(string method, Problem problem, string cause) => new($"the method {method} {cause} here. " + (
-        problem.Traffic is not null ? "Use --method decomposition, which works on states and not on units of flow."
+        !problem.IsPlain ? "Use --method decomposition, which works on states and not on units of flow."
         : CandidateFilter.AreExact(problem) ? "Use `flowrel paths --method flows --count`, which counts d-MPs without listing them."
         : "Use --method diagram, which works on states and not on units of flow."));
 

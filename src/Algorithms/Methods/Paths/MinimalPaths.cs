@@ -12,7 +12,12 @@ namespace Flowrel.Methods.Paths;
 /// flow as a signed number: 1 on a link crossed along its first way, -1 on one crossed back.
 /// </remarks>
 /// <param name="Most">The search refuses a graph that it expects to have far more paths than this.</param>
-internal sealed record MinimalPaths(Problem Problem, int Source, int Sink, double Most) : Search
+[WireName("minimal-paths")]
+internal sealed record MinimalPaths(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("source")] int Source,
+    [property: WireName("sink")] int Sink,
+    [property: WireName("most")] double Most) : Search
 {
     public const string Name = "backtracking";
     private const string Stage = "the search for minimal paths";
@@ -67,7 +72,7 @@ internal sealed record MinimalPaths(Problem Problem, int Source, int Sink, doubl
         if (SearchTree.IsWhole(piece) && tree.Estimate(context.Cancellation) / Problem.Nodes is var paths && paths > Most)
         {
             throw new LimitException(Invariant($"the graph has some {paths:0e0} minimal paths or more, too many to go through. ")
-                + (Problem.Traffic is null ? "Try `flowrel paths --count` with --method flows or diagram." : "Try --method decomposition."));
+                + (Problem.IsPlain ? "Try `flowrel paths --count` with --method flows or diagram." : "Try --method decomposition."));
         }
         return tree.Run(piece, context, 20_000_000);
     }

@@ -17,7 +17,7 @@ internal static class PathMethodChoice
     public static (string Name, VectorMethod Find) For(Listing[] levels, Session session)
     {
         Problem last = levels[^1].Problem;
-        if (last.Traffic is not null)
+        if (!PathMethods.Table.Takes(AcyclicFlows.Name, last.Features))
         {
             // Splitting the states costs some hundred times as much for each, and visits only part of them.
             double most = Math.Min(InfeasibilityGuard.Most(last) / 10, Math.Max(1e5, 100 * InfeasibilityGuard.StateVectors(last)));
@@ -33,9 +33,9 @@ internal static class PathMethodChoice
         if (width > FlowKeys.Widest || (width > Narrow && IsWithin(FewSteps, levels, session, QualifiedVectors.Forecasts)))
             return Named(QualifiedVectors.Name);
         return (AcyclicFlows.Name, (all, part) => AcyclicFlows.Find(all, order, part));
-    }
 
-    private static (string, VectorMethod) Named(string name) => (name, PathMethods.Table[name]);
+        (string, VectorMethod) Named(string name) => (name, PathMethods.Table.For(name, last.Features));
+    }
 
     /// <summary>Whether a method expects to take no more than so many steps at a level.</summary>
     /// <param name="forecasts">Makes the searches that estimate those steps.</param>

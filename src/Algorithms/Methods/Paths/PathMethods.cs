@@ -10,15 +10,13 @@ internal static class PathMethods
     public const string Diagram = "diagram";
 
     public static readonly MethodTable<VectorMethod> Table = new(
-        (AcyclicFlows.Name, AcyclicFlows.Find),
-        (QualifiedVectors.Name, Listing.EachLevel(QualifiedVectors.Find)),
-        (FlowVectors.Name, FlowVectors.Find),
-        (RecursivePaths.Name, RecursivePaths.Find),
-        (Diagram, Listing.EachLevel(DiagramPaths.Find)),
-        (DecompositionPaths.Name, Listing.EachLevel(DecompositionPaths.Find)));
-
-    /// <summary>Whether a method takes only one commodity with no weights and no budget.</summary>
-    public static bool NeedsPlain(string? method) => method is AcyclicFlows.Name or QualifiedVectors.Name or RecursivePaths.Name;
+        general: FlowVectors.Name,
+        new(AcyclicFlows.Name, ProblemFeatures.None, AcyclicFlows.Find),
+        new(QualifiedVectors.Name, ProblemFeatures.None, Listing.EachLevel(QualifiedVectors.Find)),
+        new(FlowVectors.Name, ProblemFeatures.Traffic, FlowVectors.Find),
+        new(RecursivePaths.Name, ProblemFeatures.None, RecursivePaths.Find),
+        new(Diagram, ProblemFeatures.Traffic, Listing.EachLevel(DiagramPaths.Find)),
+        new(DecompositionPaths.Name, ProblemFeatures.Traffic, Listing.EachLevel(DecompositionPaths.Find)));
 
     /// <summary>Fills the listings by a method, or by the best one if none is named, and returns the name of the one that ran.</summary>
     public static string Find(string? method, IReadOnlyList<Listing> levels, Session session)
@@ -27,7 +25,8 @@ internal static class PathMethods
         Listing[] open = [.. levels.Where(level => !Settle(level))];
         if (open.Length == 0)
             return name ?? AcyclicFlows.Name;
-        (string chosen, VectorMethod find) = name is null ? PathMethodChoice.For(open, session) : (name, Table[name]);
+        (string chosen, VectorMethod find) =
+            name is null ? PathMethodChoice.For(open, session) : (name, Table.For(name, open[0].Problem.Features));
         find(open, session);
         return chosen;
     }
@@ -44,7 +43,7 @@ internal static class PathMethods
     private static bool Settle(Listing level)
     {
         Problem problem = level.Problem;
-        if (problem.Traffic is not null)
+        if (!problem.IsPlain)
             return false;
         if (MaxFlow.Between(problem, link => link.Bottom, problem.Demand) < problem.Demand)
             return MaxFlow.Between(problem, link => link.Top, problem.Demand) < problem.Demand;

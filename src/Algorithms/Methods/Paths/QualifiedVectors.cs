@@ -19,7 +19,10 @@ namespace Flowrel.Methods.Paths;
 /// </para>
 /// </remarks>
 /// <param name="Forecast">Whether only to estimate the steps.</param>
-internal sealed record QualifiedVectors(Problem Problem, bool Forecast = false) : Search
+[WireName("paths-qualified")]
+internal sealed record QualifiedVectors(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("forecast")] bool Forecast = false) : Search
 {
     public const string Name = "qualified";
 

@@ -19,7 +19,11 @@ namespace Flowrel.Methods.Paths;
 /// </para>
 /// </remarks>
 /// <param name="Below">The flows of one level, as signed numbers.</param>
-internal sealed record RecursivePaths(Problem Problem, VectorRows Paths, VectorRows Below) : Search
+[WireName("paths-recursive")]
+internal sealed record RecursivePaths(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("paths")] VectorRows Paths,
+    [property: WireName("below")] VectorRows Below) : Search
 {
     public const string Name = "recursive";
 
@@ -133,7 +137,11 @@ internal sealed record RecursivePaths(Problem Problem, VectorRows Paths, VectorR
     }
 
     /// <summary>Picks the d-MPs out of a level's flows. A piece is a range of them.</summary>
-    private sealed record Checking(Problem Problem, VectorRows Flows, int Size) : Search
+    [WireName("paths-recursive-check")]
+    private sealed record Checking(
+        [property: WireName("problem")] Problem Problem,
+        [property: WireName("flows")] VectorRows Flows,
+        [property: WireName("size")] int Size) : Search
     {
         public override PieceOutcome Run(Piece piece, PieceContext context) =>
             RangePieces.Run(piece, context, Size, (from, to) =>

@@ -1,42 +1,52 @@
-using Flowrel.Analyses;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Refining;
 
-/// <summary>One demand while approximate methods work on it: its problem, made when first needed, and what is proven so far.</summary>
+/// <summary>One demand while approximate methods work on it: its problem, and the bounds that all of them have proven so far.</summary>
 internal sealed class LevelState
 {
-    /// <summary>Past so many components in all levels together, they share the unreduced network, to save the time and memory.</summary>
-    private const long MostReduced = 40_000;
+    /// <summary>Each of two bounds is moved outwards by the rounding error, and may be off by as much again.</summary>
+    private const double GapFromRounding = 4;
 
-    private readonly Lazy<(Problem Problem, double Error)> made;
+    private readonly Lazy<(Problem Problem, double Error)> prepared;
 
-    /// <summary>A plain problem as it stands, with the demand in its own units.</summary>
-    public LevelState(Problem problem) => (Demand, made) = (Demand.Of(problem.Demand), new((problem, RoundingError.Of(problem))));
-
-    private LevelState(PreparedNetwork prepared, Demand demand, bool reduce) => (Demand, made) = (demand, new(() =>
+    /// <summary>A level for a problem as it stands, with the demand in the problem's own units.</summary>
+    public LevelState(Problem problem)
     {
-        Problem whole = prepared.At(demand), problem = reduce ? Reduction.Apply(whole) : whole;
-        return (problem, RoundingError.Of(whole, problem));
-    }));
+        Demand = Demand.Of(problem.Demand);
+        prepared = new((problem, RoundingError.Of(problem)));
+    }
+
+    /// <summary>A level whose problem is made only when a method first needs it, since the time may not reach every level.</summary>
+    /// <param name="reduce">Whether to apply the <see cref="Reduction"/> to it.</param>
+    public LevelState(Demand demand, Func<Demand, Problem> problemAt, bool reduce)
+    {
+        Demand = demand;
+        prepared = new(() =>
+        {
+            Problem whole = problemAt(demand);
+            Problem problem = reduce ? Reduction.Apply(whole) : whole;
+            return (problem, RoundingError.Of(whole, problem));
+        });
+    }
 
     public Demand Demand { get; }
 
-    public Problem Problem => made.Value.Problem;
+    public Problem Problem => prepared.Value.Problem;
 
-    /// <summary>The most relative error that rounding brings into a probability of the problem's vectors.</summary>
-    public double Error => made.Value.Error;
+    /// <summary>The largest relative error that rounding brings into a probability of the problem's state vectors.</summary>
+    public double Error => prepared.Value.Error;
 
     public ReliabilityBounds Proven { get; private set; } = ReliabilityBounds.Unknown;
 
     /// <summary>Whether the bounds differ by rounding alone.</summary>
-    public bool IsClosed => Proven.RelativeGap is var gap && (gap == 0 || (made.IsValueCreated && gap <= 4 * Error));
+    public bool IsClosed => Proven.RelativeGap == 0 || (prepared.IsValueCreated && Proven.RelativeGap <= GapFromRounding * Error);
 
-    public static LevelState[] All(PreparedNetwork prepared, IReadOnlyList<Demand> demands) =>
-        [.. demands.Select(demand => new LevelState(prepared, demand, (long)demands.Count * prepared.Components.Count <= MostReduced))];
-
-    /// <summary>A higher demand is never easier, so each level's bounds serve its neighbours.</summary>
+    /// <summary>
+    /// Passes bounds between the levels of one network. A higher demand is never easier, so an upper bound on R holds for all higher
+    /// demands, and a lower bound for all lower ones.
+    /// </summary>
     public static void ShareBounds(IEnumerable<LevelState> levels)
     {
         LevelState[] rising = [.. levels.OrderBy(level => level.Demand.Amounts[0])];
@@ -47,5 +57,5 @@ internal sealed class LevelState
         }
     }
 
-    public void Prove(ReliabilityBounds bracket) => Proven = Proven.Intersect(bracket);
+    public void Prove(ReliabilityBounds bounds) => Proven = Proven.Intersect(bounds);
 }

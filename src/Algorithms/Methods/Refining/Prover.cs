@@ -2,34 +2,45 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Refining;
 
-/// <summary>A method that proves ever tighter bounds at one level.</summary>
+/// <summary>A method that proves ever tighter bounds at one demand.</summary>
 internal abstract class Prover(LevelState level) : Refinement
 {
+    /// <summary>Each step starts afresh with this many times the effort, so all earlier steps together cost half of the last.</summary>
     private const double Growth = 3;
 
-    /// <summary>Days of work. A method whose steps have been granted this and still return has run into some other limit.</summary>
-    private const double MostEffort = 1e14;
+    /// <summary>Days of work. A method that is allowed this much and still returns is held back by something other than effort.</summary>
+    private const double MaxEffort = 1e14;
+
+    /// <summary>A first step must afford several passes over the whole network, or it would find nothing.</summary>
+    private const double FirstStepsPerLink = 200;
 
     /// <summary>What this method alone has proven.</summary>
     public ReliabilityBounds Own { get; private set; } = ReliabilityBounds.Unknown;
 
-    /// <summary>Whether it has given the exact value but for rounding.</summary>
+    /// <summary>Whether it has found the exact value, so that only rounding keeps its bounds apart.</summary>
     public virtual bool IsExact => false;
+
+    public override ReliabilityAnswer Answer => ReliabilityAnswer.Between(Own, IsExact);
 
     public override bool IsDone => IsExact || Limit is not null;
 
     protected LevelState Level => level;
 
-    /// <summary>Less than some passes over the whole network would find nothing in it.</summary>
-    protected static double FirstEffort(LevelState level, double least) => Math.Max(least, 200.0 * level.Problem.Links.Length);
+    /// <summary>The effort of a first step, which is more than the least on a large network.</summary>
+    protected static double FirstEffort(LevelState level, double least) => Math.Max(least, FirstStepsPerLink * level.Problem.Links.Length);
 
     /// <summary>The effort for the step after one that had so much.</summary>
     protected double Raise(double effort)
     {
-        if (effort > MostEffort)
+        if (effort > MaxEffort)
             Limit = "this method can prove no more about the network. Try another --method, or `flowrel estimate`.";
         return Growth * effort;
     }
 
-    protected void Prove(ReliabilityBounds bracket) => level.Prove(Own = Own.Intersect(bracket));
+    /// <summary>Adds bounds to those of this method and of its level.</summary>
+    protected void Prove(ReliabilityBounds bounds)
+    {
+        Own = Own.Intersect(bounds);
+        level.Prove(Own);
+    }
 }

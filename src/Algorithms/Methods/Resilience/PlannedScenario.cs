@@ -4,7 +4,10 @@ namespace Flowrel.Methods.Resilience;
 
 /// <summary>One scenario as the methods see it.</summary>
 /// <param name="Times">Of the curve's points.</param>
-internal sealed record PlannedScenario(string Name, Timeline Timeline, decimal[] Times)
+internal sealed record PlannedScenario(
+    [property: WireName("name")] string Name,
+    [property: WireName("timeline")] Timeline Timeline,
+    [property: WireName("times")] decimal[] Times)
 {
     /// <summary>The outcome from the chance at each point of the curve and the figures that do not depend on those points.</summary>
     /// <param name="lowest">The chance at the bottom of the dip.</param>

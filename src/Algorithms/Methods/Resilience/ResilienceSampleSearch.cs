@@ -22,7 +22,13 @@ namespace Flowrel.Methods.Resilience;
 /// </para>
 /// </remarks>
 /// <param name="MostFlow">The highest that the flow can be, if its mean is wanted.</param>
-internal sealed record ResilienceSampleSearch(Problem Problem, long? MostFlow, SampledTimeline[] Timelines, SamplingTilts Tilts, long Seed) : SampleSearch
+[WireName("resilience-samples")]
+internal sealed record ResilienceSampleSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("mostFlow")] long? MostFlow,
+    [property: WireName("timelines")] SampledTimeline[] Timelines,
+    [property: WireName("tilts")] SamplingTilts Tilts,
+    [property: WireName("seed")] long Seed) : SampleSearch
 {
     /// <summary>
     /// The names of the sums in a tally. Failures and flows have normal times at 0, and then the times of each track; losses have

@@ -4,7 +4,10 @@ namespace Flowrel.Methods.Resilience;
 
 /// <summary>The times at which a scenario is sampled, ascending: its curve's and its mesh's.</summary>
 /// <param name="Weights">Of each time in an integral up to the horizon.</param>
-internal sealed record SampledTimeline(Timeline Timeline, double[] Times, double[] Weights)
+internal sealed record SampledTimeline(
+    [property: WireName("timeline")] Timeline Timeline,
+    [property: WireName("times")] double[] Times,
+    [property: WireName("weights")] double[] Weights)
 {
     public static SampledTimeline Along(PlannedScenario course, double[] mesh)
     {

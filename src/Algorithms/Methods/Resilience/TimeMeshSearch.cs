@@ -3,7 +3,8 @@ using Flowrel.Execution;
 namespace Flowrel.Methods.Resilience;
 
 /// <summary>Finds the meshes of timelines in a piece, since that takes the sums of their durations.</summary>
-internal sealed record TimeMeshSearch(Timeline[] Timelines) : Search
+[WireName("time-mesh")]
+internal sealed record TimeMeshSearch([property: WireName("timelines")] Timeline[] Timelines) : Search
 {
     /// <summary>A mesh is cut into at least so many stretches, since sampling does not refine it.</summary>
     private const int Fewest = 8;

@@ -12,7 +12,10 @@ namespace Flowrel.Methods.Resilience;
 /// independent, and the network's diagram applies.
 /// </remarks>
 /// <param name="Disturbances">Those within the horizon, in order of time.</param>
-internal sealed record Timeline(double Horizon, Disturbance[] Disturbances, ExposedLink[] ExposedLinks)
+internal sealed record Timeline(
+    [property: WireName("horizon")] double Horizon,
+    [property: WireName("disturbances")] Disturbance[] Disturbances,
+    [property: WireName("exposedLinks")] ExposedLink[] ExposedLinks)
 {
     /// <summary>How closely the first panels follow the ends of the stages.</summary>
     private const double MeshTolerance = 1e-5;
@@ -163,8 +166,13 @@ internal sealed record Timeline(double Horizon, Disturbance[] Disturbances, Expo
 /// <summary>A link that may be hit.</summary>
 /// <param name="Normal">Its distribution in normal times.</param>
 /// <param name="Hits">In order of time.</param>
-internal sealed record ExposedLink(int Link, double[] Normal, Hit[] Hits);
+internal sealed record ExposedLink(
+    [property: WireName("link")] int Link,
+    [property: WireName("normal")] double[] Normal,
+    [property: WireName("hits")] Hit[] Hits);
 
 /// <param name="Disturbance">Its position in the timeline.</param>
 /// <param name="Stages">The link's distribution in each of its stages.</param>
-internal sealed record Hit(int Disturbance, double[][] Stages);
+internal sealed record Hit(
+    [property: WireName("disturbance")] int Disturbance,
+    [property: WireName("stages")] double[][] Stages);

@@ -1,4 +1,5 @@
 using Flowrel.Execution;
+using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
@@ -12,9 +13,9 @@ internal sealed class AutoEstimator(LevelSamples survey) : Estimator(survey)
     private RareEventEstimator? importance;
 
     /// <summary>The method whose estimate is given.</summary>
-    public Estimator Chosen => importance?.Best is null ? crude : importance;
+    public Estimator Chosen => importance?.Answer is null ? crude : importance;
 
-    public override Estimate? Best => Chosen.Best;
+    public override ReliabilityAnswer? Answer => Chosen.Answer;
 
     public override double Spent => crude.Spent + (importance?.Spent ?? 0);
 
@@ -26,9 +27,9 @@ internal sealed class AutoEstimator(LevelSamples survey) : Estimator(survey)
 
     public override RoundEnding Step(Session session)
     {
-        bool first = crude.Best is null;
+        bool first = crude.Answer is null;
         RoundEnding ending = Current.Step(session);
-        if (first && !crude.IsDone && crude.Best?.Chance.Fails < Common)
+        if (first && !crude.IsDone && crude.Answer?.Value.Fails < Common)
             importance = new(Survey);
         Limit = Current.Limit;
         return ending;

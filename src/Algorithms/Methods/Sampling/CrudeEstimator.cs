@@ -25,21 +25,24 @@ internal sealed class CrudeEstimator(LevelSamples survey) : Estimator(survey)
         var search = new CrudeSearch(Survey.Level.Problem, Survey.Seed);
         (RoundEnding ending, Tally tally, _) =
             Run(session, Stage, search, SampleSearch.Blocks(numbered, count, Spent * count / Math.Max(1, samples)));
-        long drawn = tally.Counts.GetValueOrDefault(Samples);
-        (samples, failures, numbered) = (samples + drawn, failures + (long)tally[Failures].ToInteger(), numbered + count);
+        long drawn = tally.Counts.GetValueOrDefault(SampleSearch.SampleCount);
+        (samples, failures, numbered) = (samples + drawn, failures + (long)tally[SampleSearch.FailureCount].ToInteger(), numbered + count);
         Survey.Drawn += drawn;
         IsExact = tally[CrudeSearch.Certain].ToDouble() > 0;
         if (samples > 0)
         {
-            Best = IsExact
-                ? Estimate.Between(ReliabilityBounds.Certain(failures == 0))
-                : Estimate.Of(default, 1, failures, samples, samples, Survey.Goal.Confidence);
+            Answer = IsExact
+                ? ReliabilityAnswer.Exact(Chance.Certain(failures == 0))
+                : BinomialEstimate.Of(default, 1, failures, samples, samples, Survey.Goal.Confidence);
         }
         return ending;
     }
 }
 
-internal sealed record CrudeSearch(Problem Problem, long Seed) : SampleSearch
+[WireName("crude-samples")]
+internal sealed record CrudeSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("seed")] long Seed) : SampleSearch
 {
     /// <summary>The name in a tally of a mark that every possible vector has the same outcome.</summary>
     public const string Certain = "certain";
@@ -50,14 +53,14 @@ internal sealed record CrudeSearch(Problem Problem, long Seed) : SampleSearch
         Witness? witness = InitialFlowCache.Witness(Problem, context.Cancellation);
         if (witness?.Pivots() is not [_, ..] doubtful)
         {
-            tally.Add(Certain, 1).Add(Estimator.Failures, witness is null ? end - first : 0);
+            tally.Add(Certain, 1).Add(SampleSearch.FailureCount, witness is null ? end - first : 0);
             return end;
         }
         var stream = RandomStream.Seeded(Seed);
         long sample = first, failures = 0;
         for (steps += witness.Steps; sample < end && witness.Steps < steps; sample++)
             failures += witness.Carries(stream.Fork(sample), doubtful) ? 0 : 1;
-        tally.Add(Estimator.Failures, failures).Add(WorkSteps.TallyName, witness.Steps);
+        tally.Add(SampleSearch.FailureCount, failures).Add(WorkSteps.TallyName, witness.Steps);
         return sample;
     }
 }

@@ -23,20 +23,14 @@ internal sealed class LevelSamples(LevelState level, SamplingGoal goal, long see
 /// <summary>A method that estimates ever more closely at one level.</summary>
 internal abstract class Estimator(LevelSamples survey) : Refinement
 {
-    /// <summary>The names in a tally of the samples drawn and of those that failed.</summary>
-    public const string Samples = "samples", Failures = "failures";
-
     protected const string Stage = "sampling";
-
-    /// <summary>Null until a round has given something.</summary>
-    public virtual Estimate? Best { get; protected set; }
 
     public LevelSamples Survey => survey;
 
-    public override bool IsDone => Limit is not null || survey.Left <= 0 || IsExact || survey.Goal.Shortfall(Best) <= 1;
+    public override bool IsDone => Limit is not null || survey.Left <= 0 || IsExact || survey.Goal.Shortfall(Answer) <= 1;
 
     public override double Progress =>
-        Math.Min(1, Math.Max(1 / survey.Goal.Shortfall(Best), survey.Drawn / (double)(survey.Goal.Samples ?? long.MaxValue)));
+        Math.Min(1, Math.Max(1 / survey.Goal.Shortfall(Answer), survey.Drawn / (double)(survey.Goal.Samples ?? long.MaxValue)));
 
     /// <summary>Whether nothing is left to sample.</summary>
     public virtual bool IsExact { get; protected set; }
@@ -44,7 +38,7 @@ internal abstract class Estimator(LevelSamples survey) : Refinement
     /// <summary>The size of the next round: what the goal seems to need, but at most so many times what there is.</summary>
     protected long NextRound(double had, double growth)
     {
-        double wanted = had == 0 ? survey.Pilot : had * Math.Min(growth, Math.Max(0.05, (1.05 * survey.Goal.Shortfall(Best)) - 1));
+        double wanted = had == 0 ? survey.Pilot : had * Math.Min(growth, Math.Max(0.05, (1.05 * survey.Goal.Shortfall(Answer)) - 1));
         return (long)Math.Min(Math.Min(Math.Ceiling(wanted), survey.Left), 1e15);
     }
 }

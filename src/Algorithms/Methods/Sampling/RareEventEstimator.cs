@@ -1,4 +1,5 @@
 using Flowrel.Execution;
+using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
@@ -21,7 +22,7 @@ internal sealed class RareEventEstimator(LevelSamples survey) : Estimator(survey
     private readonly StratifiedEstimator stratified = new(survey);
     private readonly TiltedEstimator tilted = new(survey);
 
-    public override Estimate? Best => Closest.Best;
+    public override ReliabilityAnswer? Answer => Closest.Answer;
 
     /// <summary>The sampler whose estimate is given.</summary>
     public string Sampler => Closest == tilted ? "tilted" : "stratified";
@@ -30,22 +31,22 @@ internal sealed class RareEventEstimator(LevelSamples survey) : Estimator(survey
 
     public override double Due => Spent - Next.Spent + Next.Due;
 
-    public override bool IsDone => stratified.IsDone || (Closest == tilted && tilted.IsDone && Survey.Goal.Shortfall(Best) <= 1);
+    public override bool IsDone => stratified.IsDone || (Closest == tilted && tilted.IsDone && Survey.Goal.Shortfall(Answer) <= 1);
 
     private Estimator Closest =>
-        Survey.Goal.Shortfall(stratified.Best) > 1 && tilted.Best?.Interval.Gap < stratified.Best?.Interval.Gap ? tilted : stratified;
+        Survey.Goal.Shortfall(stratified.Answer) > 1 && tilted.Answer?.Interval.Gap < stratified.Answer?.Interval.Gap ? tilted : stratified;
 
     private Estimator Next
     {
         get
         {
-            bool soon = stratified.Spent * Survey.Goal.Shortfall(stratified.Best) < WorkSteps.PerSecond / 4;
-            if (stratified.Best is not { Chance.Fails: < Rare } || soon || tilted.IsDone || Survey.Level.Problem.Traffic is not null)
+            bool soon = stratified.Spent * Survey.Goal.Shortfall(stratified.Answer) < WorkSteps.PerSecond / 4;
+            if (stratified.Answer is not { Value.Fails: < Rare } || soon || tilted.IsDone || !Survey.Level.Problem.IsPlain)
                 return stratified;
             // Where samples are what is scarce, tilting must be tried before they are gone.
-            if (Survey.Goal.Samples is not null && tilted.Best is null && tilted.Spent < WorkSteps.PerSecond / 4 && Survey.Left > Survey.Drawn)
+            if (Survey.Goal.Samples is not null && tilted.Answer is null && tilted.Spent < WorkSteps.PerSecond / 4 && Survey.Left > Survey.Drawn)
                 return tilted;
-            bool lost = tilted.Best is null && stratified.Best.Error > Vague * stratified.Best.Chance.Fails;
+            bool lost = tilted.Answer is null && stratified.Answer.StandardError > Vague * stratified.Answer.Value.Fails;
             double lead = lost || Advantage * Cost(tilted) < Cost(stratified) ? Advantage : 1 / Advantage;
             return tilted.Due < lead * stratified.Due ? tilted : stratified;
         }
@@ -59,7 +60,7 @@ internal sealed class RareEventEstimator(LevelSamples survey) : Estimator(survey
     }
 
     /// <summary>In proportion to the effort that any given width of interval would take.</summary>
-    private double Cost(Estimator sampler) => sampler.Best is { } best
-        ? Math.Pow(best.Interval.Gap / Math.Max(Best!.Interval.FailsHigh, double.Epsilon), 2) * sampler.Spent
+    private double Cost(Estimator sampler) => sampler.Answer is { } best
+        ? Math.Pow(best.Interval.Gap / Math.Max(Answer!.Interval.FailsHigh, double.Epsilon), 2) * sampler.Spent
         : double.PositiveInfinity;
 }

@@ -21,7 +21,7 @@ internal sealed record SampleRounds(long? Asked, int Sharers)
             throw new InputException($"--samples is {samples}. Give 1 or more.");
     }
 
-    public static long Drawn(Tally tally) => tally.Counts.GetValueOrDefault(Estimator.Samples);
+    public static long Drawn(Tally tally) => tally.Counts.GetValueOrDefault(SampleSearch.SampleCount);
 
     /// <param name="failures">How many failures the samples so far are worth, where that matters most.</param>
     public Tally Run(SampleSearch search, Func<Tally, double> failures, Session session)

@@ -8,7 +8,9 @@ namespace Flowrel.Methods.Sampling;
 /// <summary>How to draw the samples from which many things are estimated at once: half of them tilted if failure is rare.</summary>
 /// <param name="Cuts">Those to tilt; none for plain samples.</param>
 /// <param name="Doubt">The probability of the failures that the samples may never show.</param>
-internal sealed record SamplingTilts(CutTilt[] Cuts, double Doubt)
+internal sealed record SamplingTilts(
+    [property: WireName("cuts")] CutTilt[] Cuts,
+    [property: WireName("doubt")] double Doubt)
 {
     private const double Untilted = 0.5;
 
@@ -26,19 +28,19 @@ internal sealed record SamplingTilts(CutTilt[] Cuts, double Doubt)
     public static SamplingTilts Find(Problem problem, int sharers, long seed, Session session)
     {
         var none = new SamplingTilts([], 0);
-        if (problem.Traffic is not null)
+        if (!problem.IsPlain)
             return none;
         // These samples are not those of the estimates, and leave them some of the time.
-        var survey = new LevelSamples(new LevelState(problem), new(RelativeError, null, EstimateRequest.UsualConfidence), ~seed);
+        var survey = new LevelSamples(new LevelState(problem), new(RelativeError, null, SamplingGoal.UsualConfidence), ~seed);
         session = session.Part(0, 0) with { Deadline = 0.85 * session.Deadline };
         var crude = new CrudeEstimator(survey);
-        if (crude.Step(session) != RoundEnding.Finished || crude.IsExact || crude.Best!.Chance.Fails >= AutoEstimator.Common)
+        if (crude.Step(session) != RoundEnding.Finished || crude.IsExact || crude.Answer!.Value.Fails >= AutoEstimator.Common)
             return none;
         var tilted = new TiltedEstimator(survey);
         for (var ending = RoundEnding.Finished; ending == RoundEnding.Finished && !tilted.IsDone && tilted.Due <= MostSteps / sharers;)
             ending = tilted.Step(session);
         // The squares of smaller weights would underflow.
-        return tilted.Best?.Chance.Fails > 1e-100 ? tilted.Trusted ?? none : none;
+        return tilted.Answer?.Value.Fails > 1e-100 ? tilted.Trusted ?? none : none;
     }
 
     /// <summary>Null for plain samples.</summary>

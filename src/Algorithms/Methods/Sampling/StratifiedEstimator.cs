@@ -1,5 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Decomposition;
+using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
@@ -48,7 +49,7 @@ internal sealed class StratifiedEstimator(LevelSamples survey) : Estimator(surve
         }
         if (deepest.Open == 0)
         {
-            (IsExact, Best) = (true, Estimate.Between(deepening.Own));
+            (IsExact, Answer) = (true, deepening.Answer);
             return RoundEnding.Finished;
         }
         if (strata is null || deepest.Open * expected <= Worthwhile * strata.Open * Math.Min(expected, Survey.Left))
@@ -77,7 +78,7 @@ internal sealed class StratifiedEstimator(LevelSamples survey) : Estimator(surve
             return !deepening.IsDone;
         if (last.Open > last.Decided.Fails && deepening.Due <= FreeSteps)
             return true;
-        double needed = strata is null ? 0 : stepsEach * Math.Min(Survey.Left, expected * (Survey.Goal.Shortfall(Best) - 1));
+        double needed = strata is null ? 0 : stepsEach * Math.Min(Survey.Left, expected * (Survey.Goal.Shortfall(Answer) - 1));
         return deepening.Due <= deepeningShare * (Spent + (stepsEach * planned)) && deepening.Due - deepening.Spent < needed / 2;
     }
 
@@ -101,10 +102,10 @@ internal sealed class StratifiedEstimator(LevelSamples survey) : Estimator(surve
         (sampling, stepsEach) =
             (sampling + WorkSteps.Of(tally), Math.Max(WorkSteps.Of(tally) / 10, WorkSteps.Of(tally) - (passes * strata.Steps)) / count);
         Survey.Drawn += count;
-        Estimate estimate = Estimate.Of(
-            strata.Decided, strata.Open, Sum(Failures), Sum(OpenSetSampler.Points), expected, Survey.Goal.Confidence,
+        ReliabilityAnswer estimate = BinomialEstimate.Of(
+            strata.Decided, strata.Open, Sum(SampleSearch.FailureCount), Sum(OpenSetSampler.Points), expected, Survey.Goal.Confidence,
             variance: Sum(OpenSetSampler.Disagreeing));
-        Best = estimate with { Interval = estimate.Interval.Widened(Survey.Level.Error) };
+        Answer = estimate with { Interval = estimate.Interval.Widened(Survey.Level.Error) };
         return ending;
 
         double Sum(string name) => sums[name].ToDouble();

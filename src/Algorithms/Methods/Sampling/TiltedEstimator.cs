@@ -1,5 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Graphs;
+using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
@@ -30,7 +31,7 @@ internal sealed class TiltedEstimator(LevelSamples survey) : Estimator(survey)
     private double stepsEach = 100, unlisted;
     private bool wantsCuts = true, useless;
 
-    /// <summary>The cuts behind <see cref="Estimator.Best"/> with their doubt, if the doubt is small.</summary>
+    /// <summary>The cuts behind <see cref="Refinement.Answer"/> with their doubt, if the doubt is small.</summary>
     public SamplingTilts? Trusted { get; private set; }
 
     public override double Due => Spent + (wantsCuts ? ListingSteps : stepsEach * NextRound(samples, Growth));
@@ -69,7 +70,7 @@ internal sealed class TiltedEstimator(LevelSamples survey) : Estimator(survey)
     {
         long count = NextRound(samples, Growth);
         (RoundEnding ending, Tally tally, _) = Run(session, Stage, search, SampleSearch.Blocks(numbered, count, stepsEach * count));
-        long drawn = tally.Counts.GetValueOrDefault(Samples);
+        long drawn = tally.Counts.GetValueOrDefault(SampleSearch.SampleCount);
         (samples, numbered, stepsEach) = (samples + drawn, numbered + count, WorkSteps.Of(tally) / Math.Max(1, drawn));
         Survey.Drawn += drawn;
         sums.Add(tally);
@@ -78,7 +79,7 @@ internal sealed class TiltedEstimator(LevelSamples survey) : Estimator(survey)
         {
             // Weights that have turned out so uneven discredit what was said before. A round that was cut short does not.
             if (ending == RoundEnding.Finished)
-                (Best, Trusted) = (null, null);
+                (Answer, Trusted) = (null, null);
             return ending;
         }
 
@@ -89,7 +90,7 @@ internal sealed class TiltedEstimator(LevelSamples survey) : Estimator(survey)
         useless = !canList && doubt > Math.Max(2 * wanted, 8 * Math.Sqrt(variance));
         (double low, double high) = ConfidenceIntervals.Weighted(sum, variance, Math.Max(1, Power(3) / squares), Survey.Goal.Confidence);
         double scale = CutTilt.SumOfBounds(search.Cuts) / samples, fails = Math.Min(1, scale * sum);
-        Best = new(
+        Answer = ReliabilityAnswer.Sampled(
             new Chance(1 - fails, fails),
             scale * Math.Sqrt(variance + 1 + (doubt * doubt / 4)),
             ReliabilityBounds.OnUnreliability(Math.Min(fails, scale * low), scale * (high + doubt)));

@@ -8,7 +8,11 @@ using Flowrel.Problems;
 namespace Flowrel.Methods.Sampling;
 
 /// <summary>Draws from a <see cref="TiltMixture"/>, and sums the weights of the failures in units of the sum of the cuts' bounds.</summary>
-internal sealed record TiltedSearch(Problem Problem, CutTilt[] Cuts, long Seed) : SampleSearch
+[WireName("tilted-samples")]
+internal sealed record TiltedSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("cuts")] CutTilt[] Cuts,
+    [property: WireName("seed")] long Seed) : SampleSearch
 {
     /// <summary>The names in a tally of the sums of the weights' powers, and of the weights that the first half of the cuts miss.</summary>
     public const string Powers = "powers", Late = "late";

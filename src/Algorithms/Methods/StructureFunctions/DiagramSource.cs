@@ -8,7 +8,9 @@ namespace Flowrel.Methods.StructureFunctions;
 
 /// <summary>What a piece needs to build a problem's structure function. The function itself is too large to travel.</summary>
 /// <param name="Vectors">The problem's d-MPs, or null to sweep it.</param>
-internal sealed record DiagramSource(Problem Problem, VectorRows? Vectors)
+internal sealed record DiagramSource(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("vectors")] VectorRows? Vectors)
 {
     /// <summary>The names of the methods: the sweep's diagram, the diagram of the d-MPs, and none.</summary>
     public const string Frontier = "frontier", FromPaths = "diagram", Sampling = "sampling";
@@ -16,21 +18,18 @@ internal sealed record DiagramSource(Problem Problem, VectorRows? Vectors)
     /// <summary>The seconds that <c>auto</c> spends on diagrams before it samples, if the request sets no time.</summary>
     private const double Patience = 60;
 
-    /// <summary>A sweep is tried unless its forecast is this many times what there is.</summary>
-    private const double Doubt = 5;
+    private static readonly MethodRow[] Exact = [new(Frontier, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
 
-    public static MethodTable<bool> ExactMethods { get; } = new((Frontier, true), (FromPaths, true));
+    public static MethodTable ExactMethods { get; } = new(general: FromPaths, Exact);
 
-    public static MethodTable<bool> Methods { get; } = new((Frontier, true), (FromPaths, true), (Sampling, false));
+    public static MethodTable Methods { get; } = new(general: FromPaths, [.. Exact, new(Sampling, ProblemFeatures.Traffic)]);
 
     /// <summary>The exact method that was chosen, or else the one that suits the problem.</summary>
-    public static string MethodFor(Problem problem, string? chosen) => chosen ?? (problem.Traffic is null ? Frontier : FromPaths);
-
-    /// <summary>Throws if the request names a method that is unknown, or that cannot take the network.</summary>
-    public static void Check(MethodTable<bool> methods, Network network, Request request)
+    public static string MethodFor(Problem problem, string? chosen)
     {
-        if (methods.Chosen(request.Method) == Frontier)
-            request.RequirePlain(network, Frontier, FromPaths);
+        string method = chosen ?? (ExactMethods.Takes(Frontier, problem.Features) ? Frontier : FromPaths);
+        ExactMethods.Require(method, problem.Features);
+        return method;
     }
 
     /// <summary>The session for trying diagrams, which leaves time to sample if they do not fit.</summary>
@@ -39,11 +38,10 @@ internal sealed record DiagramSource(Problem Problem, VectorRows? Vectors)
     /// <summary>Whether a problem's diagram may well fit the session's time and memory.</summary>
     public static bool IsWorthTrying(Problem problem, Session session)
     {
-        if (problem.Traffic is not null)
-            return true;
+        if (!ExactMethods.Takes(Frontier, problem.Features))
+            return ExactMethods.Takes(FromPaths, problem.Features);
         SweepForecast forecast = FrontierSweep.Forecast(new MergedProblem(problem, merging: true).Problem);
-        return forecast.Seconds <= Doubt * Math.Max(1, session.Deadline ?? double.MaxValue / Doubt)
-            && forecast.Bytes <= Doubt * session.Memory;
+        return forecast.FitIn(Math.Max(1, session.Deadline ?? double.PositiveInfinity), session.Memory) >= Fit.Possible;
     }
 
     public static DiagramSource For(Problem problem, string? chosen, Session session) =>

@@ -7,7 +7,10 @@ namespace Flowrel.Methods.Sweeps;
 /// <summary>
 /// Exact reliability by <see cref="FrontierSweep"/>. The first piece takes all demands in one sweep, or leaves a piece for each.
 /// </summary>
-internal sealed record FrontierSearch(Problem Problem, long[] Demands) : Search
+[WireName("frontier")]
+internal sealed record FrontierSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("demands")] long[] Demands) : Search
 {
     /// <summary>One sweep for all levels is less work, but holds more at once and is a single piece: it is for when it is short.</summary>
     private const double LongestJointSeconds = 10;
@@ -25,19 +28,23 @@ internal sealed record FrontierSearch(Problem Problem, long[] Demands) : Search
 
     internal override bool UsesAllThreads => true;
 
-    public static IReadOnlyList<Chance> Solve(IReadOnlyList<Problem> levels, ReliabilityRequest request, Session session)
+    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
         Tally tally = session.Run(Stage, For(levels));
-        return Arrays.Create(levels.Count, i => Chance.From(tally, i));
+        return Arrays.Create(levels.Count, i => ReliabilityAnswer.Exact(tally.ReadChance(i)));
     }
 
-    /// <summary>The same, but a level that the time or the memory did not reach has both chances 0.</summary>
-    public static Chance[] TrySolve(IReadOnlyList<Problem> levels, Session session)
+    /// <summary>The same, but a level that the time or the memory did not reach has no answer.</summary>
+    public static ReliabilityAnswer?[] TrySolve(IReadOnlyList<Problem> levels, Session session)
     {
         RoundOutcome outcome = session.TryRun(Stage, For(levels), [new Piece([], 1)]);
-        return outcome.Ending == RoundEnding.Cancelled
-            ? throw new OperationCanceledException(session.Cancellation)
-            : Arrays.Create(levels.Count, i => Chance.From(outcome.Tally, i));
+        if (outcome.Ending == RoundEnding.Cancelled)
+            throw new OperationCanceledException(session.Cancellation);
+        return Arrays.Create(levels.Count, level =>
+        {
+            Chance chance = outcome.Tally.ReadChance(level);
+            return chance.Works + chance.Fails > 0 ? ReliabilityAnswer.Exact(chance) : null;
+        });
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)

@@ -110,7 +110,7 @@ internal static class FrontierSweep
     }
 
     /// <summary>A quick guess at the cost of <see cref="Evaluate(Problem, PieceContext)"/>.</summary>
-    public static SweepForecast Forecast(Problem problem) => SweepOrder.Quick(problem).Forecast();
+    public static SweepForecast Forecast(Problem problem) => SweepForecast.Of(SweepOrder.Quick(problem));
 
     /// <param name="reports">For each link, what takes the share of its step that is done.</param>
     private static SweepPlan Plan(Problem problem, long[] demands, PieceContext context, out Action<double>?[] reports)
@@ -150,13 +150,4 @@ internal static class FrontierSweep
             return new Chance((below[^1] - fails).ToDouble(), fails.ToDouble());
         });
     }
-}
-
-/// <param name="Width">The most nodes on the frontier at once.</param>
-/// <param name="Seconds">On one core. It may be wrong by a factor of 30 either way, and is infinite where no sweep can be made.</param>
-/// <param name="Bytes">As rough as the seconds.</param>
-internal sealed record SweepForecast(int Width, double Seconds, double Bytes)
-{
-    /// <summary>Whether an error message may send a user to the sweep.</summary>
-    public bool IsWithinReach => Seconds < 100 && Bytes < 4e9;
 }

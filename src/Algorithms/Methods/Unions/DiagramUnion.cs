@@ -6,11 +6,12 @@ namespace Flowrel.Methods.Unions;
 
 /// <summary>The union as a multi-valued decision diagram (see <see cref="VectorDiagram"/>), evaluated in one pass upwards.</summary>
 /// <remarks>A node's two probabilities are sums of products of its successors', so both keep their digits. It is one piece.</remarks>
-internal sealed record DiagramUnion(VectorUnion Union) : Search
+[WireName("union-diagram")]
+internal sealed record DiagramUnion([property: WireName("union")] VectorUnion Union) : Search
 {
     internal override bool UsesAllThreads => true;
 
-    public Chance Evaluate(Session session) => Chance.From(session.Run("the diagram of the vectors", this));
+    public Chance Evaluate(Session session) => session.Run("the diagram of the vectors", this).ReadChance();
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {

@@ -12,7 +12,10 @@ namespace Flowrel.Methods.Unions;
 /// the union is small, a second round finds it as one more term, Ē₁…Ē_L. A piece is a range of products.
 /// </remarks>
 /// <param name="Complement">Whether this is that second round.</param>
-internal sealed record DisjointProducts(VectorUnion Union, bool Complement = false) : Search
+[WireName("union-sdp")]
+internal sealed record DisjointProducts(
+    [property: WireName("union")] VectorUnion Union,
+    [property: WireName("complement")] bool Complement = false) : Search
 {
     private const string Products = "sum";
 

@@ -9,6 +9,7 @@ namespace Flowrel.Methods.Unions;
 /// from the one without its last vector. If a later vector lies below a subset's maximum, the terms that extend the subset cancel
 /// in pairs, with and without that vector, and are skipped. L vectors make at most 2^L − 1 terms. A piece is a range of subsets.
 /// </remarks>
+[WireName("union-inclusion-exclusion")]
 internal sealed record InclusionExclusion(VectorUnion Union) : SignedUnion(Union)
 {
     protected override Terms<T> Tree<T>(VectorBitSets vectors, long memory) => new Subsets<T>(vectors);

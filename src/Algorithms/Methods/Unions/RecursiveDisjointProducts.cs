@@ -13,6 +13,7 @@ namespace Flowrel.Methods.Unions;
 /// shortest first. Both papers are followed as the survey of Bai et al. (2023) describes them; the orders are this project's.
 /// L vectors cost up to L²/2 comparisons at the first level and at worst 2^L terms. A piece is a range of terms.
 /// </remarks>
+[WireName("union-rsdp")]
 internal sealed record RecursiveDisjointProducts(VectorUnion Union) : SignedUnion(Union)
 {
     protected override Terms<T> Tree<T>(VectorBitSets vectors, long memory) => new Recursion<T>(vectors, memory);

@@ -10,11 +10,12 @@ namespace Flowrel.Methods.Unions;
 /// It works to 31 digits and tallies a bound on its rounding error. If that leaves the complement fewer than ten digits, it runs
 /// again with so many places that the error is below any double. The union itself is safe: no term exceeds it.
 /// </remarks>
-internal abstract record SignedUnion(VectorUnion Union) : Search
+internal abstract record SignedUnion([property: WireName("union")] VectorUnion Union) : Search
 {
     private const string Error = "error";
 
     /// <summary>Whether this is the second run.</summary>
+    [WireName("careful")]
     public bool Careful { get; init; }
 
     public Chance Evaluate(string stage, Session session)

@@ -21,8 +21,8 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
 
     /// <summary>What to use where a method would not end.</summary>
     public static string Advice(Problem problem) =>
-        problem.Traffic is not null ? "For the reliability, use --method diagram or `flowrel estimate`."
-        : FrontierSweep.Forecast(problem).IsWithinReach ? "For the reliability, use --method frontier."
+        !problem.IsPlain ? "For the reliability, use --method diagram or `flowrel estimate`."
+        : FrontierSweep.Forecast(problem).IsWorthRecommending ? "For the reliability, use --method frontier."
         : "For the reliability, use --method auto, which estimates where no exact method fits.";
 
     /// <summary>The vectors of each level, and the name of the search that found them.</summary>
@@ -31,7 +31,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
     {
         Func<string?, IReadOnlyList<Listing>, Session, string> find = cuts ? CutMethods.Find : PathMethods.Find;
         // On a small network every search is quick, and with commodities none can count ahead.
-        bool large = highest.Traffic is null && InfeasibilityGuard.StateVectors(highest) > 1e15;
+        bool large = highest.IsPlain && InfeasibilityGuard.StateVectors(highest) > 1e15;
         bool countable = large && FrontierSweep.Forecast(highest).Seconds < (cuts ? 0.05 : 0.2);
         if (large && !countable)
             search ??= cuts ? CutMethods.ByMinimalCuts : CandidateFilter.AreExact(highest) ? QualifiedVectors.Name : DecompositionPaths.Name;

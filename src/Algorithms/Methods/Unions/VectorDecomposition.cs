@@ -13,7 +13,8 @@ namespace Flowrel.Methods.Unions;
 /// above the box's bottom, which accepts most and leaves fewest boxes. The boxes may be exponentially many. A piece is a
 /// range of them, and the sums so far are bounds.
 /// </remarks>
-internal sealed record VectorDecomposition(VectorUnion Union) : Search
+[WireName("union-decomposition")]
+internal sealed record VectorDecomposition([property: WireName("union")] VectorUnion Union) : Search
 {
     public Chance Evaluate(Session session) => ToChance(session.Run("the decomposition by vectors", this, SearchTree.Whole));
 

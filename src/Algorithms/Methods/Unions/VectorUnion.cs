@@ -6,7 +6,10 @@ namespace Flowrel.Methods.Unions;
 
 /// <summary>The event that the state vector is at or above some d-MP, or else at or below some d-MC.</summary>
 /// <remarks>With every link's states numbered from the top, the second event is the first, so each method is written once.</remarks>
-internal sealed record VectorUnion(Problem Problem, VectorRows Vectors, bool FromCuts)
+internal sealed record VectorUnion(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("vectors")] VectorRows Vectors,
+    [property: WireName("fromCuts")] bool FromCuts)
 {
     /// <summary>The names in a tally of the probabilities of the event and of its complement.</summary>
     public const string Inside = "inside", Outside = "outside";

@@ -2,13 +2,9 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>An estimate of R and Q with its standard error and its confidence interval.</summary>
-internal sealed record Estimate(Chance Chance, double Error, ReliabilityBounds Interval)
+/// <summary>Estimates R and Q from a count of failures among samples that all weigh the same.</summary>
+internal static class BinomialEstimate
 {
-    /// <summary>What can be said without a sample.</summary>
-    public static Estimate Between(ReliabilityBounds proven) =>
-        new(new((proven.WorksLow + proven.WorksHigh) / 2, (proven.FailsLow + proven.FailsHigh) / 2), proven.Gap / 2, proven);
-
     /// <summary>From samples of the part of the state space that is open.</summary>
     /// <param name="open">The probability of that part.</param>
     /// <param name="trials">How many independent chances there were to see a failure.</param>
@@ -17,7 +13,7 @@ internal sealed record Estimate(Chance Chance, double Error, ReliabilityBounds I
     /// An estimate of the variance of the failures, where the design makes it less than a binomial's. The trials then count for so
     /// many more (Korn and Graubard, 1998).
     /// </param>
-    public static Estimate Of(
+    public static ReliabilityAnswer Of(
         Chance decided, double open, double failures, double trials, double expected, double confidence, double? variance = null)
     {
         // Where all samples agree, half a sample of the other kind keeps the error above 0.
@@ -25,20 +21,10 @@ internal sealed record Estimate(Chance Chance, double Error, ReliabilityBounds I
         double worth = Math.Max(1, binomial / (variance + 1) ?? 1);
         (double low, double high) = ConfidenceIntervals.Binomial(worth * failures, worth * trials, confidence);
         double each = open / expected, fails = each * failures;
-        return new(
+        return ReliabilityAnswer.Sampled(
             new(decided.Works + Math.Max(0, open - fails), decided.Fails + Math.Min(open, fails)),
             each * Math.Sqrt(binomial / worth),
             ReliabilityBounds.OnUnreliability(
                 decided.Fails + Math.Min(open, each * trials * low), decided.Fails + Math.Min(open, each * trials * high)));
     }
-}
-
-/// <summary>When sampling at a level may stop, and the confidence of its interval.</summary>
-/// <param name="RelativeError">The standard error over Q.</param>
-internal sealed record SamplingGoal(double? RelativeError, long? Samples, double Confidence)
-{
-    /// <summary>By what factor the samples behind an estimate must grow to reach the relative error.</summary>
-    public double Shortfall(Estimate? estimate) => (RelativeError, estimate) is ({ } wanted, { Chance.Fails: > 0 } known)
-        ? Math.Pow(known.Error / known.Chance.Fails / wanted, 2)
-        : double.PositiveInfinity;
 }

@@ -10,8 +10,8 @@ namespace Flowrel.Benchmarks;
 [MemoryDiagnoser]
 public class FlowKernels
 {
-    private const int Wanted = 3;
-    private readonly Problem problem = new PreparedNetwork(Grids.Make(12, 12)).At(Demand.Of(Wanted));
+    private const int WantedFlow = 3;
+    private readonly Problem problem = new PreparedNetwork(Grids.Make(12, 12)).At(Demand.Of(WantedFlow));
     private readonly Random random = new(1);
     private readonly MaxFlow flow;
 
@@ -32,7 +32,8 @@ public class FlowKernels
     [Benchmark]
     public long Repaired()
     {
+        // The link gets a capacity from 1 to 3.
         flow.SetCapacity(random.Next(problem.Links.Length), random.Next(1, 4));
-        return flow.Augment(Wanted);
+        return flow.Augment(WantedFlow);
     }
 }

@@ -13,10 +13,10 @@ if (args is ["kernels", .. var options])
     return 0;
 }
 
-string[] sections = args.Length > 0 ? args : [.. Table.Sections.Keys.Where(name => name != "largest")];
-if (!sections.All(Table.Sections.ContainsKey))
+string[] sections = args.Length > 0 ? args : [.. PerformanceTable.Sections.Keys.Where(name => name != "largest")];
+if (!sections.All(PerformanceTable.Sections.ContainsKey))
 {
-    Console.Error.WriteLine($"usage: kernels [BenchmarkDotNet's options] | any of {string.Join(' ', Table.Sections.Keys)}");
+    Console.Error.WriteLine($"usage: kernels [BenchmarkDotNet's options] | any of {string.Join(' ', PerformanceTable.Sections.Keys)}");
     return 2;
 }
 
@@ -35,6 +35,6 @@ if (flowrel is null)
 foreach (string section in sections)
 {
     Console.WriteLine($"\n## {section}\n");
-    Table.Sections[section](new Stopclock(flowrel, folder));
+    PerformanceTable.Sections[section](new CommandTimer(flowrel, folder));
 }
 return 0;

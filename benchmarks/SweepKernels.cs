@@ -8,7 +8,7 @@ using Flowrel.Tests;
 
 namespace Flowrel.Benchmarks;
 
-/// <summary>A whole sweep on one thread with each width of register, against the plain twin.</summary>
+/// <summary>A whole sweep on one thread with each width of register, against the kernel that uses no vector instructions.</summary>
 public class SweepKernels
 {
     private static readonly PieceContext Context = new(1, 1L << 30, CancellationToken.None);

@@ -9,8 +9,24 @@ namespace Flowrel.Benchmarks;
 internal static class FaultTable
 {
     private const string Heading = "| event | job | result |\n| --- | --- | --- |";
-    private const string Endless = "reliability -d 3 -m ssd";
+
+    /// <summary>On the 6 x 6 grid, this runs far longer than any measurement.</summary>
+    private const string EndlessCommand = "reliability -d 3 -m ssd";
+
+    /// <summary>Many times the default patience, so that a node that is starved now and then would be taken for dead.</summary>
     private const double SoakSeconds = 180;
+
+    /// <summary>Enough threads for each processor that the nodes' heartbeats must compete with pieces.</summary>
+    private const int SoakThreadsPerProcessor = 4;
+
+    /// <summary>How long a job runs before a fault in it is timed, so that every worker is busy with it.</summary>
+    private const double SecondsBeforeCancel = 4, SecondsBeforeKill = 5;
+
+    /// <summary>Workers that use less than this share of a processor count as idle, since heartbeats never stop.</summary>
+    private const double IdleLoad = 0.3;
+
+    /// <summary>A listing is interrupted this near its end, when the most vectors have to be recovered.</summary>
+    private const double ProgressBeforeKill = 0.95;
 
     public static void Run(string flowrelPath, TextWriter output)
     {
@@ -18,8 +34,8 @@ internal static class FaultTable
         using var cluster = new TimedCluster(flowrelPath, workers: 2);
         output.WriteLine(Cancel(cluster));
         output.WriteLine(ListingRecovery(cluster));
-        string job = cluster.Submit(Grids.Make(6, 6), Endless);
-        cluster.Await(job, status => status.Seconds > 5);
+        string job = cluster.Submit(Grids.Make(6, 6), EndlessCommand);
+        cluster.Await(job, status => status.Seconds > SecondsBeforeKill);
         output.WriteLine(Recovery(cluster, job));
         output.WriteLine(Failover(cluster, job));
     }
@@ -27,16 +43,16 @@ internal static class FaultTable
     /// <summary>Minutes of full load, with far more busy threads than processors.</summary>
     public static void Soak(string flowrelPath, TextWriter output)
     {
-        int threads = 4 * Environment.ProcessorCount;
+        int threads = SoakThreadsPerProcessor * Environment.ProcessorCount;
         using var cluster = new TimedCluster(flowrelPath, workers: 2, threads);
         // A worker that was taken for dead comes back on another port.
         HashSet<string> seen = [];
-        string job = cluster.Submit(Grids.Make(6, 6), Endless);
+        string job = cluster.Submit(Grids.Make(6, 6), EndlessCommand);
         for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < SoakSeconds; Thread.Sleep(1000))
             seen.UnionWith(cluster.Members.Members.Where(member => member.Threads is not null).Select(member => member.Address));
         long pieces = cluster.Await(job, status => !status.HasEnded).Pieces;
         output.WriteLine(Heading);
-        output.WriteLine(Invariant($"| {SoakSeconds} s of full load on two workers of {threads} threads | grid-6x6, `{Endless}` | ")
+        output.WriteLine(Invariant($"| {SoakSeconds} s of full load on two workers of {threads} threads | grid-6x6, `{EndlessCommand}` | ")
             + Invariant($"{pieces:N0} pieces; {seen.Count - cluster.Members.Workers} workers taken for dead |"));
     }
 
@@ -44,10 +60,10 @@ internal static class FaultTable
     {
         const string command = "reliability -d 3 -m frontier";
         string job = cluster.Submit(Grids.Make(8, 8), command);
-        cluster.Await(job, status => status.Seconds > 4);
+        cluster.Await(job, status => status.Seconds > SecondsBeforeCancel);
         var clock = Stopwatch.StartNew();
         cluster.Cancel(job);
-        TimedCluster.Poll(cluster.WorkersLoad, processors => processors < 0.3);
+        TimedCluster.Poll(cluster.WorkersLoad, processors => processors < IdleLoad);
         return Invariant($"| cancel | grid-8x8, `{command}` | the workers are idle in {clock.Elapsed.TotalSeconds:0.0} s |");
     }
 
@@ -55,7 +71,7 @@ internal static class FaultTable
     {
         const string command = "paths -d 3";
         string job = cluster.Submit(Grids.Make(5, 5), command);
-        double progress = cluster.Await(job, status => status.Progress > 0.95).Progress;
+        double progress = cluster.Await(job, status => status.Progress > ProgressBeforeKill).Progress;
         Stopwatch clock = cluster.RestartCoordinator();
         long? vectors = cluster.Await(job, status => status.HasEnded).Vectors;
         return Invariant($"| `kill -9` of the coordinator | grid-5x5, `{command}`, {progress:0%} through {vectors:N0} d-MPs | ")
@@ -69,7 +85,7 @@ internal static class FaultTable
         JobStatus recovered = cluster.Await(job, status => status.Pieces >= pieces);
         double back = clock.Elapsed.TotalSeconds;
         cluster.Await(job, status => status.Pieces > recovered.Pieces);
-        return Invariant($"| `kill -9` of the coordinator | grid-6x6, `{Endless}` | ")
+        return Invariant($"| `kill -9` of the coordinator | grid-6x6, `{EndlessCommand}` | ")
             + Invariant($"the job is back in {back:0.0} s, and its workers in {clock.Elapsed.TotalSeconds:0.0} s |");
     }
 
@@ -82,7 +98,7 @@ internal static class FaultTable
         cluster.StartWorker();
         TimedCluster.Poll(() => cluster.Members, now => now.Members.Any(member => member.Pieces > 0 && !dead.Contains(member.Address)));
         cluster.Cancel(job);
-        return Invariant($"| `kill -9` of all workers | grid-6x6, `{Endless}` | ")
+        return Invariant($"| `kill -9` of all workers | grid-6x6, `{EndlessCommand}` | ")
             + Invariant($"one that is started at once finishes a piece in {clock.Elapsed.TotalSeconds:0.0} s |");
     }
 }

@@ -12,16 +12,22 @@ namespace Flowrel.Benchmarks;
 /// <summary>A coordinator and workers of the published program, on loopback.</summary>
 internal sealed class TimedCluster : IDisposable
 {
-    private readonly string flowrel;
+    /// <summary>The times that are measured by polling are printed to a tenth of a second.</summary>
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>Far longer than any recovery should take.</summary>
+    private static readonly TimeSpan PollTimeout = TimeSpan.FromMinutes(2);
+
+    private readonly string programPath;
     private readonly string listen = $"127.0.0.1:{FreePort()}";
     private readonly string http = $"127.0.0.1:{FreePort()}";
     private readonly List<Process> workers = [];
     private readonly CoordinatorClient client;
     private Process? coordinator;
 
-    public TimedCluster(string flowrel, int workers, int threads = 1)
+    public TimedCluster(string programPath, int workers, int threads = 1)
     {
-        this.flowrel = flowrel;
+        this.programPath = programPath;
         client = new CoordinatorClient(new Uri(Url), null, null);
         try
         {
@@ -43,7 +49,7 @@ internal sealed class TimedCluster : IDisposable
 
     public ClusterStatus Members => client.Cluster(default);
 
-    public long CoordinatorPeak
+    public long CoordinatorPeakBytes
     {
         get
         {
@@ -59,13 +65,15 @@ internal sealed class TimedCluster : IDisposable
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
+    /// <summary>Looks again and again until a condition holds, and returns what it saw then.</summary>
     public static T Poll<T>(Func<T> look, Func<T, bool> holds)
     {
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeSpan.FromMinutes(2); Thread.Sleep(100))
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < PollTimeout; Thread.Sleep(PollInterval))
         {
             try
             {
-                if (look() is var seen && holds(seen))
+                T seen = look();
+                if (holds(seen))
                     return seen;
             }
             catch (LimitException)
@@ -73,23 +81,24 @@ internal sealed class TimedCluster : IDisposable
                 // The coordinator is still starting.
             }
         }
-        throw new TimeoutException("The cluster does not get on.");
+        throw new TimeoutException("The cluster did not reach the awaited state.");
     }
 
     /// <summary>Kills the coordinator, and gives the time since its successor was started.</summary>
     public Stopwatch RestartCoordinator()
     {
-        End(Interlocked.Exchange(ref coordinator, null));
+        Kill(coordinator);
+        coordinator = null;
         StartCoordinator();
         return Stopwatch.StartNew();
     }
 
     public void StartWorker(int threads = 1) =>
-        workers.Add(Process.Start(flowrel, ["worker", "--join", listen, "--threads", $"{threads}", "--log-level", "error"]));
+        workers.Add(Process.Start(programPath, ["worker", "--join", listen, "--threads", $"{threads}", "--log-level", "error"]));
 
     public void KillWorkers()
     {
-        workers.ForEach(End);
+        workers.ForEach(Kill);
         workers.Clear();
     }
 
@@ -124,7 +133,7 @@ internal sealed class TimedCluster : IDisposable
     public (double Seconds, JsonElement Result) Time(string[] arguments)
     {
         var clock = Stopwatch.StartNew();
-        using Process process = Process.Start(new ProcessStartInfo(flowrel, arguments) { RedirectStandardOutput = true })!;
+        using Process process = Process.Start(new ProcessStartInfo(programPath, arguments) { RedirectStandardOutput = true })!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return (clock.Elapsed.TotalSeconds, JsonElement.Parse(output));
@@ -132,13 +141,13 @@ internal sealed class TimedCluster : IDisposable
 
     public void Dispose()
     {
-        End(coordinator);
+        Kill(coordinator);
         KillWorkers();
         client.Dispose();
         Folder.Dispose();
     }
 
-    private static void End(Process? process)
+    private static void Kill(Process? process)
     {
         process?.Kill();
         process?.WaitForExit();
@@ -146,5 +155,5 @@ internal sealed class TimedCluster : IDisposable
     }
 
     private void StartCoordinator() => coordinator = Process.Start(
-        flowrel, ["coordinator", "--listen", listen, "--http", http, "--store", Folder.PathTo("jobs.db"), "--log-level", "error"]);
+        programPath, ["coordinator", "--listen", listen, "--http", http, "--store", Folder.PathTo("jobs.db"), "--log-level", "error"]);
 }

@@ -14,9 +14,20 @@ namespace Flowrel.Benchmarks;
 /// The most that a coordinator takes in, from a worker that answers at once. Both run in this process, since no published worker has
 /// such a search, but they talk over TCP. The store is a SQLite file, or the database that FLOWREL_STORE names.
 /// </summary>
-internal static class Ceiling
+internal static class CoordinatorThroughput
 {
+    /// <summary>Enough that the cost of a piece's vectors outweighs the cost of the piece.</summary>
     private const int VectorsInPiece = 50_000;
+
+    /// <summary>Enough threads that the coordinator, and not the worker, sets the pace.</summary>
+    private const int WorkerThreadCount = 32;
+
+    /// <summary>The first piece leaves so many, which keeps every thread supplied.</summary>
+    private const int LeftoverPieces = 10_000;
+
+    /// <summary>The rate is taken between these two times of a job, so that compiling the code is not counted.</summary>
+    private const double WarmSeconds = 4, EndSeconds = 10;
+
     private static readonly Network Grid = Grids.Make(5, 5);
 
     public static void Run(TextWriter output)
@@ -24,7 +35,7 @@ internal static class Ceiling
         using var folder = new ScratchFolder();
         using var stop = new CancellationTokenSource();
         var address = new HostPort("127.0.0.1", TimedCluster.FreePort());
-        VectorBlock sample = Sample();
+        VectorBlock sample = SampleVectors();
         Listing? listing = null;
         var settings = new CoordinatorSettings
         {
@@ -38,9 +49,9 @@ internal static class Ceiling
                 bool lists = session.Output is not null;
                 Piece[] first = [new(new byte[64], 1)];
                 if (lists)
-                    session.List("nothing", new Instant(lists), first, listing);
+                    session.List("nothing", new InstantSearch(lists), first, listing);
                 else
-                    session.Run("nothing", new Instant(lists), first);
+                    session.Run("nothing", new InstantSearch(lists), first);
                 throw new UnreachableException();
             },
         };
@@ -48,15 +59,15 @@ internal static class Ceiling
         coordinator.Start(null, stop.Token);
         var worker = new WorkerSettings
         {
-            Threads = 32,
-            Decode = bytes => new Instant(bytes.Span.IndexOf("true"u8) >= 0) { Vectors = sample.States },
+            Threads = WorkerThreadCount,
+            Decode = bytes => new InstantSearch(bytes.Span.IndexOf("true"u8) >= 0) { Vectors = sample.States },
         };
         Task working = Task.Run(() => new WorkerNode(address, new(), worker, NullLogger.Instance).Run(stop.Token));
 
         output.WriteLine("| pieces | pieces a second | vectors a second |\n| --- | ---: | ---: |");
         output.WriteLine(Invariant($"| a tally each | {Rate(coordinator.Jobs, new ReliabilityRequest(), job => job.Pieces):N0} | |"));
         // Workers can run ahead of the job's thread, so a piece counts only once that has taken its vectors.
-        // They still compress, and more of them would only take the processors from the coordinator.
+        // Workers still compress the vectors, so more threads than processors would only take time from the coordinator.
         var paths = new PathsRequest { Threads = Environment.ProcessorCount };
         double rate = Rate(coordinator.Jobs, paths, _ => (long)listing!.Count / VectorsInPiece);
         output.WriteLine(Invariant($"| {VectorsInPiece:N0} d-MPs of the 5×5 grid each | {rate:N0} | {rate * VectorsInPiece:N0} |"));
@@ -67,16 +78,16 @@ internal static class Ceiling
     private static double Rate(JobService jobs, Request request, Func<JobStatus, long> pieces)
     {
         string id = jobs.Submit(Grid, request, "").Result.Job.Id;
-        JobStatus warm = TimedCluster.Poll(() => jobs.Status(id), job => job.Seconds > 4);
+        JobStatus warm = TimedCluster.Poll(() => jobs.Status(id), job => job.Seconds > WarmSeconds);
         long before = pieces(warm);
-        JobStatus later = TimedCluster.Poll(() => jobs.Status(id), job => job.Seconds > 10);
+        JobStatus later = TimedCluster.Poll(() => jobs.Status(id), job => job.Seconds > EndSeconds);
         long after = pieces(later);
         jobs.Carry(new JobRegistry.Cancel(id)).Wait();
         return (after - before) / (later.Seconds - warm.Seconds);
     }
 
     /// <summary>Real d-MPs, which compress as real ones do.</summary>
-    private static VectorBlock Sample()
+    private static VectorBlock SampleVectors()
     {
         List<VectorBlock> blocks = [];
         var rows = new VectorRows(Grid.Edges.Count);
@@ -90,13 +101,21 @@ internal static class Ceiling
     }
 
     /// <summary>A search that outlasts the timing: its first piece leaves many, and each that lists nothing leaves another.</summary>
-    private sealed record Instant(bool Lists) : Search
+    private sealed record InstantSearch(bool Lists) : Search
     {
         internal VectorRows? Vectors { get; init; }
 
         public override PieceOutcome Run(Piece piece, PieceContext context) => new(
             new Tally().Add("works", 1e-9).Add("fails", 1e-12).Count("boxes", 1),
             Lists ? Vectors : null,
-            piece.Share == 1 ? [.. Enumerable.Repeat(piece with { Share = 1e-5 }, 10_000)] : Lists ? [] : [piece]);
+            Leftovers(piece));
+
+        private Piece[] Leftovers(Piece piece)
+        {
+            bool isFirst = piece.Share == 1;
+            if (isFirst)
+                return [.. Enumerable.Repeat(piece with { Share = 1e-5 }, LeftoverPieces)];
+            return Lists ? [] : [piece];
+        }
     }
 }

@@ -7,11 +7,23 @@ using static System.FormattableString;
 namespace Flowrel.Benchmarks;
 
 /// <summary>Times whole runs of the program and prints a Markdown row for each.</summary>
-internal sealed class Stopclock(string flowrel, ScratchFolder folder)
+internal sealed class CommandTimer(string programPath, ScratchFolder folder)
 {
-    private bool headed;
+    /// <summary>A short run is repeated so often, and the median is taken.</summary>
+    private const int RunsOfShortCommand = 3;
 
-    public string Flowrel => flowrel;
+    /// <summary>A run of at least this many seconds is timed once, since noise matters little to it.</summary>
+    private const double LongRunSeconds = 5;
+
+    /// <summary>How far a reliability may lie from the reference, which leaves room for rounding alone.</summary>
+    private const double Tolerance = 1e-12;
+
+    /// <summary>How often the peak memory is read: seldom enough not to disturb the run.</summary>
+    private const int MemoryPollMilliseconds = 40;
+
+    private bool hasPrintedHeading;
+
+    public string ProgramPath => programPath;
 
     /// <summary>Times a command on a reference case or a grid, and checks the answer wherever there is a reference.</summary>
     public void Row(string name, string command) => Row(name, Cases.Load(name), command);
@@ -25,17 +37,17 @@ internal sealed class Stopclock(string flowrel, ScratchFolder folder)
         string[] arguments = [words[0], folder.PathTo("network.json"), .. words[1..], "--json"];
 
         List<(double Seconds, long Bytes, JsonElement Result)> runs = [Time(arguments)];
-        while (runs.Count < 3 && runs[0].Seconds < 5)
+        while (runs.Count < RunsOfShortCommand && runs[0].Seconds < LongRunSeconds)
             runs.Add(Time(arguments));
         (double seconds, long bytes, JsonElement result) = runs.OrderBy(run => run.Seconds).ElementAt(runs.Count / 2);
         JsonElement[] levels = [.. result.GetProperty("levels").EnumerateArray()];
-        Check(name, words[0], levels);
+        CheckAgainstReference(name, words[0], levels);
 
-        if (!headed)
+        if (!hasPrintedHeading)
             Console.WriteLine("| network | command | seconds | MB | answer |\n| --- | --- | ---: | ---: | --- |");
-        headed = true;
-        Console.WriteLine(
-            Invariant($"| {name} | `{command.Replace("SCRATCH", "FILE", StringComparison.Ordinal)}` | {seconds:0.00} | {bytes >> 20} | {Answer(levels)} |"));
+        hasPrintedHeading = true;
+        string shown = command.Replace("SCRATCH", "FILE", StringComparison.Ordinal);
+        Console.WriteLine(Invariant($"| {name} | `{shown}` | {seconds:0.00} | {bytes >> 20} | {Answer(levels)} |"));
     }
 
     private static string Answer(JsonElement[] levels)
@@ -53,34 +65,38 @@ internal sealed class Stopclock(string flowrel, ScratchFolder folder)
         return Invariant($"gap {Number("upper") - Number("lower"):0.0e0}");
     }
 
-    private static void Check(string name, string command, JsonElement[] levels)
+    private static void CheckAgainstReference(string name, string command, JsonElement[] levels)
     {
-        foreach (JsonElement expected in Cases.Names.Contains(name) ? Cases.Levels(name) : [])
+        if (!Cases.Names.Contains(name))
+            return;
+        foreach (JsonElement expected in Cases.Levels(name))
         {
-            foreach (JsonElement level in levels.Where(level =>
-                JsonElement.DeepEquals(level.GetProperty("demand"), expected.GetProperty("demand"))))
+            foreach (JsonElement level in levels)
             {
-                bool wrong = command switch
-                {
-                    "reliability" =>
-                        Math.Abs(level.GetProperty("reliability").GetDouble() - expected.GetProperty("reliability").GetDouble()) > 1e-12,
-                    "paths" or "cuts" => expected.TryGetProperty(command == "cuts" ? "cut_count" : "count", out JsonElement count)
-                        && !JsonElement.DeepEquals(count, level.GetProperty("count")),
-                    _ => false,
-                };
-                if (wrong)
+                bool sameDemand = JsonElement.DeepEquals(level.GetProperty("demand"), expected.GetProperty("demand"));
+                if (sameDemand && Differs(command, level, expected))
                     throw new InvalidOperationException($"{name}: {command} gave {level}, and the reference is {expected}");
             }
         }
     }
 
+    private static bool Differs(string command, JsonElement level, JsonElement expected) => command switch
+    {
+        "reliability" =>
+            Math.Abs(level.GetProperty("reliability").GetDouble() - expected.GetProperty("reliability").GetDouble()) > Tolerance,
+        "paths" or "cuts" => expected.TryGetProperty(command == "cuts" ? "cut_count" : "count", out JsonElement count)
+            && !JsonElement.DeepEquals(count, level.GetProperty("count")),
+        _ => false,
+    };
+
     private (double Seconds, long Bytes, JsonElement Result) Time(string[] arguments)
     {
-        long start = Stopwatch.GetTimestamp(), peak = 0;
-        using Process process = Process.Start(new ProcessStartInfo(flowrel, arguments) { RedirectStandardOutput = true })!;
+        long start = Stopwatch.GetTimestamp();
+        long peak = 0;
+        using Process process = Process.Start(new ProcessStartInfo(programPath, arguments) { RedirectStandardOutput = true })!;
         Task<string> output = process.StandardOutput.ReadToEndAsync();
         // The system forgets a process's peak when it ends, so it is read while it runs.
-        while (!process.WaitForExit(40))
+        while (!process.WaitForExit(MemoryPollMilliseconds))
         {
             try
             {

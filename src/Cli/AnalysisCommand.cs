@@ -6,30 +6,52 @@ namespace Flowrel.Cli;
 /// <summary>A command that reads a network, runs one request here or on a cluster, and prints the result.</summary>
 internal abstract class AnalysisCommand : FlowrelCommand
 {
-    private readonly RequestOptions settings;
+    /// <summary>Long enough, even on a busy machine, to print a partial result or to tell a cluster to stop its job.</summary>
+    private static readonly TimeSpan LongStopTimeout = TimeSpan.FromSeconds(30);
+
+    private readonly RequestOptions sharedOptions;
+    private readonly RequestOptions ownOptions;
     private readonly ClusterOptions cluster = new();
-    private readonly Option<bool> verbose = new("--verbose", "-v") { Description = "Also show the method's counts of its own work." };
+    private readonly Option<bool> verbose = VerboseOption();
 
-    private volatile bool hasSomethingToShow;
+    /// <summary>Whether an analysis is running that answers Ctrl-C with the result so far. The signal's thread reads it.</summary>
+    private volatile bool hasPartialResult;
 
-    /// <param name="methods">The names that <c>--method</c> takes, besides <c>auto</c>.</param>
-    protected AnalysisCommand(string name, string description, IEnumerable<string> methods)
-        : base(name, description)
+    protected AnalysisCommand(AnalysisOptions analysis, string description)
+        : base(analysis.Command, description)
     {
-        settings = new RequestOptions(methods);
-        settings.AddTo(this);
+        sharedOptions = new RequestOptions(analysis.Shared);
+        ownOptions = new RequestOptions(analysis.Own);
+        sharedOptions.AddTo(this);
         Options.Add(Json);
         Options.Add(verbose);
         Input.AddTo(this);
         cluster.AddTo(this);
+        ownOptions.AddTo(this);
     }
 
     protected NetworkArgument Input { get; } = new();
 
     protected Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object in place of a table." };
 
-    /// <summary>An analysis that prints what it has, or a client that must tell its cluster, is not cut short on a busy machine.</summary>
-    protected override TimeSpan Patience => cluster.IsWaiting || hasSomethingToShow ? TimeSpan.FromSeconds(30) : base.Patience;
+    protected override TimeSpan StopTimeout => cluster.HasJob || hasPartialResult ? LongStopTimeout : base.StopTimeout;
+
+    public static Option<bool> VerboseOption() =>
+        new("--verbose", "-v") { Description = "Also show the method's counts of its own work." };
+
+    /// <summary>Writes a result as one line of JSON.</summary>
+    public static void WriteJson(Result result, bool withCounts, Stream output)
+    {
+        AnalysisJson.Write(withCounts ? result : result with { Counts = null }, output);
+        output.Write("\n"u8);
+    }
+
+    /// <summary>The request that a command line asks for.</summary>
+    public Request ReadRequest(ParseResult line, Network network)
+    {
+        Request request = ownOptions.Apply(line, NewRequest(line, network));
+        return sharedOptions.Apply(line, request);
+    }
 
     /// <summary>Prints a result of this command's request.</summary>
     public void Print(Result result, bool json, bool withCounts)
@@ -37,8 +59,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
         if (json)
         {
             using Stream output = Console.OpenStandardOutput();
-            AnalysisJson.Write(withCounts ? result : result with { Counts = null }, output);
-            output.Write("\n"u8);
+            WriteJson(result, withCounts, output);
             return;
         }
         ShowAny(result);
@@ -47,38 +68,54 @@ internal abstract class AnalysisCommand : FlowrelCommand
             Screen.Line($"Counts: {string.Join(", ", counts.Select(count => $"{Numbers.Count(count.Value)} {count.Key}"))}.");
     }
 
-    /// <summary>The request with this command's own settings. The shared ones are added to it.</summary>
-    protected abstract Request MakeRequest(ParseResult line, Network network);
+    /// <summary>
+    /// A request of this command's kind, with whatever only the command line can set, such as the contents of files. The rows of the
+    /// <see cref="RequestOptionTable"/> are applied to it afterwards.
+    /// </summary>
+    protected abstract Request NewRequest(ParseResult line, Network network);
 
+    /// <summary>Prints a result for people. <see cref="AnalysisCommand{TResult}"/> gives the result its type.</summary>
     protected abstract void ShowAny(Result result);
 
-    /// <summary>Runs the analysis. A command that streams vectors passes their receiver. Null means that a job was detached.</summary>
+    /// <summary>Calls <paramref name="run"/>, with a receiver of vectors if the command streams them.</summary>
+    /// <returns>The result, or null if there is nothing to print, as when a job was detached.</returns>
     protected virtual Result? Analyze(ParseResult line, Network network, Func<Action<VectorBlock>?, Result?> run) => run(null);
+
+    /// <summary>Adds an option that is not in the table, at its place in the help.</summary>
+    protected void AddOption(Option option, string before)
+    {
+        int index = Options.Count - 1;
+        while (Options[index].Name != before)
+            index--;
+        Options.Insert(index, option);
+    }
 
     protected sealed override void Run(ParseResult line, CancellationToken cancellation)
     {
         bool json = line.GetValue(Json);
         bool onCluster = cluster.IsWanted(line);
-        Network read = Input.Read(line);
-        Request request = settings.Apply(line, MakeRequest(line, read));
-        Result? result = Analyze(line, read, vectors => Input.Blaming(line, () =>
-        {
-            hasSomethingToShow = request is BoundsRequest or EstimateRequest or DesignRequest;
-            using ProgressBar? bar = ProgressBar.OnTerminal();
-            return onCluster
-                ? cluster.Run(line, read, request, json, bar, vectors, cancellation)
-                : Analysis.RunHere(read, request, bar, vectors, cancellation);
-        }));
+        Network network = Input.Read(line);
+        Request request = ReadRequest(line, network);
+        Result? result = Analyze(line, network, vectors => Input.Blaming(line, () => RunRequest(vectors)));
         if (result is not null)
             Print(result, json, line.GetValue(verbose));
+
+        Result? RunRequest(Action<VectorBlock>? vectors)
+        {
+            hasPartialResult = request is BoundsRequest or EstimateRequest or DesignRequest;
+            using ProgressBar? bar = ProgressBar.OnTerminal();
+            return onCluster
+                ? cluster.Run(line, network, request, json, bar, vectors, cancellation)
+                : Analysis.RunHere(network, request, bar, vectors, cancellation);
+        }
     }
 }
 
-internal abstract class AnalysisCommand<TResult>(string name, string description, IEnumerable<string> methods)
-    : AnalysisCommand(name, description, methods)
+/// <summary>An <see cref="AnalysisCommand"/> whose request is answered by a <typeparamref name="TResult"/>.</summary>
+internal abstract class AnalysisCommand<TResult>(AnalysisOptions analysis, string description) : AnalysisCommand(analysis, description)
     where TResult : Result
 {
-    /// <summary>Prints the result for people. It has only the result to go on, because a stored job's is printed the same way.</summary>
+    /// <summary>Prints the result for people. It is given no request or network, because `job result` has only the result.</summary>
     protected abstract void Show(TResult result);
 
     protected sealed override void ShowAny(Result result) => Show((TResult)result);

@@ -8,6 +8,11 @@ namespace Flowrel.Cli;
 /// <summary>What all commands share: Ctrl-C, examples in their help, and errors turned into a message and an exit status.</summary>
 internal abstract class FlowrelCommand : Command
 {
+    private const string StoppedMessage = "stopped before it was finished.";
+
+    /// <summary>Short enough that Ctrl-C ends a command within a second, even one that does not look at its token.</summary>
+    private static readonly TimeSpan DefaultStopTimeout = TimeSpan.FromSeconds(0.8);
+
     protected FlowrelCommand(string name, string description)
         : base(name, description) => SetAction(Execute);
 
@@ -15,7 +20,7 @@ internal abstract class FlowrelCommand : Command
     public virtual IReadOnlyList<string> Examples => [];
 
     /// <summary>How long the command may take to stop after Ctrl-C before the process is ended for it.</summary>
-    protected virtual TimeSpan Patience => TimeSpan.FromSeconds(0.8);
+    protected virtual TimeSpan StopTimeout => DefaultStopTimeout;
 
     public static void ShowExamplesInHelp(RootCommand root)
     {
@@ -26,6 +31,21 @@ internal abstract class FlowrelCommand : Command
     /// <summary>Does the work. It throws <see cref="InputException"/> for exit 2 and <see cref="LimitException"/> for exit 1.</summary>
     /// <param name="cancellation">Set by Ctrl-C or SIGTERM.</param>
     protected abstract void Run(ParseResult line, CancellationToken cancellation);
+
+    private static string Describe(Exception error, bool wasStopped) => error switch
+    {
+        InputException or LimitException or IOException or UnauthorizedAccessException => error.Message,
+        OperationCanceledException when wasStopped => StoppedMessage,
+        OutOfMemoryException => "the machine ran out of memory. Give a lower --memory, or try `flowrel estimate`.",
+        _ => $"this is a fault in flowrel; please report it with the input. {error.GetType().Name}: {error.Message}",
+    };
+
+    private static void EndProcess()
+    {
+        OutputFile.DeleteUnfinished();
+        Screen.Complain(StoppedMessage);
+        Environment.Exit(ExitStatus.Unfinished);
+    }
 
     private int Execute(ParseResult line)
     {
@@ -39,39 +59,29 @@ internal abstract class FlowrelCommand : Command
         }
         catch (Exception error)
         {
-            Screen.Complain(error switch
-            {
-                InputException or LimitException or IOException or UnauthorizedAccessException => error.Message,
-                OperationCanceledException when stop.IsCancellationRequested => "stopped before it was finished.",
-                OutOfMemoryException => "the machine ran out of memory. Give a lower --memory, or try `flowrel estimate`.",
-                _ => $"this is a fault in flowrel; please report it with the input. {error.GetType().Name}: {error.Message}",
-            });
+            Screen.Complain(Describe(error, stop.IsCancellationRequested));
             return error is InputException ? ExitStatus.BadInput : ExitStatus.Unfinished;
         }
 
         void Stop(PosixSignalContext signal)
         {
             signal.Cancel = true;
-            // Reading a file or waiting on standard input does not look at the token.
-            Task.Delay(stop.IsCancellationRequested ? TimeSpan.Zero : Patience, CancellationToken.None).ContinueWith(
-                _ =>
-                {
-                    OutputFile.AbandonAll();
-                    Screen.Complain("stopped before it was finished.");
-                    Environment.Exit(ExitStatus.Unfinished);
-                },
-                TaskScheduler.Default);
+            // Reading a file or waiting on standard input does not look at the token, so the process is ended after a while.
+            // A second signal ends it at once.
+            TimeSpan timeout = stop.IsCancellationRequested ? TimeSpan.Zero : StopTimeout;
+            Task.Delay(timeout, CancellationToken.None).ContinueWith(_ => EndProcess(), TaskScheduler.Default);
             stop.Cancel();
         }
     }
 
-    private sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLineAction
+    /// <summary>The parser's help, then the command's examples. A group of commands shows the first example of each.</summary>
+    private sealed class HelpWithExamples(HelpAction standardHelp) : SynchronousCommandLineAction
     {
         public override bool ClearsParseErrors => true;
 
         public override int Invoke(ParseResult parseResult)
         {
-            int status = usual.Invoke(parseResult);
+            int status = standardHelp.Invoke(parseResult);
             Command command = parseResult.CommandResult.Command;
             string[] examples = command is FlowrelCommand own
                 ? [.. own.Examples]

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Text;
 using Flowrel.Formats;
 
 namespace Flowrel.Cli;
@@ -10,29 +11,29 @@ internal sealed class NetworkArgument
     private static readonly string[] Formats =
         ["json", "csv", "tsv", "xlsx", "graphml", "gml", "node-link", "dimacs", "tntp", "matpower"];
 
+    private static readonly string[] DecimalMarks = ["point", "comma"];
+
     private readonly Argument<string> file =
         new("FILE") { Description = "The network, in any format that --format lists; - is standard input." };
-    private readonly Option<string> format = RequestOptions.Choice("--format", Formats, "The file's format. Default: a guess.");
-    private readonly Option<string[]> sources = Nodes("--source", "supplies");
-    private readonly Option<string[]> sinks = Nodes("--sink", "takes");
-    private readonly Option<string> states = RequestOptions.Text(
-        "--states", "0.01,0.04,0.95", "The distribution of every edge without one: on even fractions of its capacity, or on 0, 1, 2.");
-    private readonly Option<string> availability = RequestOptions.Text("--availability", "0.99", "The same as --states 0.01,0.99.");
-    private readonly Option<string> capacity = RequestOptions.Text(
-        "--capacity", "NAME", "The column or attribute that holds capacities. Default: capacity, or the format's own.");
-    private readonly Option<bool> directed =
-        new("--directed") { Description = "Make a table's edges directed, where it does not say." };
-    private readonly Option<string> sheet = RequestOptions.Text(
-        "--sheet", "NAME", "A workbook's sheet. Default: the first with an edge table.");
-    private readonly Option<string> mark = RequestOptions.Choice(
-        "--decimal", ["point", "comma"], "A table's decimal mark, where 1,500 leaves doubt.");
-    private readonly Option<string> encoding = RequestOptions.Text(
-        "--encoding", "windows-1251", "The code page of a file that is not Unicode.");
+    private readonly TextOption format = new TextOption("--format", "NAME", "The file's format. Default: a guess.").WithChoices(Formats);
+    private readonly Option<string[]> sources = TerminalOption("--source", "supplies");
+    private readonly Option<string[]> sinks = TerminalOption("--sink", "takes");
+    private readonly TextOption states =
+        new("--states", "0.01,0.04,0.95", "The distribution of every edge without one: on even fractions of its capacity, or on 0, 1, 2.");
+    private readonly TextOption availability = new("--availability", "0.99", "The same as --states 0.01,0.99.");
+    private readonly TextOption capacity =
+        new("--capacity", "NAME", "The column or attribute that holds capacities. Default: capacity, or the format's own.");
+    private readonly Option<bool> directed = new("--directed") { Description = "Make a table's edges directed, where it does not say." };
+    private readonly TextOption sheet = new("--sheet", "NAME", "A workbook's sheet. Default: the first with an edge table.");
+    private readonly TextOption decimalMark =
+        new TextOption("--decimal", "NAME", "A table's decimal mark, where 1,500 leaves doubt.").WithChoices(DecimalMarks);
+    private readonly TextOption encoding = new("--encoding", "windows-1251", "The code page of a file that is not Unicode.");
 
     public void AddTo(Command command)
     {
         command.Arguments.Add(file);
-        foreach (Option option in (Option[])[sources, sinks, states, availability, capacity, directed, format, sheet, mark, encoding])
+        Option[] options = [sources, sinks, states, availability, capacity, directed, format, sheet, decimalMark, encoding];
+        foreach (Option option in options)
             command.Options.Add(option);
     }
 
@@ -43,22 +44,23 @@ internal sealed class NetworkArgument
 
     /// <param name="notes">Takes what was assumed or left out. Default: <see cref="Note"/>.</param>
     public Network Read(ParseResult line, bool needsTerminals = true, Action<string>? notes = null) =>
-        NetworkFile.Read(Path(line), Options(line) with { Notes = notes ?? Note, NeedsTerminals = needsTerminals });
+        NetworkFile.Read(Path(line), ToReadOptions(line) with { Notes = notes ?? Note, NeedsTerminals = needsTerminals });
 
-    /// <summary>Starts a file that is none of those which the command reads. Null is standard output, for <c>-</c>.</summary>
-    public OutputFile? Create(ParseResult line, string output, params IEnumerable<string> otherInputs) =>
+    /// <summary>Starts an output file, which may be neither the network's file nor one of the other inputs.</summary>
+    /// <returns>Null if the output is <c>-</c>, which stands for standard output.</returns>
+    public OutputFile? CreateOutput(ParseResult line, string output, params IEnumerable<string> otherInputs) =>
         output == "-" ? null : new OutputFile(output, otherInputs.Append(Path(line)));
 
-    /// <summary>Writes such a file whole or not at all.</summary>
+    /// <summary>Writes an output file whole or not at all, under the rules of <see cref="CreateOutput"/>.</summary>
     public void WriteTo(ParseResult line, string output, IEnumerable<string> otherInputs, Action<Stream> write)
     {
-        using OutputFile? whole = Create(line, output, otherInputs);
-        using Stream stream = whole?.Stream ?? Console.OpenStandardOutput();
+        using OutputFile? outputFile = CreateOutput(line, output, otherInputs);
+        using Stream stream = outputFile?.Stream ?? Console.OpenStandardOutput();
         write(stream);
-        whole?.Commit();
+        outputFile?.Commit();
     }
 
-    /// <summary>Does work on the network that was read, and names its file in any complaint about the input.</summary>
+    /// <summary>Does work on the network that was read, and names its file in any <see cref="InputException"/>.</summary>
     public T Blaming<T>(ParseResult line, Func<T> work)
     {
         try
@@ -71,43 +73,45 @@ internal sealed class NetworkArgument
         }
     }
 
-    private ReadOptions Options(ParseResult line) => new()
+    private ReadOptions ToReadOptions(ParseResult line) => new()
     {
         Format = line.GetValue(format) is { } name ? Readers.Named(name) ?? throw Unknown(format, name, Formats) : null,
         Sources = line.GetValue(sources) ?? [],
         Sinks = line.GetValue(sinks) ?? [],
         States = line.GetValue(states)?.Split(',').Select(Probability).ToArray(),
-        Availability = line.GetValue(availability) is { } up ? Share(up.Replace(',', '.'), availability) : null,
+        Availability = line.GetValue(availability) is { } chance ? NumberOrPercentage(chance.Replace(',', '.'), availability) : null,
         Capacity = line.GetValue(capacity),
         Directed = line.GetValue(directed),
         Sheet = line.GetValue(sheet),
-        DecimalComma = line.GetValue(mark) switch
+        DecimalComma = line.GetValue(decimalMark) switch
         {
             null => null,
             "point" or "." => false,
             "comma" or "," => true,
-            var other => throw Unknown(mark, other, ["point", "comma"]),
+            var other => throw Unknown(decimalMark, other, DecimalMarks),
         },
-        Encoding = line.GetValue(encoding) is not { } page ? null
-            : InputFile.EncodingNamed(page) ?? throw Unknown(encoding, page, ["utf-8", "windows-1252", "shift_jis", "another code page"]),
+        Encoding = line.GetValue(encoding) is { } codePage ? EncodingNamed(codePage) : null,
     };
 
-    private static Option<string[]> Nodes(string name, string verb) => new(name)
+    private static Option<string[]> TerminalOption(string name, string verb) => new(name)
     {
         HelpName = "NODE",
         Description = $"The id or label of a node that {verb} flow, in place of the file's. Repeat it for several.",
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static decimal Share(string text, Option option) =>
+    private static decimal NumberOrPercentage(string text, Option option) =>
         text.EndsWith('%') ? Quantities.Number(text[..^1], option.Name) / 100 : Quantities.Number(text, option.Name);
 
     private static InputException Unknown(Option option, string value, string[] known) =>
         new($"{option.Name}: {InputFile.Quote(value)} is not known. Give one of {string.Join(", ", known)}.");
 
-    // A double holds chances that are too small for a decimal.
+    private Encoding EncodingNamed(string codePage) =>
+        InputFile.EncodingNamed(codePage) ?? throw Unknown(encoding, codePage, ["utf-8", "windows-1252", "shift_jis", "another code page"]);
+
+    /// <summary>One value of <c>--states</c>. It is read as a double first, which holds chances too small for a decimal.</summary>
     private double Probability(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double chance)
             ? chance
-            : Completion.Nearest(Share(text, states));
+            : Completion.Nearest(NumberOrPercentage(text, states));
 }

@@ -5,16 +5,20 @@ namespace Flowrel.Cli;
 /// <summary>A file that appears under its name only when it is whole. Until then, whatever had that name stays as it was.</summary>
 internal sealed class OutputFile : IDisposable
 {
-    private static readonly ConcurrentDictionary<string, bool> Drafts = new();
+    /// <summary>The temporary files of this process, as a set: the values mean nothing.</summary>
+    private static readonly ConcurrentDictionary<string, bool> TemporaryPaths = new();
+
     private readonly string path;
-    private readonly string? draft;
+
+    /// <summary>Where the content goes until it is whole. Null for a device, which is written to directly.</summary>
+    private readonly string? temporaryPath;
 
     /// <param name="inputs">The files that the command reads, which it must not replace.</param>
     public OutputFile(string path, params IEnumerable<string> inputs)
     {
         if (string.IsNullOrWhiteSpace(path))
             throw new InputException("--output is empty. Give it the name of a file.");
-        string ending = $".{Random.Shared.Next():x}.part";
+        string suffix = $".{Random.Shared.Next():x}.part";
         try
         {
             var file = new FileInfo(path);
@@ -23,20 +27,21 @@ internal sealed class OutputFile : IDisposable
             // A device such as /dev/stdout is written to, never replaced.
             bool isDevice = file.FullName.StartsWith("/dev/", StringComparison.Ordinal)
                 && !file.FullName.StartsWith("/dev/shm/", StringComparison.Ordinal);
-            this.path = isDevice ? file.FullName : Target(file);
-            draft = isDevice ? null : this.path + ending;
-            if (draft is not null)
-                Drafts[draft] = true;
-            Stream = new FileStream(
-                draft ?? path, isDevice ? FileMode.Open : FileMode.Create, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+            this.path = isDevice ? file.FullName : FollowLinks(file);
+            temporaryPath = isDevice ? null : this.path + suffix;
+            if (temporaryPath is not null)
+                TemporaryPaths[temporaryPath] = true;
+            FileMode mode = isDevice ? FileMode.Open : FileMode.Create;
+            Stream = new FileStream(temporaryPath ?? path, mode, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             string cause = error is DirectoryNotFoundException ? "its folder does not exist" : "it cannot be written";
             throw new InputException($"{path}: {cause}. Choose another --output.");
         }
-        // Paths that differ may name one file, through a linked folder or by case. The draft then shows beside the input too.
-        if (inputs.Any(input => File.Exists(input) && File.Exists(Target(new FileInfo(input)) + ending)))
+        // Paths that differ may name one file, through a linked folder or by case. If the output is such a name for an input,
+        // then the temporary file that was just created can also be found under the input's path plus the suffix.
+        if (inputs.Any(input => File.Exists(input) && File.Exists(FollowLinks(new FileInfo(input)) + suffix)))
         {
             Dispose();
             throw new InputException($"{path}: the output would replace its own input. Choose another --output.");
@@ -46,27 +51,27 @@ internal sealed class OutputFile : IDisposable
     public Stream Stream { get; }
 
     /// <summary>Removes every unfinished file, for a process that is about to end abruptly.</summary>
-    public static void AbandonAll()
+    public static void DeleteUnfinished()
     {
-        foreach (string draft in Drafts.Keys.Where(File.Exists))
-            File.Delete(draft);
+        foreach (string unfinished in TemporaryPaths.Keys.Where(File.Exists))
+            File.Delete(unfinished);
     }
 
     /// <summary>Gives the finished file its name.</summary>
     public void Commit()
     {
         Stream.Dispose();
-        if (draft is not null)
-            File.Move(draft, path, overwrite: true);
+        if (temporaryPath is not null)
+            File.Move(temporaryPath, path, overwrite: true);
     }
 
     public void Dispose()
     {
-        if (draft is not null && Drafts.TryRemove(draft, out _))
-            File.Delete(draft);
+        if (temporaryPath is not null && TemporaryPaths.TryRemove(temporaryPath, out _))
+            File.Delete(temporaryPath);
         Stream.Dispose();
     }
 
-    private static string Target(FileInfo file) =>
+    private static string FollowLinks(FileInfo file) =>
         (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
 }

@@ -17,7 +17,7 @@ internal static class Program
         ParseResult line = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (line.Action is not ParseErrorAction)
             return line.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
-        Screen.Complain(Usage.Fault(line));
+        Screen.Complain(UsageError.Describe(line));
         return ExitStatus.BadInput;
     }
 
@@ -28,6 +28,7 @@ internal static class Program
         new ImportanceCommand(), new ResilienceCommand(), new DesignCommand(),
     ];
 
+    /// <summary>Every command, in the order of the help.</summary>
     public static IEnumerable<Command> Commands() =>
         [.. Analyses(), new ReportCommand(), new CheckCommand(), new ConvertCommand(), .. ClusterCommands.All()];
 }

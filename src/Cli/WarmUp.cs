@@ -6,7 +6,7 @@ namespace Flowrel.Cli;
 
 /// <summary>
 /// Loading and compiling code is most of a small analysis. So while the command line is parsed and the file is read, another core
-/// goes through the code that comes last: what writes JSON, and the sweep.
+/// runs the code that is needed last on a tiny input: the JSON writer and the sweep.
 /// </summary>
 internal static class WarmUp
 {
@@ -22,9 +22,10 @@ internal static class WarmUp
             AnalysisJson.Prepare(command);
         if (command == "reliability")
         {
+            const int Middle = 2;
             Link Between(int tail, int head) => new([new Arc(tail, head)], [0, 1], [0.5, 0.5]);
-            FrontierSweep.Evaluate(
-                new Problem(3, [Between(Problem.Source, 2), Between(2, Problem.Sink)], 1), new(1, long.MaxValue, CancellationToken.None));
+            var twoLinksInSeries = new Problem(3, [Between(Problem.Source, Middle), Between(Middle, Problem.Sink)], 1);
+            FrontierSweep.Evaluate(twoLinksInSeries, new(1, long.MaxValue, CancellationToken.None));
         }
     }
 }

@@ -5,13 +5,19 @@ namespace Flowrel.Tests;
 
 public class ApproximateCommandTests
 {
+    private const double ReferenceError = 1e-12;
+
     [Fact]
     public void Bounds_answer_a_threshold()
     {
-        JsonElement level = FlowrelProcess.Run("bounds", "examples/grid.json", "-d", "3", "--threshold", "0.9", "--json")
+        using var folder = new ScratchFolder();
+        double reference = Cases.Levels("grid-7x7").Single(level => level.GetProperty("demand").GetInt32() == 3)
+            .GetProperty("reliability").GetDouble();
+        JsonElement level = FlowrelProcess.Run("bounds", folder.Save(Cases.Load("grid-7x7")), "-d", "3", "--threshold", "0.89", "--json")
             .Json.GetProperty("levels")[0];
         Assert.True(level.GetProperty("meetsThreshold").GetBoolean());
-        Assert.InRange(level.GetProperty("lower").GetDouble(), 0.9, level.GetProperty("upper").GetDouble());
+        Assert.InRange(level.GetProperty("lower").GetDouble(), 0.89, reference + ReferenceError);
+        Assert.True(level.GetProperty("upper").GetDouble() >= reference - ReferenceError);
     }
 
     [Fact]
@@ -24,13 +30,18 @@ public class ApproximateCommandTests
     }
 
     [Fact]
-    public void Reliability_says_in_words_when_it_is_not_exact() =>
-        Assert.Contains("Not exact", FlowrelProcess.Run("reliability", "examples/grid.json", "-d", "3", "--time", "0.5").Output);
+    public void Reliability_says_in_words_when_it_is_not_exact()
+    {
+        FlowrelProcess run = FlowrelProcess.Run("reliability", "examples/grid.json", "-d", "3", "--time", TestInputs.ExpiredTime);
+        Assert.True(run.Status == 0, run.Errors);
+        Assert.Matches(@"kind +standard error +R is at least +R is at most\s+3 .* estimate ", run.Output);
+        Assert.Contains("Not exact", run.Output);
+    }
 
     [Fact]
     public void Check_gives_counts_and_a_prediction()
     {
-        JsonElement result = FlowrelProcess.Run("check", "examples/grid.json", "-d", "3", "--time", "1", "--json").Json;
+        JsonElement result = FlowrelProcess.Run("check", "examples/grid.json", "-d", "3", "--time", TestInputs.ExpiredTime, "--json").Json;
         Assert.Equal([100, 180, 6], ((string[])["nodes", "edges", "maxFlow"]).Select(name => result.GetProperty(name).GetInt32()));
         Assert.Equal("estimate", result.GetProperty("method").GetString());
     }
@@ -42,5 +53,6 @@ public class ApproximateCommandTests
     [InlineData(0, 1, "0", "1")]
     public void Printed_bounds_still_hold(double lower, double upper, string low, string high) =>
         Assert.Equal(
-            [low, high], Limits.OnReliability(lower - (lower * 1e-15), Math.Min(1, upper + (upper * 1e-15)), 1 - upper, 1 - lower));
+            [low, high],
+            BoundsText.ReliabilityEnds(lower - (lower * 1e-15), Math.Min(1, upper + (upper * 1e-15)), 1 - upper, 1 - lower));
 }

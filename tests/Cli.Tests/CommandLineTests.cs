@@ -9,13 +9,6 @@ public class CommandLineTests
 {
     private const string Bridge = "examples/bridge.json";
 
-    private static string Save(ScratchFolder folder, Network network)
-    {
-        using FileStream file = File.Create(folder.PathTo("network.json"));
-        NetworkFile.WriteJson(network, file);
-        return file.Name;
-    }
-
     [Fact]
     public void Json_holds_the_documented_fields_and_nothing_goes_to_standard_error()
     {
@@ -57,12 +50,12 @@ public class CommandLineTests
     }
 
     [Theory]
-    [InlineData("--time", "0.2")]
+    [InlineData("--time", TestInputs.ExpiredTime)]
     [InlineData("--memory", "30MB")]
     public void A_limit_is_exit_1_and_says_what_to_try(string option, string value)
     {
         using var folder = new ScratchFolder();
-        FlowrelProcess run = FlowrelProcess.Run("reliability", Save(folder, Grids.Make(9, 9)), "-d", "3", "-m", "frontier", option, value);
+        FlowrelProcess run = FlowrelProcess.Run("reliability", folder.Save(Grids.Make(9, 9)), "-d", "3", "-m", "frontier", option, value);
         Assert.Equal((1, ""), (run.Status, run.Output));
         Assert.Contains(option, run.Errors);
         Assert.Contains("flowrel estimate", run.Errors);
@@ -73,9 +66,10 @@ public class CommandLineTests
     {
         Skip.If(OperatingSystem.IsWindows(), "It sends a POSIX signal.");
         using var folder = new ScratchFolder();
-        string network = Save(folder, Grids.Make(6, 6)), output = folder.Write("paths.csv", "earlier");
+        string network = folder.Save(TestInputs.TooManyPathsToWrite());
+        string output = folder.Write("paths.csv", "earlier");
         FlowrelProcess run = FlowrelProcess.Run(
-            FlowrelProcess.StartInfo("paths", network, "-d", "2", "--output", output), meanwhile: process =>
+            FlowrelProcess.StartInfo("paths", network, "--output", output), meanwhile: process =>
         {
             Assert.True(SpinWait.SpinUntil(() =>
                 new DirectoryInfo(folder.Root).GetFiles("*.part") is [{ Length: > 0 }], TimeSpan.FromMinutes(1)));
@@ -91,7 +85,7 @@ public class CommandLineTests
     {
         using var folder = new ScratchFolder();
         Network network = Grids.Make(1, 2);
-        string path = Save(folder, network with { Edges = [network.Edges[0] with { Id = "[red]\u001b[2J" }] });
+        string path = folder.Save(network with { Edges = [network.Edges[0] with { Id = "[red]\u001b[2J" }] });
         Assert.Contains("[red]\\u001b[2J", FlowrelProcess.Run("importance", path).Output);
     }
 
@@ -100,7 +94,7 @@ public class CommandLineTests
     {
         using var folder = new ScratchFolder();
         Network line = Grids.Make(1, 3);
-        string path = Save(folder, line with { Edges = [line.Edges[0] with { Id = "水道管" }, line.Edges[1] with { Id = "Köln" }] });
+        string path = folder.Save(line with { Edges = [line.Edges[0] with { Id = "水道管" }, line.Edges[1] with { Id = "Köln" }] });
         Assert.Contains(
             "demand  水道管  Köln\n     1       1     1\n", FlowrelProcess.Run("paths", path, "-d", "1").Output.ReplaceLineEndings("\n"));
     }

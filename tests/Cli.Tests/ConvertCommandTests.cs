@@ -18,14 +18,14 @@ public class ConvertCommandTests
     public void A_network_comes_back_from_a_table_with_the_options_that_convert_names()
     {
         using var folder = new ScratchFolder();
-        FlowrelProcess there = FlowrelProcess.Run("convert", "examples/bridge.json", "--output", folder.PathTo("bridge.tsv"));
-        Assert.Equal(0, there.Status);
-        Assert.Contains("--source s --sink t", there.Errors);
-        FlowrelProcess back = FlowrelProcess.Run(
+        FlowrelProcess toTable = FlowrelProcess.Run("convert", "examples/bridge.json", "--output", folder.PathTo("bridge.tsv"));
+        Assert.Equal(0, toTable.Status);
+        Assert.Contains("--source s --sink t", toTable.Errors);
+        FlowrelProcess toJson = FlowrelProcess.Run(
             "convert", folder.PathTo("bridge.tsv"), "--source", "s", "--sink", "t", "--output", "-");
         Assert.Equal(
             File.ReadAllLines(Repository.PathTo("examples/bridge.json")).Where(line => !line.Contains("\"name\"")),
-            back.Output.TrimEnd().Split('\n'));
+            toJson.Output.TrimEnd().Split('\n'));
     }
 
     [Fact]

@@ -6,7 +6,8 @@ namespace Flowrel.Tests;
 
 public partial class DecisionCommandTests
 {
-    private const string Waterworks = "examples/waterworks.json", Options = "examples/waterworks-options.json";
+    private const string Waterworks = "examples/waterworks.json";
+    private const string Options = "examples/waterworks-options.json";
 
     [Fact]
     public void The_worked_study_shows_what_its_commands_print()

@@ -12,11 +12,11 @@ public partial class ManualTests
     public static TheoryData<string> Commands =>
     [
         .. Pages.SelectMany(page => File.ReadLines(Repository.PathTo(page)))
-        .Where(line => line.StartsWith("flowrel ", StringComparison.Ordinal))
+            .Where(line => line.StartsWith("flowrel ", StringComparison.Ordinal))
             .Select(line => line["flowrel ".Length..].Split(" #")[0].Trim())
             .Concat(Program.Commands().OfType<FlowrelCommand>().SelectMany(command => command.Examples))
             .Where(line => line.Split(' ') is [_, var file, ..] && file.StartsWith("examples/", StringComparison.Ordinal)
-            && !line.Contains("--cluster"))
+                && !line.Contains("--cluster"))
             .Distinct(),
     ];
 

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Flowrel.Formats;
 
 namespace Flowrel.Tests;
 
@@ -48,10 +47,13 @@ public sealed class PathsCommandTests : IDisposable
     [Fact]
     public void A_listing_that_is_cut_short_leaves_the_earlier_file_as_it_was()
     {
-        string grid = Grid(6), csv = folder.Write("paths.csv", "earlier");
-        Assert.Equal(1, FlowrelProcess.Run("paths", grid, "--demand", "2", "--output", csv, "--time", "0.3").Status);
+        string network = folder.Save(TestInputs.TooManyPathsToWrite());
+        string csv = folder.Write("paths.csv", "earlier");
+        FlowrelProcess run = FlowrelProcess.Run("paths", network, "--output", csv, "--time", "0.3");
+        Assert.Equal(1, run.Status);
+        Assert.Contains("Allow more --time", run.Errors);
         Assert.Equal("earlier", File.ReadAllText(csv));
-        Assert.Equal([grid, csv], Directory.GetFiles(folder.Root).Order());
+        Assert.Equal([network, csv], Directory.GetFiles(folder.Root).Order());
     }
 
     [Theory]
@@ -83,10 +85,5 @@ public sealed class PathsCommandTests : IDisposable
         Assert.Contains(message, run.Errors);
     }
 
-    private string Grid(int side)
-    {
-        using FileStream file = File.Create(folder.PathTo("grid.json"));
-        NetworkFile.WriteJson(Grids.Make(side, side), file);
-        return file.Name;
-    }
+    private string Grid(int side) => folder.Save(Grids.Make(side, side));
 }

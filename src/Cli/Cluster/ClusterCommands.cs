@@ -2,6 +2,7 @@ using System.CommandLine;
 
 namespace Flowrel.Cli;
 
+/// <summary>The commands that run a node of a cluster, or ask one.</summary>
 internal static class ClusterCommands
 {
     public static IEnumerable<Command> All() =>

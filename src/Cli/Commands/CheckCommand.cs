@@ -7,17 +7,19 @@ namespace Flowrel.Cli;
 
 internal sealed class CheckCommand : FlowrelCommand
 {
-    private readonly NetworkArgument network = new();
-    private readonly RequestOptions settings = new([]);
+    private const int Megabyte = 1 << 20;
+
+    private readonly NetworkArgument input = new();
+    private readonly RequestOptions requestOptions =
+        new(Array.FindAll(RequestOptionTable.Reliability.Shared, row => row.Name != RequestOptionTable.MethodName));
     private readonly Option<bool> json = new("--json") { Description = "Print one JSON object in place of the text." };
 
     public CheckCommand()
         : base("check", "What was read, what looks wrong, and which method fits the --time and --memory.")
     {
-        settings.AddTo(this);
-        Options.Remove(Options.Single(option => option.Name == "--method"));
+        requestOptions.AddTo(this);
         Options.Add(json);
-        network.AddTo(this);
+        input.AddTo(this);
     }
 
     public override IReadOnlyList<string> Examples =>
@@ -26,13 +28,13 @@ internal sealed class CheckCommand : FlowrelCommand
     protected override void Run(ParseResult line, CancellationToken cancellation)
     {
         List<string> notes = [];
-        Network read = Read(line, notes);
-        var request = (ReliabilityRequest)settings.Apply(line, new ReliabilityRequest());
-        CheckResult result = network.Blaming(line, () => read.Check(request, cancellation));
+        Network network = Read(line, notes);
+        var request = (ReliabilityRequest)requestOptions.Apply(line, new ReliabilityRequest());
+        CheckResult result = input.Blaming(line, () => network.Check(request, cancellation));
         result = result with { Warnings = [.. notes, .. result.Warnings] };
         if (!line.GetValue(json))
         {
-            Show(result, read);
+            Show(result, network);
             return;
         }
         using Stream output = Console.OpenStandardOutput();
@@ -40,12 +42,15 @@ internal sealed class CheckCommand : FlowrelCommand
         output.Write("\n"u8);
     }
 
-    /// <summary>The notes of reading are warnings here. They are said apart only if reading fails, which they may explain.</summary>
+    /// <summary>
+    /// Reads the network and collects the reader's notes, which this command lists among its warnings. If reading fails, the notes
+    /// are printed at once, since they may explain the failure.
+    /// </summary>
     private Network Read(ParseResult line, List<string> notes)
     {
         try
         {
-            return network.Read(line, notes: notes.Add);
+            return input.Read(line, notes: notes.Add);
         }
         catch (InputException)
         {
@@ -59,9 +64,9 @@ internal sealed class CheckCommand : FlowrelCommand
         var labels = network.Places.Where(place => place.Label is not null).ToDictionary(place => place.Node, place => place.Label);
         if (result.Name is { } name)
             Screen.Line(name);
-        Screen.Line($"Nodes: {Numbers.Count(result.Nodes)}{Among(result.UnreliableNodes, "unreliable")}");
-        Screen.Line($"Edges: {Numbers.Count(result.Edges)}{Among(result.DirectedEdges, "directed")}");
-        Screen.Line($"From {Some(result.Sources)} to {Some(result.Sinks)}");
+        Screen.Line($"Nodes: {Numbers.Count(result.Nodes)}{OfWhich(result.UnreliableNodes, "unreliable")}");
+        Screen.Line($"Edges: {Numbers.Count(result.Edges)}{OfWhich(result.DirectedEdges, "directed")}");
+        Screen.Line($"From {NodeList(result.Sources)} to {NodeList(result.Sinks)}");
         Screen.Line($"Maximum flow: {Numbers.Exact(result.MaxFlow)}");
         Screen.Line();
         Screen.Line(result.Warnings.Count == 0 ? "Nothing looks wrong." : "Worth a look:");
@@ -75,21 +80,25 @@ internal sealed class CheckCommand : FlowrelCommand
             Screen.Line("Where no exact method finishes, `flowrel reliability` gives an estimate with proven bounds.");
         }
 
-        static string Among(int count, string kind) => count == 0 ? "" : $" ({Numbers.Count(count)} {kind})";
+        static string OfWhich(int count, string kind) => count == 0 ? "" : $" ({Numbers.Count(count)} {kind})";
 
-        string Some(IReadOnlyList<string> nodes) =>
+        string NodeList(IReadOnlyList<string> nodes) =>
             NetworkWarnings.Some([.. nodes.Select(node => labels.TryGetValue(node, out string? label) ? $"{node} ({label})" : node)]);
     }
 
     /// <summary>Neighbouring levels with the same prediction share a row.</summary>
     private static IEnumerable<string[]> Rows(IReadOnlyList<Prediction> levels)
     {
-        for (int first = 0, end = 1; first < levels.Count; first = end++)
+        int first = 0;
+        while (first < levels.Count)
         {
             string[] cells = Cells(levels[first]);
+            int end = first + 1;
             while (end < levels.Count && Cells(levels[end]).SequenceEqual(cells))
                 end++;
-            yield return [$"{levels[first].Demand}{(end - first > 1 ? $" to {levels[end - 1].Demand}" : "")}", .. cells];
+            string demands = end - first > 1 ? $"{levels[first].Demand} to {levels[end - 1].Demand}" : $"{levels[first].Demand}";
+            yield return [demands, .. cells];
+            first = end;
         }
 
         static string[] Cells(Prediction level) =>
@@ -98,7 +107,7 @@ internal sealed class CheckCommand : FlowrelCommand
             level.Exact switch { true => "exact", false => "not exact", null => "exact if it finishes" },
             level.Width is { } width ? Numbers.Count(width) : "",
             level.Seconds switch { null => "", < 1 => "under 1 s", { } seconds => Numbers.Duration(seconds) },
-            level.Bytes switch { null => "", < 1 << 20 => "under 1 MB", { } bytes => MemoryLimit.Describe(bytes) },
+            level.Bytes switch { null => "", < Megabyte => "under 1 MB", { } bytes => MemoryLimit.Describe(bytes) },
         ];
     }
 }

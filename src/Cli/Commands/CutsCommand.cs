@@ -1,9 +1,9 @@
-using Flowrel.Methods.Cuts;
+using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
 internal sealed class CutsCommand()
-    : VectorsCommand("cuts", "The d-MCs: the maximal state vectors that do not carry the demand.", CutMethods.Table.Names, "d-MCs")
+    : VectorsCommand(RequestOptionTable.Cuts, "The d-MCs: the maximal state vectors that do not carry the demand.", "d-MCs")
 {
     public override IReadOnlyList<string> Examples =>
     [
@@ -13,5 +13,5 @@ internal sealed class CutsCommand()
         "cuts examples/bridge.json --binary",
     ];
 
-    protected override VectorsRequest Blank => new CutsRequest();
+    protected override VectorsRequest EmptyRequest => new CutsRequest();
 }

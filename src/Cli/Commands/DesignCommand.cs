@@ -1,24 +1,14 @@
 using System.CommandLine;
 using Flowrel.Formats;
-using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel.Cli;
 
-internal sealed class DesignCommand : OneDemandCommand<DesignResult>
+internal sealed class DesignCommand : AnalysisCommand<DesignResult>
 {
-    private readonly Option<string> options = RequestOptions.Text("--options", "O.json", "The file of priced options.");
-    private readonly Option<string> spend =
-        RequestOptions.Text("--spend", "X", "Find the most reliable choice that costs at most this.");
-    private readonly Option<string> target =
-        RequestOptions.Text("--target", "R", "Find the cheapest choice with at least this reliability.");
+    private readonly TextOption optionsFile = new("--options", "O.json", "The file of priced options.");
 
     public DesignCommand()
-        : base("design", "Choose which upgrades to buy.", DiagramSource.ExactMethods.Names)
-    {
-        Options.Add(options);
-        Options.Add(spend);
-        Options.Add(target);
-    }
+        : base(RequestOptionTable.Design, "Choose which upgrades to buy.") => AddOption(optionsFile, before: "--spend");
 
     public override IReadOnlyList<string> Examples =>
     [
@@ -26,14 +16,12 @@ internal sealed class DesignCommand : OneDemandCommand<DesignResult>
         "design examples/waterworks.json --options examples/waterworks-options.json --target 0.995 --json",
     ];
 
-    protected override Request MakeRequest(ParseResult line, Network network) => new DesignRequest
+    protected override Request NewRequest(ParseResult line, Network network)
     {
-        Options = OptionsFile.Read(
-            line.GetValue(options)
-                ?? throw new InputException("design needs something to choose from. Name a file with --options."), network),
-        Spend = line.GetValue(spend) is { } most ? Quantities.Number(most, spend.Name) : null,
-        Target = line.GetValue(target) is { } least ? Quantities.Number(least, target.Name) : null,
-    };
+        string path = line.GetValue(optionsFile)
+            ?? throw new InputException("design needs something to choose from. Name a file with --options.");
+        return new DesignRequest { Options = OptionsFile.Read(path, network) };
+    }
 
     protected override void Show(DesignResult result)
     {

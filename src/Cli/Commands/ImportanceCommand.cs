@@ -1,25 +1,13 @@
 using System.CommandLine;
-using Flowrel.Analyses;
 using Flowrel.Formats;
-using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel.Cli;
 
-internal sealed class ImportanceCommand : AnalysisCommand<ImportanceResult>
+internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
+    RequestOptionTable.Importance, "Rank the components by how much they matter to the reliability.")
 {
-    /// <summary>A component with more states shows R given its lowest and its highest only.</summary>
+    /// <summary>To keep its row readable, a component with more states shows R given only its lowest and its highest.</summary>
     private const int MostStatesShown = 6;
-
-    private readonly Option<string> rankBy =
-        RequestOptions.Choice("--rank-by", [.. ImportanceRanking.Measures.Names], $"The measure to rank by. Default: {ImportanceRanking.Usual}.");
-    private readonly SamplingOptions sampling = new();
-
-    public ImportanceCommand()
-        : base("importance", "Rank the components by how much they matter to the reliability.", DiagramSource.Methods.Names)
-    {
-        Options.Add(rankBy);
-        sampling.AddTo(this);
-    }
 
     public override IReadOnlyList<string> Examples =>
     [
@@ -27,8 +15,7 @@ internal sealed class ImportanceCommand : AnalysisCommand<ImportanceResult>
         "importance examples/bridge.json --demand 3 --rank-by birnbaum --json",
     ];
 
-    protected override Request MakeRequest(ParseResult line, Network network) =>
-        new ImportanceRequest { RankBy = line.GetValue(rankBy), Samples = sampling.Samples(line), Seed = sampling.Seed(line) };
+    protected override Request NewRequest(ParseResult line, Network network) => new ImportanceRequest();
 
     protected override void Show(ImportanceResult result)
     {
@@ -51,18 +38,24 @@ internal sealed class ImportanceCommand : AnalysisCommand<ImportanceResult>
     private static string[] Row(ComponentImportance component, int index)
     {
         int[] states = [.. Enumerable.Range(0, component.Capacities.Count).OrderBy(state => component.Capacities[state])];
-        IEnumerable<string> given =
-            states.Length > MostStatesShown ? [Given(states[0]), "...", Given(states[^1])] : states.Select(Given);
+        IEnumerable<string> conditionals =
+            states.Length > MostStatesShown ? [Conditional(states[0]), "...", Conditional(states[^1])] : states.Select(Conditional);
         return
         [
-            $"{index + 1}", component.Id, Cell(of => of.Improvement), Cell(of => of.FussellVesely), Cell(of => of.Birnbaum),
-            Cell(of => of.Raw), Cell(of => of.Rrw), string.Join("  ", given),
+            $"{index + 1}",
+            component.Id,
+            Cell(measures => measures.Improvement),
+            Cell(measures => measures.FussellVesely),
+            Cell(measures => measures.Birnbaum),
+            Cell(measures => measures.Raw),
+            Cell(measures => measures.Rrw),
+            string.Join("  ", conditionals),
         ];
 
         string Cell(Func<ImportanceMeasures, double?> measure) =>
             Figures.Short(measure(component), component.StandardErrors is { } errors ? measure(errors) : null);
 
-        string Given(int state) =>
+        string Conditional(int state) =>
             $"{Numbers.Exact(component.Capacities[state])}: "
             + Figures.Rounded(component.Conditional[state], component.StandardErrors?.Conditional[state]);
     }

@@ -1,9 +1,9 @@
-using Flowrel.Methods.Paths;
+using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
 internal sealed class PathsCommand()
-    : VectorsCommand("paths", "The d-MPs: the minimal state vectors that carry the demand.", PathMethods.Table.Names, "d-MPs")
+    : VectorsCommand(RequestOptionTable.Paths, "The d-MPs: the minimal state vectors that carry the demand.", "d-MPs")
 {
     public override IReadOnlyList<string> Examples =>
     [
@@ -14,5 +14,5 @@ internal sealed class PathsCommand()
         "paths examples/manufacturing.json --commodities 3,2 --budget 2000",
     ];
 
-    protected override VectorsRequest Blank => new PathsRequest();
+    protected override VectorsRequest EmptyRequest => new PathsRequest();
 }

@@ -1,25 +1,11 @@
 using System.CommandLine;
-using Flowrel.Analyses;
 using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
-internal sealed class ReliabilityCommand : AnalysisCommand<ReliabilityResult>
+internal sealed class ReliabilityCommand() : AnalysisCommand<ReliabilityResult>(
+    RequestOptionTable.Reliability, "The probability that the network carries the demand.")
 {
-    private readonly Option<string> from =
-        RequestOptions.Choice("--from", ["paths", "cuts"], "Evaluate the union of d-MPs (the default) or of d-MCs.");
-    private readonly Option<string> search =
-        RequestOptions.Text("--search", "NAME", "The method of `paths` or `cuts` that finds the vectors for a union.");
-    private readonly Option<string> seed = RequestOptions.Text("--seed", "N", "Fixes the samples, should auto have to estimate.");
-
-    public ReliabilityCommand()
-        : base("reliability", "The probability that the network carries the demand.", ReliabilityMethods.Table.Names)
-    {
-        Options.Add(from);
-        Options.Add(search);
-        Options.Add(seed);
-    }
-
     public override IReadOnlyList<string> Examples =>
     [
         "reliability examples/bridge.json",
@@ -27,12 +13,7 @@ internal sealed class ReliabilityCommand : AnalysisCommand<ReliabilityResult>
         "reliability examples/bridge.json --demand 1..3 --method rsdp --from cuts",
     ];
 
-    protected override Request MakeRequest(ParseResult line, Network network) => new ReliabilityRequest
-    {
-        From = line.GetValue(from),
-        Search = line.GetValue(search),
-        Seed = line.GetValue(seed) is { } number ? Quantities.Whole(number, seed.Name) : null,
-    };
+    protected override Request NewRequest(ParseResult line, Network network) => new ReliabilityRequest();
 
     protected override void Show(ReliabilityResult result)
     {
@@ -53,12 +34,15 @@ internal sealed class ReliabilityCommand : AnalysisCommand<ReliabilityResult>
 
         string[] Row(ReliabilityLevel level)
         {
-            string[] cells = [level.Demand.ToString(), Numbers.Probability(level.Reliability, level.Unreliability),
-                Numbers.Small(level.Unreliability)];
-            return exact ? cells
-                : level is { StandardError: { } error, UnreliabilityLower: { } least, UnreliabilityUpper: { } most }
-                    ? [.. cells, "estimate", Limits.Rough(error), .. Limits.OnReliability(level.Lower, level.Upper, least, most)]
-                : [.. cells, "exact", "", "", ""];
+            string[] cells =
+                [level.Demand.ToString(), Numbers.Probability(level.Reliability, level.Unreliability), Numbers.Small(level.Unreliability)];
+            return exact ? cells : [.. cells, .. AccuracyCells(level)];
         }
     }
+
+    /// <summary>The cells that a table gains when some level is an estimate: the kind, the standard error and the bounds.</summary>
+    private static string[] AccuracyCells(ReliabilityLevel level) =>
+        level is { StandardError: { } error, UnreliabilityLower: { } least, UnreliabilityUpper: { } most }
+            ? ["estimate", BoundsText.TwoDigits(error), .. BoundsText.ReliabilityEnds(level.Lower, level.Upper, least, most)]
+            : ["exact", "", "", ""];
 }

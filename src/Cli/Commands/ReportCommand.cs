@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text;
-using Flowrel.Analyses;
 using Flowrel.Formats;
 using Flowrel.Report;
 
@@ -9,10 +8,10 @@ namespace Flowrel.Cli;
 internal sealed class ReportCommand : FlowrelCommand
 {
     private readonly NetworkArgument network = new();
-    private readonly RequestOptions settings = new(ReliabilityMethods.Table.Names);
-    private readonly Option<string> output = RequestOptions.Text("--output", "R.html", "The page to write; - is standard output.", "-o");
+    private readonly RequestOptions settings = new(RequestOptionTable.Reliability.Shared);
+    private readonly Option<string> output = new TextOption("--output", "R.html", "The page to write; - is standard output.", "-o");
     private readonly Option<string[]> scenarios = ResilienceCommand.ScenarioOption();
-    private readonly Option<string> seed = RequestOptions.Text("--seed", "N", "Fixes the samples, should it have to estimate.");
+    private readonly Option<string> seed = new TextOption("--seed", "N", "Fixes the samples, should it have to estimate.");
 
     public ReportCommand()
         : base("report", "Write one HTML page of results, to send on or print.")

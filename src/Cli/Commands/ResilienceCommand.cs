@@ -1,26 +1,18 @@
 using System.CommandLine;
 using Flowrel.Formats;
-using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel.Cli;
 
-internal sealed class ResilienceCommand : OneDemandCommand<ResilienceResult>
+internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
 {
-    /// <summary>A longer curve is thinned for people.</summary>
-    private const int MostRows = 101;
+    /// <summary>A curve with more steps than this is thinned, so that people can read its table. The JSON has every point.</summary>
+    private const int MostStepsShown = 100;
 
     private readonly Option<string[]> scenarios = ScenarioOption();
-    private readonly Option<bool> noFlow =
-        new("--no-expected-flow") { Description = "Leave out the expected flow, which is most of the work." };
-    private readonly SamplingOptions sampling = new();
 
     public ResilienceCommand()
-        : base("resilience", "How the reliability falls and recovers after a disturbance.", DiagramSource.Methods.Names)
-    {
-        Options.Add(scenarios);
-        Options.Add(noFlow);
-        sampling.AddTo(this);
-    }
+        : base(RequestOptionTable.Resilience, "How the reliability falls and recovers after a disturbance.") =>
+        AddOption(scenarios, before: "--no-expected-flow");
 
     public override IReadOnlyList<string> Examples =>
     [
@@ -32,27 +24,13 @@ internal sealed class ResilienceCommand : OneDemandCommand<ResilienceResult>
     public static Option<string[]> ScenarioOption() =>
         new("--scenario") { HelpName = "S.json", Description = "A file of disturbances and repairs. Repeat it to compare plans." };
 
-    protected override Request MakeRequest(ParseResult line, Network network) => new ResilienceRequest
-    {
-        Scenarios = [.. (line.GetValue(scenarios) ?? []).Select(path => ScenarioFile.Read(path, network))],
-        ExpectedFlow = line.GetValue(noFlow) ? false : null,
-        Samples = sampling.Samples(line),
-        Seed = sampling.Seed(line),
-    };
+    protected override Request NewRequest(ParseResult line, Network network) =>
+        new ResilienceRequest { Scenarios = [.. (line.GetValue(scenarios) ?? []).Select(path => ScenarioFile.Read(path, network))] };
 
     protected override void Show(ResilienceResult result)
     {
         IReadOnlyList<ScenarioOutcome> outcomes = result.Outcomes();
-        decimal[] all = [.. outcomes.SelectMany(outcome => outcome.Curve).Select(point => point.Time).Distinct().Order()];
-        int stride = (all.Length + MostRows - 3) / (MostRows - 1);
-        decimal[] times = [.. all.Where((_, i) => i % stride == 0 || i == all.Length - 1)];
-        if (outcomes is [var only])
-            ShowCurve(only.Curve.IntersectBy(times, point => point.Time), only.Curve[0].ExpectedFlow is not null);
-        else
-            ShowSideBySide(outcomes, times);
-        if (stride > 1)
-            Screen.Line($"These are {times.Length} of {Numbers.Count(all.Length)} times; --json gives them all.");
-
+        ShowCurves(outcomes);
         Screen.Line();
         Screen.Table(["scenario", ">loss", "lowest R", ">at time", ">recovered at"], outcomes.Select(outcome => (string[])
         [
@@ -60,23 +38,41 @@ internal sealed class ResilienceCommand : OneDemandCommand<ResilienceResult>
             Figures.Time(outcome.MinimumAt), Figures.Recovery(outcome),
         ]));
         Screen.Line();
-        string normal = Figures.Reliability(result.BaseReliability, result.BaseUnreliability, result.BaseError);
-        Screen.Line($"Undisturbed, R = {normal} at demand {result.Demand}. The loss is the area between that and the curve.");
+        string undisturbed = Figures.Reliability(result.BaseReliability, result.BaseUnreliability, result.BaseError);
+        Screen.Line($"Undisturbed, R = {undisturbed} at demand {result.Demand}. The loss is the area between that and the curve.");
         Screen.Line(result.Samples is { } samples
             ? $"Not exact: these are estimates from {Numbers.Count(samples)} samples (--seed {result.Seed}); ± is one standard error."
             : "The curve is within 1e-6, and the loss within 0.1%.");
     }
 
+    private static void ShowCurves(IReadOnlyList<ScenarioOutcome> outcomes)
+    {
+        decimal[] allTimes = [.. outcomes.SelectMany(outcome => outcome.Curve).Select(point => point.Time).Distinct().Order()];
+        int steps = allTimes.Length - 1;
+        int stride = (steps + MostStepsShown - 1) / MostStepsShown;
+        decimal[] times = [.. allTimes.Where((_, i) => i % stride == 0 || i == steps)];
+        if (outcomes is [var only])
+            ShowCurve(only.Curve.IntersectBy(times, point => point.Time), only.Curve[0].ExpectedFlow is not null);
+        else
+            ShowSideBySide(outcomes, times);
+        if (stride > 1)
+            Screen.Line($"These are {times.Length} of {Numbers.Count(allTimes.Length)} times; --json gives them all.");
+    }
+
     private static void ShowCurve(IEnumerable<ResiliencePoint> curve, bool withFlow)
     {
-        int columns = withFlow ? 5 : 4;
         string[] headings = [">time", "reliability R", "unreliability Q", ">recovery", ">expected flow"];
-        Screen.Table(headings[..columns], curve.Select(point => new[]
-        {
-            Numbers.Exact(point.Time), Figures.Rounded(point.Reliability, point.StandardError),
+        int columns = withFlow ? headings.Length : headings.Length - 1;
+        Screen.Table(headings[..columns], curve.Select(point => Row(point)[..columns]));
+
+        static string[] Row(ResiliencePoint point) =>
+        [
+            Numbers.Exact(point.Time),
+            Figures.Rounded(point.Reliability, point.StandardError),
             Figures.Short(point.Unreliability, point.StandardError),
-            FormattableString.Invariant($"{point.Recovery:0.000}"), Figures.Short(point.ExpectedFlow, point.ExpectedFlowError),
-        }[..columns]));
+            FormattableString.Invariant($"{point.Recovery:0.000}"),
+            Figures.Short(point.ExpectedFlow, point.ExpectedFlowError),
+        ];
     }
 
     private static void ShowSideBySide(IReadOnlyList<ScenarioOutcome> outcomes, decimal[] times)

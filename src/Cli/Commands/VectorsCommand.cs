@@ -7,53 +7,44 @@ namespace Flowrel.Cli;
 /// <summary>What <c>paths</c> and <c>cuts</c> share: counting, listing on the screen, and streaming to a file.</summary>
 internal abstract class VectorsCommand : AnalysisCommand<VectorsResult>
 {
+    /// <summary>A longer list is of no use on a screen, so only its count is shown.</summary>
     private const int MostShown = 500;
 
-    private readonly Option<bool> count = new("--count") { Description = "Give only how many there are." };
-    private readonly Option<bool> binary = new("--binary");
-    private readonly Option<string> output =
-        RequestOptions.Text(
-            "--output", "FILE.csv", "Write a row for each vector: the demand, then the components. - is standard output.", "-o");
+    private readonly TextOption output =
+        new("--output", "FILE.csv", "Write a row for each vector: the demand, then the components. - is standard output.", "-o");
 
-    private readonly string kind;
+    private readonly string vectorsName;
 
-    /// <param name="name">The command, <c>paths</c> or <c>cuts</c>.</param>
-    /// <param name="kind">What its vectors are called, such as <c>d-MPs</c>.</param>
-    protected VectorsCommand(string name, string description, IEnumerable<string> methods, string kind)
-        : base(name, description, methods)
+    /// <param name="vectorsName">What the command's vectors are called, such as <c>d-MPs</c>.</param>
+    protected VectorsCommand(AnalysisOptions analysis, string description, string vectorsName)
+        : base(analysis, description)
     {
-        this.kind = kind;
-        binary.Description = $"Give the minimal {name} of the graph, as sets of ids.";
-        Options.Add(count);
-        Options.Add(output);
-        Options.Add(binary);
+        this.vectorsName = vectorsName;
+        AddOption(output, before: "--binary");
     }
 
     /// <summary>A request of the command's own kind, with no settings.</summary>
-    protected abstract VectorsRequest Blank { get; }
+    protected abstract VectorsRequest EmptyRequest { get; }
 
-    protected sealed override Request MakeRequest(ParseResult line, Network network)
+    protected sealed override Request NewRequest(ParseResult line, Network network)
     {
         string? path = line.GetValue(output);
         if (path is not null)
             CheckOutput(path, line);
-        return Blank with
-        {
-            Count = line.GetValue(count),
-            Binary = line.GetValue(binary),
-            Most = path is not null || line.GetValue(Json) ? null : MostShown,
-        };
+        bool listsOnScreen = path is null && !line.GetValue(Json);
+        return EmptyRequest with { Most = listsOnScreen ? MostShown : null };
     }
 
     protected sealed override Result? Analyze(ParseResult line, Network network, Func<Action<VectorBlock>?, Result?> run)
     {
         if (line.GetValue(output) is not { } path)
             return run(null);
-        using OutputFile? file = Input.Create(line, path);
-        using Stream? screen = file is null ? Console.OpenStandardOutput() : null;
-        var csv = new VectorCsv(file?.Stream ?? screen!, network.Components().Select(component => component.Id));
-        // Rows on standard output are all that is printed there.
-        if (run(csv.Write) is not { } result || file is null)
+        using OutputFile? file = Input.CreateOutput(line, path);
+        using Stream? standardOutput = file is null ? Console.OpenStandardOutput() : null;
+        var csv = new VectorCsv(file?.Stream ?? standardOutput!, network.Components().Select(component => component.Id));
+        Result? result = run(csv.Write);
+        // When the rows go to standard output, no summary may follow them there.
+        if (result is null || file is null)
             return null;
         file.Commit();
         if (!line.GetValue(Json))
@@ -78,7 +69,7 @@ internal abstract class VectorsCommand : AnalysisCommand<VectorsResult>
         else
         {
             Screen.Table(
-                [">demand", $">{kind}"], result.Levels.Select(level => (string[])[$"{level.Demand}", Numbers.Count(level.Count)]));
+                [">demand", $">{vectorsName}"], result.Levels.Select(level => (string[])[$"{level.Demand}", Numbers.Count(level.Count)]));
             Screen.Line();
         }
         if (tooMany)
@@ -87,7 +78,7 @@ internal abstract class VectorsCommand : AnalysisCommand<VectorsResult>
 
     private void CheckOutput(string path, ParseResult line)
     {
-        if (line.GetValue(count))
+        if (line.GetValue<bool>("--count"))
             throw new InputException("--count leaves the vectors out, so --output would have nothing to write. Give one of the two.");
         if (path == "-" && line.GetValue(Json))
             throw new InputException("--json and --output - would both print on standard output. Give --output the name of a file.");

@@ -6,6 +6,8 @@ namespace Flowrel.Cli;
 /// <summary>Text for people. Users' own text passes through here as text: never as markup, and never as control characters.</summary>
 internal static class Screen
 {
+    private const int SpacesBetweenColumns = 2;
+
     public static void Line(string text = "") => Console.Out.WriteLine(Printable(text));
 
     /// <summary>A message on standard error.</summary>
@@ -13,7 +15,7 @@ internal static class Screen
         Console.Error.WriteLine($"flowrel: {string.Join('\n', message.Split('\n').Select(Printable))}");
 
     /// <summary>A table. A heading that starts with &gt; marks a column of numbers, set flush right.</summary>
-    /// <remarks>Spectre's own grid takes seconds for ten thousand rows. It is asked only how wide other scripts are.</remarks>
+    /// <remarks>Spectre's own grid takes seconds for ten thousand rows, so Spectre only measures the width of non-Latin text.</remarks>
     public static void Table(IReadOnlyList<string> headings, IEnumerable<IReadOnlyList<string>> rows)
     {
         string[][] lines = [.. rows.Prepend([.. headings.Select(heading => heading.TrimStart('>'))])
@@ -30,8 +32,9 @@ internal static class Screen
             int start = text.Length;
             for (int column = 0; column < line.Length; column++)
             {
-                int room = widths[column] - Width(line[column]), before = headings[column].StartsWith('>') ? room : 0;
-                text.Append(' ', before).Append(line[column]).Append(' ', room - before + 2);
+                int padding = widths[column] - Width(line[column]);
+                int paddingBefore = headings[column].StartsWith('>') ? padding : 0;
+                text.Append(' ', paddingBefore).Append(line[column]).Append(' ', padding - paddingBefore + SpacesBetweenColumns);
             }
             while (text.Length > start && text[^1] == ' ')
                 text.Length--;
@@ -46,6 +49,7 @@ internal static class Screen
     // A method of its own, so that Spectre is loaded only when it is needed.
     private static int CellsOf(string text) => text.GetCellWidth();
 
+    /// <summary>The text with each control character written as its escape, so that it cannot steer the terminal.</summary>
     private static string Printable(string text) =>
         text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? $"\\u{(int)c:x4}" : c.ToString())) : text;
 }

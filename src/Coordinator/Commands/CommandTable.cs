@@ -4,24 +4,20 @@ using Flowrel.Formats;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>A command of the table, as a console such as pbm offers it after the word <c>job</c>.</summary>
-internal sealed record TextCommand(string Name, string Description, IReadOnlyList<TextArgument> Arguments);
-
-/// <param name="Name">Without the dashes of its switch.</param>
-internal sealed record TextArgument(string Name, string Description, bool Required = false);
-
-/// <param name="Final">Whether it is the command's last reply. Every command has exactly one.</param>
-internal sealed record TextReply(string Text, bool Final = true, bool IsError = false);
-
 /// <summary>
 /// The coordinator's commands as text: all the parsing and every reply, so that an adapter to a console only passes them along.
 /// </summary>
 internal sealed class CommandTable(JobService jobs)
 {
+    /// <summary>A reply is one message to a console, so a result lists its vectors only up to this many numbers in all.</summary>
     private const long MostListedCells = 20_000;
+
+    /// <summary>How long a watch waits for its job to end before it looks at the progress again.</summary>
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromSeconds(1);
+
     private static readonly TextArgument Id = new("id", "The job's id.", Required: true);
 
-    private static readonly (TextCommand Command, Handler? Answer)[] Table =
+    private static readonly (TextCommand Command, Handler? Handler)[] Table =
     [
         (new("submit", "Submits a job.", TextSubmission.Arguments), (table, given) => table.Submit(given)),
         (new("list", "Lists the jobs.", []), (table, _) => Task.FromResult(table.List())),
@@ -45,12 +41,13 @@ internal sealed class CommandTable(JobService jobs)
         string name, IEnumerable<KeyValuePair<string, string>> arguments,
         [EnumeratorCancellation] CancellationToken cancellation = default)
     {
-        for (string? shown = null; ;)
+        string? shown = null;
+        while (true)
         {
             TextReply reply;
             try
             {
-                reply = await Answer(name, arguments, first: shown is null, cancellation);
+                reply = await NextReply(name, arguments, first: shown is null, cancellation);
             }
             catch (Exception error)
             {
@@ -58,20 +55,24 @@ internal sealed class CommandTable(JobService jobs)
                 reply = new(refusal ?? $"this is a fault in flowrel; please report it. {error.GetType().Name}", IsError: true);
             }
             if (reply.Final || reply.Text != shown)
-                yield return reply with { Text = string.Concat(reply.Text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c)) };
+                yield return reply with { Text = Printable(reply.Text) };
             if (reply.Final)
                 yield break;
             shown = reply.Text;
         }
     }
 
+    /// <summary>Users' own text must not steer a terminal, so every control character but the line feed becomes a space.</summary>
+    private static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c));
+
+    /// <summary>The value of each argument that was given, under its name without dashes.</summary>
     private static Dictionary<string, string> Parse(TextCommand command, IEnumerable<KeyValuePair<string, string>> arguments)
     {
         string[] known = [.. command.Arguments.Select(argument => argument.Name)];
         Dictionary<string, string> given = [];
-        foreach ((string name, string value) in
-            arguments.Where(pair => !string.IsNullOrEmpty(pair.Value)).Select(pair => (pair.Key.TrimStart('-'), pair.Value)))
+        foreach ((string key, string value) in arguments.Where(pair => !string.IsNullOrEmpty(pair.Value)))
         {
+            string name = key.TrimStart('-');
             if (!known.Contains(name))
                 throw new InputException($"{command.Name} has no argument {InputFile.Quote(name)}.{Spelling.Suggest(name, known)}");
             if (!given.TryAdd(name, value))
@@ -82,6 +83,7 @@ internal sealed class CommandTable(JobService jobs)
             : given;
     }
 
+    /// <summary>A table as lines with its columns lined up. The first row holds the headings.</summary>
     private static string Align(IEnumerable<string[]> table)
     {
         string[][] rows = [.. table.Select(
@@ -91,19 +93,21 @@ internal sealed class CommandTable(JobService jobs)
             '\n', rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
     }
 
-    private async Task<TextReply> Answer(
+    /// <param name="first">Whether the command has not replied yet. A watch gives its first reply without waiting.</param>
+    private async Task<TextReply> NextReply(
         string name, IEnumerable<KeyValuePair<string, string>> arguments, bool first, CancellationToken cancellation)
     {
-        var (command, answer) = Table.FirstOrDefault(entry => entry.Command.Name == name);
-        Dictionary<string, string> given = Parse(
-            command ?? throw new InputException(
-                $"{InputFile.Quote(name)} is not a command. They are {string.Join(", ", Commands.Select(known => known.Name))}."),
-            arguments);
-        if (answer is not null)
-            return new(await answer(this, given));
-        JobStatus job = await jobs.Await(given["id"], TimeSpan.FromSeconds(first ? 0 : 1), cancellation);
-        return new(
-            JobText.Line(job), Final: job.HasEnded || cancellation.IsCancellationRequested, IsError: job.State == JobState.Failed);
+        (TextCommand? command, Handler? handler) = Table.FirstOrDefault(entry => entry.Command.Name == name);
+        if (command is null)
+        {
+            throw new InputException(
+                $"{InputFile.Quote(name)} is not a command. They are {string.Join(", ", Commands.Select(known => known.Name))}.");
+        }
+        Dictionary<string, string> given = Parse(command, arguments);
+        if (handler is not null)
+            return new(await handler(this, given));
+        JobStatus job = await jobs.Await(given["id"], first ? TimeSpan.Zero : WatchInterval, cancellation);
+        return new(JobText.Line(job), Final: job.HasEnded || cancellation.IsCancellationRequested, IsError: job.State == JobState.Failed);
     }
 
     private async Task<string> Submit(IReadOnlyDictionary<string, string> given)

@@ -44,10 +44,10 @@ internal sealed class PbmPalette : CommandPaletteHandler
         return definition.Build();
     }
 
-    /// <summary>One client's commands. Its watches end when it goes.</summary>
+    /// <summary>One client's commands. Its watches end when it disconnects.</summary>
     private sealed class Connection : CommandHandlerActor
     {
-        private readonly CancellationTokenSource gone = new();
+        private readonly CancellationTokenSource disconnected = new();
 
         public Connection(CommandPalette palette, CommandTable table)
             : base(palette)
@@ -57,16 +57,17 @@ internal sealed class PbmPalette : CommandPaletteHandler
                 Process(name, command =>
                 {
                     var arguments = command.Arguments.Select(pair => KeyValuePair.Create(pair.Item1, pair.Item2)).ToList();
-                    (IActorRef client, IActorRef self) = (Sender, Self);
+                    IActorRef client = Sender;
+                    IActorRef self = Self;
                     // Reading and checking a network takes time, which the actor must not spend.
-                    _ = Task.Run(() => Relay(table.Run(name, arguments, gone.Token), client, self));
+                    _ = Task.Run(() => Relay(table.Run(name, arguments, disconnected.Token), client, self));
                 });
             }
         }
 
         protected override void PostStop()
         {
-            gone.Cancel();
+            disconnected.Cancel();
             base.PostStop();
         }
 

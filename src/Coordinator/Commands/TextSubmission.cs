@@ -3,23 +3,30 @@ using Flowrel.Formats;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>The arguments of the table's <c>submit</c>.</summary>
+/// <summary>The arguments of the table's <c>submit</c>, and how they become a network and a request.</summary>
 internal static class TextSubmission
 {
+    /// <summary>A path that leads through more symbolic links than this is taken for a loop.</summary>
+    private const int MostLinksFollowed = 20;
+
+    /// <summary>An argument for each name in the <see cref="RequestOptionTable"/>, whichever analyses take it.</summary>
+    private static readonly TextArgument[] OptionArguments =
+    [
+        .. RequestOptionTable.Analyses.SelectMany(analysis => analysis.All()).Select(option => option.Name).Distinct()
+            .Select(name => new TextArgument(ArgumentName(name), Describe(name))),
+    ];
+
     public static readonly TextArgument[] Arguments =
     [
         new("file", "A network file within the coordinator's --networks folder."),
         new("network", "The network itself, as JSON."),
         new("analysis", "reliability (the default), paths, cuts, bounds, estimate, importance, resilience or design."),
-        new("demand", "The demands: 3, 1..5 or 2,4."),
-        new("commodities", "The demand of each commodity: 3,3."),
-        new("budget", "The most that all flow may cost."),
-        new("method", "The method. Default: auto."),
-        new("time", "The most seconds to take."),
+        .. OptionArguments,
         new("request", "Any other settings, as the JSON of \"request\" in POST /jobs."),
         new("key", "Submitting again with this key gives the same job."),
     ];
 
+    /// <param name="given">The value of each argument, under its name without dashes.</param>
     public static (Network Network, Request Request) Read(IReadOnlyDictionary<string, string> given, CoordinatorSettings settings)
     {
         if (given.Values.Sum(value => (long)value.Length) > settings.MostBodyBytes)
@@ -30,18 +37,42 @@ internal static class TextSubmission
             (null, { } json) => NetworkFile.ReadJson(Encoding.UTF8.GetBytes(json), "--network"),
             _ => throw new InputException("give the network with either --file or --network."),
         };
-        Request request = Submission.ReadRequest(
-            given.GetValueOrDefault("analysis", "reliability"), Encoding.UTF8.GetBytes(given.GetValueOrDefault("request", "{}")));
-        return (network, request with
+        return (network, ReadRequest(given));
+    }
+
+    /// <summary>The request in the JSON of <c>--request</c>, with each option that is given in place of the same field.</summary>
+    public static Request ReadRequest(IReadOnlyDictionary<string, string> given)
+    {
+        string command = given.GetValueOrDefault("analysis", "reliability");
+        Request request = Submission.ReadRequest(command, Encoding.UTF8.GetBytes(given.GetValueOrDefault("request", "{}")));
+        RequestOption[] options = RequestOptionTable.Analyses.Single(analysis => analysis.Command == command).All();
+        foreach (TextArgument argument in OptionArguments)
         {
-            Demands = given.TryGetValue("demand", out string? demands) ? Quantities.Demands(demands, "--demand") : request.Demands,
-            Commodities = given.TryGetValue("commodities", out string? amounts)
-                ? Quantities.Numbers(amounts, "--commodities")
-                : request.Commodities,
-            Budget = given.TryGetValue("budget", out string? budget) ? Quantities.Number(budget, "--budget") : request.Budget,
-            Method = given.GetValueOrDefault("method") ?? request.Method,
-            Time = given.TryGetValue("time", out string? time) ? (double)Quantities.Number(time, "--time") : request.Time,
-        });
+            if (!given.TryGetValue(argument.Name, out string? text))
+                continue;
+            RequestOption option = options.FirstOrDefault(option => ArgumentName(option.Name) == argument.Name)
+                ?? throw new InputException($"{command} has no option --{argument.Name}. Leave it out, or give another --analysis.");
+            request = option.ApplyTo(request, text);
+        }
+        return request;
+    }
+
+    private static string ArgumentName(string optionName) => optionName.TrimStart('-');
+
+    /// <summary>An option's help. Where the analyses differ in it, or only some take it, each text says which it is for.</summary>
+    private static string Describe(string optionName)
+    {
+        IGrouping<string, string>[] commandsByHelp =
+        [
+            .. from analysis in RequestOptionTable.Analyses
+               from option in analysis.All()
+               where option.Name == optionName
+               let help = RequestOption.HelpWithChoices(option.Help, option.Choices)
+               group analysis.Command by $"<{option.Sample ?? "true | false"}> {help}",
+        ];
+        if (commandsByHelp[0].Count() == RequestOptionTable.Analyses.Length)
+            return commandsByHelp[0].Key;
+        return string.Join(' ', commandsByHelp.Select(commands => $"For {string.Join(", ", commands)}: {commands.Key}"));
     }
 
     private static Network ReadFile(string name, CoordinatorSettings settings)
@@ -49,17 +80,17 @@ internal static class TextSubmission
         string folder = settings.Networks ?? throw new InputException(
             "--file: this coordinator reads no files. Start it with --networks FOLDER, or use --network.");
         // One message for all that is wrong with a name, so that it tells nothing of what lies outside the folder.
-        var unknown = new InputException(
+        var noSuchFile = new InputException(
             $"--file: there is no file {InputFile.Quote(name)} in the coordinator's --networks folder. Name one in it.");
         try
         {
-            string root = Resolve(folder);
-            string path = Resolve(Path.Combine(root, name));
-            if (Path.IsPathRooted(name) || name.Split('/', '\\').Contains("..") || !File.Exists(path)
-                || !path.StartsWith(Path.TrimEndingDirectorySeparator(root) + Path.DirectorySeparatorChar, StringComparison.Ordinal))
-            {
-                throw unknown;
-            }
+            string root = FollowLinks(folder);
+            string path = FollowLinks(Path.Combine(root, name));
+            bool nameLeadsOut = Path.IsPathRooted(name) || name.Split('/', '\\').Contains("..");
+            bool isInFolder =
+                path.StartsWith(Path.TrimEndingDirectorySeparator(root) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+            if (nameLeadsOut || !isInFolder || !File.Exists(path))
+                throw noSuchFile;
             using FileStream file = File.OpenRead(path);
             return file.Length > settings.MostBodyBytes
                 ? throw ApiException.TooLarge(settings.MostBodyBytes)
@@ -67,20 +98,22 @@ internal static class TextSubmission
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw unknown;
+            throw noSuchFile;
         }
     }
 
     /// <summary>The full path with every link in it followed, since a link in the folder may lead out of it.</summary>
-    private static string Resolve(string path, int links = 0)
+    private static string FollowLinks(string path, int linksFollowed = 0)
     {
         path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
         if (Path.GetDirectoryName(path) is not { } parent)
             return path;
-        parent = Resolve(parent, links);
+        parent = FollowLinks(parent, linksFollowed);
         var entry = new FileInfo(Path.Combine(parent, Path.GetFileName(path)));
-        return entry.LinkTarget is not { } target ? entry.FullName
-            : links < 20 ? Resolve(Path.Combine(parent, target), links + 1)
-            : throw new IOException("The links form a loop.");
+        if (entry.LinkTarget is not { } target)
+            return entry.FullName;
+        if (linksFollowed >= MostLinksFollowed)
+            throw new IOException("The links form a loop.");
+        return FollowLinks(Path.Combine(parent, target), linksFollowed + 1);
     }
 }

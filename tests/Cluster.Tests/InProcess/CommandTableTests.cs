@@ -14,17 +14,17 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
     public async Task A_file_in_the_folder_is_submitted_watched_listed_read_and_removed()
     {
         File.Copy(Bridge, Path.Combine(Directory.CreateDirectory(Path.Combine(Networks, "plant")).FullName, "bridge.json"));
-        string id = await Say("submit", "--file", "plant/bridge.json", "--demand", "2..3", "--method", "ssd", "--time", "");
-        Assert.StartsWith($"Job {id} (reliability) is done", await Say("watch", "id", id), StringComparison.Ordinal);
-        Assert.StartsWith($"Job {id} (reliability) is done", await Say("status", "id", id), StringComparison.Ordinal);
-        Assert.Matches($"^id +state(.|\n)*\n{id} +done +100%", await Say("list"));
-        Assert.Matches(@"worker +up +2", await Say("cluster"));
+        string id = await Reply("submit", "--file", "plant/bridge.json", "--demand", "2..3", "--method", "ssd", "--time", "");
+        Assert.StartsWith($"Job {id} (reliability) is done", await Reply("watch", "id", id), StringComparison.Ordinal);
+        Assert.StartsWith($"Job {id} (reliability) is done", await Reply("status", "id", id), StringComparison.Ordinal);
+        Assert.Matches($"^id +state(.|\n)*\n{id} +done +100%", await Reply("list"));
+        Assert.Matches(@"worker +up +2", await Reply("cluster"));
 
         Result expected =
             Cases.Load("bridge").Analyze(new ReliabilityRequest { Demands = [2, 3], Method = "ssd" }) with { Counts = null };
-        Expect.Same(expected, ResultJson.Read("reliability", System.Text.Encoding.UTF8.GetBytes(await Say("result", "id", id))));
-        await Say("remove", "id", id);
-        Assert.StartsWith("there is no job", await Refused("status", "id", id), StringComparison.Ordinal);
+        Expect.Same(expected, ResultJson.Read("reliability", System.Text.Encoding.UTF8.GetBytes(await Reply("result", "id", id))));
+        await Reply("remove", "id", id);
+        Assert.StartsWith("there is no job", await ErrorReply("status", "id", id), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -32,28 +32,48 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
     {
         string[] arguments =
             ["network", File.ReadAllText(Bridge), "analysis", "cuts", "request", """{"binary": true}""", "key", "inline"];
-        string id = await Say("submit", arguments);
-        Assert.Equal(id, await Say("submit", arguments));
-        await Say("watch", "id", id);
-        Assert.Equal(4, JsonElement.Parse(await Say("result", "id", id)).GetProperty("sets").GetArrayLength());
+        string id = await Reply("submit", arguments);
+        Assert.Equal(id, await Reply("submit", arguments));
+        await Reply("watch", "id", id);
+        Assert.Equal(4, JsonElement.Parse(await Reply("result", "id", id)).GetProperty("sets").GetArrayLength());
     }
+
+    [Fact]
+    public async Task An_analysis_takes_its_own_options_as_arguments()
+    {
+        string id = await Reply("submit", "network", File.ReadAllText(Bridge), "analysis", "cuts", "--binary", "true", "--count", "true");
+        await Reply("watch", "id", id);
+        JsonElement result = JsonElement.Parse(await Reply("result", "id", id));
+        Assert.Equal(4, result.GetProperty("count").GetInt32());
+        Assert.False(result.TryGetProperty("sets", out _));
+    }
+
+    [Theory]
+    [InlineData("reliability has no option --gap", "gap", "0.1")]
+    [InlineData("--count: \"yes\" is neither true nor false", "analysis", "paths", "count", "yes")]
+    [InlineData("submit has no argument \"scenario\"", "analysis", "resilience", "scenario", "storm.json")]
+    [InlineData("submit has no argument \"options\"", "analysis", "design", "options", "options.json")]
+    [InlineData("submit has no argument \"output\"", "analysis", "paths", "output", "paths.csv")]
+    public async Task An_option_that_does_not_apply_or_names_a_file_is_refused(string expected, params string[] arguments) =>
+        Assert.StartsWith(
+            expected, await ErrorReply("submit", ["network", File.ReadAllText(Bridge), .. arguments]), StringComparison.Ordinal);
 
     [Fact]
     public async Task A_watch_streams_until_the_job_is_cancelled_and_can_be_left_without_harming_it()
     {
         string id = cluster.Submit(new FakeSearch(0, Seconds: 3600));
         Assert.True(Assert.Single(await All(Run("watch", ["id", id], new CancellationToken(canceled: true)))).Final);
-        Assert.Contains("Cancel it first", await Refused("remove", "id", id), StringComparison.Ordinal);
+        Assert.Contains("Cancel it first", await ErrorReply("remove", "id", id), StringComparison.Ordinal);
 
         List<TextReply> replies = [];
         await foreach (TextReply reply in Run("watch", ["id", id]))
         {
             replies.Add(reply);
-            await Say("cancel", "id", id);
+            await Reply("cancel", "id", id);
         }
         Assert.Equal([false, true], replies.Select(reply => reply.Final));
         Assert.Contains("is cancelled", replies[^1].Text, StringComparison.Ordinal);
-        Assert.Contains("has no result", await Refused("result", "id", id), StringComparison.Ordinal);
+        Assert.Contains("has no result", await ErrorReply("result", "id", id), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -62,16 +82,16 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
         string outside = cluster.Folder.PathTo("networks-private");
         File.Copy(Bridge, Path.Combine(Directory.CreateDirectory(outside).FullName, "secret.json"));
         File.CreateSymbolicLink(Path.Combine(Networks, "link.json"), Path.Combine(outside, "secret.json"));
-        Directory.CreateSymbolicLink(Path.Combine(Networks, "door"), "../networks-private");
+        Directory.CreateSymbolicLink(Path.Combine(Networks, "linked-folder"), "../networks-private");
         File.CreateSymbolicLink(Path.Combine(Networks, "loop"), "loop");
         foreach (string name in (string[])["../networks-private/secret.json", Path.Combine(outside, "secret.json"), "link.json",
-            "door/secret.json", "loop", "-", ".", "a\0b"])
-            Assert.StartsWith("--file: there is no file", await Refused("submit", "file", name), StringComparison.Ordinal);
+            "linked-folder/secret.json", "loop", "-", ".", "a\0b"])
+            Assert.StartsWith("--file: there is no file", await ErrorReply("submit", "file", name), StringComparison.Ordinal);
 
         // Kubernetes mounts each file of a volume as a link within it.
         File.Copy(Bridge, Path.Combine(Directory.CreateDirectory(Path.Combine(Networks, "..data")).FullName, "mounted.json"));
         File.CreateSymbolicLink(Path.Combine(Networks, "mounted.json"), "..data/mounted.json");
-        Assert.Matches("^[0-9a-f]{12}$", await Say("submit", "file", "mounted.json"));
+        Assert.Matches("^[0-9a-f]{12}$", await Reply("submit", "file", "mounted.json"));
     }
 
     [Fact]
@@ -90,7 +110,7 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
     [InlineData("--id is given twice", "status", "id", "a", "--id", "b")]
     [InlineData("is not a command", "launch")]
     public async Task A_mistake_is_an_error_reply_that_names_it(string expected, string command, params string[] arguments) =>
-        Assert.Contains(expected, await Refused(command, arguments), StringComparison.Ordinal);
+        Assert.Contains(expected, await ErrorReply(command, arguments), StringComparison.Ordinal);
 
     private static Task<List<TextReply>> All(IAsyncEnumerable<TextReply> replies) =>
         Task.Run(() => replies.ToBlockingEnumerable().ToList());
@@ -99,14 +119,14 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
         new CommandTable(cluster.Jobs)
             .Run(command, arguments.Chunk(2).Select(pair => KeyValuePair.Create(pair[0], pair[1])), cancellation);
 
-    private async Task<string> Say(string command, params string[] arguments)
+    private async Task<string> Reply(string command, params string[] arguments)
     {
         TextReply last = (await All(Run(command, arguments)))[^1];
         Assert.True(last is { Final: true, IsError: false }, last.Text);
         return last.Text;
     }
 
-    private async Task<string> Refused(string command, params string[] arguments)
+    private async Task<string> ErrorReply(string command, params string[] arguments)
     {
         TextReply only = Assert.Single(await All(Run(command, arguments)));
         Assert.True(only is { Final: true, IsError: true }, only.Text);

@@ -3,6 +3,7 @@ using System.CommandLine;
 namespace Flowrel.Cli;
 
 /// <summary>The options that say which coordinator to ask, and how.</summary>
+/// <param name="purpose">The start of the help for <c>--cluster</c>.</param>
 internal sealed class ConnectionOptions(string purpose)
 {
     private readonly TextSetting url = new("--cluster", "URL", $"{purpose}, such as http://127.0.0.1:8080. Also FLOWREL_CLUSTER.");
@@ -22,9 +23,14 @@ internal sealed class ConnectionOptions(string purpose)
     }
 
     /// <summary>An http or https URL; the scheme may be left out. The error does not repeat it, as it might hold a secret.</summary>
-    public static Uri ParseUrl(string text, string option) =>
-        Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out Uri? parsed)
-        && parsed is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" }
-            ? parsed
-            : throw new InputException($"{option} is not a URL like http://127.0.0.1:8080. Give one, without a user or a query.");
+    public static Uri ParseUrl(string text, string option)
+    {
+        string withScheme = text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}";
+        if (Uri.TryCreate(withScheme, UriKind.Absolute, out Uri? parsed)
+            && parsed is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" })
+        {
+            return parsed;
+        }
+        throw new InputException($"{option} is not a URL like http://127.0.0.1:8080. Give one, without a user or a query.");
+    }
 }

@@ -7,8 +7,8 @@ namespace Flowrel.Cli;
 /// <summary>Turns a job that has ended into what the same analysis would have returned or thrown here.</summary>
 internal static class JobResults
 {
-    /// <summary>More vectors than any table shows.</summary>
-    private const long MostForATable = 10_000;
+    /// <summary>No table shows this many vectors, so a longer list is not downloaded for one.</summary>
+    private const long MostFetchedForTable = 10_000;
 
     public static void ThrowUnlessDone(JobStatus job)
     {
@@ -24,16 +24,16 @@ internal static class JobResults
         Result result = client.Result(job, cancellation);
         if (receive is not null)
         {
-            client.Vectors(job, receive, lent: true, cancellation);
+            client.Vectors(job, receive, reuseMemory: true, cancellation);
             return result;
         }
-        return !json && job.Vectors > MostForATable && result is VectorsResult listed
+        return !json && job.Vectors > MostFetchedForTable && result is VectorsResult listed
             ? listed with { Abridged = true }
-            : Fill(client, job, result, cancellation);
+            : WithVectors(client, job, result, cancellation);
     }
 
     /// <summary>Adds to a result any vectors that its job keeps apart.</summary>
-    public static Result Fill(CoordinatorClient client, JobStatus job, Result result, CancellationToken cancellation)
+    public static Result WithVectors(CoordinatorClient client, JobStatus job, Result result, CancellationToken cancellation)
     {
         if (result is not VectorsResult listed || job.Vectors is not { } count)
             return result;
@@ -45,7 +45,7 @@ internal static class JobResults
                 + $"Write them to a file with `flowrel job result {job.Id} --output FILE.csv`.");
         }
         List<VectorBlock> blocks = [];
-        client.Vectors(job, blocks.Add, lent: false, cancellation);
+        client.Vectors(job, blocks.Add, reuseMemory: false, cancellation);
         return VectorLists.Fill(listed, blocks);
     }
 

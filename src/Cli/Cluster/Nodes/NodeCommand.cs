@@ -11,6 +11,18 @@ namespace Flowrel.Cli;
 /// <summary>The options that <c>coordinator</c> and <c>worker</c> share.</summary>
 internal abstract class NodeCommand : FlowrelCommand
 {
+    /// <summary>With less patience than this, an ordinary pause of a healthy node would be taken for its death.</summary>
+    private const int LeastPatienceSeconds = 2;
+
+    /// <summary>More than an hour is taken for a mistake, such as a value in milliseconds.</summary>
+    private const int MostPatienceSeconds = 3600;
+
+    /// <summary>More threads than this are taken for a mistake.</summary>
+    private const int MostThreads = 4096;
+
+    /// <summary>A node takes up to 20 s to stop, and the deployments kill it after 30 s.</summary>
+    private static readonly TimeSpan NodeStopTimeout = TimeSpan.FromSeconds(25);
+
     private readonly TextSetting listen;
     private readonly TextSetting advertise =
         new("--advertise", "HOST[:PORT]", "The address at which other nodes reach this one, if it is not --listen.");
@@ -30,11 +42,11 @@ internal abstract class NodeCommand : FlowrelCommand
     private readonly TextSetting logLevel = new("--log-level", "LEVEL", "debug, info (the default), warning or error.");
     private readonly TextSetting logFormat = new("--log-format", "FORMAT", "text (the default), or json for an object on each line.");
 
-    protected NodeCommand(string name, string description, string usualListen)
+    protected NodeCommand(string name, string description, string defaultListen)
         : base(name, $"{description} Each option is also read from FLOWREL_ and its name.") =>
-        listen = new("--listen", "HOST:PORT", $"Where to listen for other nodes. Default: {usualListen}.");
+        listen = new("--listen", "HOST:PORT", $"Where to listen for other nodes. Default: {defaultListen}.");
 
-    protected override TimeSpan Patience => TimeSpan.FromSeconds(25);
+    protected override TimeSpan StopTimeout => NodeStopTimeout;
 
     /// <summary>Runs the node until it is told to stop.</summary>
     protected abstract void Serve(ParseResult line, CancellationToken cancellation);
@@ -58,31 +70,40 @@ internal abstract class NodeCommand : FlowrelCommand
             Listen = listen.Read(line) is { } bind ? HostPort.Parse(bind, listen.Name) : null,
             Advertise = advertise.Read(line) is { } shown ? HostPort.Parse(shown, advertise.Name, usualPort: 0) : null,
             Insecure = insecure.Read(line),
-            Tls = (certificate.Read(line), key.Read(line), authority.Read(line)) switch
-            {
-                (null, null, null) => null,
-                ({ } own, { } secret, { } trusted) =>
-                    new(NodeCertificate.ReadPair(own, secret, "--tls-cert and --tls-key"),
-                        NodeCertificate.ReadAll(trusted, authority.Name)),
-                _ => throw new InputException("mutual TLS needs all of --tls-cert, --tls-key and --tls-ca. Give the rest."),
-            },
+            Tls = ReadTls(line),
         };
         if (node.Advertise is { IsWildcard: true })
             throw new InputException($"--advertise: nobody can connect to {node.Advertise.Host}. Give this node's name or address.");
-        return patience.Read(line) is not { } text ? node
-            : Quantities.Number(text, patience.Name) is >= 2 and <= 3600 and var seconds
-                ? node with { Patience = TimeSpan.FromSeconds((double)seconds) }
-            : throw new InputException($"--patience is {text}. Give from 2 to 3600 seconds.");
+        return patience.Read(line) is { } seconds ? node with { Patience = ParsePatience(seconds) } : node;
     }
 
     protected WorkerSettings ReadWorker(ParseResult line) => new()
     {
-        Threads = (int)(threads.Count(line, 4096) ?? Environment.ProcessorCount),
-        Memory = MemoryLimit.Resolve(memory.Bytes(line)),
+        Threads = (int)(threads.ReadCount(line, MostThreads) ?? Environment.ProcessorCount),
+        Memory = MemoryLimit.Resolve(memory.ReadBytes(line)),
     };
 
+    /// <summary>Starts the server of <c>--probes</c>, if that is given.</summary>
+    /// <param name="trouble">Says why the node is not ready, or null if it is.</param>
     protected IDisposable? ServeProbes(ParseResult line, Func<string?> trouble) =>
         probes.Read(line) is { } address ? new WebServer(HostPort.Parse(address, probes.Name), probes.Name, trouble) : null;
 
     protected ILoggerFactory OpenLog(ParseResult line) => NodeLog.Open(logLevel.Read(line) ?? "info", logFormat.Read(line) ?? "text");
+
+    private NodeCertificate? ReadTls(ParseResult line) => (certificate.Read(line), key.Read(line), authority.Read(line)) switch
+    {
+        (null, null, null) => null,
+        ({ } certificatePath, { } keyPath, { } authorityPath) => new(
+            NodeCertificate.ReadPair(certificatePath, keyPath, "--tls-cert and --tls-key"),
+            NodeCertificate.ReadAll(authorityPath, authority.Name)),
+        _ => throw new InputException("mutual TLS needs all of --tls-cert, --tls-key and --tls-ca. Give the rest."),
+    };
+
+    private TimeSpan ParsePatience(string text)
+    {
+        decimal seconds = Quantities.Number(text, patience.Name);
+        if (seconds is < LeastPatienceSeconds or > MostPatienceSeconds)
+            throw new InputException($"--patience is {text}. Give from {LeastPatienceSeconds} to {MostPatienceSeconds} seconds.");
+        return TimeSpan.FromSeconds((double)seconds);
+    }
 }

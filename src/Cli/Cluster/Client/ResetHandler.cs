@@ -3,8 +3,9 @@ using System.Net.Sockets;
 namespace Flowrel.Cli;
 
 /// <summary>
-/// Reports a connection that is reset just after it opened as any other that failed. .NET asks a new socket for its remote address
-/// outside its own guard, and so lets a bare <see cref="SocketException"/> out when the server dies at that moment.
+/// Turns the reset of a connection that has only just opened into an <see cref="HttpRequestException"/>, like any other failure to
+/// connect. .NET asks a new socket for its remote address outside its own error handling, and so lets a bare
+/// <see cref="SocketException"/> escape when the server dies at that moment.
 /// </summary>
 internal sealed class ResetHandler(SocketsHttpHandler inner) : DelegatingHandler(inner)
 {

@@ -9,11 +9,10 @@ internal sealed class ClusterOptions
 {
     private readonly ConnectionOptions connection = new("Run on the cluster whose coordinator is at this URL");
     private readonly Option<bool> detach = new("--detach") { Description = "With --cluster: print the job's id and return." };
-    private readonly Option<string> key =
-        RequestOptions.Text("--key", "TEXT", "With --cluster: submitting again with this key gives the same job.");
+    private readonly TextOption key = new("--key", "TEXT", "With --cluster: submitting again with this key gives the same job.");
 
     /// <summary>Whether a job is under way, so that Ctrl-C must reach the coordinator before the process ends.</summary>
-    public bool IsWaiting { get; private set; }
+    public bool HasJob { get; private set; }
 
     public void AddTo(Command command)
     {
@@ -30,6 +29,7 @@ internal sealed class ClusterOptions
         if (line.GetValue(detach) && line.CommandResult.Children.Any(given => given is OptionResult { Option.Name: "--output" }))
             throw new InputException(
                 "--detach returns before there is anything to write. Give --output to `flowrel job result` instead.");
+        // Making a client checks the URL, the token and the authority, without any traffic.
         connection.Connect(line).Dispose();
         return true;
     }
@@ -45,14 +45,15 @@ internal sealed class ClusterOptions
         if (detached && request is VectorsRequest listing)
             request = listing with { Most = null };
 
-        // So that `job list` can tell the jobs apart.
-        if (network.Name is null && line.GetRequiredValue<string>("FILE") is not "-" and var file)
+        // A network without a name takes its file's, so that `job list` can tell the jobs apart.
+        string file = line.GetRequiredValue<string>("FILE");
+        if (network.Name is null && file != "-")
             network = network with { Name = Path.GetFileName(file) };
 
         using CoordinatorClient client = connection.Connect(line);
-        IsWaiting = true;
-        JobStatus job = client.Submit(
-            network, request, line.GetValue(key) is { Length: > 0 } own ? own : Guid.NewGuid().ToString("N"), cancellation);
+        string idempotencyKey = line.GetValue(key) is { Length: > 0 } given ? given : Guid.NewGuid().ToString("N");
+        HasJob = true;
+        JobStatus job = client.Submit(network, request, idempotencyKey, cancellation);
         if (detached)
         {
             Screen.Line(json ? $$"""{"id":"{{job.Id}}"}""" : job.Id);
@@ -65,7 +66,8 @@ internal sealed class ClusterOptions
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
             // As in a local run, bounds and estimates end with what they have and the rest are abandoned.
-            job = client.Await(client.Order(job.Id, "stop", CancellationToken.None), _ => { }, CancellationToken.None);
+            job = client.Order(job.Id, "stop", CancellationToken.None);
+            job = client.Await(job, _ => { }, CancellationToken.None);
             if (job.State != JobState.Done || job.Vectors is not null)
                 throw;
             cancellation = CancellationToken.None;

@@ -6,11 +6,11 @@ namespace Flowrel.Cli;
 /// <summary>A node's log, on standard error.</summary>
 internal static class NodeLog
 {
-    private const string Timestamp = "yyyy-MM-ddTHH:mm:ss.fffZ";
+    private const string TimestampFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
     public static ILoggerFactory Open(string level, string format)
     {
-        LogLevel least = level switch
+        LogLevel minimumLevel = level switch
         {
             "debug" => LogLevel.Debug,
             "info" => LogLevel.Information,
@@ -22,14 +22,26 @@ internal static class NodeLog
             throw new InputException($"--log-format \"{format}\" is not known. Choose from text, json.");
         return LoggerFactory.Create(logging =>
         {
-            logging.SetMinimumLevel(least).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+            logging.SetMinimumLevel(minimumLevel).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
             if (format == "json")
-                logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (Timestamp, true));
+                logging.AddJsonConsole(ConfigureJson);
             else
-                logging.AddSimpleConsole(
-                    text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = ($"{Timestamp} ", true, true));
+                logging.AddSimpleConsole(ConfigureText);
             // A log that nobody reads must not stop the node.
             logging.AddConsole(console => console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite);
         });
+    }
+
+    private static void ConfigureJson(JsonConsoleFormatterOptions options)
+    {
+        options.TimestampFormat = TimestampFormat;
+        options.UseUtcTimestamp = true;
+    }
+
+    private static void ConfigureText(SimpleConsoleFormatterOptions options)
+    {
+        options.TimestampFormat = $"{TimestampFormat} ";
+        options.UseUtcTimestamp = true;
+        options.SingleLine = true;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Security.Cryptography.X509Certificates;
+using Akka.Actor;
 using Flowrel.Coordinator;
 using Flowrel.Formats;
 using Flowrel.Messages;
@@ -10,6 +11,9 @@ namespace Flowrel.Cli;
 
 internal sealed class CoordinatorCommand : NodeCommand
 {
+    /// <summary>Each running job has a thread of its own in the coordinator, so <c>--max-running</c> is bounded.</summary>
+    private const int HighestMaxRunning = 1000;
+
     private readonly TextSetting http =
         new("--http", "HOST:PORT", "Where to serve the API. Default: 127.0.0.1:8080. Off loopback it needs --token.");
     private readonly SecretSetting store = new("--store", "FILE.db | postgres://...", "Where to keep the jobs. Default: flowrel.db.");
@@ -18,17 +22,17 @@ internal sealed class CoordinatorCommand : NodeCommand
     private readonly SecretSetting token = new("--token", "TOKEN", "The bearer token that every route but the probes then needs.");
     private readonly TextSetting certificate = new("--https-cert", "FILE", "Serve the API over HTTPS with this certificate (PEM).");
     private readonly TextSetting key = new("--https-key", "FILE", "Its private key (PEM).");
-    private readonly TextSetting networks =
+    private readonly TextSetting networksFolder =
         new("--networks", "FOLDER", "The only folder from which pbm's `job submit --file` may read.");
-    private readonly TextSetting body = new("--max-body", "64MB", "The largest submission. Default: 64MB.");
-    private readonly TextSetting jobs = new("--max-jobs", "N", "The most unfinished jobs. Default: 1000.");
-    private readonly TextSetting running =
+    private readonly TextSetting maxBody = new("--max-body", "64MB", "The largest submission. Default: 64MB.");
+    private readonly TextSetting maxJobs = new("--max-jobs", "N", "The most unfinished jobs. Default: 1000.");
+    private readonly TextSetting maxRunning =
         new("--max-running", "N", "The most jobs that share the workers; the rest queue. Default: 32.");
-    private readonly TextSetting vectors = new("--max-vectors", "N", "The most vectors that one job may keep. Default: 1e9.");
+    private readonly TextSetting maxVectors = new("--max-vectors", "N", "The most vectors that one job may keep. Default: 1e9.");
 
     public CoordinatorCommand()
         : base("coordinator", "Accept jobs, keep them, and share them among workers.", "127.0.0.1:4053") =>
-        AddSettings(withWorker, http, store, password, token, certificate, key, networks, body, jobs, running, vectors);
+        AddSettings(withWorker, http, store, password, token, certificate, key, networksFolder, maxBody, maxJobs, maxRunning, maxVectors);
 
     public override IReadOnlyList<string> Examples =>
     [
@@ -38,14 +42,15 @@ internal sealed class CoordinatorCommand : NodeCommand
 
     protected override void Serve(ParseResult line, CancellationToken cancellation)
     {
-        (CoordinatorSettings settings, WorkerSettings own) = (Read(line), ReadWorker(line));
+        CoordinatorSettings settings = ReadCoordinator(line);
+        WorkerSettings workerSettings = ReadWorker(line);
         using ILoggerFactory log = OpenLog(line);
         using var coordinator = new CoordinatorNode(settings, log.CreateLogger("coordinator"));
         using IDisposable? probes = ServeProbes(line, () => coordinator.Jobs.Trouble);
         WorkerRole? worker = null;
         try
         {
-            coordinator.Start(withWorker.Read(line) ? system => (worker = new WorkerRole(system, own)).Region : null, cancellation);
+            coordinator.Start(withWorker.Read(line) ? StartWorker : null, cancellation);
             coordinator.Run(cancellation);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
@@ -56,25 +61,31 @@ internal sealed class CoordinatorCommand : NodeCommand
         {
             worker?.Dispose();
         }
+
+        IActorRef StartWorker(ActorSystem system)
+        {
+            worker = new WorkerRole(system, workerSettings);
+            return worker.Region;
+        }
     }
 
-    private CoordinatorSettings Read(ParseResult line)
+    private CoordinatorSettings ReadCoordinator(ParseResult line)
     {
-        var usual = new CoordinatorSettings { Store = StoreAddress.Parse(store.Read(line) ?? "flowrel.db", password.Read(line)) };
-        string? folder = networks.Read(line);
-        return usual with
+        var defaults = new CoordinatorSettings { Store = StoreAddress.Parse(store.Read(line) ?? "flowrel.db", password.Read(line)) };
+        string? folder = networksFolder.Read(line);
+        return defaults with
         {
             Node = ReadNode(line),
-            Http = http.Read(line) is { } address ? HostPort.Parse(address, http.Name) : usual.Http,
+            Http = http.Read(line) is { } address ? HostPort.Parse(address, http.Name) : defaults.Http,
             Token = token.ReadToken(line),
             Https = ReadHttps(line),
             Networks = folder is null || Directory.Exists(folder)
                 ? folder
                 : throw new InputException($"--networks: {folder} is not a folder. Name one."),
-            MostBodyBytes = Math.Min(body.Bytes(line) ?? usual.MostBodyBytes, InputFile.MostBytes),
-            MostJobs = (int)(jobs.Count(line) ?? usual.MostJobs),
-            MostRunning = (int)(running.Count(line, 1000) ?? usual.MostRunning),
-            MostVectors = vectors.Count(line, long.MaxValue) ?? usual.MostVectors,
+            MostBodyBytes = Math.Min(maxBody.ReadBytes(line) ?? defaults.MostBodyBytes, InputFile.MostBytes),
+            MostJobs = (int)(maxJobs.ReadCount(line) ?? defaults.MostJobs),
+            MostRunning = (int)(maxRunning.ReadCount(line, HighestMaxRunning) ?? defaults.MostRunning),
+            MostVectors = maxVectors.ReadCount(line, long.MaxValue) ?? defaults.MostVectors,
         };
     }
 

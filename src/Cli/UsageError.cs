@@ -3,10 +3,10 @@ using System.CommandLine.Parsing;
 
 namespace Flowrel.Cli;
 
-/// <summary>One message for a command line that cannot be parsed. The parser's later errors mostly follow from the first slip.</summary>
-internal static class Usage
+/// <summary>One message for a command line that cannot be parsed. The parser's later errors mostly follow from its first.</summary>
+internal static class UsageError
 {
-    public static string Fault(ParseResult line)
+    public static string Describe(ParseResult line)
     {
         Command command = line.CommandResult.Command;
         string path = "";
@@ -17,11 +17,11 @@ internal static class Usage
 
     private static string Cause(ParseResult line, Command command)
     {
-        // A misspelt option that stands before the file is taken for the file.
-        IEnumerable<string> loose = line.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
+        // The parser takes a misspelt option that stands before the file for the file, so the arguments are searched too.
+        IEnumerable<string> words = line.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
             .Select(token => token.Value).Concat(line.UnmatchedTokens);
-        // Its value is not repeated, since that may be a password.
-        if (loose.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))?.Split('=', ':')[0] is { } option)
+        // The message leaves out the option's value, which may be a password.
+        if (words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))?.Split('=', ':')[0] is { } option)
             return $"there is no option {option}.{Spelling.Suggest(option, command.Options.Select(known => known.Name))}";
 
         string[] commands = [.. command.Subcommands.Select(known => known.Name)];

@@ -5,6 +5,9 @@ namespace Flowrel.Cli;
 /// <summary>A health check for an image that has no curl.</summary>
 internal sealed class ProbeCommand : FlowrelCommand
 {
+    /// <summary>As long as the Kubernetes manifests give their probes.</summary>
+    private static readonly TimeSpan ResponseTimeout = TimeSpan.FromSeconds(5);
+
     private readonly Argument<string> url = new("URL") { Description = "A node's /healthz or /readyz. With no path: /readyz." };
 
     public ProbeCommand()
@@ -17,7 +20,7 @@ internal sealed class ProbeCommand : FlowrelCommand
         Uri given = ConnectionOptions.ParseUrl(line.GetRequiredValue(url), url.Name);
         Uri probe = given.AbsolutePath == "/" ? new Uri(given, "readyz") : given;
         var handler = new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false };
-        using var http = new HttpClient(new ResetHandler(handler)) { Timeout = TimeSpan.FromSeconds(5) };
+        using var http = new HttpClient(new ResetHandler(handler)) { Timeout = ResponseTimeout };
         try
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, probe);

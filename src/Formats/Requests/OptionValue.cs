@@ -1,0 +1,32 @@
+namespace Flowrel.Formats;
+
+/// <summary>The text that was typed for an option, and the ways to read it. Each throws an error that names the option.</summary>
+internal sealed class OptionValue(string option, string text)
+{
+    /// <summary>A size without a unit is in bytes. Below this it is far more likely that the unit was forgotten.</summary>
+    private const long LeastBytesWithoutUnit = 1 << 20;
+
+    public string Text => text;
+
+    public decimal AsDecimal() => Quantities.Number(text, option);
+
+    public double AsDouble() => (double)AsDecimal();
+
+    public long AsWholeNumber() => Quantities.Whole(text, option);
+
+    public decimal[] AsDecimals() => Quantities.Numbers(text, option);
+
+    public List<decimal> AsDemands() => Quantities.Demands(text, option);
+
+    public bool AsFlag() => bool.TryParse(text, out bool isSet)
+        ? isSet
+        : throw new InputException($"{option}: \"{text}\" is neither true nor false. Give one of the two.");
+
+    public long AsBytes()
+    {
+        long bytes = Quantities.Bytes(text, option);
+        if (bytes < LeastBytesWithoutUnit && char.IsAsciiDigit(text[^1]))
+            throw new InputException($"{option}: {text} has no unit. Write it like {text}GB or {text}MB.");
+        return bytes;
+    }
+}

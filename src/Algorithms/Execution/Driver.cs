@@ -16,6 +16,7 @@ internal abstract class Driver
     public abstract RoundOutcome Run(Round round, Action<VectorRows>? receive);
 }
 
+/// <summary>A search and its first pieces, which a driver runs together with all the leftovers that they make.</summary>
 /// <param name="Stage">What it does, in a few words for people.</param>
 /// <param name="Deadline">When it must end, in seconds from the start of the analysis.</param>
 /// <param name="From">The share of the analysis that is done when it starts.</param>
@@ -33,14 +34,23 @@ internal sealed record Round(string Stage, Search Search, IReadOnlyList<Piece> P
     }
 }
 
+/// <summary>How a round ended, and what its pieces gave.</summary>
 /// <param name="Tally">The sum over the pieces that finished.</param>
 /// <param name="Limit">The message of the <see cref="LimitException"/> that a piece threw.</param>
 internal sealed record RoundOutcome(RoundEnding Ending, Tally Tally, string? Limit = null);
 
+/// <summary>Why a round ended.</summary>
 internal enum RoundEnding
 {
+    /// <summary>Every piece was done.</summary>
     Finished,
+
+    /// <summary>Its deadline passed.</summary>
     OutOfTime,
+
+    /// <summary>A piece, or the receiver of the vectors, met a limit such as that on memory.</summary>
     OverLimit,
+
+    /// <summary>The user stopped it.</summary>
     Cancelled,
 }

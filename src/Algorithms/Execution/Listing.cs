@@ -14,15 +14,25 @@ internal delegate void VectorMethod(IReadOnlyList<Listing> levels, Session sessi
 /// </remarks>
 internal sealed class Listing
 {
-    private const long MostStreamed = 10_000_000_000_000;
+    /// <summary>More vectors than this would fill any disk, so they are refused before the first is written.</summary>
+    private const long MaxStreamed = 10_000_000_000_000;
+
+    /// <summary>A list that grows by doubling holds up to three times its vectors while it is copied.</summary>
+    public const int GrowthOverhead = 3;
+
     private readonly Action<VectorRows>? stream;
     private readonly Action<BigInteger>? reserve;
-    private readonly long most;
+    private readonly long? maxKept;
     private bool announced;
 
-    private Listing(Problem problem, Action<VectorRows>? stream, Action<BigInteger>? reserve, long most) =>
-        (Problem, this.stream, this.reserve, this.most, Kept) =
-        (problem, stream, reserve, most, reserve is null ? null : new VectorRows(problem.Links.Length));
+    private Listing(Problem problem, Action<VectorRows>? stream = null, Action<BigInteger>? reserve = null, long? maxKept = null)
+    {
+        Problem = problem;
+        this.stream = stream;
+        this.reserve = reserve;
+        this.maxKept = maxKept;
+        Kept = reserve is null ? null : new VectorRows(problem.Links.Length);
+    }
 
     public Problem Problem { get; }
 
@@ -34,14 +44,16 @@ internal sealed class Listing
     /// <summary>Whether anything but the count is wanted.</summary>
     public bool WantsVectors => stream is not null || Kept is not null;
 
-    public static Listing Counted(Problem problem) => new(problem, null, null, 0);
+    /// <summary>A listing that only counts its vectors.</summary>
+    public static Listing Counted(Problem problem) => new(problem);
 
-    public static Listing Streamed(Problem problem, Action<VectorRows> stream) => new(problem, stream, null, 0);
+    /// <summary>A listing that passes its vectors on as they come.</summary>
+    public static Listing Streamed(Problem problem, Action<VectorRows> stream) => new(problem, stream);
 
-    /// <param name="reserve">Told of so many more vectors before they are kept. It throws if they do not fit.</param>
+    /// <summary>A listing that keeps its vectors.</summary>
+    /// <param name="reserve">Is told how many more vectors are about to be kept, and throws if they do not fit.</param>
     /// <param name="most">With more vectors than this, only the count is kept.</param>
-    public static Listing Held(Problem problem, Action<BigInteger> reserve, long? most = null) =>
-        new(problem, null, reserve, most ?? -1);
+    public static Listing Held(Problem problem, Action<BigInteger> reserve, long? most = null) => new(problem, null, reserve, most);
 
     /// <summary>A listing that keeps every vector, for the evaluation of their union.</summary>
     public static Listing ForUnion(Problem problem, Session session)
@@ -49,8 +61,8 @@ internal sealed class Listing
         BigInteger held = 0;
         return Held(problem, more =>
         {
-            // A list that grows by doubling holds up to three times its vectors.
-            if ((held += more) * problem.Links.Length * sizeof(ushort) > Math.Min(session.Memory / 3, int.MaxValue))
+            held += more;
+            if (held * problem.Links.Length * sizeof(ushort) > Math.Min(session.Memory / GrowthOverhead, int.MaxValue))
             {
                 throw new LimitException(
                     Invariant($"{held:N0} vectors or more do not fit in {MemoryLimit.Describe(session.Memory)} of memory. ")
@@ -59,7 +71,7 @@ internal sealed class Listing
         });
     }
 
-    /// <summary>The method that solves one level after another.</summary>
+    /// <summary>Makes a method for several levels from one that solves a single level.</summary>
     public static VectorMethod EachLevel(Action<Listing, Session> solve) => (levels, session) =>
     {
         for (int i = 0; i < levels.Count; i++)
@@ -71,7 +83,7 @@ internal sealed class Listing
     {
         Grow(count);
         announced = true;
-        if (stream is not null && count > MostStreamed)
+        if (stream is not null && count > MaxStreamed)
             throw new LimitException(Invariant($"there are {count:N0} vectors, far too many to write. Count them with --count."));
         return WantsVectors && !count.IsZero;
     }
@@ -95,7 +107,7 @@ internal sealed class Listing
     private void Grow(BigInteger more)
     {
         Count += more;
-        if (most >= 0 && Count > most)
+        if (maxKept is { } limit && Count > limit)
             Kept = null;
         if (Kept is not null)
             reserve!(more);

@@ -10,17 +10,19 @@ internal sealed class LocalDriver(int threads, long memory, IProgress<AnalysisPr
     public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        if (round.Deadline - Stopwatch.GetElapsedTime(start).TotalSeconds is { } left)
+        if (round.Deadline is { } deadline)
         {
-            if (left <= 0)
+            double secondsLeft = deadline - Stopwatch.GetElapsedTime(start).TotalSeconds;
+            // A timer takes at most 2^31 milliseconds. A later deadline is as good as none.
+            if (secondsLeft <= 0)
                 stop.Cancel();
-            else if (left * 1000 < int.MaxValue)
-                stop.CancelAfter(TimeSpan.FromSeconds(left));
+            else if (secondsLeft * 1000 < int.MaxValue)
+                stop.CancelAfter(TimeSpan.FromSeconds(secondsLeft));
         }
 
-        (int runners, int each) = round.Search.UsesAllThreads ? (1, threads) : (threads, 1);
-        var local = new LocalRound(round, receive, progress, stop);
-        RoundOutcome outcome = local.Run(runners, new PieceContext(each, memory / runners, stop.Token));
+        int piecesAtOnce = round.Search.UsesAllThreads ? 1 : threads;
+        var context = new PieceContext(threads / piecesAtOnce, memory / piecesAtOnce, stop.Token);
+        RoundOutcome outcome = new LocalRound(round, receive, progress, stop).Run(piecesAtOnce, context);
         return outcome.Ending == RoundEnding.OutOfTime && cancellation.IsCancellationRequested
             ? outcome with { Ending = RoundEnding.Cancelled }
             : outcome;

@@ -2,70 +2,79 @@ using System.Runtime.ExceptionServices;
 
 namespace Flowrel.Execution;
 
-/// <summary>One round in progress on this machine: which piece runs next, and whose vectors are due.</summary>
-internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProgress<AnalysisProgress>? progress, CancellationTokenSource stop)
+/// <summary>One round in progress on this machine's threads. It decides which piece runs next and whose vectors are due.</summary>
+/// <param name="receive">Takes the vectors in the order of their pieces. Null if the search makes none.</param>
+/// <param name="stop">Ends the round early. The round cancels it itself when a piece fails.</param>
+internal sealed class LocalRound(
+    Round round, Action<VectorRows>? receive, IProgress<AnalysisProgress>? progress, CancellationTokenSource stop)
 {
     /// <summary>Methods recurse once for each component, so threads get far more stack than the default.</summary>
     public const int StackBytes = 256 << 20;
 
-    private const long MostHeldBytes = 64 << 20;
+    /// <summary>
+    /// Once this many bytes of vectors wait for an earlier piece, no later piece is started. That keeps a stream's memory bounded.
+    /// </summary>
+    private const long MaxHeldBytes = 64 << 20;
 
     private readonly object gate = new();
     private readonly Tally tally = new();
-    private readonly List<Thread> helpers = [];
+    private readonly List<Thread> threads = [];
 
-    // A round with vectors keeps its pieces in the order of their vectors and runs the earliest; any other uses the backlog.
-    private readonly LinkedList<Entry> ordered = [];
-    private readonly PieceBacklog<LinkedListNode<Entry>> backlog = new();
+    // A round with vectors keeps its pieces in the order of their vectors, and runs the earliest. Any other round uses the backlog.
+    private readonly LinkedList<PendingPiece> ordered = [];
+    private readonly PieceBacklog<LinkedListNode<PendingPiece>> backlog = new();
     private int waiting;
     private int running;
     private long heldBytes;
     private bool delivering;
-    private double done;
+    private double shareDone;
     private Exception? failure;
 
-    public RoundOutcome Run(int threads, PieceContext context)
+    /// <summary>Returns when all pieces are done or the round is stopped. Threads start only as there are pieces for them.</summary>
+    public RoundOutcome Run(int maxThreads, PieceContext context)
     {
         Enqueue(round.Pieces, after: null);
         progress?.Report(round.Progress(0, tally));
         using (stop.Token.Register(Wake))
         {
             lock (gate)
-                StartHelper(threads, context);
-            for (int i = 0; Helper(i) is { } helper; i++)
-                helper.Join();
+                StartThread(maxThreads, context);
+            for (int i = 0; ThreadAt(i) is { } thread; i++)
+                thread.Join();
         }
 
         if (failure is LimitException limit)
             return new(RoundEnding.OverLimit, tally, limit.Message);
         if (failure is not null)
             ExceptionDispatchInfo.Throw(failure);
-        return new(waiting == 0 && running == 0 && ordered.Count == 0 ? RoundEnding.Finished : RoundEnding.OutOfTime, tally);
+        bool finished = waiting == 0 && running == 0 && ordered.Count == 0;
+        return new(finished ? RoundEnding.Finished : RoundEnding.OutOfTime, tally);
     }
 
-    private Thread? Helper(int index)
+    private Thread? ThreadAt(int index)
     {
         lock (gate)
-            return index < helpers.Count ? helpers[index] : null;
+            return index < threads.Count ? threads[index] : null;
     }
 
-    private void StartHelper(int threads, PieceContext context)
+    private void StartThread(int maxThreads, PieceContext context)
     {
-        var helper = new Thread(() => Work(threads, context), StackBytes) { IsBackground = true };
-        helpers.Add(helper);
-        helper.Start();
+        var thread = new Thread(() => RunPieces(maxThreads, context), StackBytes) { IsBackground = true };
+        threads.Add(thread);
+        thread.Start();
     }
 
-    private void Work(int threads, PieceContext context)
+    private void RunPieces(int maxThreads, PieceContext context)
     {
         try
         {
-            while (Take(threads, context) is { } node)
+            while (TakeNext(maxThreads, context) is { } node)
             {
                 Piece piece = node.Value.Piece;
                 Action<double>? report = progress is null ? null : part => Report(part * piece.Share);
-                Finish(node, round.Search.Run(piece, context with { Report = report }));
-                Deliver();
+                PieceOutcome outcome = round.Search.Run(piece, context with { Report = report });
+                Finish(node, outcome);
+                DeliverDueVectors();
             }
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
@@ -79,7 +88,8 @@ internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProg
         }
     }
 
-    private LinkedListNode<Entry>? Take(int threads, PieceContext context)
+    /// <summary>Waits for a piece that may start. Null when the round is over.</summary>
+    private LinkedListNode<PendingPiece>? TakeNext(int maxThreads, PieceContext context)
     {
         lock (gate)
         {
@@ -90,8 +100,8 @@ internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProg
                     node.Value.Started = true;
                     waiting--;
                     running++;
-                    if (waiting > 0 && helpers.Count < threads)
-                        StartHelper(threads, context);
+                    if (waiting > 0 && threads.Count < maxThreads)
+                        StartThread(maxThreads, context);
                     return node;
                 }
                 Monitor.Wait(gate);
@@ -101,48 +111,56 @@ internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProg
     }
 
     /// <summary>The first piece not yet started, unless too many vectors wait for their turn and it would only add to them.</summary>
-    private LinkedListNode<Entry>? Earliest()
+    private LinkedListNode<PendingPiece>? Earliest()
     {
-        LinkedListNode<Entry> node = ordered.First!;
+        LinkedListNode<PendingPiece> node = ordered.First!;
         while (node.Value.Started)
             node = node.Next!;
-        return heldBytes < MostHeldBytes || node == ordered.First ? node : null;
+        return heldBytes < MaxHeldBytes || node == ordered.First ? node : null;
     }
 
-    private void Finish(LinkedListNode<Entry> node, PieceOutcome outcome)
+    private void Finish(LinkedListNode<PendingPiece> node, PieceOutcome outcome)
     {
         IReadOnlyList<Piece> leftovers = outcome.Leftovers ?? [];
         lock (gate)
         {
             tally.Add(outcome.Tally);
-            done += node.Value.Piece.Share;
+            shareDone += node.Value.Piece.Share;
             foreach (Piece leftover in leftovers)
-                done -= leftover.Share;
+                shareDone -= leftover.Share;
             Enqueue(leftovers, node);
             running--;
             if (receive is not null)
-            {
-                if (outcome.Vectors is { Count: > 0 } vectors)
-                    heldBytes += (node.Value.Vectors = vectors).Bytes.Length;
-                else
-                    ordered.Remove(node);
-            }
+                HoldVectors(node, outcome.Vectors);
             Report(0);
             Monitor.PulseAll(gate);
         }
     }
 
+    /// <summary>Keeps a finished piece's vectors until their turn. A piece without any leaves the order at once.</summary>
+    private void HoldVectors(LinkedListNode<PendingPiece> node, VectorRows? vectors)
+    {
+        if (vectors is not { Count: > 0 })
+        {
+            ordered.Remove(node);
+            return;
+        }
+        node.Value.Vectors = vectors;
+        heldBytes += vectors.Bytes.Length;
+    }
+
     /// <summary>Hands over the vectors that are due. One thread does so at a time, while the others go on with pieces.</summary>
-    private void Deliver()
+    private void DeliverDueVectors()
     {
         while (!stop.IsCancellationRequested)
         {
-            VectorRows vectors;
+            VectorRows? vectors;
             lock (gate)
             {
-                if (delivering || ordered.First?.Value.Vectors is not { } due)
+                vectors = ordered.First?.Value.Vectors;
+                if (delivering || vectors is null)
                     return;
-                (vectors, delivering) = (due, true);
+                delivering = true;
             }
             int bytes = vectors.Bytes.Length;
             receive!(vectors);
@@ -156,12 +174,13 @@ internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProg
         }
     }
 
-    private void Enqueue(IReadOnlyList<Piece> pieces, LinkedListNode<Entry>? after)
+    /// <param name="after">The piece whose leftovers these are, or null for the round's first pieces.</param>
+    private void Enqueue(IReadOnlyList<Piece> pieces, LinkedListNode<PendingPiece>? after)
     {
         waiting += pieces.Count;
         foreach (Piece piece in pieces)
         {
-            var node = new LinkedListNode<Entry>(new Entry(piece));
+            var node = new LinkedListNode<PendingPiece>(new PendingPiece(piece));
             if (receive is null)
                 backlog.Add(node, piece.Share);
             else if (after is null)
@@ -172,10 +191,11 @@ internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProg
         }
     }
 
-    private void Report(double inFlight)
+    /// <param name="shareInHand">The share of the round that a running piece has done so far.</param>
+    private void Report(double shareInHand)
     {
         lock (gate)
-            progress?.Report(round.Progress(done + inFlight, tally));
+            progress?.Report(round.Progress(shareDone + shareInHand, tally));
     }
 
     private void Wake()
@@ -184,7 +204,8 @@ internal sealed class LocalRound(Round round, Action<VectorRows>? receive, IProg
             Monitor.PulseAll(gate);
     }
 
-    private sealed class Entry(Piece piece)
+    /// <summary>A piece that waits, runs, or has vectors still to be delivered.</summary>
+    private sealed class PendingPiece(Piece piece)
     {
         public Piece Piece { get; } = piece;
 

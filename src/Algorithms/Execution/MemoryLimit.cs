@@ -2,14 +2,21 @@ using static System.FormattableString;
 
 namespace Flowrel.Execution;
 
+/// <summary>How much memory an analysis may use, and how to tell a user that it needs more.</summary>
 internal static class MemoryLimit
 {
+    /// <summary>By default, an analysis leaves a quarter of the memory to the runtime and to other programs.</summary>
+    private const int DefaultQuarters = 3;
+
+    /// <summary>Whatever is asked for, it leaves a tenth.</summary>
+    private const int MaxTenths = 9;
+
     /// <summary>The bytes to work in: what was asked for, but never so much that the process would be killed for it.</summary>
     public static long Resolve(long? asked)
     {
         // In a container this is already three quarters of its limit, which the runtime keeps as the heap's own.
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        return asked is { } bytes ? Math.Min(bytes, available / 10 * 9) : available / 4 * 3;
+        return asked is { } bytes ? Math.Min(bytes, available / 10 * MaxTenths) : available / 4 * DefaultQuarters;
     }
 
     /// <summary>A size as people write it.</summary>
@@ -20,7 +27,8 @@ internal static class MemoryLimit
         _ => Invariant($"{bytes / 1024:0.#} kB"),
     };
 
-    /// <summary>The error for something, named as the subject of a sentence, that outgrew the limit.</summary>
+    /// <summary>The error for something that outgrew the limit.</summary>
+    /// <param name="what">Its name, as the subject of a sentence.</param>
     public static LimitException Exceeded(string what, long limit) =>
         new($"{what} needs more than {Describe(limit)} of memory. Allow more --memory, or try `flowrel bounds` or `flowrel estimate`.");
 }

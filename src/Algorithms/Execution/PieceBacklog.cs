@@ -6,6 +6,7 @@ namespace Flowrel.Execution;
 /// </summary>
 internal sealed class PieceBacklog<T>
 {
+    /// <summary>With so many waiting, every thread and worker has enough to choose from, and more would only cost memory.</summary>
     private const int Many = 10_000;
     private readonly PriorityQueue<T, double> largest = new();
     private readonly Stack<T> newest = new();

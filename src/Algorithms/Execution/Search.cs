@@ -4,15 +4,15 @@ namespace Flowrel.Execution;
 /// The part of a method that can be divided: everything that is needed to run any of its pieces, on any thread or machine.
 /// </summary>
 /// <remarks>
-/// A search travels to workers as its public properties (see <see cref="SearchCodec"/>), so those are plain data, and what it
-/// derives from them lives in private fields, made on first use. <see cref="Run"/> is called from several threads at once. Its
+/// A search travels to workers as its public properties, each under a <see cref="WireNameAttribute"/>, so those are plain data. What
+/// it derives from them lives in private fields, made on first use. <see cref="Run"/> is called from several threads at once. Its
 /// outcome depends on the search, the piece and the step budget alone: never on the clock or the number of threads.
 /// </remarks>
 internal abstract record Search
 {
     /// <summary>
     /// Raise this whenever a piece, a tally or the order of rounds changes its meaning in any method. A stored job of another
-    /// version starts again, and a worker of another version gets no pieces.
+    /// version starts again, and a worker of another version gets no pieces. A test pins the rounds of each version.
     /// </summary>
     public const int Version = 2;
 
@@ -48,6 +48,7 @@ internal sealed record PieceContext(int Threads, long Memory, CancellationToken 
     /// <summary>Takes the share of a long piece that is done, from 0 to 1.</summary>
     public Action<double>? Report { get; init; }
 
-    /// <summary>The step budget of a search that takes about a tenth of a second for <paramref name="usual"/> steps.</summary>
+    /// <summary>The step budget of a piece.</summary>
+    /// <param name="usual">The steps that the search takes in about a tenth of a second.</param>
     public long Steps(long usual) => Math.Max(1, (long)(usual * Budget));
 }

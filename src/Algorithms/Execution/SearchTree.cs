@@ -6,19 +6,39 @@ namespace Flowrel.Execution;
 /// <summary>A backtracking search that can be cut into pieces. A subclass describes the tree, and this class walks it.</summary>
 /// <remarks>
 /// A node is named by the choices that lead to it, and a piece is the range of nodes from one name up to another, in depth-first
-/// order. A piece that spends its budget leaves two: it parts the rest of its range as near to the root as it can. So the vectors
-/// come in the same order however the tree is cut. An instance runs one piece.
+/// order. A piece that spends its budget splits the rest of its range in two, as near to the root as it can, and leaves both. So the
+/// vectors come in the same order however the tree is cut. An instance runs one piece.
 /// </remarks>
+/// <param name="width">The length of the vectors that the search yields.</param>
 internal abstract class SearchTree(int width)
 {
-    /// <summary>The piece that is the whole tree.</summary>
-    public static Piece[] Whole => [Range(0, [], [], 1)];
+    /// <summary>
+    /// The first piece gets its budget halved so many times, and each later generation once less. So all threads soon have work.
+    /// </summary>
+    private const int ShortGenerations = 5;
 
+    /// <summary>A piece ends once its vectors have so many cells, which keeps its outcome to a few megabytes.</summary>
+    private const int MaxCells = 1 << 21;
+
+    /// <summary>The budget and the cancellation are looked at only this often, to keep that out of the inner loop.</summary>
+    private const int StepsBetweenChecks = 1024;
+
+    /// <summary>The depth that a walk has room for at first.</summary>
+    private const int InitialDepth = 16;
+
+    /// <summary>An estimate takes a few descents at least, and then more until it has spent its steps or has plenty.</summary>
+    private const int MinDescents = 3, MaxDescents = 1000, EstimateSteps = 200_000;
+
+    /// <summary>An estimate of the nodes at one depth stops growing here, so that it stays finite.</summary>
+    private const double MaxNodesAtDepth = 1e100;
+
+    /// <summary>The piece that is the whole tree.</summary>
+    public static Piece[] Whole => [RangePiece(0, [], [], 1)];
+
+    /// <summary>The vectors that the piece has yielded.</summary>
     protected VectorRows Vectors { get; } = new(width);
 
-    /// <summary>
-    /// Whether the node in hand belongs to an earlier piece, and is opened only to get below it. It must then yield nothing.
-    /// </summary>
+    /// <summary>Whether the current node belongs to an earlier piece, and is opened only to get below it. It then yields nothing.</summary>
     protected bool Retracing { get; private set; }
 
     /// <summary>The work so far. Opening a node and trying a choice count 1 each; a subclass adds what costs more.</summary>
@@ -31,69 +51,69 @@ internal abstract class SearchTree(int width)
     public PieceOutcome Run(Piece piece, PieceContext context, long steps)
     {
         ReadOnlySpan<long> data = MemoryMarshal.Cast<byte, long>(piece.Data);
-        ReadOnlySpan<long> start = data.Slice(2, (int)data[1]), end = data[(2 + start.Length)..];
-        var path = new Fork[Math.Max(16, 2 * start.Length)];
-        Retracing = start.Length > 0;
-        path[0] = Enter(0, onEnd: end.Length > 0, end);
-        int depth = 0;
-        for (; depth < start.Length - 1; depth++)
-        {
-            Take(depth, path[depth].Choice = start[depth]);
-            path[depth + 1] = Enter(depth + 1, path[depth].LeadsToEnd, end);
-        }
-        path[depth].Choice = start.Length > 0 ? start[depth] : 0;
-        Retracing = false;
+        long generation = data[0];
+        ReadOnlySpan<long> start = data.Slice(2, (int)data[1]);
+        ReadOnlySpan<long> end = data[(2 + start.Length)..];
+        Branching[] path = WalkTo(start, end);
+        int depth = Math.Max(0, start.Length - 1);
 
-        long budget = Steps + context.Steps(steps >> (int)Math.Max(0, 5 - data[0])), look = 0;
+        long budget = Steps + context.Steps(steps >> (int)Math.Max(0, ShortGenerations - generation));
+        long nextCheck = 0;
         while (true)
         {
-            ref Fork fork = ref path[depth];
-            if (fork.Choice >= fork.Bound)
+            ref Branching branching = ref path[depth];
+            if (branching.Choice >= branching.Limit)
             {
-                if (--depth < 0)
+                if (depth == 0)
                     return new(Counts(), Vectors);
-                Undo(depth, path[depth].Choice++);
+                depth--;
+                Undo(depth, path[depth].Choice);
+                path[depth].Choice++;
                 continue;
             }
-            if (Steps >= look)
+            if (Steps >= nextCheck)
             {
                 context.Cancellation.ThrowIfCancellationRequested();
-                if (Steps >= budget || Vectors.Count * (long)Vectors.Width > 1 << 21)
-                    return new(Counts(), Vectors, Part(data[0] + 1, path.AsSpan(0, depth + 1), end, piece.Share));
-                look = Math.Min(budget, Steps + 1024);
+                if (Steps >= budget || Vectors.Count * (long)Vectors.Width > MaxCells)
+                    return new(Counts(), Vectors, SplitRest(generation + 1, path.AsSpan(0, depth + 1), end, piece.Share));
+                nextCheck = Math.Min(budget, Steps + StepsBetweenChecks);
             }
+
             Steps++;
-            if (!Take(depth, fork.Choice))
+            if (!Take(depth, branching.Choice))
             {
-                fork.Choice++;
+                branching.Choice++;
                 continue;
             }
-            bool onEnd = fork.LeadsToEnd;
-            if (++depth == path.Length)
+            bool leadsToEnd = branching.LeadsToEnd;
+            depth++;
+            if (depth == path.Length)
                 Array.Resize(ref path, 2 * depth);
-            path[depth] = Enter(depth, onEnd, end);
+            path[depth] = Enter(depth, leadsToEnd, end);
         }
     }
 
-    /// <summary>
-    /// Knuth's estimate of the nodes in the tree, from seeded random descents. It is seldom much too high, and often too low.
-    /// </summary>
+    /// <summary>Knuth's estimate of the tree's size, from seeded random descents. It is seldom much too high, and often too low.</summary>
     public double Estimate(CancellationToken cancellation)
     {
+        Retracing = true;
         var random = new Random(1);
         var taken = new Stack<long>();
         double nodes = 0;
         int descents = 0;
-        for (Retracing = true; descents < 1000 && (descents < 3 || Steps < 200_000); descents++)
+        for (; descents < MaxDescents && (descents < MinDescents || Steps < EstimateSteps); descents++)
         {
-            for (double ways = 1; Open(taken.Count) is > 0 and var choices; Steps++)
+            double nodesAtDepth = 1;
+            for (long choices = Open(0); choices > 0; choices = Open(taken.Count))
             {
                 cancellation.ThrowIfCancellationRequested();
-                nodes += ways = Math.Min(ways * choices, 1e100);
+                nodesAtDepth = Math.Min(nodesAtDepth * choices, MaxNodesAtDepth);
+                nodes += nodesAtDepth;
                 long choice = random.NextInt64(choices);
                 if (!Take(taken.Count, choice))
                     break;
                 taken.Push(choice);
+                Steps++;
             }
             while (taken.TryPop(out long choice))
                 Undo(taken.Count, choice);
@@ -107,57 +127,85 @@ internal abstract class SearchTree(int width)
     /// <summary>Makes a choice at the open node of that depth. If it leads nowhere, changes nothing and returns false.</summary>
     protected abstract bool Take(int depth, long choice);
 
+    /// <summary>Takes back a choice that <see cref="Take"/> has made.</summary>
     protected abstract void Undo(int depth, long choice);
 
     /// <summary>The piece's counts of its work.</summary>
     protected abstract Tally Counts();
 
-    private static Piece Range(long generation, ReadOnlySpan<long> start, ReadOnlySpan<long> end, double share) =>
+    /// <summary>A piece's data: how many pieces it descends from, the length of its first node's name, that name, and its end's.</summary>
+    private static Piece RangePiece(long generation, ReadOnlySpan<long> start, ReadOnlySpan<long> end, double share) =>
         new(MemoryMarshal.AsBytes<long>([generation, start.Length, .. start, .. end]).ToArray(), share);
 
-    private static Piece[] Part(long generation, ReadOnlySpan<Fork> path, ReadOnlySpan<long> end, double share)
+    /// <summary>The rest of a piece's range, split at the middle of the choices that remain nearest to the root.</summary>
+    private static Piece[] SplitRest(long generation, ReadOnlySpan<Branching> path, ReadOnlySpan<long> end, double share)
     {
         long[] next = new long[path.Length];
         long[]? middle = null;
-        double each = 1, left = 0, later = 0;
+        // The shares assume that all choices at a node have subtrees of one size.
+        double shareOfChoice = 1;
+        double shareLeft = 0;
+        double shareAfterMiddle = 0;
         for (int depth = 0; depth < path.Length; depth++)
         {
-            Fork fork = path[depth];
-            next[depth] = fork.Choice;
-            each /= fork.Choices;
-            left += each * (fork.Bound - fork.Choice - 1);
-            if (middle is null && fork.Choice + 1 < fork.Bound)
+            Branching branching = path[depth];
+            next[depth] = branching.Choice;
+            shareOfChoice /= branching.Choices;
+            shareLeft += shareOfChoice * (branching.Limit - branching.Choice - 1);
+            if (middle is null && branching.Choice + 1 < branching.Limit)
             {
-                middle = [.. next.AsSpan(0, depth), fork.Choice + ((fork.Bound - fork.Choice + 1) / 2)];
-                later = Math.Min(share, each * (fork.Bound - middle[depth]));
+                middle = [.. next.AsSpan(0, depth), branching.Choice + ((branching.Limit - branching.Choice + 1) / 2)];
+                shareAfterMiddle = Math.Min(share, shareOfChoice * (branching.Limit - middle[depth]));
             }
         }
-        left = Math.Clamp(left + each, later, share);
-        return middle is null
-            ? [Range(generation, next, end, left)]
-            : [Range(generation, next, middle, left - later), Range(generation, middle, end, later)];
+        shareLeft = Math.Clamp(shareLeft + shareOfChoice, shareAfterMiddle, share);
+        if (middle is null)
+            return [RangePiece(generation, next, end, shareLeft)];
+        return [RangePiece(generation, next, middle, shareLeft - shareAfterMiddle), RangePiece(generation, middle, end, shareAfterMiddle)];
     }
 
+    /// <summary>Opens the nodes on the way to a piece's first one, and returns the path, whose last choice is yet to be taken.</summary>
+    private Branching[] WalkTo(ReadOnlySpan<long> start, ReadOnlySpan<long> end)
+    {
+        var path = new Branching[Math.Max(InitialDepth, 2 * start.Length)];
+        Retracing = start.Length > 0;
+        path[0] = Enter(0, onPathToEnd: end.Length > 0, end);
+        for (int depth = 0; depth < start.Length; depth++)
+        {
+            path[depth].Choice = start[depth];
+            if (depth == start.Length - 1)
+                break;
+            Take(depth, start[depth]);
+            path[depth + 1] = Enter(depth + 1, path[depth].LeadsToEnd, end);
+        }
+        Retracing = false;
+        return path;
+    }
+
+    /// <summary>Opens a node. If the piece ends below it, the end limits its choices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Fork Enter(int depth, bool onEnd, ReadOnlySpan<long> end)
+    private Branching Enter(int depth, bool onPathToEnd, ReadOnlySpan<long> end)
     {
         Steps++;
         long choices = Open(depth);
-        bool goesOn = onEnd && depth + 1 < end.Length;
-        return new Fork { Choices = choices, Bound = onEnd ? end[depth] + (goesOn ? 1 : 0) : choices, EndsBelow = goesOn };
+        if (!onPathToEnd)
+            return new Branching { Choices = choices, Limit = choices };
+        bool endsBelow = depth + 1 < end.Length;
+        return new Branching { Choices = choices, Limit = end[depth] + (endsBelow ? 1 : 0), EndsBelow = endsBelow };
     }
 
-    private struct Fork
+    /// <summary>Where the walk stands among the choices at one open node.</summary>
+    private struct Branching
     {
         public long Choice;
         public long Choices;
 
         /// <summary>The first choice that is outside the piece.</summary>
-        public long Bound;
+        public long Limit;
 
-        /// <summary>Whether the piece ends somewhere below the last choice within the bound.</summary>
+        /// <summary>Whether the piece ends somewhere below the last choice within the limit.</summary>
         public bool EndsBelow;
 
-        public readonly bool LeadsToEnd => EndsBelow && Choice == Bound - 1;
+        public readonly bool LeadsToEnd => EndsBelow && Choice == Limit - 1;
     }
 }

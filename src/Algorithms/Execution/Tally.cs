@@ -15,26 +15,32 @@ internal sealed class Tally
     /// <summary>A sum, which is zero if nothing was added to it.</summary>
     public ExactSum this[string name, int index = 0] => sums.GetValueOrDefault((name, index));
 
+    /// <summary>The tally that <see cref="ToBytes"/> wrote.</summary>
     public static Tally FromBytes(byte[] bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
         var tally = new Tally();
         for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
         {
-            (string name, int index, int exponent) = (reader.ReadString(), reader.Read7BitEncodedInt(), reader.ReadInt32());
-            tally.Add(name, new ExactSum(new BigInteger(reader.ReadBytes(reader.Read7BitEncodedInt())), exponent), index);
+            string name = reader.ReadString();
+            int index = reader.Read7BitEncodedInt();
+            int exponent = reader.ReadInt32();
+            byte[] mantissa = reader.ReadBytes(reader.Read7BitEncodedInt());
+            tally.Add(name, new ExactSum(new BigInteger(mantissa), exponent), index);
         }
         for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
             tally.Count(reader.ReadString(), reader.Read7BitEncodedInt64());
         return tally;
     }
 
+    /// <summary>Adds to a sum. One name can have many sums, which the index tells apart.</summary>
     public Tally Add(string name, ExactSum amount, int index = 0)
     {
         sums[(name, index)] = this[name, index] + amount;
         return this;
     }
 
+    /// <summary>Adds to a count of work. Its name appears in results.</summary>
     public Tally Count(string name, long amount)
     {
         counts[name] = counts.GetValueOrDefault(name) + amount;
@@ -50,6 +56,7 @@ internal sealed class Tally
         return this;
     }
 
+    /// <summary>The tally as it travels from workers and stands in the journal.</summary>
     public byte[] ToBytes()
     {
         var bytes = new MemoryStream();

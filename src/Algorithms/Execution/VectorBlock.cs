@@ -5,8 +5,12 @@ namespace Flowrel;
 /// <summary>Some of the d-MPs or d-MCs of one level.</summary>
 public sealed class VectorBlock
 {
-    internal VectorBlock(Demand demand, IReadOnlyList<decimal[]> capacities, VectorRows states) =>
-        (Demand, Capacities, States) = (demand, capacities, states);
+    internal VectorBlock(Demand demand, IReadOnlyList<decimal[]> capacities, VectorRows states)
+    {
+        Demand = demand;
+        Capacities = capacities;
+        States = states;
+    }
 
     /// <summary>The level that they belong to.</summary>
     public Demand Demand { get; }

@@ -2,9 +2,13 @@ using System.Runtime.InteropServices;
 
 namespace Flowrel.Execution;
 
-/// <summary>A list of equally long vectors of state numbers, held flat.</summary>
+/// <summary>A list of equally long vectors of state numbers, one after another in a single array.</summary>
+/// <param name="expected">How many vectors to make room for at first.</param>
 internal sealed class VectorRows(int width, int expected = 0)
 {
+    /// <summary>The cells are also read as one span of bytes, whose length is an int.</summary>
+    private const int MaxCells = int.MaxValue / sizeof(ushort);
+
     private ushort[] cells = GC.AllocateUninitializedArray<ushort>(width * expected);
 
     /// <summary>The length of each vector. It may be 0.</summary>
@@ -36,10 +40,9 @@ internal sealed class VectorRows(int width, int expected = 0)
         long needed = ((long)Count + count) * Width;
         if (needed > cells.Length)
         {
-            const int most = int.MaxValue / sizeof(ushort);
-            if (needed > most)
+            if (needed > MaxCells)
                 throw new LimitException("there are too many vectors to hold in memory. Count them with --count, or try another --method.");
-            Array.Resize(ref cells, (int)Math.Clamp(2L * cells.Length, needed, most));
+            Array.Resize(ref cells, (int)Math.Clamp(2L * cells.Length, needed, MaxCells));
         }
         Count += count;
         return cells.AsSpan((Count - count) * Width, count * Width);

@@ -2,15 +2,18 @@ using System.Runtime.ExceptionServices;
 
 namespace Flowrel.Execution;
 
-/// <summary>
-/// Threads that share out the items of one short loop after another. They are not the thread pool's, which a cluster node needs
-/// for its heartbeats, and they spin briefly between loops, since a wake-up takes as long as a loop does.
-/// </summary>
+/// <summary>Threads that share out the items of one short loop after another, within a single piece.</summary>
+/// <remarks>
+/// They are not the thread pool's, because a cluster node needs those for its heartbeats. They spin briefly between loops, because
+/// waking a thread takes as long as a loop does. The caller's own thread is the first of them.
+/// </remarks>
 internal sealed class WorkerThreads(int threads) : IDisposable
 {
+    /// <summary>How often a thread looks for its next work before it sleeps: enough to bridge the gap between two loops.</summary>
     private const int Spins = 4000;
+
     private readonly object gate = new();
-    private readonly List<Thread> helpers = [];
+    private readonly List<Thread> started = [];
     private volatile Loop current = new(0, (_, _) => { });
     private volatile bool closed;
 
@@ -22,17 +25,13 @@ internal sealed class WorkerThreads(int threads) : IDisposable
         var loop = new Loop(items, body);
         if (items > 1 && threads > 1)
         {
-            while (helpers.Count < Math.Min(threads, items) - 1)
-            {
-                int number = helpers.Count + 1;
-                helpers.Add(new Thread(() => Help(number)) { IsBackground = true });
-                helpers[^1].Start();
-            }
+            while (started.Count < Math.Min(threads, items) - 1)
+                StartThread(started.Count + 1);
             current = loop;
             Wake();
         }
-        Work(loop, 0);
-        Await(() => Volatile.Read(ref loop.Left) == 0);
+        RunItems(loop, 0);
+        WaitUntil(() => Volatile.Read(ref loop.Unfinished) == 0);
         loop.Failure?.Throw();
     }
 
@@ -42,18 +41,28 @@ internal sealed class WorkerThreads(int threads) : IDisposable
         Wake();
     }
 
-    private void Help(int thread)
+    private void StartThread(int number)
     {
-        for (Loop? seen = null; !closed;)
+        var thread = new Thread(() => RunLoops(number)) { IsBackground = true };
+        started.Add(thread);
+        thread.Start();
+    }
+
+    private void RunLoops(int thread)
+    {
+        Loop? seen = null;
+        while (!closed)
         {
-            Work(seen = current, thread);
-            Await(() => closed || current != seen);
+            seen = current;
+            RunItems(seen, thread);
+            WaitUntil(() => closed || current != seen);
         }
     }
 
-    private void Work(Loop loop, int thread)
+    /// <summary>Takes items until none is left. After a failure, the rest are only counted off.</summary>
+    private void RunItems(Loop loop, int thread)
     {
-        while (Interlocked.Increment(ref loop.Taken) - 1 is var item && item < loop.Items)
+        for (int item = loop.TakeItem(); item < loop.Items; item = loop.TakeItem())
         {
             try
             {
@@ -64,12 +73,12 @@ internal sealed class WorkerThreads(int threads) : IDisposable
             {
                 loop.Failure = ExceptionDispatchInfo.Capture(error);
             }
-            if (Interlocked.Decrement(ref loop.Left) == 0 && thread > 0)
+            if (Interlocked.Decrement(ref loop.Unfinished) == 0 && thread > 0)
                 Wake();
         }
     }
 
-    private void Await(Func<bool> condition)
+    private void WaitUntil(Func<bool> condition)
     {
         for (int spin = 0; spin < Spins; spin++)
         {
@@ -94,8 +103,11 @@ internal sealed class WorkerThreads(int threads) : IDisposable
     {
         public readonly int Items = items;
         public readonly Action<int, int> Body = body;
-        public int Taken;
-        public int Left = items;
+        public int Unfinished = items;
         public volatile ExceptionDispatchInfo? Failure;
+        private int taken;
+
+        /// <summary>The next item, which is past the last one when all are taken.</summary>
+        public int TakeItem() => Interlocked.Increment(ref taken) - 1;
     }
 }

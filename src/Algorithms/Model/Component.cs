@@ -12,7 +12,7 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
     /// <summary>The cost of each unit that passes: one number for all commodities, or one for each. None: free.</summary>
     public IReadOnlyList<decimal> Costs { get; init; } = [];
 
-    /// <summary>Whether a unit of some commodity takes other than 1 here.</summary>
+    /// <summary>Whether a unit of some commodity takes more or less than one unit of its capacity.</summary>
     internal bool IsWeighted => Weights.Count > 0 && Weights.Any(weight => weight != 1);
 
     /// <summary>The positions of the declared states, from the lowest capacity to the highest.</summary>

@@ -5,14 +5,18 @@ namespace Flowrel;
 /// <summary>Exact arithmetic between decimals and whole numbers.</summary>
 internal static class Decimals
 {
-    /// <summary>The same number without trailing zeros.</summary>
+    /// <summary>The same number without trailing zeros. Dividing by a 1 with the most places makes the runtime drop them.</summary>
     public static decimal Trim(decimal value) => value.Scale == 0 ? value : value / 1.0000000000000000000000000000m;
 
     /// <summary>The greatest number of which both are whole multiples. Zero is a multiple of everything.</summary>
     public static decimal CommonUnit(decimal a, decimal b)
     {
         while (b != 0)
-            (a, b) = (b, a % b);
+        {
+            decimal remainder = a % b;
+            a = b;
+            b = remainder;
+        }
         return Trim(a);
     }
 
@@ -26,6 +30,7 @@ internal static class Decimals
         return roundUp && !rest.IsZero ? whole + 1 : whole;
     }
 
+    /// <summary>The size of a number times 10^scale, which must be whole.</summary>
     private static BigInteger Digits(decimal value, int scale)
     {
         Span<int> bits = stackalloc int[4];

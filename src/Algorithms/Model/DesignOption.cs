@@ -12,7 +12,8 @@ public sealed record DesignOption(string Component, string Name, decimal Price, 
     /// <summary>The most options that a design may have.</summary>
     internal const int Most = 10_000;
 
-    private const decimal Dearest = 1e20m;
+    /// <summary>The highest price, at which the sum of all prices still fits a decimal.</summary>
+    private const decimal MaxPrice = 1e20m;
 
     /// <summary>The capacity of each state, if they are not the component's.</summary>
     public IReadOnlyList<decimal>? Capacities { get; init; }
@@ -33,13 +34,14 @@ public sealed record DesignOption(string Component, string Name, decimal Price, 
             _ when !components.ContainsKey(option.Component) => InputFault.Unknown(option.Component, network).Within("component"),
             _ when !seen.Add((option.Component, option.Name)) =>
                 InputFault.In("name", $"\"{option.Component}\" already has an option \"{option.Name}\". Give each a name of its own."),
-            { Price: < 0 or > Dearest } => InputFault.In("price", Invariant($"it is {option.Price}. Give a price from 0 to 1e20.")),
+            { Price: < 0 or > MaxPrice } => InputFault.In("price", Invariant($"it is {option.Price}. Give a price from 0 to 1e20.")),
             { Capacities: null } => InputFault.OfStates(components[option.Component], option.Probabilities, ", or add \"capacities\""),
             _ when Validation.StatesFault(option.Capacities, option.Probabilities) is { } cause => new InputFault([], cause),
-            _ => Widen(components[option.Component], option.Capacities),
+            _ => AddStates(components[option.Component], option.Capacities),
         });
 
-        InputFault? Widen(Component component, IReadOnlyList<decimal> capacities)
+        // A component gets the capacities of all its options as states, so together they must stay within the limit.
+        InputFault? AddStates(Component component, IReadOnlyList<decimal> capacities)
         {
             states.TryAdd(component.Id, [.. component.Capacities]);
             states[component.Id].UnionWith(capacities);

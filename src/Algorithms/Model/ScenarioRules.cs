@@ -5,10 +5,16 @@ namespace Flowrel;
 /// <summary>The rules that every scenario obeys, whether it came from a file or from code.</summary>
 internal sealed class ScenarioRules(Network network)
 {
-    public const int MostPoints = 100_000, MostDisturbances = 10_000, MostStages = 100;
+    /// <summary>Limits on the points of a curve, the disturbances, and the stages of each. They bound the memory and the time.</summary>
+    private const int MaxPoints = 100_000, MaxDisturbances = 10_000, MaxStages = 100;
 
-    private const decimal Latest = 1e18m, Shortest = 1e-12m;
+    /// <summary>The range of times within which sums of them, and their ratios, still fit a decimal.</summary>
+    private const decimal LatestTime = 1e18m, ShortestTime = 1e-12m;
 
+    /// <summary>The ranges of the parameters within which a duration's quantiles are finite and distinct as doubles.</summary>
+    private const decimal MinShape = 0.05m, MaxShape = 10_000, MaxMu = 50, MinSigma = 0.0001m, MaxSigma = 20;
+
+    /// <summary>The parameters that each distribution of a duration takes.</summary>
     private static readonly Dictionary<string, string[]> Parameters = new()
     {
         ["fixed"] = ["value"],
@@ -24,25 +30,27 @@ internal sealed class ScenarioRules(Network network)
     public InputFault? FaultOf(Scenario scenario) =>
         Length("horizon", scenario.Horizon) ?? Length("step", scenario.Step) ?? scenario switch
         {
-            { Step: { } step } when scenario.Horizon > step * MostPoints => InputFault.In("step", Invariant(
-                $"it makes more than {MostPoints:N0} points, which is the limit. Take a longer one: it does not affect the accuracy.")),
+            { Step: { } step } when scenario.Horizon > step * MaxPoints => InputFault.In("step", Invariant(
+                $"it makes more than {MaxPoints:N0} points, which is the limit. Take a longer one: it does not affect the accuracy.")),
             { Disturbances: null } => InputFault.Missing("disturbances"),
-            { Disturbances.Count: > MostDisturbances } =>
-                InputFault.In("disturbances", Invariant($"there are more than {MostDisturbances:N0}, which is the limit. Group them.")),
+            { Disturbances.Count: > MaxDisturbances } =>
+                InputFault.In("disturbances", Invariant($"there are more than {MaxDisturbances:N0}, which is the limit. Group them.")),
             _ => InputFault.Among("disturbances", scenario.Disturbances, (disturbance, _) => FaultOf(disturbance)),
         };
 
+    /// <summary>The fault of a point in time, which may be 0.</summary>
     private static InputFault? Time(string field, decimal? time) => time switch
     {
         < 0 => InputFault.In(field, Invariant($"it is {time}, and a time cannot be negative. Give 0 or more.")),
-        > Latest => InputFault.In(field, Invariant($"it is {time}, and the limit is 1e18. Use a larger unit of time.")),
+        > LatestTime => InputFault.In(field, Invariant($"it is {time}, and the limit is 1e18. Use a larger unit of time.")),
         _ => null,
     };
 
+    /// <summary>The fault of a length of time, which may not be 0.</summary>
     private static InputFault? Length(string field, decimal? time) => time switch
     {
         < 0 => InputFault.In(field, Invariant($"it is {time}, and a time cannot be negative. Give one above 0.")),
-        < Shortest => InputFault.In(field, Invariant($"it is {time}. Give a time above 0 (at least 1e-12).")),
+        < ShortestTime => InputFault.In(field, Invariant($"it is {time}. Give a time above 0 (at least 1e-12).")),
         _ => Time(field, time),
     };
 
@@ -72,30 +80,40 @@ internal sealed class ScenarioRules(Network network)
                     + $"The distribution {duration.Distribution} takes \"{string.Join("\" and \"", wanted)}\".");
             }
         }
-        return Time("value", duration.Value) ?? Length("mean", duration.Mean) ?? Length("scale", duration.Scale)
-            ?? Range("shape", duration.Shape, 0.05m, 10_000) ?? Range("mu", duration.Mu, -50, 50)
-            ?? Range("sigma", duration.Sigma, 0.0001m, 20) ?? Time("min", duration.Min) ?? Time("max", duration.Max)
-            ?? (duration.Max < duration.Min ? InputFault.In("max", Invariant($"it is {duration.Max}, below \"min\". Swap them.")) : null);
+        if (duration.Max < duration.Min && duration.Max >= 0 && duration.Min <= LatestTime)
+            return InputFault.In("max", Invariant($"it is {duration.Max}, below \"min\". Swap them."));
+        return Time("value", duration.Value)
+            ?? Length("mean", duration.Mean)
+            ?? Length("scale", duration.Scale)
+            ?? Range("shape", duration.Shape, MinShape, MaxShape)
+            ?? Range("mu", duration.Mu, -MaxMu, MaxMu)
+            ?? Range("sigma", duration.Sigma, MinSigma, MaxSigma)
+            ?? Time("min", duration.Min)
+            ?? Time("max", duration.Max);
     }
 
     private InputFault? FaultOf(Disturbance disturbance)
     {
         HashSet<string> seen = [];
+        int lastStage = (disturbance.Stages?.Count ?? 0) - 1;
         return Time("at", disturbance.At) ?? disturbance switch
         {
             { Chance: { } chance and not (>= 0 and <= 1) } =>
                 InputFault.In("chance", Invariant($"it is {chance}. Give a probability from 0 to 1.")),
             { Components: not { Count: > 0 } } => InputFault.In("components", "there are none. List the ids of those that may be hit."),
             { Stages: not { Count: > 0 } } => InputFault.In("stages", "there are none. Give one, such as {\"keeps\": 0}."),
-            { Stages.Count: > MostStages } =>
-                InputFault.In("stages", $"there are more than {MostStages}, which is the limit. Group them."),
-            _ => InputFault.Among("components", disturbance.Components, (id, _) =>
-                    !components.ContainsKey(id) ? InputFault.Unknown(id, network)
-                    : seen.Add(id) ? null
-                    : new InputFault([], $"\"{id}\" is repeated. List it once."))
-                ?? InputFault.Among("stages", disturbance.Stages,
-                    (stage, i) => FaultOf(stage, disturbance, i == disturbance.Stages.Count - 1)),
+            { Stages.Count: > MaxStages } =>
+                InputFault.In("stages", $"there are more than {MaxStages}, which is the limit. Group them."),
+            _ => InputFault.Among("components", disturbance.Components, (id, _) => FaultOfId(id))
+                ?? InputFault.Among("stages", disturbance.Stages, (stage, i) => FaultOf(stage, disturbance, i == lastStage)),
         };
+
+        InputFault? FaultOfId(string id)
+        {
+            if (!components.ContainsKey(id))
+                return InputFault.Unknown(id, network);
+            return seen.Add(id) ? null : new InputFault([], $"\"{id}\" is repeated. List it once.");
+        }
     }
 
     private InputFault? FaultOf(Stage stage, Disturbance disturbance, bool isLast) => stage switch

@@ -5,7 +5,14 @@ namespace Flowrel;
 /// <summary>Finds what a mistyped name was meant to be.</summary>
 internal static class Spelling
 {
+    /// <summary>Comparing takes time in proportion to the square of the length, and nobody types a longer name by hand.</summary>
     private const int LongestCompared = 100;
+
+    /// <summary>Two edits allow for a swapped pair of letters in a short name. A long one may differ in half of its letters.</summary>
+    private const int EditsAlwaysAllowed = 2;
+
+    /// <summary>More suggestions than this would not help.</summary>
+    private const int MaxSuggestions = 3;
 
     /// <summary>A sentence, with a leading space, that offers the nearest known names; empty if none is near.</summary>
     public static string Suggest(string typed, IEnumerable<string> known)
@@ -13,12 +20,13 @@ internal static class Spelling
         if (typed.Length > LongestCompared)
             return "";
         var measure = new Levenshtein(typed.ToUpperInvariant());
-        int farthest = Math.Max(2, typed.Length / 2);
+        int farthest = Math.Max(EditsAlwaysAllowed, typed.Length / 2);
         var near = known.Where(name => Math.Abs(name.Length - typed.Length) <= farthest).Distinct()
             .Select(name => (Name: name, Distance: measure.DistanceFrom(name.ToUpperInvariant())))
-            .Where(match => match.Distance <= farthest).OrderBy(match => match.Distance).Take(3).ToList();
-        return near.Count == 0
-            ? ""
-            : $" Did you mean {string.Join(" or ", near.Where(m => m.Distance == near[0].Distance).Select(m => $"\"{m.Name}\""))}?";
+            .Where(match => match.Distance <= farthest).OrderBy(match => match.Distance).Take(MaxSuggestions).ToList();
+        if (near.Count == 0)
+            return "";
+        IEnumerable<string> nearest = near.Where(match => match.Distance == near[0].Distance).Select(match => $"\"{match.Name}\"");
+        return $" Did you mean {string.Join(" or ", nearest)}?";
     }
 }

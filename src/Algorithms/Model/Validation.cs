@@ -5,7 +5,11 @@ namespace Flowrel;
 /// <summary>The rules that every network obeys, whether it came from a file or from code.</summary>
 internal static class Validation
 {
+    /// <summary>How far probabilities may sum from 1. It lets through values written to six places, such as three of 0.333333.</summary>
     private const double SumTolerance = 1e-6;
+
+    /// <summary>This slack lets a sum of exactly 0.999999, as written, pass however it is rounded in binary.</summary>
+    private const double RoundingSlack = 1 + 1e-8;
 
     /// <summary>Throws at the first fault. A network that is only to be converted may lack terminals.</summary>
     public static void Check(Network network, bool needsTerminals = true)
@@ -53,8 +57,7 @@ internal static class Validation
         }
         if (!ascending && capacities.GroupBy(capacity => capacity).FirstOrDefault(same => same.Count() > 1) is { } repeated)
             return Invariant($"the capacity {repeated.Key} is repeated. List it once, with the sum of its probabilities.");
-        // The slack lets a sum of exactly 0.999999, as written, pass whatever its rounding in binary.
-        return Math.Abs(sum - 1) <= SumTolerance * (1 + 1e-8)
+        return Math.Abs(sum - 1) <= SumTolerance * RoundingSlack
             ? null
             : Invariant($"its probabilities sum to {sum:G10}. They must sum to 1.");
     }
@@ -65,7 +68,7 @@ internal static class Validation
         if (components.Count > Network.MostComponents)
             throw new InputException(
                 Invariant($"the network has {components.Count:N0} components, and the limit is {Network.MostComponents:N0}."));
-        int kinds = Math.Max(1, network.Commodities.Count);
+        int commodities = Math.Max(1, network.Commodities.Count);
         var ids = new HashSet<string>(components.Count);
         for (int i = 0; i < components.Count; i++)
         {
@@ -73,17 +76,18 @@ internal static class Validation
             string? fault = !ids.Add(component.Id)
                 ? "its id is repeated. Give every edge and every unreliable node an id of its own."
                 : StatesFault(component.Capacities, component.Probabilities)
-                    ?? RatesFault("weight", component.Weights, kinds, mayBeZero: false)
-                    ?? RatesFault("cost", component.Costs, kinds, mayBeZero: true);
+                    ?? RatesFault("weight", component.Weights, commodities, mayBeZero: false)
+                    ?? RatesFault("cost", component.Costs, commodities, mayBeZero: true);
             if (fault is not null)
                 throw new InputException($"{(i < network.Edges.Count ? "edge" : "node")} \"{component.Id}\": {fault}") { Component = i };
         }
     }
 
-    private static string? RatesFault(string name, IReadOnlyList<decimal> rates, int kinds, bool mayBeZero)
+    /// <summary>What is wrong with a component's weights or costs, or null.</summary>
+    private static string? RatesFault(string name, IReadOnlyList<decimal> rates, int commodities, bool mayBeZero)
     {
-        if (rates.Count > 1 && rates.Count != kinds)
-            return $"it has {rates.Count} {name}s. Give one number, or one for each commodity ({kinds}).";
+        if (rates.Count > 1 && rates.Count != commodities)
+            return $"it has {rates.Count} {name}s. Give one number, or one for each commodity ({commodities}).";
         foreach (decimal rate in rates)
         {
             if (rate < 0 || (rate == 0 && !mayBeZero))
@@ -92,6 +96,7 @@ internal static class Validation
         return null;
     }
 
+    /// <param name="place">The start of any message, which names the commodity if there is one.</param>
     private static void CheckTerminals(
         string place, IReadOnlyList<Terminal> sources, IReadOnlyList<Terminal> sinks, HashSet<string> nodes, bool needed)
     {

@@ -5,9 +5,13 @@ namespace Flowrel.Numerics;
 /// <summary>The sum of some samples and the sum of their squares.</summary>
 internal record struct Moments(double Sum, double Squares)
 {
-    /// <summary>How many samples of equal size they are worth (Kish).</summary>
+    /// <summary>Kish's effective sample size: how many samples of equal weight would say as much.</summary>
     public readonly double Worth => Squares > 0 ? Sum * Sum / Squares : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(double sample) => (Sum, Squares) = (Sum + sample, Squares + (sample * sample));
+    public void Add(double sample)
+    {
+        Sum += sample;
+        Squares += sample * sample;
+    }
 }

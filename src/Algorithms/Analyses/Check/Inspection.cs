@@ -22,31 +22,26 @@ public static class Inspection
         request.Check(network);
         var prepared = new PreparedNetwork(request.Override(network));
         Network asked = prepared.Network;
-        PreparedNetwork[] alone = prepared.IsPlain ? [prepared] : [.. Alone(asked).Select(one => new PreparedNetwork(one))];
-        decimal maxFlow = Decimals.Trim(alone.Max(one => one.TopFlow * one.Unit));
-        List<string> warnings = [.. NetworkWarnings.InFlow(prepared, alone), .. NetworkWarnings.InComponents(asked)];
+        PreparedNetwork[] byTerminals = prepared.IsPlain ? [prepared] : PlainByTerminals(asked);
+        decimal maxFlow = Decimals.Trim(byTerminals.Max(plain => plain.TopFlow * plain.Unit));
+        List<string> warnings = [.. NetworkWarnings.InFlow(prepared, byTerminals), .. NetworkWarnings.InComponents(asked)];
 
         bool named = DemandLevels.AreNamed(asked, request);
         IReadOnlyList<Demand>? demands = (named ? DemandLevels.For(prepared, request) : DemandLevels.All(prepared))?.Demands;
         if (demands is null)
         {
-            demands = [Demand.Of(Decimals.Trim(alone[0].Unit * (alone[0].TopFlow / 2)))];
-            warnings.Add(Invariant(
-                $"There are more than {DemandLevels.Most:N0} levels, so analyses need --demand. The prediction is for half the maximum flow."));
+            demands = [Demand.Of(Decimals.Trim(byTerminals[0].Unit * (byTerminals[0].TopFlow / 2)))];
+            warnings.Add(Invariant($"There are more than {DemandLevels.Most:N0} levels, so analyses need --demand. ")
+                + "The prediction is for half the maximum flow.");
         }
-        long memory = MemoryLimit.Resolve(request.Memory);
-        var driver = new LocalDriver(request.Threads ?? Environment.ProcessorCount, memory, null, cancellation);
-        // The request's time is what the prediction is about. It is no limit on making it.
-        var session = new Session(driver, memory, Deadline: null, cancellation);
-        PreparedNetwork solved = prepared.IsPlain ? prepared : PreparedNetwork.For(network, request);
-        var outlook = MethodPlan.For(solved, demands, request.UnionMethod(), request.Time ?? WorkSteps.UsualSeconds, session);
-        cancellation.ThrowIfCancellationRequested();
-        if (named)
-            warnings.InsertRange(0, NetworkWarnings.InDemands(solved, demands, outlook, cancellation));
 
-        Prediction[] levels = [.. demands.Select((demand, i) => outlook.Attempts[i] is [var first, ..]
-            ? new Prediction(demand, first.Method, first.Fit == Fit.Likely ? true : null, outlook.Widths[i], first.Forecast?.Seconds, (first.Forecast as SweepForecast)?.Bytes)
-            : new Prediction(demand, NoExactMethod, false, outlook.Widths[i], null, null))];
+        // The methods see the network with its commodities pooled, where that is possible.
+        PreparedNetwork solved = prepared.IsPlain ? prepared : PreparedNetwork.For(network, request);
+        MethodPlan plan = Plan(solved, demands, request, cancellation);
+        if (named)
+            warnings.InsertRange(0, NetworkWarnings.InDemands(solved, demands, plan, cancellation));
+
+        Prediction[] levels = [.. demands.Select((demand, i) => Predict(demand, plan.Attempts[i].FirstOrDefault(), plan.Widths[i]))];
         return new()
         {
             Name = network.Name,
@@ -63,10 +58,35 @@ public static class Inspection
         };
     }
 
-    /// <summary>For each commodity, a plain network between its terminals.</summary>
-    private static IEnumerable<Network> Alone(Network network)
+    private static MethodPlan Plan(
+        PreparedNetwork prepared, IReadOnlyList<Demand> demands, ReliabilityRequest request, CancellationToken cancellation)
+    {
+        long memory = MemoryLimit.Resolve(request.Memory);
+        var driver = new LocalDriver(request.Threads ?? Environment.ProcessorCount, memory, null, cancellation);
+        // The request's time is what the prediction is about. It is no limit on making it.
+        var session = new Session(driver, memory, Deadline: null, cancellation);
+        var plan = MethodPlan.For(prepared, demands, request.UnionMethod(), request.Time ?? WorkSteps.UsualSeconds, session);
+        cancellation.ThrowIfCancellationRequested();
+        return plan;
+    }
+
+    /// <param name="first">The exact method that would be tried first, if any.</param>
+    private static Prediction Predict(Demand demand, PlannedMethod? first, int? width)
+    {
+        if (first is null)
+            return new(demand, NoExactMethod, Exact: false, width, null, null);
+        bool? exact = first.Fit == Fit.Likely ? true : null;
+        return new(demand, first.Method, exact, width, first.Forecast?.Seconds, (first.Forecast as SweepForecast)?.Bytes);
+    }
+
+    /// <summary>For each pair of terminals that a commodity has, the network between them without weights or a budget.</summary>
+    private static PreparedNetwork[] PlainByTerminals(Network network)
     {
         Network plain = DemandLevels.Unweighted(network) with { Commodities = [] };
-        return network.Terminals().Distinct().Select(ends => plain with { Sources = ends.Sources, Sinks = ends.Sinks });
+        return
+        [
+            .. network.Terminals().Distinct()
+                .Select(ends => new PreparedNetwork(plain with { Sources = ends.Sources, Sinks = ends.Sinks })),
+        ];
     }
 }

@@ -23,6 +23,7 @@ public static class Analysis
         CancellationToken cancellation = default)
         where TResult : Result => (TResult)RunHere(network, request, progress, vectors, cancellation);
 
+    /// <summary>Checks and answers a request of any kind on this machine's threads.</summary>
     internal static Result RunHere(
         Network network, Request request, IProgress<AnalysisProgress>? progress, Action<VectorBlock>? vectors,
         CancellationToken cancellation)
@@ -33,7 +34,7 @@ public static class Analysis
         return Run(network, request.WithSeed(), new Session(driver, memory, request.Time, cancellation) { Output = vectors });
     }
 
-    /// <summary>Answers a checked and settled request under any driver.</summary>
+    /// <summary>Answers a request under any driver. It has been checked, and has its seed.</summary>
     internal static Result Run(Network network, Request request, Session session)
     {
         long start = Stopwatch.GetTimestamp();

@@ -9,15 +9,20 @@ namespace Flowrel.Analyses;
 /// <param name="AreAll">Whether none was named, so that these are all the flows above 0 that the network can have, ascending.</param>
 internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
 {
+    /// <summary>The most demands in one result. Each may take a search of its own, and nobody reads a longer table.</summary>
     public const int Most = 1000;
 
-    /// <summary>The effort spent on finding which flows occur. Past it, every multiple of the capacities' unit counts as a level.</summary>
-    private const long MostTables = 3_000_000;
+    /// <summary>
+    /// The tables that a sweep may spend on finding which flows occur: a fraction of a second. Past them, every multiple of the
+    /// capacities' unit counts as a level.
+    /// </summary>
+    private const long MaxTables = 3_000_000;
 
     /// <summary>Whether the request or the network names a demand. If neither does, all levels are meant.</summary>
     public static bool AreNamed(Network network, Request request) =>
         request.Demands is { Count: > 0 } || network.Demand is not null || network.Commodities.Count > 0;
 
+    /// <summary>The demands of the request, or else the network's own, or else all levels.</summary>
     public static DemandLevels For(PreparedNetwork prepared, Request request)
     {
         Network network = prepared.Network;
@@ -25,12 +30,17 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
         if (request.Demands is { Count: > Most })
             throw new InputException(Invariant($"--demand names {request.Demands.Count:N0} levels, and the limit is {Most:N0}."));
         if (request.Demands is { Count: > 0 } asked)
-            return new([.. Arrays.Create(asked.Count, i => new Demand([Decimals.Trim(asked[i])], byCommodity))
-                .DistinctBy(demand => demand.ToString())], false);
+        {
+            Demand[] demands = Arrays.Create(asked.Count, i => new Demand([Decimals.Trim(asked[i])], byCommodity));
+            return new([.. demands.DistinctBy(demand => demand.ToString())], AreAll: false);
+        }
         if (byCommodity)
-            return new([new Demand([.. network.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))], true)], false);
+        {
+            decimal[] amounts = [.. network.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))];
+            return new([new Demand(amounts, ByCommodity: true)], AreAll: false);
+        }
         if (network.Demand is { } own)
-            return new([Demand.Of(Decimals.Trim(own))], false);
+            return new([Demand.Of(Decimals.Trim(own))], AreAll: false);
         return All(prepared) ?? throw new InputException(
             Invariant($"the network can carry more than {Most:N0} different levels. Choose some with --demand, such as 3, 1..5 or 2,4."));
     }
@@ -38,42 +48,61 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     /// <summary>Every level of a network without commodities, or null if there are too many. With no path, the one level is 1.</summary>
     public static DemandLevels? All(PreparedNetwork prepared)
     {
-        PreparedNetwork plain = prepared.IsPlain ? prepared : new(Unweighted(prepared.Network));
-        Problem problem = plain.At(Demand.Of(0)) with { Demand = plain.TopFlow };
-        if (plain.TopFlow == 0)
-            return new([Demand.Of(1)], true);
-        if (!prepared.IsPlain)
-            return TrafficScaling.IsWhole(prepared.Network) ? Steps(1, MostUnits(prepared), 1) : Steps(1, plain.TopFlow, plain.Unit);
-        // A flow rises by at most 1 when a link does, so where no states have gaps it takes every value between its ends.
-        if (problem.Links.All(link => link.Top - link.Bottom < link.Capacities.Length)
-            || FrontierSweep.Flows(problem, MostTables) is not { } flows)
-            return Steps(Math.Max(1, MaxFlow.Between(problem, link => link.Bottom, plain.TopFlow)), plain.TopFlow, plain.Unit);
-        flows.Remove(0);
-        return Listed(flows.Count, i => flows[i] * plain.Unit);
+        if (prepared.IsPlain)
+            return prepared.TopFlow == 0 ? OnlyOne() : AllFlows(prepared);
+        var unweighted = new PreparedNetwork(Unweighted(prepared.Network));
+        if (unweighted.TopFlow == 0)
+            return OnlyOne();
+        return TrafficScaling.IsWhole(prepared.Network)
+            ? Multiples(1, MaxWholeUnits(prepared), 1)
+            : Multiples(1, unweighted.TopFlow, unweighted.Unit);
+
+        static DemandLevels OnlyOne() => new([Demand.Of(1)], AreAll: true);
     }
 
     /// <summary>The mean of the maximum flow, from the reliability at each level; null unless these are all levels.</summary>
     public double? ExpectedFlow(IReadOnlyList<double> reliabilities)
     {
+        if (!AreAll)
+            return null;
         double mean = 0;
-        for (int i = 0; AreAll && i < Demands.Count; i++)
-            mean += (double)(Demands[i].Amounts[0] - (i == 0 ? 0 : Demands[i - 1].Amounts[0])) * reliabilities[i];
-        return AreAll ? mean : null;
+        decimal below = 0;
+        for (int i = 0; i < Demands.Count; i++)
+        {
+            mean += (double)(Demands[i].Amounts[0] - below) * reliabilities[i];
+            below = Demands[i].Amounts[0];
+        }
+        return mean;
     }
 
-    private static DemandLevels? Steps(long first, long last, decimal unit) => Listed(last - first + 1, i => (first + i) * unit);
+    /// <summary>Every value above 0 that the maximum flow of a plain network can have.</summary>
+    private static DemandLevels? AllFlows(PreparedNetwork plain)
+    {
+        Problem problem = plain.At(Demand.Of(0)) with { Demand = plain.TopFlow };
+        // A flow rises by at most 1 when a link does, so where no states have gaps it takes every value between its ends.
+        bool hasGaps = !problem.Links.All(link => link.Top - link.Bottom < link.Capacities.Length);
+        if (hasGaps && FrontierSweep.Flows(problem, MaxTables) is { } flows)
+        {
+            flows.Remove(0);
+            return Listed(flows.Count, i => flows[i] * plain.Unit);
+        }
+        long bottomFlow = MaxFlow.Between(problem, link => link.Bottom, plain.TopFlow);
+        return Multiples(Math.Max(1, bottomFlow), plain.TopFlow, plain.Unit);
+    }
+
+    private static DemandLevels? Multiples(long first, long last, decimal unit) => Listed(last - first + 1, i => (first + i) * unit);
 
     private static DemandLevels? Listed(long count, Func<int, decimal> level) =>
-        count <= Most ? new(Arrays.Create((int)count, i => Demand.Of(Decimals.Trim(level(i)))), true) : null;
+        count <= Most ? new(Arrays.Create((int)count, i => Demand.Of(Decimals.Trim(level(i)))), AreAll: true) : null;
 
     /// <summary>The most whole units of one weighted commodity that pass at the top states, whatever they cost; at least 1.</summary>
-    private static long MostUnits(PreparedNetwork prepared)
+    private static long MaxWholeUnits(PreparedNetwork prepared)
     {
         Problem problem = prepared.At(Demand.Of(1));
-        CommodityFlow load = problem.Traffic!.Commodities[0];
-        var flow = new MaxFlow(problem, load.Source, load.Sink);
+        CommodityFlow commodity = problem.Traffic!.Commodities[0];
+        var flow = new MaxFlow(problem, commodity.Source, commodity.Sink);
         for (int link = 0; link < problem.Links.Length; link++)
-            flow.SetCapacity(link, problem.Links[link].Top / load.Weights[link]);
+            flow.SetCapacity(link, problem.Links[link].Top / commodity.Weights[link]);
         return Math.Max(1, flow.Augment(Most + 1));
     }
 

@@ -6,16 +6,16 @@ using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>The one way from a user's network to the problems that methods solve, and from their vectors back.</summary>
+/// <summary>Turns a user's network into the problems that methods solve, and their vectors back into the user's terms.</summary>
 internal sealed class PreparedNetwork
 {
-    /// <summary>Past so many components in all levels together, reducing each level would cost more time and memory than it saves.</summary>
+    /// <summary>Past so many components in all levels together, reducing each level costs too much time and memory.</summary>
     private const long MaxComponentsReduced = 40_000;
 
-    private readonly Topology wiring;
+    private readonly Topology topology;
     private readonly Problem? plain;
     private readonly bool pooled;
-    private long? mostFlow;
+    private long? topFlow;
     private decimal[][]? capacities;
 
     /// <param name="network">It has passed <see cref="Validation.Check"/>.</param>
@@ -33,16 +33,16 @@ internal sealed class PreparedNetwork
         Components = network.Components();
         ProblemFeatures declared = Problems.Features.Declared(network);
         bool mayBePlain = (declared & ~ProblemFeatures.WholeUnits) == ProblemFeatures.None;
-        wiring = new Topology(network, joinTerminals: mayBePlain);
-        decimal unit = UnscaledLink.CommonUnit(wiring.Wires);
+        topology = new Topology(network, joinTerminals: mayBePlain);
+        decimal unit = UnscaledLink.CommonUnit(topology.Wires);
         Unit = unit > 0 ? unit : 1;
 
         // On whole capacities some maximum flow is whole, so whole units are no constraint. On others, cuts would count the fractions.
         Features = mayBePlain && decimal.IsInteger(Unit) ? ProblemFeatures.None : declared;
         if (IsPlain)
-            plain = new Problem(wiring.Nodes, [.. wiring.Wires.Select(link => link.ToLink(Unit))], 0);
+            plain = new Problem(topology.Nodes, [.. topology.Wires.Select(link => link.ToLink(Unit))], 0);
         else if (mayBePlain)
-            wiring = new Topology(network, joinTerminals: false);
+            topology = new Topology(network, joinTerminals: false);
     }
 
     public Network Network { get; }
@@ -59,24 +59,25 @@ internal sealed class PreparedNetwork
     public decimal Unit { get; }
 
     /// <summary>For a plain network, the maximum flow with every component in its top state, in units.</summary>
-    public long TopFlow => mostFlow ??= MaxFlow.Between(plain!, link => link.Top, Problem.MaxCapacity) is < Problem.MaxCapacity and var flow
-        ? flow
-        : throw UnscaledLink.TooFine("the maximum flow");
+    public long TopFlow => topFlow ??= FindTopFlow();
 
     /// <summary>Each component's capacities, ascending: what the state numbers of its link stand for.</summary>
     public decimal[][] Capacities =>
         capacities ??= [.. Components.Select(component =>
             Array.ConvertAll(component.Ascending(), state => Decimals.Trim(component.Capacities[state])))];
 
+    /// <summary>The network as a request asks about it.</summary>
     public static PreparedNetwork For(Network network, Request request) => new(request.Override(network), request.PoolsCommodities);
 
     /// <summary>The problem at one demand. The links are the same, in the same order, at every demand.</summary>
     public Problem At(Demand demand)
     {
         if (plain is null)
-            return TrafficScaling.Scale(Network, wiring, demand);
+            return TrafficScaling.Scale(Network, topology, demand);
         decimal amount = pooled ? CommodityPooling.Amount(Network, demand) : demand.Amounts[0];
-        return plain with { Demand = (long)BigInteger.Min(Decimals.Divide(amount, Unit, roundUp: true), TopFlow + 1) };
+        BigInteger units = Decimals.Divide(amount, Unit, roundUp: true);
+        // All demands above the top flow fail alike, and the least of them cannot overflow.
+        return plain with { Demand = (long)BigInteger.Min(units, TopFlow + 1) };
     }
 
     /// <summary>A level for each demand, for the methods that bound or estimate.</summary>
@@ -90,8 +91,8 @@ internal sealed class PreparedNetwork
     /// <param name="restAtTop">Where components that no path uses stand: at the bottom in a d-MP, at the top in a d-MC.</param>
     public VectorBlock ToVectors(Demand demand, VectorRows states, bool restAtTop)
     {
-        int[] owners = Arrays.Create(wiring.Wires.Count, link => wiring.Wires[link].Component);
-        if (owners.Length == Components.Count && Array.IndexOf(owners, -1) < 0)
+        int[] componentOf = Arrays.Create(topology.Wires.Count, link => topology.Wires[link].Component);
+        if (componentOf.Length == Components.Count && Array.IndexOf(componentOf, -1) < 0)
             return new VectorBlock(demand, Capacities, states);
         ushort[] rest = Array.ConvertAll(Capacities, declared => (ushort)(restAtTop ? declared.Length - 1 : 0));
         var vectors = new VectorRows(rest.Length, states.Count);
@@ -99,9 +100,15 @@ internal sealed class PreparedNetwork
         {
             Span<ushort> from = states[row], to = vectors.Append();
             rest.CopyTo(to);
-            for (int link = 0; link < owners.Length && owners[link] >= 0; link++)
-                to[owners[link]] = from[link];
+            for (int link = 0; link < componentOf.Length && componentOf[link] >= 0; link++)
+                to[componentOf[link]] = from[link];
         }
         return new VectorBlock(demand, Capacities, vectors);
+    }
+
+    private long FindTopFlow()
+    {
+        long flow = MaxFlow.Between(plain!, link => link.Top, Problem.MaxCapacity);
+        return flow < Problem.MaxCapacity ? flow : throw UnscaledLink.TooFine("the maximum flow");
     }
 }

@@ -33,7 +33,7 @@ public abstract record Request
     /// <summary>The most seconds to take.</summary>
     public double? Time { get; init; }
 
-    /// <summary>Whether the answer is a probability of the whole network, from a method that may use <see cref="CommodityPooling"/>.</summary>
+    /// <summary>Whether <see cref="CommodityPooling"/> may be used, since only a probability of the whole network is wanted.</summary>
     internal virtual bool PoolsCommodities => false;
 
     /// <summary>The methods that answer this question.</summary>
@@ -61,10 +61,10 @@ public abstract record Request
         CheckMethod(asked, Methods, Method);
     }
 
-    /// <summary>This request with everything fixed that would otherwise differ between two runs, such as a seed.</summary>
+    /// <summary>This request with a random seed drawn if it needs one, so that running it again gives the same result.</summary>
     internal virtual Request WithSeed() => this;
 
-    /// <summary>Answers a request that has passed <see cref="Check"/> and is settled.</summary>
+    /// <summary>Answers a request that has passed <see cref="Check"/> and has its seed.</summary>
     internal abstract Result AnswerAny(Network network, Session session);
 
     /// <summary>Throws if a method is unknown, or cannot take what the network has.</summary>
@@ -81,16 +81,16 @@ public abstract record Request
     /// <summary>The network with this request's budget and commodity demands in place of its own.</summary>
     internal Network Override(Network network)
     {
-        int kinds = network.Commodities.Count;
-        if (Demands is { Count: > 0 } && (kinds > 1 || Commodities is not null))
+        int declared = network.Commodities.Count;
+        if (Demands is { Count: > 0 } && (declared > 1 || Commodities is not null))
             throw new InputException("--demand is for a single commodity. Give a demand for each with --commodities, such as 3,3.");
-        if (Demands is { Count: > 0 } && kinds == 1 && !Demands.All(decimal.IsInteger))
+        if (Demands is { Count: > 0 } && declared == 1 && !Demands.All(decimal.IsInteger))
             throw new InputException("--demand must be a whole number, since the network's commodity moves in whole units.");
-        if (Commodities is not null && Commodities.Count != kinds)
+        if (Commodities is not null && Commodities.Count != declared)
         {
-            throw new InputException(kinds == 0
+            throw new InputException(declared == 0
                 ? "--commodities gives the demands of a network's \"commodities\", and this one has none. Use --demand."
-                : $"--commodities gives {Commodities.Count} demands, and the network has {kinds} commodities. Give one for each.");
+                : $"--commodities gives {Commodities.Count} demands, and the network has {declared} commodities. Give one for each.");
         }
         return network with
         {

@@ -1,11 +1,13 @@
 namespace Flowrel.Analyses;
 
-/// <summary>For the analyses that ask about a single demand.</summary>
+/// <summary>Checks and finds the demand of an analysis that takes just one.</summary>
 internal static class SingleDemand
 {
+    /// <param name="analysis">The name of its command, for the message.</param>
     public static void Check(string analysis, Network network, Request request)
     {
-        if (request.Demands?.Distinct().Count() is > 1 and var count)
+        int count = request.Demands?.Distinct().Count() ?? 0;
+        if (count > 1)
             throw new InputException($"--demand names {count} levels, and {analysis} takes one. Run it once for each.");
         if (!DemandLevels.AreNamed(network, request))
             throw new InputException($"{analysis} needs a demand, and the network has none. Give one with --demand.");

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Numerics;
 using Flowrel.Analyses;
 using Flowrel.Execution;
+using Flowrel.Problems;
 using static System.FormattableString;
 
 namespace Flowrel;
@@ -47,10 +48,7 @@ public abstract record VectorsRequest : Request<VectorsResult>
         IReadOnlyList<Demand> demands = DemandLevels.For(prepared, this).Demands;
         string[] ids = [.. prepared.Components.Select(component => component.Id)];
         BigInteger held = 0;
-        Listing[] levels = [.. demands.Select(demand =>
-            Count ? Listing.Counted(prepared.At(demand))
-            : session.Output is { } output ? Listing.Streamed(prepared.At(demand), rows => output(Block(demand, rows)))
-            : Listing.Held(prepared.At(demand), Reserve, Most))];
+        Listing[] levels = [.. demands.Select(ListingAt)];
 
         string method = Find(levels, session with { TimeoutAdvice = Count ? "try another --method" : "only count them with --count" });
         VectorList?[] lists = [.. levels.Select((level, i) => level.Kept is { } rows ? new VectorList(Block(demands[i], rows)) : null)];
@@ -63,6 +61,16 @@ public abstract record VectorsRequest : Request<VectorsResult>
             Sets = Binary ? lists[0]?.Select(vector => ids.Where((_, i) => vector[i] == 1).ToArray()).ToArray() : null,
             Abridged = !Count && session.Output is null && lists.Contains(null),
         };
+
+        Listing ListingAt(Demand demand)
+        {
+            Problem problem = prepared.At(demand);
+            if (Count)
+                return Listing.Counted(problem);
+            if (session.Output is { } output)
+                return Listing.Streamed(problem, rows => output(Block(demand, rows)));
+            return Listing.Held(problem, Reserve, Most);
+        }
 
         VectorBlock Block(Demand demand, VectorRows states)
         {
@@ -77,10 +85,11 @@ public abstract record VectorsRequest : Request<VectorsResult>
             return new VectorBlock(demand, block.Capacities, members);
         }
 
-        // Whoever reads the result holds a decimal for each capacity.
+        // The limit allows for the caller, who will hold a decimal for each capacity.
         void Reserve(BigInteger more)
         {
-            if ((held += more) * ids.Length > Math.Min(session.Memory / sizeof(decimal), int.MaxValue / sizeof(ushort)))
+            held += more;
+            if (held * ids.Length > Math.Min(session.Memory / sizeof(decimal), int.MaxValue / sizeof(ushort)))
             {
                 throw new LimitException(
                     Invariant($"{held:N0} vectors or more do not fit in {MemoryLimit.Describe(session.Memory)} of memory. ")
@@ -108,6 +117,7 @@ public abstract record VectorsRequest : Request<VectorsResult>
             Demand = 1,
         };
 
+        // A graph has one set of sources and one of sinks, so all commodities must agree on them.
         Terminal[] Shared(IReadOnlyList<Terminal> usual, Func<Commodity, IReadOnlyList<Terminal>> own)
         {
             string[][] sides = [.. network.Commodities.Select(own).Select(side => side.Count > 0 ? side : usual).DefaultIfEmpty(usual)

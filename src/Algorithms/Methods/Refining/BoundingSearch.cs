@@ -3,9 +3,10 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Refining;
 
-/// <summary>A search that proves nothing until it ends. Its progress shows what earlier rounds have.</summary>
+/// <summary>A search that proves nothing until it ends, so its progress shows the bounds of earlier rounds.</summary>
 internal abstract record BoundingSearch : Search
 {
+    /// <summary>What earlier rounds have proven.</summary>
     [WireName("known")]
     public ReliabilityBounds Known { get; init; } = ReliabilityBounds.Unknown;
 

@@ -10,7 +10,7 @@ namespace Flowrel.Formats;
 /// <summary>Requests and results as JSON: the form that <c>--json</c> prints and that a cluster takes and gives.</summary>
 public static class AnalysisJson
 {
-    /// <summary>Each analysis under the name of its command.</summary>
+    /// <summary>The command of each analysis, with the types of its request and its result.</summary>
     internal static readonly IReadOnlyList<(string Command, Type Request, Type Result)> Analyses =
     [
         ("reliability", typeof(ReliabilityRequest), typeof(ReliabilityResult)),
@@ -33,7 +33,10 @@ public static class AnalysisJson
     internal static void Write(CheckResult result, Stream stream) =>
         JsonSerializer.Serialize(stream, result, AnalysisJsonContext.Default.CheckResult);
 
-    /// <summary>Does ahead of time the slow first part of writing a command's result.</summary>
+    /// <summary>
+    /// Warms up the serializer for a command's result. Its first use is slow, so this loads the result's metadata and writes a
+    /// dummy result to nowhere.
+    /// </summary>
     internal static void Prepare(string command)
     {
         for (int i = 0; i < Analyses.Count; i++)
@@ -45,11 +48,12 @@ public static class AnalysisJson
     }
 }
 
+/// <summary>The generated metadata of every request and result, so that serializing them needs no reflection.</summary>
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     GenerationMode = JsonSourceGenerationMode.Metadata,
-    Converters = [typeof(DemandConverter), typeof(IntegerConverter)])]
+    Converters = [typeof(DemandConverter), typeof(BigIntegerConverter)])]
 [JsonSerializable(typeof(ReliabilityRequest))]
 [JsonSerializable(typeof(ReliabilityResult))]
 [JsonSerializable(typeof(PathsRequest))]
@@ -68,7 +72,7 @@ public static class AnalysisJson
 [JsonSerializable(typeof(CheckResult))]
 internal sealed partial class AnalysisJsonContext : JsonSerializerContext;
 
-/// <summary>A demand is a number, or a list where the network has commodities.</summary>
+/// <summary>Reads and writes a demand as a number, or as a list where the network has commodities.</summary>
 internal sealed class DemandConverter : JsonConverter<Demand>
 {
     public override Demand Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
@@ -85,8 +89,8 @@ internal sealed class DemandConverter : JsonConverter<Demand>
         writer.WriteRawValue(value.ByCommodity ? $"[{value}]" : value.ToString(), skipInputValidation: true);
 }
 
-/// <summary>A count is a JSON number with all its digits.</summary>
-internal sealed class IntegerConverter : JsonConverter<BigInteger>
+/// <summary>Reads and writes a count of any size as a JSON number with all its digits.</summary>
+internal sealed class BigIntegerConverter : JsonConverter<BigInteger>
 {
     public override BigInteger Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => BigInteger.Parse(
         Encoding.UTF8.GetString(reader.HasValueSequence ? reader.ValueSequence.ToArray() : reader.ValueSpan), CultureInfo.InvariantCulture);

@@ -31,7 +31,7 @@ public static class NetworkFile
     public static void WriteJson(Network network, Stream stream)
     {
         ArgumentNullException.ThrowIfNull(network);
-        using var text = new StreamWriter(stream, leaveOpen: true, bufferSize: 1 << 14);
+        using var text = new StreamWriter(stream, leaveOpen: true, bufferSize: InputFile.TextBufferSize);
         new NetworkJsonWriter(text).Write(network);
     }
 
@@ -50,18 +50,18 @@ public static class NetworkFile
     /// <summary>Reads network JSON and no other format.</summary>
     internal static Network ReadJson(ReadOnlyMemory<byte> bytes, string name)
     {
-        var draft = new Draft(new InputFile(name, bytes), new ReadOptions());
-        NetworkJson.Read(draft);
-        return Completion.Finish(draft);
+        var draft = new NetworkDraft(new InputFile(name, bytes), new ReadOptions());
+        NetworkJsonReader.Read(draft);
+        return NetworkBuilder.Build(draft);
     }
 
     private static Network Read(InputFile file, ReadOptions options)
     {
-        var draft = new Draft(file, options);
+        var draft = new NetworkDraft(file, options);
         try
         {
-            Readers.Fill(draft);
-            return Completion.Finish(draft);
+            Readers.Read(draft);
+            return NetworkBuilder.Build(draft);
         }
         catch (OverflowException)
         {

@@ -4,19 +4,27 @@ using static System.FormattableString;
 
 namespace Flowrel.Formats;
 
-/// <summary>The values of options, as people type them. Each takes the option's name for its error.</summary>
+/// <summary>Parses the values of options as people type them. Each method takes the option's name, to put in its error.</summary>
 internal static class Quantities
 {
+    /// <summary>A larger size is cut to this, which is far beyond any memory and still fits in a long.</summary>
+    private const long MaxBytes = 1L << 62;
+
     public static decimal Number(string text, string option) =>
         decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
             ? number
             : throw new InputException($"{option}: \"{text}\" is not a number. Write it like 3, 2.5 or 1e6.");
 
-    public static long Whole(string text, string option) =>
-        Number(text, option) is >= 0 and <= long.MaxValue and var number && decimal.IsInteger(number)
-            ? (long)number
-            : throw new InputException($"{option}: \"{text}\" is not a whole number from 0 to {long.MaxValue}.");
+    /// <summary>A whole number that is 0 or more. It may be written like 1e6.</summary>
+    public static long Whole(string text, string option)
+    {
+        decimal number = Number(text, option);
+        if (number is >= 0 and <= long.MaxValue && decimal.IsInteger(number))
+            return (long)number;
+        throw new InputException($"{option}: \"{text}\" is not a whole number from 0 to {long.MaxValue}.");
+    }
 
+    /// <summary>Numbers between commas.</summary>
     public static decimal[] Numbers(string text, string option) => [.. text.Split(',').Select(part => Number(part, option))];
 
     /// <summary>Numbers and ranges in steps of 1, between commas: <c>3</c>, <c>1..5</c>, <c>2,4</c>.</summary>
@@ -25,11 +33,12 @@ internal static class Quantities
         List<decimal> demands = [];
         foreach (string part in text.Split(','))
         {
-            // "1,500" may mean one demand or two, and nobody writes a second demand with a leading zero.
-            if (demands.Count > 0 && part.Length == 3 && part[0] == '0' && part.All(char.IsAsciiDigit))
+            // "1,500" may mean two demands, but "1,050" has a thousands separator: nobody writes a demand with a leading zero.
+            if (demands.Count > 0 && part.Length == LocalisedNumber.GroupDigits && part[0] == '0' && part.All(char.IsAsciiDigit))
                 throw new InputException($"{option}: commas separate demands, so write \"{text}\" without a thousands separator.");
             string[] ends = part.Split("..", 2);
-            (decimal first, decimal last) = (Number(ends[0], option), Number(ends[^1], option));
+            decimal first = Number(ends[0], option);
+            decimal last = Number(ends[^1], option);
             if (first < 0)
                 throw new InputException($"{option}: \"{part}\" is negative. A demand is 0 or more.");
             if (last < first)
@@ -47,9 +56,9 @@ internal static class Quantities
     {
         string size = text.Trim().ToUpperInvariant().TrimEnd('B').TrimEnd('I');
         int power = size.Length == 0 ? 0 : "KMGT".IndexOf(size[^1], StringComparison.Ordinal) + 1;
-        return double.TryParse(power > 0 ? size[..^1] : size, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-            && number > 0
-            ? (long)Math.Min(number * Math.Pow(1024, power), 1L << 62)
-            : throw new InputException($"{option}: \"{text}\" is not a size. Write it like 4GB or 512MB.");
+        string digits = power > 0 ? size[..^1] : size;
+        if (double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && number > 0)
+            return (long)Math.Min(number * Math.Pow(1024, power), MaxBytes);
+        throw new InputException($"{option}: \"{text}\" is not a size. Write it like 4GB or 512MB.");
     }
 }

@@ -53,7 +53,7 @@ public sealed record ReadOptions
     /// </summary>
     public IReadOnlyList<double>? States { get; init; }
 
-    /// <summary>In place of <see cref="States"/>: the chance that such an edge has its full capacity. Otherwise it has none.</summary>
+    /// <summary>In place of <see cref="States"/>: the chance that such an edge has its full capacity. Otherwise it has 0.</summary>
     public decimal? Availability { get; init; }
 
     /// <summary>The column or attribute that holds capacities. Default: <c>capacity</c>, or the format's own.</summary>
@@ -76,6 +76,6 @@ public sealed record ReadOptions
     /// <summary>Receives a sentence for each thing that was assumed or left out in reading.</summary>
     public Action<string>? Notes { get; init; }
 
-    /// <summary>Off for a network that is only to be converted.</summary>
+    /// <summary>Whether the network must have a source and a sink. One that is only to be converted need not.</summary>
     internal bool NeedsTerminals { get; init; } = true;
 }

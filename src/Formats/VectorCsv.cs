@@ -9,13 +9,20 @@ namespace Flowrel.Formats;
 /// <remarks>Every block is in the stream when <see cref="Write"/> returns. The stream stays the caller's to close.</remarks>
 public sealed class VectorCsv
 {
-    private readonly Stream stream;
-    private byte[] buffer = new byte[1 << 18];
+    /// <summary>Rows are gathered in a buffer of this size, so that the stream gets few, large writes.</summary>
+    private const int BufferBytes = 1 << 18;
 
-    // For each component and state, a comma and the capacity.
-    private byte[][][] cells = [];
+    private readonly Stream stream;
+    private byte[] buffer = new byte[BufferBytes];
+
+    // For each component and state, the UTF-8 of a comma and the capacity, and the capacities from which that was made.
+    private byte[][][] cellTexts = [];
     private IReadOnlyList<decimal[]>? capacities;
+
+    // The bytes of the longest possible row, with its line end but without its demand.
     private int longestRow;
+
+    // Whether rows can be written by WriteDigitCells.
     private bool statesAreDigits;
 
     /// <summary>Writes the heading.</summary>
@@ -25,7 +32,7 @@ public sealed class VectorCsv
     {
         ArgumentNullException.ThrowIfNull(stream);
         this.stream = stream;
-        stream.Write(Encoding.UTF8.GetBytes($"{string.Join(',', components.Select(CsvText.Cell).Prepend("demand"))}\n"));
+        stream.Write(Encoding.UTF8.GetBytes($"{string.Join(',', components.Select(CsvText.ToCell).Prepend("demand"))}\n"));
     }
 
     /// <summary>Writes a row for each vector of a block.</summary>
@@ -34,48 +41,61 @@ public sealed class VectorCsv
     {
         ArgumentNullException.ThrowIfNull(block);
         if (!ReferenceEquals(block.Capacities, capacities))
-            Learn(capacities = block.Capacities);
+            PrepareCellTexts(block.Capacities);
         byte[] demand = Encoding.UTF8.GetBytes(block.Demand.Amounts.Count > 1 ? $"\"{block.Demand}\"" : $"{block.Demand}");
-        int length = demand.Length + longestRow, width = cells.Length;
-        if (buffer.Length < length)
-            buffer = new byte[length];
-        for (int first = 0, rows; first < block.Count; first += rows)
+        int rowBytes = demand.Length + longestRow;
+        int components = cellTexts.Length;
+        if (buffer.Length < rowBytes)
+            buffer = new byte[rowBytes];
+        int first = 0;
+        while (first < block.Count)
         {
-            rows = Math.Min(buffer.Length / length, block.Count - first);
-            stream.Write(buffer, 0, Format(demand, block.States.Cells.Slice(first * width, rows * width), rows));
+            int rows = Math.Min(buffer.Length / rowBytes, block.Count - first);
+            int length = FillBuffer(demand, block.States.Cells.Slice(first * components, rows * components), rows);
+            stream.Write(buffer, 0, length);
+            first += rows;
         }
     }
 
-    /// <summary>Where a capacity is its state's number and one digit, a comma and that digit are the number plus a constant.</summary>
+    /// <summary>
+    /// Writes a row's cells with vector instructions, where every capacity is one digit and equals its state's number. The two bytes
+    /// of a cell are then one little-endian word: the comma, and above it '0' plus the state. The row must fill at least one vector.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Digits(ReadOnlySpan<ushort> states, Span<ushort> text)
+    private static void WriteDigitCells(ReadOnlySpan<ushort> states, Span<ushort> text)
     {
         const ushort commaZero = ',' | ('0' << 8);
         int lanes = Vector<ushort>.Count;
         for (int at = 0; at < states.Length; at += lanes)
         {
+            // The last vector overlaps the one before it, so that it ends with the row.
             int start = Math.Min(at, states.Length - lanes);
             ((new Vector<ushort>(states[start..]) << 8) + new Vector<ushort>(commaZero)).CopyTo(text[start..]);
         }
     }
 
-    private void Learn(IReadOnlyList<decimal[]> declared)
+    private void PrepareCellTexts(IReadOnlyList<decimal[]> declared)
     {
-        (cells, longestRow) = (new byte[declared.Count][][], 1);
+        capacities = declared;
+        cellTexts = new byte[declared.Count][][];
+        longestRow = 1;
         statesAreDigits = BitConverter.IsLittleEndian && declared.Count >= Vector<ushort>.Count;
-        for (int component = 0; component < cells.Length; component++)
+        for (int component = 0; component < cellTexts.Length; component++)
         {
-            cells[component] = Array.ConvertAll(declared[component], capacity => Encoding.UTF8.GetBytes($",{Numbers.Exact(capacity)}"));
-            longestRow += cells[component].Max(cell => cell.Length);
-            for (int state = 0; state < cells[component].Length; state++)
-                statesAreDigits &= cells[component][state] is [_, var digit] && digit == '0' + state;
+            cellTexts[component] = Array.ConvertAll(declared[component], capacity => Encoding.UTF8.GetBytes($",{Numbers.Exact(capacity)}"));
+            longestRow += cellTexts[component].Max(cell => cell.Length);
+            for (int state = 0; state < cellTexts[component].Length; state++)
+                statesAreDigits &= cellTexts[component][state] is [_, var digit] && digit == '0' + state;
         }
     }
 
+    /// <summary>Writes rows at the start of the buffer, and returns the number of bytes that they take.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Format(byte[] demand, ReadOnlySpan<ushort> states, int rows)
+    private int FillBuffer(byte[] demand, ReadOnlySpan<ushort> states, int rows)
     {
-        (byte[] text, byte[][][] texts, int at) = (buffer, cells, 0);
+        byte[] text = buffer;
+        byte[][][] texts = cellTexts;
+        int at = 0;
         for (int row = 0; row < rows; row++)
         {
             ReadOnlySpan<ushort> vector = states.Slice(row * texts.Length, texts.Length);
@@ -83,7 +103,7 @@ public sealed class VectorCsv
                 text[at++] = letter;
             if (statesAreDigits)
             {
-                Digits(vector, MemoryMarshal.Cast<byte, ushort>(text.AsSpan(at)));
+                WriteDigitCells(vector, MemoryMarshal.Cast<byte, ushort>(text.AsSpan(at)));
                 at += 2 * vector.Length;
             }
             else

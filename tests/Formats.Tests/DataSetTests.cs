@@ -17,9 +17,9 @@ public class DataSetTests
     [Fact]
     public void A_zone_carries_no_through_flow()
     {
-        Assert.Equal(5, MostFlow(Read("n.tntp", Zones, Usual with { Sources = ["1"], Sinks = ["3"] })));
-        Assert.Equal(9, MostFlow(Read("n.tntp", Zones, Usual with { Sources = ["2"], Sinks = ["3"] })));
-        Assert.Equal(14, MostFlow(Read("n.tntp", Zones.Replace("NODE> 4", "NODE> 1"), Usual with { Sources = ["1"], Sinks = ["3"] })));
+        Assert.Equal(5, MaxFlow(Read("n.tntp", Zones, Usual with { Sources = ["1"], Sinks = ["3"] })));
+        Assert.Equal(9, MaxFlow(Read("n.tntp", Zones, Usual with { Sources = ["2"], Sinks = ["3"] })));
+        Assert.Equal(14, MaxFlow(Read("n.tntp", Zones.Replace("NODE> 4", "NODE> 1"), Usual with { Sources = ["1"], Sinks = ["3"] })));
         Assert.Contains("Give --source", Refusal("n.tntp", Zones));
     }
 
@@ -36,7 +36,10 @@ public class DataSetTests
     {
         Network network = Read("n.m", Files["n.m"]);
         Assert.Equal(
-            ["gen1 generation>1 80", "gen4 generation>3 30", "branch1 1-2 70", "branch2 2-3 100.5", "dcline1 5-2 10", "dcline2 1>3 20", "dcline3 3>1 15"],
+            [
+                "gen1 generation>1 80", "gen4 generation>3 30", "branch1 1-2 70", "branch2 2-3 100.5",
+                "dcline1 5-2 10", "dcline2 1>3 20", "dcline3 3>1 15",
+            ],
             network.Edges.Select(edge => $"{edge.Id} {edge.From}{(edge.Directed ? '>' : '-')}{edge.To} {edge.Capacities[1]}"));
         Assert.Equal([new("generation"), new("5", 5)], network.Sources);
         Assert.Equal([new("2", 40.5m), new("3", 60)], network.Sinks);
@@ -60,9 +63,9 @@ public class DataSetTests
     public void A_DC_line_with_unequal_limits_fails_as_one()
     {
         string text = Files["n.m"].Replace("-10 10", "-4 10");
-        Assert.Equal(10, MostFlow(Read("n.m", text, Usual with { Sources = ["5"], Sinks = ["2"] })));
+        Assert.Equal(10, MaxFlow(Read("n.m", text, Usual with { Sources = ["5"], Sinks = ["2"] })));
         Network back = Read("n.m", text, Usual with { Sources = ["2"], Sinks = ["5"] });
-        Assert.Equal(4, MostFlow(back));
+        Assert.Equal(4, MaxFlow(back));
         Assert.Null(back.Demand);
         Assert.Single(back.Edges, edge => edge.Id.StartsWith("dcline1", StringComparison.Ordinal) && edge.Probabilities.Count > 1);
     }
@@ -86,6 +89,6 @@ public class DataSetTests
     public void A_damaged_file_is_refused(string name, string good, string bad, string cause) =>
         Assert.Contains(cause, Refusal(name, Files[name].Replace(good, bad)));
 
-    private static decimal MostFlow(Network network) =>
+    private static decimal MaxFlow(Network network) =>
         Enumeration.MaxFlow(network, [.. network.Edges.Select(edge => edge.Capacities.Max())]);
 }

@@ -9,7 +9,8 @@ namespace Flowrel.Tests;
 
 public class EveryFormatTests
 {
-    private static readonly string[] Splinters =
+    /// <summary>Pieces of text that mean something in one format or another, to put into a file at random.</summary>
+    private static readonly string[] Fragments =
     [
         "\"", "'", "[", "]", "{", "}", "<", ">", "</", ",", ";", "\t", "\n", "\r", " ", "#", "%", "~", "\\", "\0", "-", ".", "e", "/3",
         "0", "-1", "1e999", "1e-999", "79228162514264337593543950335", "99999999999", "NaN", "Inf", "null", "&", "...",
@@ -50,8 +51,10 @@ public class EveryFormatTests
     [MemberData(nameof(Samples.Names), MemberType = typeof(Samples))]
     public void The_hosts_decimal_comma_changes_nothing(string name)
     {
-        CultureInfo usual = CultureInfo.CurrentCulture, german = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (german.NumberFormat.NumberDecimalSeparator, german.NumberFormat.NumberGroupSeparator) = (",", ".");
+        CultureInfo usual = CultureInfo.CurrentCulture;
+        var german = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        german.NumberFormat.NumberDecimalSeparator = ",";
+        german.NumberFormat.NumberGroupSeparator = ".";
         Assert.Equal(Written(CultureInfo.InvariantCulture), Written(german));
 
         byte[] Written(CultureInfo culture)
@@ -59,7 +62,8 @@ public class EveryFormatTests
             CultureInfo.CurrentCulture = culture;
             try
             {
-                (Network network, var bytes) = (Read(name, Files[name]), new MemoryStream());
+                Network network = Read(name, Files[name]);
+                var bytes = new MemoryStream();
                 NetworkFile.WriteJson(network, bytes);
                 NetworkFile.WriteTable(new Network { Edges = network.Edges }, bytes);
                 return bytes.ToArray();
@@ -140,19 +144,21 @@ public class EveryFormatTests
         Assert.Contains("unpacks to more than the limit", Refusal("n.xlsx", packed.ToArray()));
     }
 
+    /// <summary>A text after one to three random edits, each of which cuts it short or removes, copies or replaces a piece.</summary>
     private static Gen<string> Damaged(string whole) => Gen.Int[0, int.MaxValue].Select(seed =>
     {
         var random = new Random(seed);
         string text = whole;
-        for (int hits = random.Next(1, 4); hits > 0; hits--)
+        for (int edits = random.Next(1, 4); edits > 0; edits--)
         {
-            int start = random.Next(text.Length + 1), end = Math.Min(text.Length, start + random.Next(random.Next(4) == 0 ? 60 : 4));
+            int start = random.Next(text.Length + 1);
+            int end = Math.Min(text.Length, start + random.Next(random.Next(4) == 0 ? 60 : 4));
             text = random.Next(12) switch
             {
                 0 => text[..start],
                 1 or 2 => text.Remove(start, end - start),
                 3 or 4 => text.Insert(random.Next(text.Length + 1), text[start..end]),
-                _ => text[..start] + random.GetItems(Splinters, 1)[0] + text[end..],
+                _ => text[..start] + random.GetItems(Fragments, 1)[0] + text[end..],
             };
         }
         return text;

@@ -18,7 +18,8 @@ public class GraphTests
         Network network = Read("n.graphml", """
             <graphml xmlns:y="urn:y"><key id="s" for="graph" attr.name="Source"/><graph edgedefault="undirected"><data key="s">a map</data>
               <node id="a"><data key="g"><y:ShapeNode><y:Geometry x="3" y="4"/><y:NodeLabel>Well</y:NodeLabel></y:ShapeNode></data></node>
-              <node id="group"><graph edgedefault="directed"><node id="b"/><node id="c"/><edge id="in" source="b" target="c"/></graph></node>
+              <node id="group"><graph edgedefault="directed"><node id="b"/><node id="c"/>
+                <edge id="in" source="b" target="c"/></graph></node>
               <edge id="x" source="a" target="b"/><edge id="y" source="a" target="c" directed="true"/>
             </graph></graphml>
             """);
@@ -63,7 +64,8 @@ public class GraphTests
     public void A_graph_may_name_its_terminals_and_unreliable_nodes()
     {
         Network network = Read("n.gml", """
-            graph [ source "1" sink "2" demand 2.5 node [ id 0 label "1" availability 0.75 ] node [ id 1 label "2" capacity 2 p0 0.5 p1 0.5 ]
+            graph [ source "1" sink "2" demand 2.5 node [ id 0 label "1" availability 0.75 ]
+              node [ id 1 label "2" capacity 2 p0 0.5 p1 0.5 ]
               edge [ source 0 target 1 capacity 3 ] edge [ source 0 target 1 capacity 4 ] ]
             """);
         Assert.Equal(("0", "1", 2.5m), (network.Sources[0].Node, network.Sinks[0].Node, network.Demand.Value));
@@ -84,15 +86,19 @@ public class GraphTests
     [InlineData("n.graphml", "<graphml><graph>\n<hyperedge/></graph></graphml>", "line 2: a hyperedge")]
     [InlineData("n.graphml", "<graphml><graph/>\n<graph/></graphml>", "line 2: a second graph")]
     [InlineData("n.graphml", "<graphml><graph>\n<edge source='a' target='b'>", "line 2: the XML cannot be read")]
-    [InlineData("n.graphml", "<graphml><graph><node id='well'/>\n<edge source='well' target='wel'/></graph></graphml>", "line 2: the edge joins \"wel\"")]
-    [InlineData("n.gml", "graph [ edge [ source 1 target 2 capacity 5 ]\nedge [ source 1 target 2 availability 1 ] ]", "line 2: the edge has an")]
+    [InlineData("n.graphml", "<graphml><graph><node id='well'/>\n<edge source='well' target='wel'/></graph></graphml>",
+        "line 2: the edge joins \"wel\"")]
+    [InlineData("n.gml", "graph [ edge [ source 1 target 2 capacity 5 ]\nedge [ source 1 target 2 availability 1 ] ]",
+        "line 2: the edge has an")]
     [InlineData("n.gml", "graph [ edge [ source 1 target 2 probability 0.1 ] ]", "working or of failing")]
     [InlineData("n.xml", "<gexf/>", "not GraphML")]
     [InlineData("n.gml", "graph [ node [ id 1 ]\nnode [ id 1 ] ]", "line 2: the node \"1\" is declared twice")]
     [InlineData("n.gml", "graph [\nedge [ source 1 target 2 ]", "ends inside a list")]
     [InlineData("n.gml", "graph [\nedge [ source 1 ] ]", "line 2: the edge has no target")]
     [InlineData("n.gml", "graph [\nedge [ source 1 target 2 capacity 1 capacity 2 ] ]", "\"capacity\" is repeated")]
-    [InlineData("n.gml", "graph [\nedge [ source 1 target 2 capacity \"10 Gbps\" ] ]", "line 2: \"capacity\" has \"10 Gbps\", which is not a number")]
-    [InlineData("n.json", "{\"links\": [\n{\"source\": 1, \"target\": 2, \"capacity\": Infinity}]}", "line 2: \"capacity\" has \"Infinity\", which is not finite")]
+    [InlineData("n.gml", "graph [\nedge [ source 1 target 2 capacity \"10 Gbps\" ] ]",
+        "line 2: \"capacity\" has \"10 Gbps\", which is not a number")]
+    [InlineData("n.json", "{\"links\": [\n{\"source\": 1, \"target\": 2, \"capacity\": Infinity}]}",
+        "line 2: \"capacity\" has \"Infinity\", which is not finite")]
     public void A_bad_graph_is_refused(string name, string text, string cause) => Assert.Contains(cause, Refusal(name, text));
 }

@@ -14,7 +14,8 @@ public class NetworkJsonTests
     {
         Network network = Read("""
             { // a comment
-              "name": "All", "directed": true, "source": {"a": 8, "1": null}, "sink": ["t"], "demand": 2.50, "budget": 7, "simultaneous": false,
+              "name": "All", "directed": true, "source": {"a": 8, "1": null}, "sink": ["t"],
+              "demand": 2.50, "budget": 7, "simultaneous": false,
               "commodities": [{"name": "oil", "demand": 2, "weight": 1.5, "source": 1}, {"demand": 1}],
               "edges": [
                 {"from": "a", "to": 1, "probabilities": [0.25, 0.75], "weight": [1, 2], "cost": 3},
@@ -34,7 +35,11 @@ public class NetworkJsonTests
                 Budget = 7,
                 Simultaneous = false,
                 Commodities = [new("oil", 2, 1.5m) { Sources = [new("1")] }, new("commodity 2", 1)],
-                Edges = [new("e1", "a", "1", [0, 1], [0.25, 0.75], true) { Weights = [1, 2], Costs = [3] }, new("7", "1", "t", [0.7m, 0.1m], [0.1, 0.9])],
+                Edges =
+                [
+                    new("e1", "a", "1", [0, 1], [0.25, 0.75], true) { Weights = [1, 2], Costs = [3] },
+                    new("7", "1", "t", [0.7m, 0.1m], [0.1, 0.9]),
+                ],
                 Nodes = [new("1", [0], [1])],
                 Places = [new("far", "Far away", -1.5, 2)],
             }.Dump(),
@@ -50,7 +55,8 @@ public class NetworkJsonTests
     });
 
     [Theory]
-    [InlineData("""{"id": "a", "from": "s", "to": "t", "probabilites": [1]}""", "edge \"a\": \"probabilites\" is not a known field. Did you mean \"probabilities\"?")]
+    [InlineData("""{"id": "a", "from": "s", "to": "t", "probabilites": [1]}""",
+        "edge \"a\": \"probabilites\" is not a known field. Did you mean \"probabilities\"?")]
     [InlineData("""{"from": "s", "from": "t", "id": "a"}""", "edge \"a\": the field \"from\" is repeated")]
     [InlineData("""{"from": "s", "probabilities": [1]}""", "\"to\" is missing")]
     [InlineData("""{"from": "s", "to": "t", "probabilities": [0.5, 0.4]}""", "edge \"e2\": its probabilities sum to 0.9")]
@@ -61,14 +67,16 @@ public class NetworkJsonTests
     [InlineData("""{"from": "s", "to": "t", "capacities": [1, 1.0], "probabilities": [1, 0]}""", "the capacity 1 is repeated")]
     [InlineData("""{"from": "s", "to": "t", "capacities": [1e-29], "probabilities": [1]}""", "cannot be held exactly")]
     [InlineData("""{"from": "s", "to": "t", "capacities": [1e29], "probabilities": [1]}""", "cannot be held exactly")]
-    [InlineData("""{"from": "s", "to": "t", "capacities": [1.00000000000000000000000000001], "probabilities": [1]}""", "cannot be held exactly")]
+    [InlineData("""{"from": "s", "to": "t", "capacities": [1.00000000000000000000000000001], "probabilities": [1]}""",
+        "cannot be held exactly")]
     [InlineData("""{"id": "e1", "from": "s", "to": "t", "probabilities": [1]}""", "edge \"e1\": its id is repeated")]
     [InlineData("""{"from": "\ud800", "to": "t", "probabilities": [1]}""", "half of a character")]
     [InlineData("""{"from": "s" "to": "t"}""", "the JSON is broken at column 14")]
     [InlineData("""{'from': 's'}""", "double quotes")]
     public void A_bad_edge_is_named_with_its_line(string edge, string cause)
     {
-        string message = Assert.Throws<InputException>(() => Read($"{{\"source\": \"s\", \"sink\": \"t\", \"edges\": [\n{Edge},\n{edge}\n]}}")).Message;
+        string text = $"{{\"source\": \"s\", \"sink\": \"t\", \"edges\": [\n{Edge},\n{edge}\n]}}";
+        string message = Assert.Throws<InputException>(() => Read(text)).Message;
         Assert.StartsWith("n.json, line 3: ", message);
         Assert.Contains(cause, message);
     }

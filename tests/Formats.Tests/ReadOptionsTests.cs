@@ -15,7 +15,9 @@ public class ReadOptionsTests
     [Fact]
     public void States_lie_on_even_fractions_of_a_capacity_or_count_from_zero() => Assert.Equal(
         "a>b 0:0.1 2.5:0.2 5:0.7; b>c 0:0.1 1:0.2 2:0.7; c>d 0:1; d>e 0:0.5 8:0.5",
-        Read("n.csv", "from,to,capacity,availability\na,b,5\nb,c\nc,d,0\nd,e,8,0.5", Usual with { Availability = null, States = [0.1, 0.2, 0.7], Directed = true }).Sketch());
+        Read(
+            "n.csv", "from,to,capacity,availability\na,b,5\nb,c\nc,d,0\nd,e,8,0.5",
+            Usual with { Availability = null, States = [0.1, 0.2, 0.7], Directed = true }).Sketch());
 
     [Fact]
     public void Three_thirds_carry_the_whole_and_the_rounding_is_noted()

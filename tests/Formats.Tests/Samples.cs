@@ -57,7 +57,8 @@ internal static class Samples
             ]
             """,
         ["links.json"] = """
-            {"directed": true, "multigraph": false, "graph": {"name": "é"}, "nodes": [{"id": 1, "pos": [1, 2]}, {"id": 2}, {"id": 3}], "links": [
+            {"directed": true, "multigraph": false, "graph": {"name": "é"},
+             "nodes": [{"id": 1, "pos": [1, 2]}, {"id": 2}, {"id": 3}], "links": [
               {"capacity": 1500.0, "source": 1, "target": 2, "length": NaN, "note": "a \"NaN\""},
               {"capacities": [0, 2.5], "probabilities": [0.1, 0.9], "source": 2, "target": 3},
               {"capacity": 0.7, "source": 1, "target": 3, "weight": -Infinity}]}
@@ -108,7 +109,8 @@ internal static class Samples
     public const string SheetRows = """
         <row r="1"><c r="A1" t="inlineStr"><is><t>Pipes</t></is></c></row>
         <row r="3"><c r="B3" t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="s"><v>2</v></c><c t="s"><v>3</v></c><c t="s"><v>4</v></c></row>
-        <row r="4"><c r="B4"><v>1</v></c><c><v>2</v></c><c s="3"><f>3*500</f><v>1500</v></c><c s="1"><v>0.9</v></c><c t="b"><v>1</v></c></row>
+        <row r="4"><c r="B4"><v>1</v></c><c><v>2</v></c><c s="3"><f>3*500</f><v>1500</v></c>
+          <c s="1"><v>0.9</v></c><c t="b"><v>1</v></c></row>
         <row r="5"><c r="A5" s="1"/></row>
         <row r="6"><c r="B6"><v>2</v></c><c><v>3</v></c><c t="str"><v>2.5</v></c><c><v>90</v></c><c t="b"><v>1</v></c></row>
         <row r="7"><c r="B7"><v>1</v></c><c><v>3</v></c><c><v>0.69999999999999996</v></c><c r="F7" t="b"><v>1</v></c></row>
@@ -131,7 +133,8 @@ internal static class Samples
                 """);
             Add("xl/_rels/workbook.xml.rels", $"""
                 <Relationships>{Each(i => $"<Relationship Id='r{i}' Type='{Types}/worksheet' Target='/xl/sheet{i}.xml'/>")}
-                <Relationship Id="a" Type="{Types}/sharedStrings" Target="text.xml"/><Relationship Id="b" Type="{Types}/styles" Target="styles.xml"/>
+                <Relationship Id="a" Type="{Types}/sharedStrings" Target="text.xml"/>
+                <Relationship Id="b" Type="{Types}/styles" Target="styles.xml"/>
                 </Relationships>
                 """);
             Add("xl/text.xml", """
@@ -139,7 +142,8 @@ internal static class Samples
                 <si><t>Availability (%)</t></si><si><t>Directed</t></si></sst>
                 """);
             Add("xl/styles.xml", """
-                <styleSheet><numFmts><numFmt numFmtId="164" formatCode="[Red]0 &quot;MW days&quot;"/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
+                <styleSheet><numFmts><numFmt numFmtId="164" formatCode="[Red]0 &quot;MW days&quot;"/></numFmts>
+                <cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
                 <cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="16"/><xf numFmtId="164"/></cellXfs></styleSheet>
                 """);
             for (int i = 0; i < sheets.Length; i++)
@@ -181,7 +185,10 @@ internal static class Samples
 
     /// <summary>The edges in brief: their ends, with &gt; if directed, and capacity:probability for each state.</summary>
     public static string Sketch(this Network network) => string.Join("; ", network.Edges.Select(edge =>
-        $"{edge.From}{(edge.Directed ? '>' : '-')}{edge.To} {string.Join(' ', edge.Capacities.Zip(edge.Probabilities, (c, p) => $"{c:0.############}:{p}"))}"));
+    {
+        IEnumerable<string> states = edge.Capacities.Zip(edge.Probabilities, (c, p) => $"{c:0.############}:{p}");
+        return $"{edge.From}{(edge.Directed ? '>' : '-')}{edge.To} {string.Join(' ', states)}";
+    }));
 
     /// <summary>Every value of a network as text, by a route that shares nothing with the writers.</summary>
     public static string Dump(this Network network, bool keepZeros = false)

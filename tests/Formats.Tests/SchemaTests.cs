@@ -27,11 +27,11 @@ public class SchemaTests
     public void The_schema_and_the_reader_know_the_same_fields()
     {
         JsonElement parts = Source.GetProperty("$defs");
-        Assert.Equal(NetworkJson.NetworkFields.Order(), Fields(Source));
-        Assert.Equal(NetworkJson.EdgeFields.Order(), Fields(parts.GetProperty("edge")));
-        Assert.Equal(NetworkJson.NodeFields.Order(), Fields(parts.GetProperty("node")));
-        Assert.Equal(NetworkJson.CommodityFields.Order(), Fields(parts.GetProperty("commodity")));
-        Assert.Equal(NetworkJson.PlaceFields.Order(), Fields(parts.GetProperty("place")));
+        Assert.Equal(NetworkJsonReader.NetworkFields.Order(), Fields(Source));
+        Assert.Equal(NetworkJsonReader.EdgeFields.Order(), Fields(parts.GetProperty("edge")));
+        Assert.Equal(NetworkJsonReader.NodeFields.Order(), Fields(parts.GetProperty("node")));
+        Assert.Equal(NetworkJsonReader.CommodityFields.Order(), Fields(parts.GetProperty("commodity")));
+        Assert.Equal(NetworkJsonReader.PlaceFields.Order(), Fields(parts.GetProperty("place")));
     }
 
     [Fact]
@@ -40,11 +40,11 @@ public class SchemaTests
         string[] values = ["1", "-1", "0", "1.5", "\"1\"", "true", "[1]", "[-1]", "[[1]]", "{\"1\": 1}", "{\"1\": -1}"];
         (string Template, string[] Fields)[] objects =
         [
-            ("{@}", NetworkJson.NetworkFields),
-            ("""{"edges": [{@}]}""", NetworkJson.EdgeFields),
-            ("""{"edges": [], "nodes": [{@}]}""", NetworkJson.NodeFields),
-            ("""{"edges": [{"from": 1, "to": 1}], "commodities": [{@}]}""", NetworkJson.CommodityFields),
-            ("""{"edges": [], "places": [{@}]}""", NetworkJson.PlaceFields),
+            ("{@}", NetworkJsonReader.NetworkFields),
+            ("""{"edges": [{@}]}""", NetworkJsonReader.EdgeFields),
+            ("""{"edges": [], "nodes": [{@}]}""", NetworkJsonReader.NodeFields),
+            ("""{"edges": [{"from": 1, "to": 1}], "commodities": [{@}]}""", NetworkJsonReader.CommodityFields),
+            ("""{"edges": [], "places": [{@}]}""", NetworkJsonReader.PlaceFields),
         ];
         Dictionary<string, string>[] needed =
         [

@@ -8,8 +8,10 @@ public class TableTests
 {
     [Theory]
     [InlineData("Source;TARGET;Capacity (MW);Availability\nZürich;b c;1.234,5;99,5 %\n;;;\nb c;d;1,125;0,9")]
-    [InlineData("sep=;\nMy \"best\" pipes\n\nFrom Bus;To Bus;capacity_mw;Availability [%];Notes\nZürich;b c;1 234,5;99,5;6\" pipe\nb c;d;1,125;90;\"x;\ny\"")]
-    [InlineData("# from, to and more\n, from , to , cap , unavailability,\n0, \"Zu\u0308rich\" , b\u00A0c ,\"1,234.5\", 5e-3,\n# gone,a,b\n1, b c, d, 1.125, 0.1,")]
+    [InlineData("sep=;\nMy \"best\" pipes\n\nFrom Bus;To Bus;capacity_mw;Availability [%];Notes\n"
+        + "Zürich;b c;1 234,5;99,5;6\" pipe\nb c;d;1,125;90;\"x;\ny\"")]
+    [InlineData("# from, to and more\n, from , to , cap , unavailability,\n"
+        + "0, \"Zu\u0308rich\" , b\u00A0c ,\"1,234.5\", 5e-3,\n# gone,a,b\n1, b c, d, 1.125, 0.1,")]
     [InlineData("# u|v|capacity|mttf (days)|mttr (h)\nZürich|b c|1234.5|199|24\nb c|d|1.125|3|8\nTotal||1235.625")]
     [InlineData("to,from,capacity,p1,p0\nb c,Zürich,1234.5,0.995,0.005\nto,from,capacity,p1,p0\nd,b c,1.125,90%,10%\n```")]
     [InlineData("|From|To|Max flow (l/s)|Failure probability|\n|:--|---|--:|---|\n|Zürich|b c|1234.5|0.5%|\n|b c|d|1.125|0.1|")]
@@ -18,7 +20,8 @@ public class TableTests
         Assert.Equal("Zürich-b c 0:0.005 1234.5:0.995; b c-d 0:0.1 1.125:0.9", Read("n.csv", text).Sketch());
 
     [Theory]
-    [InlineData("from,to,capacity\na,b,\"1,500\"", "line 2: cell C2, under \"capacity\", has \"1,500\", which is ambiguous: it may mean 1500 or 1.5")]
+    [InlineData("from,to,capacity\na,b,\"1,500\"",
+        "line 2: cell C2, under \"capacity\", has \"1,500\", which is ambiguous: it may mean 1500 or 1.5")]
     [InlineData("from,to,capacity,availability\na,b,\"1,500\",0.9", "ambiguous")]
     [InlineData("from;to;capacity\na;b;1,500", "ambiguous")]
     [InlineData("from;to;capacity\na;b;1.500", "ambiguous")]
@@ -40,7 +43,8 @@ public class TableTests
     [InlineData("from,to,Capacity,capacity\na,b,1,2", "columns C and D")]
     [InlineData("from,to,Cont Rating,availability\na,b,1,0.9", "--capacity: \"Cont Rating\"")]
     [InlineData("from,to,capacity,probability\na,b,1,0.9", "name the column \"availability\"")]
-    [InlineData("id,from,to,capacity,probability\nx,a,b,0,0.1\nx,a,c,1,0.9", "line 3: cell C3, under \"to\", has \"c\", unlike the first row")]
+    [InlineData("id,from,to,capacity,probability\nx,a,b,0,0.1\nx,a,c,1,0.9",
+        "line 3: cell C3, under \"to\", has \"c\", unlike the first row")]
     [InlineData("id,from,to,p0,p1\n\nx,a,b,0.1,0.8", "line 3: edge \"x\": its probabilities sum to 0.9")]
     [InlineData("id,from,to\nx,a,b\nx,b,c", "line 3: edge \"x\": its id is repeated")]
     [InlineData("from,to,availability,mttf,mttr\na,b,0.5,9,1", "give an availability of 0.9")]
@@ -136,7 +140,14 @@ public class TableTests
     [Fact]
     public void A_table_refuses_what_would_change_results_and_says_what_it_leaves_out()
     {
-        var network = new Network { Edges = [new("e", "a b", "c", [1], [1])], Sources = [new("a b")], Sinks = [new("c")], Demand = 1, Name = "N" };
+        var network = new Network
+        {
+            Edges = [new("e", "a b", "c", [1], [1])],
+            Sources = [new("a b")],
+            Sinks = [new("c")],
+            Demand = 1,
+            Name = "N",
+        };
         Assert.Collection(
             NetworkFile.WriteTable(network, Stream.Null),
             note => Assert.EndsWith("--source 'a b' --sink c --demand 1", note),

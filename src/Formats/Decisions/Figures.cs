@@ -2,36 +2,71 @@ using static Flowrel.Formats.Numbers;
 
 namespace Flowrel.Formats;
 
-/// <summary>The numbers of importance and resilience as people read them. An estimate ends at the second digit of its error.</summary>
+/// <summary>
+/// Formats the results of importance and resilience for people to read. An estimate is written with its error, and ends at the
+/// error's second digit.
+/// </summary>
 internal static class Figures
 {
-    /// <summary>A number of any size to five digits, or a dash where there is none.</summary>
-    public static string Short(double? value, double? error = null) => value is not { } number ? "-"
-        : error is > 0 and { } spread ? Estimate(number, spread)
-        : Write(number, number == 0 ? "0" : Math.Abs(number) is < 1e-3 or >= 1e5 ? "0.0000e0" : $"F{4 - Magnitude(number)}");
+    // Outside this range, five digits need too many zeros, so a number is written with an exponent.
+    private const double SmallestWithoutExponent = 1e-3;
+    private const double SmallestLargeWithExponent = 1e5;
+
+    /// <summary>A small estimate gets an exponent only if its error is below this, since decimals serve well for a larger one.</summary>
+    private const double SmallestErrorWithoutExponent = 1e-4;
+
+    /// <summary>From here on, whole units of time give at least four digits.</summary>
+    private const double SmallestTimeInWholeUnits = 1000;
+
+    private const int MinReliabilityDecimals = 6;
+
+    /// <summary>A double holds no more digits than this.</summary>
+    private const int MaxDecimals = 16;
+
+    /// <summary>A number of any size to five significant digits, or a dash where there is none.</summary>
+    public static string Short(double? value, double? error = null)
+    {
+        if (value is not { } number)
+            return "-";
+        if (error > 0)
+            return WithError(number, error.Value);
+        if (number == 0)
+            return Write(number, "0");
+        if (Math.Abs(number) is < SmallestWithoutExponent or >= SmallestLargeWithExponent)
+            return Write(number, "0.0000e0");
+        return Write(number, $"F{DecimalsToShow(number, digits: 5)}");
+    }
 
     /// <summary>A reliability with all the digits that are known.</summary>
     public static string Reliability(double value, double complement, double? error) =>
-        error is > 0 and { } spread ? Estimate(value, spread) : Probability(value, complement);
+        error > 0 ? WithError(value, error.Value) : Probability(value, complement);
 
-    /// <summary>A reliability to six decimals, or to three digits of what it lacks of 1 if those are more.</summary>
-    public static string Rounded(double value, double? error = null) => error > 0 || value < 1e-3 ? Short(value, error)
-        : Write(value, value == 1 ? "0" : $"F{Math.Clamp(2 - Magnitude(1 - value), 6, 16)}");
+    /// <summary>A reliability to six decimals, or to three digits of its complement if that takes more.</summary>
+    public static string Rounded(double value, double? error = null)
+    {
+        if (error > 0 || value < SmallestWithoutExponent)
+            return Short(value, error);
+        if (value == 1)
+            return Write(value, "0");
+        return Write(value, $"F{Math.Clamp(DecimalsToShow(1 - value, digits: 3), MinReliabilityDecimals, MaxDecimals)}");
+    }
 
-    /// <summary>A time to four digits, or to the whole unit if that is finer.</summary>
-    public static string Time(double time) => Write(time, time < 1000 ? "G4" : "F0").ToLowerInvariant();
+    /// <summary>A time to four significant digits, or to the whole unit if that is finer.</summary>
+    public static string Time(double time) => Write(time, time < SmallestTimeInWholeUnits ? "G4" : "F0").ToLowerInvariant();
 
+    /// <summary>The time at which a scenario recovers, or that it has not recovered by the end of its curve.</summary>
     public static string Recovery(ScenarioOutcome outcome) =>
         outcome.RecoveredAt is { } time ? Time(time) : $"not by {Exact(outcome.Curve[^1].Time)}";
 
-    private static string Estimate(double value, double error)
+    private static string WithError(double value, double error)
     {
-        if (Math.Abs(value) < 1e-3 && error < 1e-4)
+        int decimals = DecimalsToShow(error, digits: 2);
+        if (Math.Abs(value) < SmallestWithoutExponent && error < SmallestErrorWithoutExponent)
         {
-            int decimals = value == 0 ? 0 : Math.Clamp(1 + Magnitude(value) - Magnitude(error), 0, 16);
-            return $"{Write(value, value == 0 ? "0" : $"0.{new string('0', decimals)}e0")} ± {Write(error, "0.0e0")}";
+            string valueFormat = value == 0 ? "0" : $"0.{new string('0', Math.Clamp(decimals + Magnitude(value), 0, MaxDecimals))}e0";
+            return $"{Write(value, valueFormat)} ± {Write(error, "0.0e0")}";
         }
-        string format = $"F{Math.Clamp(1 - Magnitude(error), 0, 16)}";
+        string format = $"F{Math.Clamp(decimals, 0, MaxDecimals)}";
         return $"{Write(value, format)} ± {Write(error, format)}";
     }
 }

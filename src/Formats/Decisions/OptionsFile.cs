@@ -12,7 +12,9 @@ public static class OptionsFile
     {
         JsonPart root = JsonPart.Parse(InputFile.Open(path));
         DesignOption[] options = [.. root.Fields(null, FileFields).Required("options").Items().Select(ReadOption)];
-        return DesignOption.FaultOf(options, network) is { } fault ? throw fault.At(root) : options;
+        if (DesignOption.FaultOf(options, network) is { } fault)
+            throw fault.ToError(root);
+        return options;
     }
 
     private static DesignOption ReadOption(JsonPart part)

@@ -15,13 +15,15 @@ public static class ScenarioFile
     {
         JsonPart root = JsonPart.Parse(InputFile.Open(path));
         JsonFields fields = root.Fields(null, ScenarioFields);
-        var scenario =
-            new Scenario(fields.Required("horizon").Decimal(), [.. fields.Required("disturbances").Items().Select(ReadDisturbance)])
-            {
-                Name = fields["name"]?.Name() ?? Path.GetFileNameWithoutExtension(root.File.Name),
-                Step = fields["step"]?.Decimal(),
-            };
-        return new ScenarioRules(network).FaultOf(scenario) is { } fault ? throw fault.At(root) : scenario;
+        decimal horizon = fields.Required("horizon").Decimal();
+        var scenario = new Scenario(horizon, [.. fields.Required("disturbances").Items().Select(ReadDisturbance)])
+        {
+            Name = fields["name"]?.Name() ?? Path.GetFileNameWithoutExtension(root.File.Name),
+            Step = fields["step"]?.Decimal(),
+        };
+        if (new ScenarioRules(network).FaultOf(scenario) is { } fault)
+            throw fault.ToError(root);
+        return scenario;
     }
 
     private static Disturbance ReadDisturbance(JsonPart part)

@@ -8,32 +8,36 @@ namespace Flowrel.Formats;
 /// </summary>
 internal sealed class NetworkJsonWriter(TextWriter text)
 {
-    private readonly char[] digits = new char[40];
+    /// <summary>Room for any decimal or double, with its sign, point and exponent.</summary>
+    private const int MaxNumberLength = 40;
 
-    /// <summary>What comes before the next field, and before those after it in the same object.</summary>
+    private readonly char[] digits = new char[MaxNumberLength];
+
+    /// <summary>The text to write before the next field, and before each later field of the same object.</summary>
     private (string Next, string Later) separators = ("{\n  ", ",\n  ");
 
     public void Write(Network network)
     {
         bool directed = network.Edges.Count > 0 && network.Edges.All(edge => edge.Directed);
-        Text("name", network.Name);
-        Field("directed").Write(directed ? "true" : "false");
-        Terminals("source", network.Sources);
-        Terminals("sink", network.Sinks);
-        Number("demand", network.Demand);
-        Number("budget", network.Budget);
+        WriteText("name", network.Name);
+        StartField("directed").Write(directed ? "true" : "false");
+        WriteTerminals("source", network.Sources);
+        WriteTerminals("sink", network.Sinks);
+        WriteNumber("demand", network.Demand);
+        WriteNumber("budget", network.Budget);
         if (!network.Simultaneous)
-            Field("simultaneous").Write("false");
+            StartField("simultaneous").Write("false");
         if (network.Commodities.Count > 0)
-            Objects("commodities", network.Commodities, Describe);
-        Objects("edges", network.Edges, edge => Describe(edge, directed));
+            WriteObjects("commodities", network.Commodities, WriteFields);
+        WriteObjects("edges", network.Edges, edge => WriteFields(edge, directed));
         if (network.Nodes.Count > 0)
-            Objects("nodes", network.Nodes, node => Describe(node, directed));
+            WriteObjects("nodes", network.Nodes, node => WriteFields(node, directed));
         if (network.Places.Count > 0)
-            Objects("places", network.Places, Describe);
+            WriteObjects("places", network.Places, WriteFields);
         text.Write("\n}\n");
     }
 
+    /// <summary>Whether capacities are exactly the 0, 1, 2, … that a reader assumes where they are left out.</summary>
     private static bool CountsFromZero(IReadOnlyList<decimal> capacities)
     {
         for (int state = 0; state < capacities.Count; state++)
@@ -46,101 +50,104 @@ internal sealed class NetworkJsonWriter(TextWriter text)
 
     private static string Quoted(string name) => $"\"{JavaScriptEncoder.UnsafeRelaxedJsonEscaping.Encode(name)}\"";
 
-    private void Describe(Component component, bool allDirected)
+    private void WriteFields(Component component, bool allDirected)
     {
         var edge = component as Edge;
-        Text("id", component.Id);
-        Text("from", edge?.From);
-        Text("to", edge?.To);
+        WriteText("id", component.Id);
+        WriteText("from", edge?.From);
+        WriteText("to", edge?.To);
         if (edge is { Directed: true } && !allDirected)
-            Field("directed").Write("true");
+            StartField("directed").Write("true");
         if (component.Capacities.Count != component.Probabilities.Count || !CountsFromZero(component.Capacities))
-            List("capacities", component.Capacities);
-        List("probabilities", component.Probabilities);
-        Rates("weight", component.Weights);
-        Rates("cost", component.Costs);
+            WriteList("capacities", component.Capacities);
+        WriteList("probabilities", component.Probabilities);
+        WritePerCommodity("weight", component.Weights);
+        WritePerCommodity("cost", component.Costs);
     }
 
-    private void Describe(Commodity commodity)
+    private void WriteFields(Commodity commodity)
     {
-        Text("name", commodity.Name);
-        Number<decimal>("demand", commodity.Demand);
-        Number<decimal>("weight", commodity.Weight);
-        Terminals("source", commodity.Sources);
-        Terminals("sink", commodity.Sinks);
+        WriteText("name", commodity.Name);
+        WriteNumber<decimal>("demand", commodity.Demand);
+        WriteNumber<decimal>("weight", commodity.Weight);
+        WriteTerminals("source", commodity.Sources);
+        WriteTerminals("sink", commodity.Sinks);
     }
 
-    private void Describe(Place place)
+    private void WriteFields(Place place)
     {
-        Text("id", place.Node);
-        Text("label", place.Label);
-        Number("x", place.X);
-        Number("y", place.Y);
+        WriteText("id", place.Node);
+        WriteText("label", place.Label);
+        WriteNumber("x", place.X);
+        WriteNumber("y", place.Y);
     }
 
-    private void Objects<T>(string name, IReadOnlyList<T> items, Action<T> describe)
+    private void WriteObjects<T>(string name, IReadOnlyList<T> items, Action<T> writeFields)
     {
-        Field(name).Write('[');
+        StartField(name).Write('[');
         var outer = separators;
         for (int i = 0; i < items.Count; i++)
         {
             separators = (i == 0 ? "\n    {" : ",\n    {", ", ");
-            describe(items[i]);
+            writeFields(items[i]);
             text.Write('}');
         }
         separators = outer;
         text.Write("\n  ]");
     }
 
-    private void Terminals(string name, IReadOnlyList<Terminal> terminals)
+    /// <summary>Writes terminals in the shortest form that holds them: a map of limits, a list, one name, or nothing.</summary>
+    private void WriteTerminals(string name, IReadOnlyList<Terminal> terminals)
     {
         if (terminals.Any(terminal => terminal.Limit is not null))
-            Field(name).Write($"{{{string.Join(", ", terminals.Select(Limited))}}}");
+            StartField(name).Write($"{{{string.Join(", ", terminals.Select(WithLimit))}}}");
         else if (terminals.Count > 1)
-            Field(name).Write($"[{string.Join(", ", terminals.Select(terminal => Quoted(terminal.Node)))}]");
+            StartField(name).Write($"[{string.Join(", ", terminals.Select(terminal => Quoted(terminal.Node)))}]");
         else
-            Text(name, terminals.SingleOrDefault()?.Node);
+            WriteText(name, terminals.SingleOrDefault()?.Node);
 
-        static string Limited(Terminal terminal) =>
+        static string WithLimit(Terminal terminal) =>
             $"{Quoted(terminal.Node)}: {terminal.Limit?.ToString(CultureInfo.InvariantCulture) ?? "null"}";
     }
 
-    private void Rates(string name, IReadOnlyList<decimal> rates)
+    /// <summary>Writes a weight or a cost: one number for all commodities, or a list with a number for each.</summary>
+    private void WritePerCommodity(string name, IReadOnlyList<decimal> values)
     {
-        if (rates.Count == 1)
-            Number<decimal>(name, rates[0]);
+        if (values.Count == 1)
+            WriteNumber<decimal>(name, values[0]);
         else
-            List(name, rates);
+            WriteList(name, values);
     }
 
-    private void List<T>(string name, IReadOnlyList<T> numbers)
+    private void WriteList<T>(string name, IReadOnlyList<T> numbers)
         where T : struct, ISpanFormattable
     {
         if (numbers.Count == 0)
             return;
-        Field(name);
+        StartField(name);
         for (int i = 0; i < numbers.Count; i++)
         {
             text.Write(i == 0 ? "[" : ", ");
-            text.Write(Digits(numbers[i]));
+            text.Write(Format(numbers[i]));
         }
         text.Write(']');
     }
 
-    private void Number<T>(string name, T? number)
+    private void WriteNumber<T>(string name, T? number)
         where T : struct, ISpanFormattable
     {
         if (number is { } present)
-            Field(name).Write(Digits(present));
+            StartField(name).Write(Format(present));
     }
 
-    private void Text(string name, string? value)
+    private void WriteText(string name, string? value)
     {
         if (value is not null)
-            Field(name).Write(Quoted(value));
+            StartField(name).Write(Quoted(value));
     }
 
-    private ReadOnlySpan<char> Digits<T>(T number)
+    /// <summary>The text of a number, in a buffer that the next call overwrites.</summary>
+    private ReadOnlySpan<char> Format<T>(T number)
         where T : struct, ISpanFormattable
     {
         number.TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
@@ -148,7 +155,7 @@ internal sealed class NetworkJsonWriter(TextWriter text)
     }
 
     /// <summary>Starts a field, and gives the writer for its value.</summary>
-    private TextWriter Field(string name)
+    private TextWriter StartField(string name)
     {
         text.Write(separators.Next);
         text.Write('"');

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
 
@@ -7,10 +8,26 @@ namespace Flowrel.Formats;
 /// <param name="encoding">The encoding of text with no byte-order mark. Default: UTF-8, and Windows-1252 for what is not.</param>
 internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encoding? encoding = null)
 {
+    /// <summary>The largest file that is read. A file is held in memory whole.</summary>
     public const int MostBytes = 256 << 20;
 
-    /// <summary>How deeply the lists, objects or elements of any file may be nested.</summary>
-    public const int MostDepth = 64;
+    /// <summary>How deeply the lists, objects or elements of any file may be nested. It keeps recursive readers within the stack.</summary>
+    public const int MaxDepth = 64;
+
+    /// <summary>The buffer for reading and writing text. The default is small for files of many megabytes.</summary>
+    public const int TextBufferSize = 1 << 14;
+
+    /// <summary>The size at which the buffer starts for a stream of unknown length, such as a pipe.</summary>
+    private const int MinBufferBytes = 4096;
+
+    /// <summary>The most characters of a user's text that a message quotes.</summary>
+    private const int MaxQuotedLength = 60;
+
+    /// <summary>Enough for an XML declaration, which must come first in its file.</summary>
+    private const int MaxXmlDeclarationBytes = 100;
+
+    /// <summary>Old Windows programs end a file with this character.</summary>
+    private const byte ControlZ = 0x1A;
 
     private ReadOnlyMemory<byte>? utf8;
 
@@ -61,15 +78,23 @@ internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encodin
         }
     }
 
+    /// <summary>What messages call the file at a path.</summary>
     public static string NameOf(string path) => path == "-" ? "standard input" : path;
 
+    /// <summary>Reads the rest of a stream, which stays open.</summary>
     public static InputFile From(Stream stream, string name, Encoding? encoding = null)
     {
         long expected = stream.CanSeek ? Math.Max(0, stream.Length - stream.Position) : 0;
-        byte[] buffer = new byte[expected > MostBytes ? throw TooLarge() : Math.Max(expected + 1, 4096)];
+        if (expected > MostBytes)
+            throw TooLarge();
+        // With a byte to spare, the end of the stream is found without growing the buffer.
+        byte[] buffer = new byte[Math.Max(expected + 1, MinBufferBytes)];
         int length = 0;
-        while (stream.Read(buffer.AsSpan(length)) is > 0 and int read)
+        while (true)
         {
+            int read = stream.Read(buffer.AsSpan(length));
+            if (read <= 0)
+                break;
             length += read;
             if (length > MostBytes)
                 throw TooLarge();
@@ -82,10 +107,15 @@ internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encodin
             new($"{name}: the file is larger than the limit of {MostBytes >> 20} MB. Keep only the network in it.");
     }
 
-    /// <summary>A user's text in quotes, cut short if it would swamp a message.</summary>
-    public static string Quote(ReadOnlySpan<char> text) => text.Length > 60 ? $"\"{text[..57]}...\"" : $"\"{text}\"";
+    /// <summary>A user's text in quotes, cut short if it is too long for a message.</summary>
+    public static string Quote(ReadOnlySpan<char> text) =>
+        text.Length > MaxQuotedLength ? $"\"{text[..(MaxQuotedLength - "...".Length)]}...\"" : $"\"{text}\"";
 
-    public StreamReader OpenText() => new(AsStream(Text), Encoding.UTF8, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 14);
+    /// <summary>The first few of a user's texts, each in quotes, with commas between them.</summary>
+    public static string QuoteList(IEnumerable<string> texts, int maxCount) =>
+        string.Join(", ", texts.Take(maxCount).Select(text => Quote(text)));
+
+    public StreamReader OpenText() => new(AsStream(Text), Encoding.UTF8, detectEncodingFromByteOrderMarks: false, TextBufferSize);
 
     /// <summary>The lines that are not blank, trimmed, each with its number.</summary>
     public IEnumerable<(int Number, string Text)> Lines()
@@ -101,20 +131,25 @@ internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encodin
     public Stream OpenBytes() => AsStream(bytes);
 
     /// <summary>The line, from 1, of a position in <see cref="Text"/>. It counts from the start, so it is for messages only.</summary>
-    public int LineAt(int offset) => Text.Span[..offset].Count(Text.Span.Contains((byte)'\n') ? (byte)'\n' : (byte)'\r') + 1;
+    public int LineAt(int offset)
+    {
+        byte lineEnd = Text.Span.Contains((byte)'\n') ? (byte)'\n' : (byte)'\r';
+        return Text.Span[..offset].Count(lineEnd) + 1;
+    }
 
     public InputException Error(string cause) => new($"{name}: {cause}");
 
     public InputException Error(int line, string cause) => new($"{name}, line {line}: {cause}");
 
     private static MemoryStream AsStream(ReadOnlyMemory<byte> memory) =>
-        System.Runtime.InteropServices.MemoryMarshal.TryGetArray(memory, out ArraySegment<byte> part)
+        MemoryMarshal.TryGetArray(memory, out ArraySegment<byte> part)
             ? new MemoryStream(part.Array!, part.Offset, part.Count, writable: false)
             : new MemoryStream(memory.ToArray(), writable: false);
 
     private ReadOnlyMemory<byte> Decode()
     {
-        (Encoding? wide, int mark) = bytes.Span switch
+        // A byte-order mark names the encoding. Without one, a zero byte in the first character shows UTF-16.
+        (Encoding? utf16Or32, int markLength) = bytes.Span switch
         {
             [0xEF, 0xBB, 0xBF, ..] => (null, 3),
             [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
@@ -125,38 +160,45 @@ internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encodin
             [0, not 0, _, _, ..] => (Encoding.BigEndianUnicode, 0),
             _ => ((Encoding?)null, 0),
         };
-        ReadOnlyMemory<byte> body = bytes[mark..];
-        Encoding? known = wide ?? (mark > 0 ? null : encoding);
+        ReadOnlyMemory<byte> body = bytes[markLength..];
+        Encoding? known = utf16Or32 ?? (markLength > 0 ? null : encoding);
         if (known is not null)
             body = Encoding.UTF8.GetBytes(known.GetString(body.Span));
         else if (!Utf8.IsValid(body.Span))
-            body = Encoding.UTF8.GetBytes(Declared(body.Span)?.GetString(body.Span) ?? Mend(body.Span));
-        // Old Windows programs end a file with Ctrl-Z.
-        return body.TrimEnd((byte)0x1A);
+            body = Encoding.UTF8.GetBytes(DeclaredEncoding(body.Span)?.GetString(body.Span) ?? DecodeMixed(body.Span));
+        return body.TrimEnd(ControlZ);
     }
 
-    /// <summary>The code page that an XML declaration names.</summary>
-    private static Encoding? Declared(ReadOnlySpan<byte> text)
+    /// <summary>The code page that an XML declaration names, or null. Unicode and ASCII are ignored: the text is neither.</summary>
+    private static Encoding? DeclaredEncoding(ReadOnlySpan<byte> text)
     {
-        string[] words = Encoding.Latin1.GetString(text[..Math.Min(text.Length, 100)]).Split('>')[0].Split('"', '\'');
-        int key = Array.FindIndex(words, word => word.Contains("encoding", StringComparison.Ordinal));
-        return text.StartsWith("<?xml"u8) && key >= 0 && key + 1 < words.Length && EncodingNamed(words[key + 1]) is { } named
-            and not (UTF8Encoding or UnicodeEncoding or UTF32Encoding or ASCIIEncoding) ? named : null;
+        if (!text.StartsWith("<?xml"u8))
+            return null;
+        string declaration = Encoding.Latin1.GetString(text[..Math.Min(text.Length, MaxXmlDeclarationBytes)]).Split('>')[0];
+        string[] keysAndValues = declaration.Split('"', '\'');
+        int key = Array.FindIndex(keysAndValues, word => word.Contains("encoding", StringComparison.Ordinal));
+        if (key < 0 || key + 1 == keysAndValues.Length)
+            return null;
+        Encoding? named = EncodingNamed(keysAndValues[key + 1]);
+        return named is UTF8Encoding or UnicodeEncoding or UTF32Encoding or ASCIIEncoding ? null : named;
     }
 
-    /// <summary>Reads as Windows-1252 only the bytes that are not UTF-8, so that a name stays one name in a file of both.</summary>
-    private string Mend(ReadOnlySpan<byte> text)
+    /// <summary>Reads UTF-8, and any byte that is not UTF-8 as Windows-1252, so that a name written both ways is one name.</summary>
+    private string DecodeMixed(ReadOnlySpan<byte> text)
     {
         EncodingWasGuessed = true;
-        Encoding western = EncodingNamed("1252")!;
+        Encoding windows1252 = EncodingNamed("1252")!;
         char[] letters = new char[text.Length];
         int length = 0;
         while (!text.IsEmpty)
         {
             Utf8.ToUtf16(text, letters.AsSpan(length), out int read, out int written, replaceInvalidSequences: false);
-            int stray = Math.Min(1, text.Length - read);
-            length += written + western.GetChars(text.Slice(read, stray), letters.AsSpan(length + written));
-            text = text[(read + stray)..];
+            length += written;
+            text = text[read..];
+            if (text.IsEmpty)
+                break;
+            length += windows1252.GetChars(text[..1], letters.AsSpan(length));
+            text = text[1..];
         }
         return new string(letters, 0, length);
     }

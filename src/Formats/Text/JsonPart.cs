@@ -6,18 +6,19 @@ using static System.FormattableString;
 namespace Flowrel.Formats;
 
 /// <summary>
-/// One value in a user's JSON file, which knows its line. It is only a range of the file's bytes, parsed when it is asked for, so
-/// a large file costs no tree. Every accessor throws an <see cref="InputException"/> that names the file, line, owner and field.
+/// One value in a user's JSON file. It is only a range of the file's bytes and is parsed on demand, so no tree is built for a
+/// large file. Every accessor throws an <see cref="InputException"/> that names the file, line, owner and field.
 /// </summary>
 /// <param name="Field">The field that holds it, or that holds the list it is in.</param>
 /// <param name="Owner">The object that has that field.</param>
 internal readonly record struct JsonPart(InputFile File, int Start, int Length, JsonTokenType Kind, string? Field, JsonFields? Owner)
 {
+    /// <summary>Allows the comments and trailing commas of a file that is written by hand.</summary>
     internal static readonly JsonReaderOptions Lenient = new()
     {
         AllowTrailingCommas = true,
         CommentHandling = JsonCommentHandling.Skip,
-        MaxDepth = InputFile.MostDepth,
+        MaxDepth = InputFile.MaxDepth,
     };
 
     public int Line => File.LineAt(Start);
@@ -26,6 +27,7 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
 
     public bool IsObject => Kind == JsonTokenType.StartObject;
 
+    /// <summary>The value's text as the file has it, with any quotes and escapes.</summary>
     public ReadOnlySpan<byte> Raw => File.Text.Span.Slice(Start, Length);
 
     /// <summary>Checks the syntax of a whole file and gives its one value. Comments and trailing commas are allowed.</summary>
@@ -39,13 +41,14 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
         {
             if (!reader.Read())
                 throw file.Error("the file holds only comments. It should hold a JSON object.");
-            JsonPart root = new JsonPart(file, 0, text.Length, JsonTokenType.None, null, null).Take(ref reader, null, null);
+            JsonPart root = new JsonPart(file, 0, text.Length, JsonTokenType.None, null, null).ReadValue(ref reader, null, null);
+            // Reading on makes the parser refuse anything that follows the value.
             reader.Read();
             return root;
         }
         catch (JsonException error)
         {
-            throw JsonSyntax.Explain(file, error, reader.CurrentDepth);
+            throw JsonSyntaxErrors.Explain(file, error, reader.CurrentDepth);
         }
     }
 
@@ -59,28 +62,29 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
     /// <summary>The members of an object whose keys are data, in file order. Each has its key as its <see cref="Field"/>.</summary>
     public List<JsonPart> Members()
     {
-        Utf8JsonReader reader = Enter(JsonTokenType.StartObject, "an object, in { }");
+        Utf8JsonReader reader = OpenReader(JsonTokenType.StartObject, "an object, in { }");
         List<JsonPart> members = [];
         while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
             if (members.Count == Network.MostComponents)
                 throw TooMany(Network.MostComponents);
-            string key = Unescape(ref reader);
+            string key = ReadString(ref reader);
             reader.Read();
-            members.Add(Take(ref reader, key, Owner));
+            members.Add(ReadValue(ref reader, key, Owner));
         }
         return members;
     }
 
-    public List<JsonPart> Items(int most = Network.MostComponents)
+    /// <summary>The items of a list.</summary>
+    public List<JsonPart> Items(int maxItems = Network.MostComponents)
     {
-        Utf8JsonReader reader = Enter(JsonTokenType.StartArray, "a list, in [ ]");
+        Utf8JsonReader reader = OpenReader(JsonTokenType.StartArray, "a list, in [ ]");
         List<JsonPart> items = [];
         while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
         {
-            if (items.Count == most)
-                throw TooMany(most);
-            items.Add(Take(ref reader, Field, Owner));
+            if (items.Count == maxItems)
+                throw TooMany(maxItems);
+            items.Add(ReadValue(ref reader, Field, Owner));
         }
         return items;
     }
@@ -89,24 +93,31 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
     {
         if (Kind == JsonTokenType.String && Raw is [_, .. var plain, _] && !plain.Contains((byte)'\\'))
             return Encoding.UTF8.GetString(plain);
-        Utf8JsonReader reader = Enter(JsonTokenType.String, "text, in quotes");
-        return Unescape(ref reader);
+        Utf8JsonReader reader = OpenReader(JsonTokenType.String, "text, in quotes");
+        return ReadString(ref reader);
     }
 
     /// <summary>An id, which is text or a number: <c>1</c>, <c>1.0</c> and <c>"1"</c> are the same.</summary>
     public string Name()
     {
+        if (Kind == JsonTokenType.String)
+            return Text();
         if (Kind != JsonTokenType.Number)
-            return Kind == JsonTokenType.String ? Text() : throw Expected("text or a number");
+            throw Expected("text or a number");
         string written = Encoding.UTF8.GetString(Raw);
         return Raw.ContainsAny(".eE"u8) && ExactDecimal.TryParse(written, out decimal number) && decimal.IsInteger(number)
             ? Numbers.Exact(number)
             : written;
     }
 
-    public bool Boolean() =>
-        Kind is JsonTokenType.True or JsonTokenType.False ? Kind == JsonTokenType.True : throw Expected("true or false");
+    public bool Boolean() => Kind switch
+    {
+        JsonTokenType.True => true,
+        JsonTokenType.False => false,
+        _ => throw Expected("true or false"),
+    };
 
+    /// <summary>An exact number. One that would have to be rounded is an error.</summary>
     public decimal Decimal()
     {
         if (Kind != JsonTokenType.Number)
@@ -119,9 +130,9 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
 
     public double Double()
     {
-        double number = Kind == JsonTokenType.Number
-            ? double.Parse(Raw, NumberStyles.Float, CultureInfo.InvariantCulture)
-            : throw Expected("a number");
+        if (Kind != JsonTokenType.Number)
+            throw Expected("a number");
+        double number = double.Parse(Raw, NumberStyles.Float, CultureInfo.InvariantCulture);
         return double.IsFinite(number) ? number : throw Expected("a number below 1e308");
     }
 
@@ -158,23 +169,27 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
         return Error($"{(Field is null ? "the file" : InputFile.Quote(Field))} has {found} where it needs {wanted}.");
     }
 
-    /// <summary>A reader that stands on this value's first token.</summary>
-    internal Utf8JsonReader Enter(JsonTokenType kind, string wanted)
+    /// <summary>A reader at this value's first token. It is an error if the value is not of this kind.</summary>
+    internal Utf8JsonReader OpenReader(JsonTokenType kind, string wanted)
     {
-        var reader = new Utf8JsonReader(Kind == kind ? Raw : throw Expected(wanted), Lenient);
+        if (Kind != kind)
+            throw Expected(wanted);
+        var reader = new Utf8JsonReader(Raw, Lenient);
         reader.Read();
         return reader;
     }
 
-    /// <summary>The value on which a reader from <see cref="Enter"/> stands. The reader moves to its end.</summary>
-    internal JsonPart Take(ref Utf8JsonReader reader, string? field, JsonFields? owner)
+    /// <summary>The current value of a reader from <see cref="OpenReader"/>. The reader moves to the end of that value.</summary>
+    internal JsonPart ReadValue(ref Utf8JsonReader reader, string? field, JsonFields? owner)
     {
-        (int first, JsonTokenType kind) = ((int)reader.TokenStartIndex, reader.TokenType);
+        int first = (int)reader.TokenStartIndex;
+        JsonTokenType kind = reader.TokenType;
         reader.Skip();
         return new JsonPart(File, Start + first, (int)reader.BytesConsumed - first, kind, field, owner);
     }
 
-    internal string Unescape(ref Utf8JsonReader reader)
+    /// <summary>The current string or key of a reader from <see cref="OpenReader"/>, with its escapes undone.</summary>
+    internal string ReadString(ref Utf8JsonReader reader)
     {
         try
         {
@@ -187,6 +202,6 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
         }
     }
 
-    private InputException TooMany(int most) =>
-        Error(Invariant($"\"{Field}\" has more than {most:N0} entries, which is the limit. Group or remove some."));
+    private InputException TooMany(int maxItems) =>
+        Error(Invariant($"\"{Field}\" has more than {maxItems:N0} entries, which is the limit. Group or remove some."));
 }

@@ -1,11 +1,18 @@
+using System.Text;
 using System.Xml;
 
 namespace Flowrel.Formats;
 
-/// <summary>XML as flowrel reads it: with no DTD, no external entity, and a limit on depth.</summary>
+/// <summary>Reads XML from users safely: with no DTD, no external entity, and a limit on depth.</summary>
 internal static class XmlInput
 {
-    private static readonly XmlReaderSettings Safe = new()
+    /// <summary>The depth to give <see cref="NextElementWithin"/> for the whole document, whose root element is at depth 0.</summary>
+    public const int DocumentDepth = -1;
+
+    /// <summary>The parser's message is cut to this length, because it may quote any amount of the file.</summary>
+    private const int MaxMessageLength = 300;
+
+    private static readonly XmlReaderSettings SafeSettings = new()
     {
         DtdProcessing = DtdProcessing.Prohibit,
         XmlResolver = null,
@@ -14,16 +21,16 @@ internal static class XmlInput
         CloseInput = true,
     };
 
-    public static XmlReader Open(TextReader text) => XmlReader.Create(text, Safe);
+    public static XmlReader Open(TextReader text) => XmlReader.Create(text, SafeSettings);
 
-    public static XmlReader Open(Stream bytes) => XmlReader.Create(bytes, Safe);
+    public static XmlReader Open(Stream bytes) => XmlReader.Create(bytes, SafeSettings);
 
-    public static int Line(this XmlReader xml) => ((IXmlLineInfo)xml).LineNumber;
+    public static int LineNumber(this XmlReader xml) => ((IXmlLineInfo)xml).LineNumber;
 
-    /// <summary>Moves to the next element inside the one that began at this depth, however deep; false at that one's end.</summary>
-    public static bool NextWithin(this XmlReader xml, int depth)
+    /// <summary>Moves to the next descendant of the element that is open at this depth. Returns false at that element's end.</summary>
+    public static bool NextElementWithin(this XmlReader xml, int depth)
     {
-        while (Step(xml, depth))
+        while (NextNodeWithin(xml, depth))
         {
             if (xml.NodeType == XmlNodeType.Element)
                 return true;
@@ -32,35 +39,47 @@ internal static class XmlInput
     }
 
     /// <summary>All the text inside the current element. The reader moves to its end.</summary>
-    public static string Content(this XmlReader xml)
+    public static string ReadText(this XmlReader xml)
     {
-        string first = "";
-        System.Text.StringBuilder? more = null;
-        for (int depth = xml.Depth; Step(xml, depth);)
+        // Most elements hold one piece of text, which needs no builder.
+        string firstPiece = "";
+        StringBuilder? pieces = null;
+        int depth = xml.Depth;
+        while (NextNodeWithin(xml, depth))
         {
             if (xml.NodeType is XmlNodeType.Element or XmlNodeType.EndElement)
                 continue;
-            if (first == "")
-                first = xml.Value;
+            if (firstPiece == "")
+            {
+                firstPiece = xml.Value;
+            }
             else
-                (more ??= new(first)).Append(xml.Value);
+            {
+                pieces ??= new(firstPiece);
+                pieces.Append(xml.Value);
+            }
         }
-        return more?.ToString() ?? first;
+        return pieces?.ToString() ?? firstPiece;
     }
 
-    /// <summary>The parser's complaint, for whoever has to mend the file.</summary>
-    public static string Explain(XmlException error) => error.Message.Contains("DTD", StringComparison.Ordinal)
-        ? "it has a DOCTYPE, and flowrel reads XML without DTDs or entities. Remove the DOCTYPE."
-        : $"the XML cannot be read. {(error.Message.Length > 300 ? $"{error.Message[..300]}..." : error.Message)}";
-
-    private static bool Step(XmlReader xml, int depth)
+    /// <summary>Rewords the parser's error for whoever has to correct the file.</summary>
+    public static string Explain(XmlException error)
     {
-        if (((xml.NodeType == XmlNodeType.EndElement || xml.IsEmptyElement) && xml.Depth == depth) || !xml.Read())
+        if (error.Message.Contains("DTD", StringComparison.Ordinal))
+            return "it has a DOCTYPE, and flowrel reads XML without DTDs or entities. Remove the DOCTYPE.";
+        string message = error.Message.Length > MaxMessageLength ? $"{error.Message[..MaxMessageLength]}..." : error.Message;
+        return $"the XML cannot be read. {message}";
+    }
+
+    private static bool NextNodeWithin(XmlReader xml, int depth)
+    {
+        bool isAtEnd = (xml.NodeType == XmlNodeType.EndElement || xml.IsEmptyElement) && xml.Depth == depth;
+        if (isAtEnd || !xml.Read())
             return false;
         int reached = xml.Depth;
-        return reached >= InputFile.MostDepth && xml.NodeType == XmlNodeType.Element
-            ? throw new XmlException(
-                $"Its elements are nested deeper than the limit of {InputFile.MostDepth} levels.", null, xml.Line(), 1)
-            : reached > depth;
+        if (reached >= InputFile.MaxDepth && xml.NodeType == XmlNodeType.Element)
+            throw new XmlException(
+                $"Its elements are nested deeper than the limit of {InputFile.MaxDepth} levels.", null, xml.LineNumber(), 1);
+        return reached > depth;
     }
 }

@@ -3,165 +3,203 @@ using System.Globalization;
 namespace Flowrel.Formats;
 
 /// <summary>
-/// What GraphML, GML and node-link JSON share: nodes and edges with named attributes, which are read as a table's columns are.
+/// What the readers of GraphML, GML and node-link JSON share. It takes nodes and edges with named attributes, reads the attributes
+/// as a table's columns are read, and adds the result to the draft.
 /// </summary>
 internal sealed class AttributedGraph
 {
-    private readonly Draft draft;
-    private readonly EntryReader reader;
-    private readonly Dictionary<string, string> settings = [];
-    private readonly List<int> unlimitedNodes = [];
-    private readonly List<int> undecidedEdges = [];
-    private bool lacksIds;
-    private int? firstUnsized;
-    private string? cappedNode;
+    private readonly NetworkDraft draft;
+    private readonly AttributeParser parser;
+    private readonly Dictionary<string, string> graphAttributes = [];
 
-    public AttributedGraph(Draft draft)
+    // Indices into the draft's nodes and edges, for what can be settled only when the whole file has been read.
+    private readonly List<int> nodesWithoutCapacity = [];
+    private readonly List<int> edgesWithoutDirection = [];
+
+    private bool someEdgeLacksId;
+
+    /// <summary>The position of the first edge that has an availability but no capacity.</summary>
+    private int? edgeWithoutCapacity;
+
+    /// <summary>The first node whose capacity is not read, because it has no distribution.</summary>
+    private string? nodeWithUnreadCapacity;
+
+    public AttributedGraph(NetworkDraft draft)
     {
         this.draft = draft;
-        reader = new EntryReader(draft, () => DecimalMarks.Point);
-        (EdgeColumns, NodeColumns) = (new Columns(draft.Options, inGraph: true), new Columns(draft.Options, inGraph: true));
+        parser = new AttributeParser(draft, () => DecimalMarks.Point);
+        EdgeColumns = new ColumnRecogniser(draft.Options, inGraph: true);
+        NodeColumns = new ColumnRecogniser(draft.Options, inGraph: true);
         draft.DistributionHint = ", or give the edge an attribute: availability; mttf and mttr; or probabilities";
     }
 
-    public Columns EdgeColumns { get; }
+    public ColumnRecogniser EdgeColumns { get; }
 
-    public Columns NodeColumns { get; }
+    public ColumnRecogniser NodeColumns { get; }
 
     /// <summary>Whether edges that do not say are directed. It may be set after they are added.</summary>
     public bool? Directed { get; set; }
 
     /// <summary>
-    /// Keeps an attribute of the whole graph. Case matters: the Topology Zoo's <c>Source</c> is where a map came from.
+    /// Keeps an attribute of the whole graph. Case matters, because the Topology Zoo's <c>Source</c> says where a map came from.
     /// </summary>
-    public void Set(string name, string value)
+    public void SetGraphAttribute(string name, string value)
     {
         if (name is "name" or "Network" or "label" or "source" or "sink" or "target" or "demand"
-            && Names.Clean(value) is { Length: > 0 } text)
-            settings[name] = text;
+            && NameText.Clean(value) is { Length: > 0 } text)
+            graphAttributes[name] = text;
     }
 
-    public void AddNode(string id, Entry entry)
+    /// <summary>Declares a node. One with a distribution also becomes an unreliable node.</summary>
+    public void AddNode(string id, AttributeSet attributes)
     {
-        id = draft.Node(Names.Clean(id));
-        string? label =
-            (entry[Role.Label] ?? (entry[Role.Id] is { } name && Names.Key(name.Column.Header) == "name" ? name : null))?.Text;
-        draft.Add(entry.Position, new Place(id, label == id ? null : label, Coordinate(entry[Role.X]), Coordinate(entry[Role.Y])));
-        bool hasTwoStates = reader.TwoStates(entry) is not null;
-        bool hasCapacity = (entry[Role.Capacity] ?? entry[Role.Capacities]) is not null;
-        if (hasTwoStates || entry[Role.Probabilities] is not null || entry.States.Any(state => state.Column.Rank == 0))
+        id = draft.InternNode(NameText.Clean(id));
+        string? label = LabelOf(attributes);
+        draft.Add(attributes.Position, new Place(
+            id, label == id ? null : label, Coordinate(attributes[ColumnRole.X]), Coordinate(attributes[ColumnRole.Y])));
+        bool hasTwoStates = parser.DownAndUp(attributes) is not null;
+        if (hasTwoStates || attributes[ColumnRole.Probabilities] is not null || attributes.States.Any(state => state.Column.Rank == 0))
         {
-            (decimal[] capacities, double[] probabilities) = reader.States(entry);
-            if (hasTwoStates && !hasCapacity)
-                unlimitedNodes.Add(draft.Nodes.Count);
-            draft.Add(entry.Position, new Component(id, capacities, probabilities) { Costs = reader.Costs(entry) });
+            (decimal[] capacities, double[] probabilities) = parser.States(attributes);
+            if (hasTwoStates && !attributes.HasCapacity)
+                nodesWithoutCapacity.Add(draft.Nodes.Count);
+            draft.Add(attributes.Position, new Component(id, capacities, probabilities) { Costs = parser.Costs(attributes) });
         }
-        else if (hasCapacity)
+        else if (attributes.HasCapacity)
         {
-            cappedNode ??= id;
+            nodeWithUnreadCapacity ??= id;
         }
     }
 
     /// <param name="id">The id that the format itself gives the edge, apart from its attributes.</param>
-    public void AddEdge(string? from, string? to, Entry entry, string? id = null, bool? directed = null)
+    /// <param name="directed">The direction that the format itself gives the edge, which overrides its attributes.</param>
+    public void AddEdge(string? from, string? to, AttributeSet attributes, string? id = null, bool? directed = null)
     {
         if (from is null || to is null)
-            throw draft.Error(entry.Position, $"the edge has no {(from is null ? "source" : "target")}. Give it both ends.");
-        id = entry[Role.Id] is { Column.Rank: < Columns.LooseId } own ? own.Text : id ?? entry[Role.Id]?.Text;
-        lacksIds |= id is null;
-        directed ??= reader.Directed(entry);
+            throw draft.Error(attributes.Position, $"the edge has no {(from is null ? "source" : "target")}. Give it both ends.");
+        // An attribute such as "id" overrides the format's id. One such as "name" serves only where there is no other.
+        if (attributes[ColumnRole.Id] is { } own && (id is null || own.Column.Rank < ColumnRecogniser.FirstDescriptiveIdRank))
+            id = own.Text;
+        someEdgeLacksId |= id is null;
+        directed ??= parser.Directed(attributes);
         if (directed is null)
-            undecidedEdges.Add(draft.Edges.Count);
-        (decimal[] capacities, double[] probabilities) = reader.States(entry);
-        if (probabilities.Length == 0 && entry[Role.Probability] is { } alone)
-            throw reader.Error(
-                entry, alone, "which could be the chance of working or of failing. Name it availability or unavailability.");
-        if ((entry[Role.Capacity] ?? entry[Role.Capacities]) is null && firstUnsized is null && reader.TwoStates(entry) is not null)
-            firstUnsized = entry.Position;
-        draft.Add(entry.Position, new Edge(
-            id ?? draft.NextEdgeId, draft.Node(Names.Clean(from)), draft.Node(Names.Clean(to)), capacities, probabilities,
-            directed ?? Directed ?? false)
-        { Costs = reader.Costs(entry) });
+            edgesWithoutDirection.Add(draft.Edges.Count);
+        (decimal[] capacities, double[] probabilities) = parser.States(attributes);
+        if (probabilities.Length == 0 && attributes[ColumnRole.Probability] is { } probability)
+            throw parser.Error(
+                attributes, probability, "which could be the chance of working or of failing. Name it availability or unavailability.");
+        if (!attributes.HasCapacity && edgeWithoutCapacity is null && parser.DownAndUp(attributes) is not null)
+            edgeWithoutCapacity = attributes.Position;
+        from = draft.InternNode(NameText.Clean(from));
+        to = draft.InternNode(NameText.Clean(to));
+        var edge = new Edge(id ?? draft.NextEdgeId, from, to, capacities, probabilities, directed ?? Directed ?? false)
+        {
+            Costs = parser.Costs(attributes),
+        };
+        draft.Add(attributes.Position, edge);
     }
 
+    /// <summary>Checks the graph as a whole and completes the draft, once every node and edge has been added.</summary>
     /// <param name="terminalsAreLabels">Whether the graph's source and sink name labels first, as in NetworkX's GML.</param>
     public void Finish(bool terminalsAreLabels = false)
     {
         if (draft.Edges.Count == 0)
             throw draft.File.Error("the graph has no edges. Check that this is the right file, and its --format.");
-        EdgeColumns.Review(draft);
-        if (EdgeColumns.HasCapacity && firstUnsized is { } position)
+        EdgeColumns.ReviewUnusedNames(draft);
+        if (EdgeColumns.HasCapacity && edgeWithoutCapacity is { } position)
             throw draft.Error(position, "the edge has an availability but, unlike others, no capacity. Give it one.");
-        CheckEnds();
+        CheckEndsAreDeclared();
         if (Directed ?? draft.Options.Directed)
         {
-            foreach (int edge in undecidedEdges.Where(edge => !draft.Edges[edge].Directed))
+            foreach (int edge in edgesWithoutDirection.Where(edge => !draft.Edges[edge].Directed))
                 draft.Edges[edge] = draft.Edges[edge] with { Directed = true };
         }
         HashSet<string> ids = [.. draft.Nodes.Select(node => node.Id)];
-        if (lacksIds || !draft.Edges.TrueForAll(edge => ids.Add(edge.Id)))
+        if (someEdgeLacksId || !draft.Edges.TrueForAll(edge => ids.Add(edge.Id)))
             draft.NumberEdges();
-        SizeNodes();
-        if (cappedNode is not null)
-            draft.Note($"the capacities of nodes such as {InputFile.Quote(cappedNode)} are not read. "
+        SetMissingNodeCapacities();
+        if (nodeWithUnreadCapacity is not null)
+            draft.Note($"the capacities of nodes such as {InputFile.Quote(nodeWithUnreadCapacity)} are not read. "
                 + "To limit flow, give them an availability too, even of 1.");
+        ApplyGraphAttributes(terminalsAreLabels);
+    }
 
-        string? source = settings.GetValueOrDefault("source");
-        string? sink = settings.GetValueOrDefault("sink") ?? settings.GetValueOrDefault("target");
-        draft.Header = draft.Header with
+    /// <summary>A node's <c>label</c>, or else its <c>name</c>, which is recognised as a synonym of <c>id</c>.</summary>
+    private static string? LabelOf(AttributeSet attributes)
+    {
+        if (attributes[ColumnRole.Label] is { } label)
+            return label.Text;
+        return attributes[ColumnRole.Id] is { } id && NameText.Key(id.Column.Header) == "name" ? id.Text : null;
+    }
+
+    private static double? Coordinate(AttributeValue? value) =>
+        double.TryParse(value?.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+            ? number
+            : null;
+
+    private void ApplyGraphAttributes(bool terminalsAreLabels)
+    {
+        Network properties = draft.Properties with
         {
-            Name = settings.GetValueOrDefault("name") ?? settings.GetValueOrDefault("Network") ?? settings.GetValueOrDefault("label"),
-            // Without a sink beside it, a source that is no node says where the data came from.
-            Sources = source is not null && (sink is not null || draft.HasPlace(Node(source)))
-                ? [new(Node(source))]
-                : draft.Header.Sources,
-            Sinks = sink is not null ? [new(Node(sink))] : draft.Header.Sinks,
-            Demand = !settings.TryGetValue("demand", out string? written) ? null
-                : ExactDecimal.TryParse(written, out decimal demand) ? demand
-                : throw draft.File.Error($"the graph's demand is {InputFile.Quote(written)}. Write it like 3 or 2.5."),
+            Name = Attribute("name") ?? Attribute("Network") ?? Attribute("label"),
+            Demand = ReadDemand(),
         };
+        string? sink = Attribute("sink") ?? Attribute("target");
+        if (sink is not null)
+            properties = properties with { Sinks = [new(NodeCalled(sink))] };
+        // If there is no sink and the source is not a node, then "source" says where the data came from.
+        if (Attribute("source") is { } source && (sink is not null || draft.HasPlace(NodeCalled(source))))
+            properties = properties with { Sources = [new(NodeCalled(source))] };
+        draft.Properties = properties;
 
-        string Node(string name) =>
+        string? Attribute(string name) => graphAttributes.GetValueOrDefault(name);
+
+        string NodeCalled(string name) =>
             (terminalsAreLabels || !draft.HasPlace(name)) && draft.Places.FindAll(place => place.Label == name) is [var labelled]
                 ? labelled.Node
                 : name;
     }
 
-    private static double? Coordinate(Field? field) =>
-        double.TryParse(field?.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? value
-            : null;
-
-    private void CheckEnds()
+    private decimal? ReadDemand()
     {
-        int index = draft.Places.Count == 0
-            ? -1
-            : draft.Edges.FindIndex(edge => !draft.HasPlace(edge.From) || !draft.HasPlace(edge.To));
+        if (!graphAttributes.TryGetValue("demand", out string? text))
+            return null;
+        return ExactDecimal.TryParse(text, out decimal demand)
+            ? demand
+            : throw draft.File.Error($"the graph's demand is {InputFile.Quote(text)}. Write it like 3 or 2.5.");
+    }
+
+    /// <summary>A graph that declares any node must declare both ends of every edge.</summary>
+    private void CheckEndsAreDeclared()
+    {
+        if (draft.Places.Count == 0)
+            return;
+        int index = draft.Edges.FindIndex(edge => !draft.HasPlace(edge.From) || !draft.HasPlace(edge.To));
         if (index < 0)
             return;
         string end = draft.HasPlace(draft.Edges[index].From) ? draft.Edges[index].To : draft.Edges[index].From;
-        string advice = Spelling.Suggest(end, draft.Places.Select(place => place.Node)) is { Length: > 0 } near
-            ? near
+        string advice = Spelling.Suggest(end, draft.Places.Select(place => place.Node)) is { Length: > 0 } suggestion
+            ? suggestion
             : " Declare it.";
-        throw draft.ErrorIn(index, $"the edge joins {InputFile.Quote(end)}, which is not one of the graph's nodes.{advice}");
+        throw draft.ErrorAtComponent(index, $"the edge joins {InputFile.Quote(end)}, which is not one of the graph's nodes.{advice}");
     }
 
-    /// <summary>A node that can fail but has no capacity passes all that its edges can bring.</summary>
-    private void SizeNodes()
+    /// <summary>Gives a node that can fail but has no capacity the sum of its edges' capacities, so that it limits no flow.</summary>
+    private void SetMissingNodeCapacities()
     {
-        if (unlimitedNodes.Count == 0)
+        if (nodesWithoutCapacity.Count == 0)
             return;
-        Dictionary<string, decimal> passing = [];
+        Dictionary<string, decimal> sums = [];
         foreach (Edge edge in draft.Edges)
         {
-            decimal top = edge.Capacities.Count > 0 ? edge.Capacities.Max() : (draft.Options.States?.Count ?? 2) - 1;
-            passing[edge.From] = passing.GetValueOrDefault(edge.From) + top;
-            passing[edge.To] = passing.GetValueOrDefault(edge.To) + top;
+            decimal fullCapacity = edge.Capacities.Count > 0 ? edge.Capacities.Max() : (draft.Options.States?.Count ?? 2) - 1;
+            sums[edge.From] = sums.GetValueOrDefault(edge.From) + fullCapacity;
+            sums[edge.To] = sums.GetValueOrDefault(edge.To) + fullCapacity;
         }
-        foreach (int node in unlimitedNodes)
+        foreach (int node in nodesWithoutCapacity)
         {
-            decimal most = passing.GetValueOrDefault(draft.Nodes[node].Id);
-            draft.Nodes[node] = draft.Nodes[node] with { Capacities = [0, most > 0 ? most : 1] };
+            decimal sum = sums.GetValueOrDefault(draft.Nodes[node].Id);
+            draft.Nodes[node] = draft.Nodes[node] with { Capacities = [0, sum > 0 ? sum : 1] };
         }
     }
 }

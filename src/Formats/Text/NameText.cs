@@ -2,12 +2,12 @@ using System.Text;
 
 namespace Flowrel.Formats;
 
-/// <summary>Names as people type and paste them.</summary>
-internal static class Names
+/// <summary>Normalises names that people have typed or pasted, so that two which look the same are equal.</summary>
+internal static class NameText
 {
     /// <summary>
-    /// The name without what the eye cannot see: outer spaces, zero-width characters, the kind of a space, and whether an accent is
-    /// a character of its own. <see cref="string.Normalize()"/> does nothing under invariant globalization, hence the table.
+    /// Removes outer spaces and zero-width characters, turns non-breaking and thin spaces into plain ones, and joins each combining
+    /// accent to its letter. <see cref="string.Normalize()"/> does nothing under invariant globalization, so a table does the joining.
     /// </summary>
     public static string Clean(string name)
     {
@@ -16,10 +16,10 @@ internal static class Names
         var clean = new StringBuilder(name.Length);
         foreach (char letter in name)
         {
-            string pairs = Accented(letter);
-            int pair = clean.Length == 0 ? -1 : pairs.IndexOf(clean[^1], StringComparison.Ordinal);
-            if (pair >= 0 && pair % 2 == 0)
-                clean[^1] = pairs[pair + 1];
+            string pairs = LetterPairs(letter);
+            int index = clean.Length == 0 ? -1 : pairs.IndexOf(clean[^1], StringComparison.Ordinal);
+            if (index >= 0 && index % 2 == 0)
+                clean[^1] = pairs[index + 1];
             else if (letter is not ('\0' or '\u200B' or '\uFEFF'))
                 clean.Append(letter is '\u00A0' or '\u202F' or '\u2009' ? ' ' : letter);
         }
@@ -30,7 +30,7 @@ internal static class Names
     public static string Key(string name) => string.Concat(Clean(name).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     /// <summary>For a combining accent, each European letter that takes it, followed by the two as one character.</summary>
-    private static string Accented(char accent) => accent switch
+    private static string LetterPairs(char accent) => accent switch
     {
         '\u0300' => "AÀEÈIÌOÒUÙaàeèiìoòuùЕЀИЍеѐиѝ",
         '\u0301' => "AÁEÉIÍOÓUÚYÝaáeéiíoóuúyýCĆcćLĹlĺNŃnńRŔrŕSŚsśZŹzźΑΆΕΈΗΉΙΊΟΌΥΎΩΏαάεέηήιίοόυύωώГЃКЌгѓкќ",

@@ -15,7 +15,13 @@ namespace Flowrel.Coordinator;
 /// </summary>
 internal sealed partial class CoordinatorNode : IDisposable
 {
-    private readonly CoordinatorServices parts;
+    /// <summary>How soon a database that has gone, or has come back, is noticed.</summary>
+    private static readonly TimeSpan StoreCheckInterval = TimeSpan.FromSeconds(1);
+
+    /// <summary>How long the dispatcher gets to tell the workers that it is stopping. Any that it misses notice its silence.</summary>
+    private static readonly TimeSpan DispatcherStopTimeout = TimeSpan.FromSeconds(2);
+
+    private readonly CoordinatorServices services;
     private readonly HostPort listen;
     private readonly WebServer web;
     private ActorSystem? system;
@@ -26,54 +32,57 @@ internal sealed partial class CoordinatorNode : IDisposable
         listen = settings.Node.Listen ?? new("127.0.0.1", ClusterNode.UsualPort);
         settings.Node.CheckAllowed(listen.ToEndPoint("--listen").Address, "--listen");
         if (settings.Token is null && !IPAddress.IsLoopback(settings.Http.ToEndPoint("--http").Address))
+        {
             throw new InputException(
                 $"--http: {settings.Http} is not a loopback address, so others could use it. Give --token or --token-file.");
-        parts = new CoordinatorServices(settings, log);
-        Jobs = new JobService(parts);
-        web = new WebServer(settings.Http, "--http", () => Jobs.Trouble, new HttpApi(Jobs, parts.Metrics, log), settings.Https);
+        }
+        services = new CoordinatorServices(settings, log);
+        Jobs = new JobService(services);
+        web = new WebServer(settings.Http, "--http", () => Jobs.Trouble, new HttpApi(Jobs, services.Metrics, log), settings.Https);
     }
 
     public JobService Jobs { get; }
 
     /// <summary>Opens the store, forms the cluster and resumes the jobs.</summary>
-    /// <param name="worker">Starts a worker in this process, and returns its shard region.</param>
-    public void Start(Func<ActorSystem, IActorRef>? worker, CancellationToken stop)
+    /// <param name="startWorker">Starts a worker in this process and returns its shard region. Null for no such worker.</param>
+    public void Start(Func<ActorSystem, IActorRef>? startWorker, CancellationToken stop)
     {
-        StoreAddress store = parts.Settings.Store;
-        parts.StoreMonitor.Open(stop);
-        // A request is stored before its job is accepted, so these are read before any can be.
-        List<string> requests = OrNone(() => parts.Blobs.JobsWith(Blob.Request));
+        StoreAddress store = services.Settings.Store;
+        services.StoreMonitor.Open(stop);
+        // A request is stored before its job is accepted. Listing them before any can be submitted keeps a new one from being deleted.
+        List<string> jobsWithRequests = OrEmptyIfStoreFails(() => services.Blobs.JobsWith(Blob.Request));
 
-        string[] roles = worker is null ? [ClusterNode.CoordinatorRole] : [ClusterNode.CoordinatorRole, ClusterNode.WorkerRole];
+        string[] roles = startWorker is null ? [ClusterNode.CoordinatorRole] : [ClusterNode.CoordinatorRole, ClusterNode.WorkerRole];
         Config config = JournalActor.Configuration(store);
 #if PBM
         config = PbmPalette.Configuration.WithFallback(config);
 #endif
-        system =
-            ClusterNode.Start(parts.Settings.Node, listen, OwnAddress, roles, parts.Log, config, new DataOptionsSetup(store.JournalOptions));
+        system = ClusterNode.Start(
+            services.Settings.Node, listen, OwnAddress, roles, services.Log, config, new DataOptionsSetup(store.JournalOptions));
         Cluster cluster = Cluster.Get(system);
         cluster.Join(cluster.SelfAddress);
-        IActorRef region = worker?.Invoke(system) ?? WorkerShards.Start(system, entity: null);
+        IActorRef region = startWorker?.Invoke(system) ?? WorkerShards.Start(system, entity: null);
         singleton = system.ActorOf(
             ClusterSingletonManager.Props(
-                Props.Create(() => new Dispatcher(region, parts)), ClusterSingletonManagerSettings.Create(system)),
+                Props.Create(() => new Dispatcher(region, services)), ClusterSingletonManagerSettings.Create(system)),
             ClusterNode.SingletonName);
-        Tend(parts.Statuses.Loaded, stop);
+        MonitorStoreUntil(services.Statuses.Loaded, stop);
         stop.ThrowIfCancellationRequested();
-        ClearLeftovers(requests);
+        CleanUpAfterEarlierRuns(jobsWithRequests);
 #if PBM
         PbmPalette.Serve(system, new CommandTable(Jobs));
 #endif
-        (string address, int unfinished) = (ClusterNode.Describe(cluster.SelfAddress), parts.Statuses.Unfinished);
-        LogReady(parts.Log, web.Url, address, store, unfinished);
+        string address = ClusterNode.Describe(cluster.SelfAddress);
+        int unfinished = services.Statuses.Unfinished;
+        LogReady(services.Log, web.Url, address, store, unfinished);
     }
 
-    /// <summary>Looks after the store until it is told to stop.</summary>
+    /// <summary>Monitors the store until the coordinator is told to stop. The actors do all other work.</summary>
     public void Run(CancellationToken stop)
     {
         var removed = new TaskCompletionSource();
         Cluster.Get(system!).RegisterOnMemberRemoved(() => removed.TrySetResult());
-        Tend(removed.Task, stop);
+        MonitorStoreUntil(removed.Task, stop);
         if (!stop.IsCancellationRequested)
             throw new LimitException("the coordinator was taken out of its cluster. Start it again; its jobs will go on.");
     }
@@ -81,12 +90,14 @@ internal sealed partial class CoordinatorNode : IDisposable
     public void Dispose()
     {
         web.Dispose();
-        // The singleton has nowhere to move to, so the node does not leave: it tells the workers and ends.
-        singleton?.GracefulStop(TimeSpan.FromSeconds(2)).ContinueWith(_ => { }, TaskScheduler.Default).Wait();
-        system?.Terminate().Wait(TimeSpan.FromMinutes(1));
-        parts.Dispose();
+        // The singleton has nowhere to move to, so the node does not leave the cluster: it tells the workers and ends.
+        if (singleton is not null)
+            Task.WaitAny(singleton.GracefulStop(DispatcherStopTimeout));
+        system?.Terminate().Wait(ClusterNode.TerminationTimeout);
+        services.Dispose();
     }
 
+    /// <summary>The first address of this host's name that is not loopback.</summary>
     private static IPAddress OwnAddress()
     {
         try
@@ -100,8 +111,8 @@ internal sealed partial class CoordinatorNode : IDisposable
         }
     }
 
-    /// <summary>If the store fails just now, the next start finds the same jobs.</summary>
-    private static List<string> OrNone(Func<List<string>> read)
+    /// <summary>Lists jobs to clean up. A failure of the store does no harm here, since the next start finds the same jobs.</summary>
+    private static List<string> OrEmptyIfStoreFails(Func<List<string>> read)
     {
         try
         {
@@ -114,20 +125,26 @@ internal sealed partial class CoordinatorNode : IDisposable
     }
 
     /// <summary>Deletes what is left of jobs that were never accepted, that have ended, or that were being removed.</summary>
-    private void ClearLeftovers(List<string> requests)
+    private void CleanUpAfterEarlierRuns(List<string> jobsWithRequests)
     {
-        IEnumerable<string> over =
-            requests.Union(OrNone(parts.Blobs.JobsWithEvents)).Where(job => parts.Statuses.Record(job) is not { End: null });
-        IEnumerable<string> removed = OrNone(() => parts.Blobs.JobsWith(Blob.Result)).Where(job => parts.Statuses.Record(job) is null);
-        foreach (string job in over.Union(removed))
-            _ = parts.Blobs.CleanUp(job, keepResult: parts.Statuses.Record(job)?.End.Kind == JobEnd.Types.Kind.Done);
+        BlobStore blobs = services.Blobs;
+        StatusCache statuses = services.Statuses;
+        IEnumerable<string> endedOrUnknown = jobsWithRequests.Union(OrEmptyIfStoreFails(blobs.JobsWithEvents))
+            .Where(job => statuses.FindRecord(job) is not { End: null });
+        IEnumerable<string> removed = OrEmptyIfStoreFails(() => blobs.JobsWith(Blob.Result)).Where(job => statuses.FindRecord(job) is null);
+        foreach (string job in endedOrUnknown.Union(removed))
+            _ = blobs.CleanUp(job, keepResult: statuses.FindRecord(job)?.End.Kind == JobEnd.Types.Kind.Done);
     }
 
-    private void Tend(Task until, CancellationToken stop)
+    private void MonitorStoreUntil(Task done, CancellationToken stop)
     {
-        while (Task.WaitAny([until, Task.Delay(TimeSpan.FromSeconds(1), stop)], CancellationToken.None) != 0
-            && !stop.IsCancellationRequested)
-            parts.StoreMonitor.Check();
+        while (true)
+        {
+            Task.WaitAny([done, Task.Delay(StoreCheckInterval, stop)], CancellationToken.None);
+            if (done.IsCompleted || stop.IsCancellationRequested)
+                return;
+            services.StoreMonitor.Check();
+        }
     }
 
     [LoggerMessage(1, LogLevel.Information,

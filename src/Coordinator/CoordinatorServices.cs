@@ -2,12 +2,13 @@ using Microsoft.Extensions.Logging;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>What the coordinator's actors, its jobs' threads and its API share. Each part is safe on any thread.</summary>
+/// <summary>What the coordinator's actors, its jobs' threads and its API share. Each of these is thread-safe.</summary>
 internal sealed class CoordinatorServices : IDisposable
 {
     public CoordinatorServices(CoordinatorSettings settings, ILogger log)
     {
-        (Settings, Log) = (settings, log);
+        Settings = settings;
+        Log = log;
         StoreMonitor = new StoreMonitor(settings.Store, log);
         Blobs = new BlobStore(settings.Store);
         Statuses = new StatusCache(() => StoreMonitor.Trouble);

@@ -2,28 +2,37 @@ using Google.Protobuf;
 
 namespace Flowrel.Messages;
 
-/// <summary>Bytes that arrive in chunks, because remoting drops a message above its frame size.</summary>
+/// <summary>
+/// Reassembles bytes that are sent in chunks. Searches, pieces and outcomes are sent that way because Akka.Remote drops any message
+/// that is larger than its frame.
+/// </summary>
 internal sealed class ChunkedBuffer
 {
-    /// <summary>Leaves room for the envelope in a frame of 128,000 bytes.</summary>
+    /// <summary>The size of a chunk. It leaves room for the rest of the message in a frame of 128,000 bytes.</summary>
     public const int ChunkBytes = 112 << 10;
 
     private byte[]? bytes;
 
+    /// <summary>How many bytes have arrived, which is also the offset of the next chunk.</summary>
     public int Received { get; private set; }
 
-    /// <summary>All the bytes, once they are there.</summary>
+    /// <summary>All the bytes, or null until the last chunk has arrived.</summary>
     public ByteString? Whole => Received == bytes?.Length ? Payloads.Wrap(bytes) : null;
 
-    public static Chunk ChunkAt(string parcel, ByteString whole, int offset) => new()
+    /// <summary>The chunk of <paramref name="whole"/> that starts at an offset.</summary>
+    /// <param name="download">The name under which a worker asked for the bytes. It is empty for an outcome.</param>
+    public static Chunk ChunkAt(string download, ByteString whole, int offset) => new()
     {
-        Parcel = parcel,
+        Download = download,
         Offset = offset,
         Total = whole.Length,
         Data = Payloads.Wrap(whole.Memory.Slice(offset, Math.Min(ChunkBytes, whole.Length - offset))),
     };
 
-    /// <summary>Takes a chunk if it is the next one. Any other is a repeat, or has overtaken one that will be sent again.</summary>
+    /// <summary>
+    /// Appends a chunk if it is the next one, and returns whether it was. Any other chunk is a repeat, or has overtaken one that will
+    /// be sent again.
+    /// </summary>
     public bool Add(Chunk chunk)
     {
         if (chunk.Offset != Received || Whole is not null)

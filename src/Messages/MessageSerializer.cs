@@ -6,15 +6,16 @@ using Google.Protobuf.Reflection;
 
 namespace Flowrel.Messages;
 
-/// <summary>Sends and stores the messages of wire.proto and journal.proto under their versioned names, and nothing else.</summary>
+/// <summary>Akka's serializer for the messages of wire.proto and journal.proto. The manifest is the message's versioned name.</summary>
 internal sealed class MessageSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
-    private static readonly Dictionary<string, MessageDescriptor> Kinds =
-        WireReflection.Descriptor.MessageTypes.Concat(JournalReflection.Descriptor.MessageTypes).ToDictionary(kind => kind.FullName);
+    private static readonly Dictionary<string, MessageDescriptor> MessageTypes =
+        WireReflection.Descriptor.MessageTypes.Concat(JournalReflection.Descriptor.MessageTypes).ToDictionary(type => type.FullName);
 
+    /// <summary>Registers this serializer with an actor system, for those messages and no others.</summary>
     public static SerializationSetup Setup { get; } = SerializationSetup.Create(system =>
         [SerializerDetails.Create(
-            "flowrel", new MessageSerializer(system), Kinds.Values.Select(kind => kind.ClrType).ToImmutableHashSet())]);
+            "flowrel", new MessageSerializer(system), MessageTypes.Values.Select(type => type.ClrType).ToImmutableHashSet())]);
 
     /// <summary>Every stored event carries this number, so it can never change.</summary>
     public override int Identifier => 4053;
@@ -23,7 +24,7 @@ internal sealed class MessageSerializer(ExtendedActorSystem system) : Serializer
 
     public override byte[] ToBinary(object obj) => ((IMessage)obj).ToByteArray();
 
-    public override object FromBinary(byte[] bytes, string manifest) => Kinds.TryGetValue(manifest, out MessageDescriptor? kind)
-        ? kind.Parser.ParseFrom(bytes)
+    public override object FromBinary(byte[] bytes, string manifest) => MessageTypes.TryGetValue(manifest, out MessageDescriptor? type)
+        ? type.Parser.ParseFrom(bytes)
         : throw new System.Runtime.Serialization.SerializationException($"{manifest} comes from a later version of flowrel.");
 }

@@ -4,9 +4,12 @@ using Google.Protobuf;
 
 namespace Flowrel.Messages;
 
-/// <summary>Between the values of a search and the messages that carry them.</summary>
+/// <summary>Converts pieces, their outcomes and encoded searches to the form in which messages carry them.</summary>
 internal static class Payloads
 {
+    /// <summary>A fast setting of Brotli. Payloads are compressed while a job waits, and are mostly read only once.</summary>
+    public const int BrotliQuality = 1;
+
     public static PieceData ToMessage(Piece piece) => new() { Data = ByteString.CopyFrom(piece.Data), Share = piece.Share };
 
     public static Yield ToMessage(PieceOutcome outcome) => new()
@@ -19,7 +22,7 @@ internal static class Payloads
     public static ByteString Compress(ReadOnlySpan<byte> bytes)
     {
         var packed = new MemoryStream();
-        using (var brotli = new BrotliStream(packed, new BrotliCompressionOptions { Quality = 1 }, leaveOpen: true))
+        using (var brotli = new BrotliStream(packed, new BrotliCompressionOptions { Quality = BrotliQuality }, leaveOpen: true))
             brotli.Write(bytes);
         return Wrap(packed.ToArray());
     }
@@ -32,6 +35,6 @@ internal static class Payloads
         return bytes.GetBuffer().AsMemory(0, (int)bytes.Length);
     }
 
-    /// <summary>Takes over bytes that nobody will change, without a copy.</summary>
+    /// <summary>Makes a <see cref="ByteString"/> without copying. The bytes must not be changed afterwards.</summary>
     public static ByteString Wrap(ReadOnlyMemory<byte> bytes) => UnsafeByteOperations.UnsafeWrap(bytes);
 }

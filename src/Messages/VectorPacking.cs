@@ -8,13 +8,14 @@ using Google.Protobuf;
 
 namespace Flowrel.Messages;
 
-/// <summary>Between vectors and the messages that carry them.</summary>
+/// <summary>Compresses state vectors into messages, and expands them again.</summary>
 /// <remarks>
-/// A block is a megabyte or more, and fresh memory of that size costs more than compressing it, so all of it is borrowed or reused.
-/// Latin-1 is exactly the narrowing of 16 bits to 8, and the runtime's is vectorised.
+/// A block of vectors takes a megabyte or more, and allocating that much costs more than compressing it, so all buffers are rented or
+/// reused. Cells that fit in a byte are narrowed with the Latin-1 encoding, which is exactly that conversion and is vectorised.
 /// </remarks>
 internal static class VectorPacking
 {
+    /// <summary>Brotli looks back 256 KB for repeats. Neighbouring vectors are the most alike, so it need not look further.</summary>
     private const int WindowBits = 18;
 
     public static PackedRows Pack(VectorRows rows)
@@ -25,12 +26,12 @@ internal static class VectorPacking
             ? rows.Bytes
             : narrow.Memory.Span[..Encoding.Latin1.GetBytes(MemoryMarshal.Cast<ushort, char>(rows.Cells), narrow.Memory.Span)];
         using IMemoryOwner<byte> packed = MemoryPool<byte>.Shared.Rent(BrotliEncoder.GetMaxCompressedLength(cells.Length));
-        return BrotliEncoder.TryCompress(cells, packed.Memory.Span, out int length, quality: 1, WindowBits)
+        return BrotliEncoder.TryCompress(cells, packed.Memory.Span, out int length, Payloads.BrotliQuality, WindowBits)
             ? new() { Width = rows.Width, Count = rows.Count, Wide = wide, Cells = ByteString.CopyFrom(packed.Memory.Span[..length]) }
             : throw new InvalidOperationException("Some vectors could not be compressed.");
     }
 
-    /// <param name="spare">Vectors that nobody needs any more. They are overwritten.</param>
+    /// <param name="spare">Vectors that are no longer needed, whose memory is reused if they have the same width.</param>
     public static VectorRows Unpack(PackedRows packed, VectorRows? spare = null)
     {
         VectorRows rows = spare?.Width == packed.Width ? spare : new VectorRows(packed.Width, packed.Count);
@@ -45,35 +46,36 @@ internal static class VectorPacking
         return rows;
     }
 
-    /// <param name="states">The block's states, packed.</param>
+    /// <summary>The stored form of a block. Components with equal lists of capacities share one copy of the list.</summary>
+    /// <param name="states">The block's states, already packed.</param>
     public static StoredVectors Pack(VectorBlock block, PackedRows states)
     {
         var stored = new StoredVectors
         {
-            Demand = { block.Demand.Amounts.Select(Text) },
+            Demand = { block.Demand.Amounts.Select(ToText) },
             ByCommodity = block.Demand.ByCommodity,
             States = states,
         };
-        Dictionary<CapacityList, int> places = [];
+        Dictionary<CapacityList, int> listIndexes = [];
         foreach (decimal[] capacities in block.Capacities)
         {
-            var list = new CapacityList { Capacities = { capacities.Select(Text) } };
-            if (places.TryAdd(list, places.Count))
+            var list = new CapacityList { Capacities = { capacities.Select(ToText) } };
+            if (listIndexes.TryAdd(list, listIndexes.Count))
                 stored.CapacityLists.Add(list);
-            stored.ComponentLists.Add(places[list]);
+            stored.ComponentLists.Add(listIndexes[list]);
         }
         return stored;
     }
 
     public static VectorBlock Unpack(StoredVectors stored, VectorRows? spare = null)
     {
-        decimal[][] lists = [.. stored.CapacityLists.Select(list => Numbers(list.Capacities))];
-        var demand = new Demand(Numbers(stored.Demand), stored.ByCommodity);
-        return new VectorBlock(demand, [.. stored.ComponentLists.Select(place => lists[place])], Unpack(stored.States, spare));
+        decimal[][] lists = [.. stored.CapacityLists.Select(list => ParseNumbers(list.Capacities))];
+        var demand = new Demand(ParseNumbers(stored.Demand), stored.ByCommodity);
+        return new VectorBlock(demand, [.. stored.ComponentLists.Select(index => lists[index])], Unpack(stored.States, spare));
     }
 
-    private static string Text(decimal number) => number.ToString(CultureInfo.InvariantCulture);
+    private static string ToText(decimal number) => number.ToString(CultureInfo.InvariantCulture);
 
-    private static decimal[] Numbers(IEnumerable<string> texts) =>
+    private static decimal[] ParseNumbers(IEnumerable<string> texts) =>
         [.. texts.Select(text => decimal.Parse(text, CultureInfo.InvariantCulture))];
 }

@@ -5,35 +5,40 @@ using Google.Protobuf;
 
 namespace Flowrel.Worker;
 
-/// <summary>
-/// A worker's leases and the threads that run them, which are its own so that no heartbeat waits behind a piece. Pieces start in
-/// the order in which they became ready, each when enough threads are free; a guest starts at once.
-/// </summary>
+/// <summary>Keeps a worker's leases and runs their pieces. It is thread-safe.</summary>
+/// <remarks>
+/// Pieces run on dedicated threads and not on the thread pool, so that no heartbeat waits behind a piece. They start in the order in
+/// which they became ready, each when enough of the worker's threads are free. An oversubscribed piece starts at once.
+/// </remarks>
+/// <param name="threads">How many threads the worker offers.</param>
 internal sealed class PieceRunner(int threads) : IDisposable
 {
     private readonly object gate = new();
-    private readonly Dictionary<long, Run> held = [];
-    private readonly List<Run> ready = [];
-    private int busy;
-    private int started;
-    private int idle;
-    private bool closed;
+    private readonly Dictionary<long, HeldPiece> held = [];
+    private readonly List<HeldPiece> ready = [];
 
-    /// <summary>Whether no piece runs or is ready to.</summary>
+    /// <summary>How many of the offered threads the running pieces take. One piece may take several.</summary>
+    private int load;
+
+    private int createdThreads;
+    private int idleThreads;
+    private bool disposed;
+
+    /// <summary>Whether no piece is running or waiting for a thread.</summary>
     public bool IsIdle
     {
         get
         {
             lock (gate)
-                return ready.Count == 0 && idle == started;
+                return ready.Count == 0 && idleThreads == createdThreads;
         }
     }
 
-    /// <summary>Starts to list a lease in heartbeats. False if it is held already.</summary>
+    /// <summary>Adds a lease to those that heartbeats list. False if it is held already, or the runner is disposed.</summary>
     public bool Hold(Assignment assignment)
     {
         lock (gate)
-            return !closed && held.TryAdd(assignment.Lease, new Run(assignment));
+            return !disposed && held.TryAdd(assignment.Lease, new HeldPiece(assignment));
     }
 
     public bool Holds(long lease)
@@ -42,24 +47,28 @@ internal sealed class PieceRunner(int threads) : IDisposable
             return held.ContainsKey(lease);
     }
 
+    /// <summary>The leases for a heartbeat to list.</summary>
     public HeldLease[] Held()
     {
         lock (gate)
-            return [.. held.Select(
-                run => new HeldLease { Lease = run.Key, Started = run.Value.Started, Progress = run.Value.Progress })];
+        {
+            return [.. held.Values.Select(
+                piece => new HeldLease { Lease = piece.Assignment.Lease, Started = piece.Started, Progress = piece.Progress })];
+        }
     }
 
-    /// <summary>Runs a held lease in its turn.</summary>
-    /// <param name="finished">Takes the bytes of the <see cref="Outcome"/>, unless the lease was released first.</param>
+    /// <summary>Queues a held lease's piece to run in its turn.</summary>
+    /// <param name="finished">Called with the bytes of the <see cref="Outcome"/>, unless releasing the lease stopped the piece.</param>
     public void Start(long lease, Func<PieceContext, PieceOutcome> work, Action<ByteString> finished)
     {
         lock (gate)
         {
-            if (!held.TryGetValue(lease, out Run? run))
+            if (!held.TryGetValue(lease, out HeldPiece? piece))
                 return;
-            (run.Work, run.Finished) = (work, finished);
-            ready.Add(run);
-            Wake();
+            piece.Work = work;
+            piece.Finished = finished;
+            ready.Add(piece);
+            WakeThreadIfNeeded();
         }
     }
 
@@ -68,11 +77,11 @@ internal sealed class PieceRunner(int threads) : IDisposable
     {
         lock (gate)
         {
-            if (!held.Remove(lease, out Run? run))
+            if (!held.Remove(lease, out HeldPiece? piece))
                 return;
-            ready.Remove(run);
-            run.Stop.Cancel();
-            Wake();
+            ready.Remove(piece);
+            piece.Stop.Cancel();
+            WakeThreadIfNeeded();
         }
     }
 
@@ -80,86 +89,98 @@ internal sealed class PieceRunner(int threads) : IDisposable
     {
         lock (gate)
         {
-            closed = true;
+            disposed = true;
             foreach (long lease in held.Keys.ToList())
                 Release(lease);
             Monitor.PulseAll(gate);
         }
     }
 
-    private static ByteString? Execute(Run run)
+    /// <summary>Runs a piece and returns the bytes of its <see cref="Outcome"/>, or null if it was stopped.</summary>
+    private static ByteString? Execute(HeldPiece piece)
     {
-        Assignment assignment = run.Assignment;
-        var context =
-            new PieceContext(assignment.Threads, assignment.Memory, run.Stop.Token) { Report = share => run.Progress = share };
+        Assignment assignment = piece.Assignment;
+        var context = new PieceContext(assignment.Threads, assignment.Memory, piece.Stop.Token) { Report = done => piece.Progress = done };
         long start = Stopwatch.GetTimestamp();
         try
         {
-            return Stamp(new Outcome { Yield = Payloads.ToMessage(run.Work!(context)) });
+            return Serialize(new Outcome { Yield = Payloads.ToMessage(piece.Work!(context)) });
         }
         catch (Exception error)
         {
-            if (run.Stop.IsCancellationRequested)
-                return null;
-            return Stamp((error is AggregateException ? error.GetBaseException() : error) switch
-            {
-                LimitException limit => new Outcome { Limit = limit.Message },
-                OutOfMemoryException =>
-                    new Outcome { Limit = MemoryLimit.Exceeded("a piece of the search", assignment.Memory).Message },
-                InputException input => new Outcome { BadInput = input.Message },
-                var other => new Outcome { Fault = $"{other.GetType().Name}: {other.Message}" },
-            });
+            return piece.Stop.IsCancellationRequested ? null : Serialize(ToOutcome(error, assignment.Memory));
         }
 
-        ByteString Stamp(Outcome outcome)
+        ByteString Serialize(Outcome outcome)
         {
             outcome.Seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
             return outcome.ToByteString();
         }
     }
 
-    private Run? Startable() =>
-        ready.Find(run => run.Assignment.Guest)
-            ?? (ready is [var first, ..] && (busy == 0 || busy + first.Weight <= threads) ? first : null);
+    private static Outcome ToOutcome(Exception error, long memory) =>
+        (error is AggregateException ? error.GetBaseException() : error) switch
+        {
+            LimitException limit => new Outcome { Limit = limit.Message },
+            OutOfMemoryException => new Outcome { Limit = MemoryLimit.Exceeded("a piece of the search", memory).Message },
+            InputException input => new Outcome { BadInput = input.Message },
+            var other => new Outcome { Fault = $"{other.GetType().Name}: {other.Message}" },
+        };
 
-    private void Wake()
+    /// <summary>The piece that may start now, if there is one.</summary>
+    private HeldPiece? FindStartable()
     {
-        if (Startable() is null)
+        if (ready.Find(piece => piece.Assignment.Oversubscribed) is { } oversubscribed)
+            return oversubscribed;
+        return ready is [var first, ..] && (load == 0 || load + first.Load <= threads) ? first : null;
+    }
+
+    /// <summary>If a piece may start, wakes an idle thread for it or creates a new one.</summary>
+    private void WakeThreadIfNeeded()
+    {
+        if (FindStartable() is null)
             return;
-        if (idle > 0)
+        if (idleThreads > 0)
         {
             Monitor.Pulse(gate);
             return;
         }
-        (started, idle) = (started + 1, idle + 1);
-        new Thread(Work, LocalRound.StackBytes) { IsBackground = true, Name = "piece" }.Start();
+        createdThreads++;
+        idleThreads++;
+        new Thread(RunPieces, LocalRound.StackBytes) { IsBackground = true, Name = "piece" }.Start();
     }
 
-    private void Work()
+    private void RunPieces()
     {
-        for (Run? run = Next(null); run is not null; run = Next(run))
+        for (HeldPiece? piece = WaitForNext(null); piece is not null; piece = WaitForNext(piece))
         {
-            if (Execute(run) is { } outcome)
-                run.Finished!(outcome);
-            // An idle thread must not keep a search alive.
-            run.Work = null;
+            if (Execute(piece) is { } outcome)
+                piece.Finished!(outcome);
+            // The work refers to the search, which may be large, so an idle thread must not keep it alive.
+            piece.Work = null;
         }
     }
 
-    private Run? Next(Run? previous)
+    /// <summary>Frees what the thread's previous piece took, and waits for the next. Null once the runner is disposed.</summary>
+    private HeldPiece? WaitForNext(HeldPiece? previous)
     {
         lock (gate)
         {
             if (previous is not null)
-                (busy, idle) = (busy - previous.Weight, idle + 1);
-            while (!closed)
             {
-                if (Startable() is { } run)
+                load -= previous.Load;
+                idleThreads++;
+            }
+            while (!disposed)
+            {
+                if (FindStartable() is { } piece)
                 {
-                    ready.Remove(run);
-                    (run.Started, busy, idle) = (true, busy + run.Weight, idle - 1);
-                    Wake();
-                    return run;
+                    ready.Remove(piece);
+                    piece.Started = true;
+                    load += piece.Load;
+                    idleThreads--;
+                    WakeThreadIfNeeded();
+                    return piece;
                 }
                 Monitor.Wait(gate);
             }
@@ -167,13 +188,14 @@ internal sealed class PieceRunner(int threads) : IDisposable
         }
     }
 
-    private sealed class Run(Assignment assignment)
+    private sealed class HeldPiece(Assignment assignment)
     {
         public Assignment Assignment => assignment;
 
         public CancellationTokenSource Stop { get; } = new();
 
-        public int Weight => Assignment.Guest ? 0 : Assignment.Threads;
+        /// <summary>How many of the offered threads the piece takes while it runs.</summary>
+        public int Load => Assignment.Oversubscribed ? 0 : Assignment.Threads;
 
         public Func<PieceContext, PieceOutcome>? Work { get; set; }
 

@@ -5,94 +5,120 @@ using Google.Protobuf;
 namespace Flowrel.Worker;
 
 /// <summary>
-/// One job's pieces on one worker: fetches what they need, has them run, and delivers their outcomes chunk by chunk.
+/// Moves one job's pieces through one worker. It downloads each piece's search and data, gives the piece to the
+/// <see cref="PieceRunner"/>, and delivers its outcome chunk by chunk. Any message that gets no reply is sent again.
 /// </summary>
 /// <param name="send">Sends a message to the coordinator.</param>
-/// <param name="finished">Called on a piece's thread. It must lead to <see cref="Finished"/> on the desk's own.</param>
+/// <param name="finished">
+/// Called on the thread that ran a piece. This class is not thread-safe, so the owner must pass the outcome to
+/// <see cref="Finished"/> on the thread that makes its other calls.
+/// </param>
 internal sealed class PieceTransfers(
     PieceRunner runner, Func<ReadOnlyMemory<byte>, Search> decode, Action<IMessage> send, Action<long, ByteString> finished)
 {
+    /// <summary>The first tick may come just after a message was sent, so only the second shows that its reply is overdue.</summary>
+    private const int TicksBeforeResend = 2;
+
     private readonly Dictionary<long, Lease> leases = [];
     private readonly Dictionary<string, Download> downloads = [];
-    private (string Key, Lazy<Search> Search)? latest;
+
+    /// <summary>The search that was downloaded last, which the job's next pieces most likely need too.</summary>
+    private (string Name, Lazy<Search> Search)? latestSearch;
 
     public bool IsIdle => leases.Count == 0;
 
+    /// <summary>Takes on a lease, unless the assignment is a repeat.</summary>
     public void Assign(Assignment assignment)
     {
         if (leases.ContainsKey(assignment.Lease) || !runner.Hold(assignment))
             return;
         var lease = new Lease(assignment)
         {
-            Search = latest?.Key == assignment.Search ? latest.Value.Search : null,
-            Data = assignment.PieceParcel.Length == 0 ? assignment.Piece.Data : null,
+            Search = latestSearch?.Name == assignment.Search ? latestSearch.Value.Search : null,
+            Data = assignment.PieceDownload.Length == 0 ? assignment.Piece.Data : null,
         };
         leases.Add(assignment.Lease, lease);
-        foreach (string parcel in lease.Lacks)
+        foreach (string name in lease.MissingDownloads)
         {
-            if (downloads.TryAdd(parcel, new Download(assignment.Job)))
-                Ask(parcel);
+            if (downloads.TryAdd(name, new Download(assignment.Job)))
+                FetchNextChunk(name);
         }
         StartIfReady(lease);
     }
 
+    /// <summary>Adds a chunk to its download. The last one starts the pieces that waited for nothing else.</summary>
     public void Receive(Chunk chunk)
     {
-        if (!downloads.TryGetValue(chunk.Parcel, out Download? download) || !download.Parcel.Add(chunk))
+        string name = chunk.Download;
+        if (!downloads.TryGetValue(name, out Download? download) || !download.Buffer.Add(chunk))
             return;
-        if (download.Parcel.Whole is not { } whole)
+        if (download.Buffer.Whole is not { } whole)
         {
-            Ask(chunk.Parcel);
+            FetchNextChunk(name);
             return;
         }
-        downloads.Remove(chunk.Parcel);
-        // Decoding can take seconds, so the first piece does it on its own thread.
+        downloads.Remove(name);
+        // Decoding a search can take seconds, so the first piece that needs it does that on its own thread.
         var search = new Lazy<Search>(() => decode(Payloads.Decompress(whole)));
-        foreach (Lease lease in leases.Values.Where(lease => lease.Lacks.Contains(chunk.Parcel)))
+        foreach (Lease lease in leases.Values.Where(lease => lease.MissingDownloads.Contains(name)))
         {
-            if (lease.Assignment.Search == chunk.Parcel)
-                (lease.Search, latest) = (search, (chunk.Parcel, search));
+            if (lease.Assignment.Search == name)
+            {
+                lease.Search = search;
+                latestSearch = (name, search);
+            }
             else
+            {
                 lease.Data = whole;
+            }
             StartIfReady(lease);
         }
     }
 
+    /// <summary>Begins to deliver a piece's outcome, unless its lease has been taken back.</summary>
     public void Finished(long id, ByteString outcome)
     {
         if (!leases.TryGetValue(id, out Lease? lease))
             return;
         lease.Outcome = outcome;
-        Deliver(lease);
+        DeliverNextChunk(lease);
     }
 
+    /// <summary>Delivers the next chunk of an outcome, or forgets the lease if the coordinator needs no more.</summary>
     public void Receive(Receipt receipt)
     {
-        if (leases.GetValueOrDefault(receipt.Lease) is not { Outcome: { } outcome } lease || receipt.Received <= lease.Delivered)
+        if (leases.GetValueOrDefault(receipt.Lease) is not { Outcome: { } outcome } lease || receipt.Received <= lease.DeliveredBytes)
             return;
-        lease.Delivered = receipt.Received;
-        if (lease.Delivered < outcome.Length)
-            Deliver(lease);
+        lease.DeliveredBytes = receipt.Received;
+        if (lease.DeliveredBytes < outcome.Length)
+            DeliverNextChunk(lease);
         else
             Forget(receipt.Lease);
     }
 
-    /// <summary>Drops what the coordinator took back, and repeats whatever has had no answer since the last tick.</summary>
+    /// <summary>Drops the leases that the coordinator took back, and repeats each message that a whole tick has left unanswered.</summary>
     public void Tick()
     {
         foreach ((long id, Lease lease) in leases)
         {
             if (!runner.Holds(id))
+            {
                 leases.Remove(id);
-            else if (lease.Outcome is not null && ++lease.Ticks > 1)
-                Deliver(lease);
+            }
+            else if (lease.Outcome is not null)
+            {
+                lease.TicksSinceSend++;
+                if (lease.TicksSinceSend >= TicksBeforeResend)
+                    DeliverNextChunk(lease);
+            }
         }
-        foreach ((string parcel, Download download) in downloads)
+        foreach ((string name, Download download) in downloads)
         {
-            if (!leases.Values.Any(lease => lease.Lacks.Contains(parcel)))
-                downloads.Remove(parcel);
-            else if (++download.Ticks > 1)
-                Ask(parcel);
+            download.TicksSinceSend++;
+            if (!leases.Values.Any(lease => lease.MissingDownloads.Contains(name)))
+                downloads.Remove(name);
+            else if (download.TicksSinceSend >= TicksBeforeResend)
+                FetchNextChunk(name);
         }
     }
 
@@ -108,38 +134,41 @@ internal sealed class PieceTransfers(
         runner.Release(id);
     }
 
-    private void Ask(string parcel)
+    private void FetchNextChunk(string name)
     {
-        Download download = downloads[parcel];
-        download.Ticks = 0;
-        send(new Fetch { Job = download.Job, Parcel = parcel, Offset = download.Parcel.Received });
+        Download download = downloads[name];
+        download.TicksSinceSend = 0;
+        send(new Fetch { Job = download.Job, Download = name, Offset = download.Buffer.Received });
     }
 
-    private void Deliver(Lease lease)
+    private void DeliverNextChunk(Lease lease)
     {
-        lease.Ticks = 0;
-        send(new Delivery { Lease = lease.Assignment.Lease, Chunk = ChunkedBuffer.ChunkAt("", lease.Outcome!, lease.Delivered) });
+        lease.TicksSinceSend = 0;
+        send(new Delivery { Lease = lease.Assignment.Lease, Chunk = ChunkedBuffer.ChunkAt("", lease.Outcome!, lease.DeliveredBytes) });
     }
 
     private void StartIfReady(Lease lease)
     {
-        if (lease is not { Search: { } search, Data: { } data, Assignment: var assignment })
+        if (lease is not { Search: { } search, Data: { } data })
             return;
+        Assignment assignment = lease.Assignment;
         runner.Start(
             assignment.Lease,
             context => search.Value.Run(new Piece(data.ToByteArray(), assignment.Piece.Share), context),
             outcome => finished(assignment.Lease, outcome));
     }
 
+    /// <summary>A search or a large piece that is on its way from the coordinator.</summary>
     private sealed class Download(string job)
     {
         public string Job => job;
 
-        public ChunkedBuffer Parcel { get; } = new();
+        public ChunkedBuffer Buffer { get; } = new();
 
-        public int Ticks { get; set; }
+        public int TicksSinceSend { get; set; }
     }
 
+    /// <summary>An assigned piece. Its search, data and outcome are each null until they are there.</summary>
     private sealed class Lease(Assignment assignment)
     {
         public Assignment Assignment => assignment;
@@ -150,19 +179,20 @@ internal sealed class PieceTransfers(
 
         public ByteString? Outcome { get; set; }
 
-        public int Delivered { get; set; }
+        /// <summary>How much of the outcome the coordinator has acknowledged.</summary>
+        public int DeliveredBytes { get; set; }
 
-        public int Ticks { get; set; }
+        public int TicksSinceSend { get; set; }
 
-        /// <summary>The parcels that must arrive before it can start.</summary>
-        public IEnumerable<string> Lacks
+        /// <summary>The names of the downloads that must finish before the piece can start.</summary>
+        public IEnumerable<string> MissingDownloads
         {
             get
             {
                 if (Search is null)
                     yield return assignment.Search;
                 if (Data is null)
-                    yield return assignment.PieceParcel;
+                    yield return assignment.PieceDownload;
             }
         }
     }

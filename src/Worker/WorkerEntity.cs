@@ -5,28 +5,37 @@ using Google.Protobuf;
 
 namespace Flowrel.Worker;
 
-/// <summary>The sharded entity of one job on one worker. It keeps the job's search until it has been idle for a while.</summary>
+/// <summary>
+/// The sharded entity of one job on one worker: the actor around its <see cref="PieceTransfers"/>. It stops, and so frees the job's
+/// search, when it has been idle for a while.
+/// </summary>
 internal sealed class WorkerEntity : UntypedActor, IWithTimers
 {
-    private const int IdleTicks = 20;
+    /// <summary>Ten seconds, so that a job need not download its search again after a short gap between pieces or rounds.</summary>
+    private const int IdleTicksBeforeStop = 20;
+
+    /// <summary>Sets how soon a lost message is sent again: after one to two of these.</summary>
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(0.5);
+
     private readonly string worker;
-    private readonly PieceTransfers desk;
+    private readonly PieceTransfers transfers;
     private IActorRef? coordinator;
-    private int idleFor;
+    private int idleTicks;
 
     public WorkerEntity(string worker, PieceRunner runner, WorkerSettings settings)
     {
         IActorRef self = Self;
         this.worker = worker;
-        desk = new(
-            runner, settings.Decode, message => coordinator!.Tell(message, self), (lease, bytes) => self.Tell(new Ran(lease, bytes)));
+        transfers = new(
+            runner, settings.Decode, send: message => coordinator!.Tell(message, self),
+            finished: (lease, outcome) => self.Tell(new OutcomeReady(lease, outcome)));
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.FromSeconds(0.5));
+    protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TickInterval);
 
-    protected override void PostStop() => desk.ForgetAll();
+    protected override void PostStop() => transfers.ForgetAll();
 
     protected override void OnReceive(object message)
     {
@@ -36,22 +45,23 @@ internal sealed class WorkerEntity : UntypedActor, IWithTimers
                 Sender.Tell(message);
                 break;
             case Assignment assignment when assignment.Worker == worker:
-                (coordinator, idleFor) = (Sender, 0);
-                desk.Assign(assignment);
+                coordinator = Sender;
+                idleTicks = 0;
+                transfers.Assign(assignment);
                 break;
             case Chunk chunk:
-                desk.Receive(chunk);
+                transfers.Receive(chunk);
                 break;
-            case Ran ran:
-                desk.Finished(ran.Lease, ran.Outcome);
+            case OutcomeReady ready:
+                transfers.Finished(ready.Lease, ready.Outcome);
                 break;
             case Receipt receipt:
-                desk.Receive(receipt);
+                transfers.Receive(receipt);
                 break;
             case Tick:
-                desk.Tick();
-                idleFor = desk.IsIdle ? idleFor + 1 : 0;
-                if (idleFor == IdleTicks)
+                transfers.Tick();
+                idleTicks = transfers.IsIdle ? idleTicks + 1 : 0;
+                if (idleTicks == IdleTicksBeforeStop)
                     Context.Parent.Tell(new Passivate(PoisonPill.Instance));
                 break;
         }
@@ -59,5 +69,5 @@ internal sealed class WorkerEntity : UntypedActor, IWithTimers
 
     private sealed record Tick;
 
-    private sealed record Ran(long Lease, ByteString Outcome);
+    private sealed record OutcomeReady(long Lease, ByteString Outcome);
 }

@@ -8,154 +8,188 @@ using Microsoft.Extensions.Logging;
 
 namespace Flowrel.Worker;
 
-/// <summary>A worker process: waits for the coordinator, joins it, and joins again whenever it loses it.</summary>
-/// <remarks>A node that has left a cluster cannot come back, so each stay has an actor system of its own.</remarks>
+/// <summary>A worker process. It waits for the coordinator, joins it, and joins again whenever it loses it.</summary>
+/// <remarks>An Akka node that has left a cluster cannot come back, so each attempt to join has an actor system of its own.</remarks>
+/// <param name="join">The coordinator's address.</param>
 internal sealed partial class WorkerNode(HostPort join, NodeSettings node, WorkerSettings settings, ILogger log)
 {
-    private static readonly TimeSpan Glance = TimeSpan.FromSeconds(0.1);
-    private static readonly TimeSpan LongestHandBack = TimeSpan.FromSeconds(12);
-    private static readonly TimeSpan LongestGoodbye = TimeSpan.FromSeconds(5);
-    private volatile WorkerRole? role;
-    private string? lastComplaint;
+    /// <summary>
+    /// A worker that the cluster has admitted waits this many times the usual patience for its first reply, because the address is
+    /// then known to be right and the start is only slow.
+    /// </summary>
+    private const int FirstReplyPatienceFactor = 3;
+
+    /// <summary>How often the coordinator's replies are checked. It is well below the time between two heartbeats.</summary>
+    private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(0.1);
+
+    /// <summary>The pause after a connection failed. It is short, since trying is cheap and the coordinator may be starting.</summary>
+    private static readonly TimeSpan ReconnectDelay = TimeSpan.FromSeconds(0.5);
+
+    /// <summary>The pause after a join went unanswered. It is longer, since each attempt starts an actor system.</summary>
+    private static readonly TimeSpan RejoinDelay = TimeSpan.FromSeconds(2);
+
+    /// <summary>The pause after the coordinator said that it is stopping, since it takes connections for a moment longer.</summary>
+    private static readonly TimeSpan CoordinatorStopDelay = TimeSpan.FromSeconds(1);
+
+    // Together these two stay within the 20 seconds that a node may take to stop, however long its patience is.
+    private static readonly TimeSpan MaxHandBackTime = TimeSpan.FromSeconds(12);
+    private static readonly TimeSpan MaxLeaveTime = TimeSpan.FromSeconds(5);
+
+    private volatile WorkerRole? currentRole;
+    private string? lastWarning;
 
     /// <summary>Whether it is in a cluster that can give it pieces.</summary>
-    public bool IsReady => role?.IsReady == true;
+    public bool IsReady => currentRole?.IsReady == true;
 
-    /// <summary>Looks up the coordinator's name.</summary>
+    /// <summary>Looks up the coordinator's name. Tests replace it.</summary>
     public Func<IPAddress[]> Resolve { get; init; } = join.Resolve;
 
-    /// <summary>Works until it is stopped, and then leaves.</summary>
+    /// <summary>Works until it is stopped, and then leaves the cluster.</summary>
     public void Run(CancellationToken stop)
     {
         if (node.Listen is { } listen)
             node.CheckAllowed(listen.ToEndPoint("--listen").Address, "--listen");
-        for (int spelling = 0; !stop.IsCancellationRequested;)
+        int unansweredJoins = 0;
+        while (!stop.IsCancellationRequested)
         {
-            if (Reach(stop) is not var (own, theirs))
+            if (TryConnect(stop) is not { } ends)
             {
-                stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(0.5));
+                stop.WaitHandle.WaitOne(ReconnectDelay);
                 continue;
             }
-            // A node answers only to the address that it advertises, which may be the name or what the name stands for.
-            HostPort[] spellings = [.. new[] { join, join with { Host = theirs.ToString() } }.Distinct()];
-            if (Stay(spellings[spelling % spellings.Length], own, stop) || stop.IsCancellationRequested)
+            // An Akka node answers only to the address that it advertises, which may be its name or its IP address. Try each in turn.
+            HostPort[] candidates = [.. new[] { join, join with { Host = ends.Remote.ToString() } }.Distinct()];
+            bool answered = JoinAndWork(candidates[unansweredJoins % candidates.Length], ends.Local, stop);
+            if (answered || stop.IsCancellationRequested)
                 continue;
-            if (++spelling % spellings.Length == 0)
+            unansweredJoins++;
+            if (unansweredJoins % candidates.Length == 0)
             {
-                Complain($"{join} does not let this worker join. Check that it is the coordinator's --listen or --advertise address, "
+                WarnOnce($"{join} does not let this worker join. Check that it is the coordinator's --listen or --advertise address, "
                     + "that the coordinator can reach this worker, and that both have TLS from one authority or neither has");
-                stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(2));
+                stop.WaitHandle.WaitOne(RejoinDelay);
             }
         }
     }
 
-    /// <summary>The two ends of a connection to the coordinator, or null if it takes none. The name is looked up each time.</summary>
-    private (IPAddress Own, IPAddress Theirs)? Reach(CancellationToken stop)
+    private static IPAddress AddressOf(EndPoint? end)
+    {
+        IPAddress address = ((IPEndPoint)end!).Address;
+        return address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
+    }
+
+    /// <summary>
+    /// Opens a trial connection to the coordinator and returns the addresses of its two ends, or null if that fails. The name is looked
+    /// up each time, because its address may change.
+    /// </summary>
+    private (IPAddress Local, IPAddress Remote)? TryConnect(CancellationToken stop)
     {
         try
         {
             IPAddress[] addresses = Resolve();
             foreach (IPAddress address in addresses)
-            {
-                node.CheckAllowed(address, "--join");
-                if (!IPAddress.IsLoopback(address) && node is { Advertise: null, Listen: { } listen }
-                    && IPAddress.IsLoopback(listen.ToEndPoint("--listen").Address))
-                {
-                    throw new InputException(
-                        $"--listen: a coordinator at {join} cannot reach {listen}. Leave --listen out, or give 0.0.0.0:PORT.");
-                }
-            }
-            return Connect(addresses, stop);
+                CheckCoordinatorAddress(address);
+            using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+            timeout.CancelAfter(node.Patience);
+            using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+            socket.ConnectAsync(addresses, join.Port, timeout.Token).AsTask().GetAwaiter().GetResult();
+            return (AddressOf(socket.LocalEndPoint), AddressOf(socket.RemoteEndPoint));
         }
         catch (Exception error) when (error is SocketException or OperationCanceledException)
         {
             if (!stop.IsCancellationRequested)
-                Complain($"Waiting for a coordinator at {join}: {(error is SocketException ? error.Message : "no answer")}");
+                WarnOnce($"Waiting for a coordinator at {join}: {(error is SocketException ? error.Message : "no answer")}");
             return null;
         }
     }
 
-    private (IPAddress Own, IPAddress Theirs) Connect(IPAddress[] addresses, CancellationToken stop)
+    /// <summary>Throws if this worker may not talk to a coordinator at the address, or could not be reached from there.</summary>
+    private void CheckCoordinatorAddress(IPAddress address)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(node.Patience);
-        using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
-        socket.ConnectAsync(addresses, join.Port, patience.Token).AsTask().GetAwaiter().GetResult();
-        return (Plain(socket.LocalEndPoint), Plain(socket.RemoteEndPoint));
-
-        static IPAddress Plain(EndPoint? end) =>
-            ((IPEndPoint)end!).Address is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : ((IPEndPoint)end).Address;
+        node.CheckAllowed(address, "--join");
+        if (!IPAddress.IsLoopback(address) && node is { Advertise: null, Listen: { } listen }
+            && IPAddress.IsLoopback(listen.ToEndPoint("--listen").Address))
+        {
+            throw new InputException($"--listen: a coordinator at {join} cannot reach {listen}. Leave --listen out, or give 0.0.0.0:PORT.");
+        }
     }
 
-    /// <summary>One stay in the cluster. False if the coordinator never answered.</summary>
-    private bool Stay(HostPort coordinator, IPAddress own, CancellationToken stop)
+    /// <summary>Joins the cluster and works until the coordinator is lost or the worker is stopped.</summary>
+    /// <returns>Whether the coordinator ever replied.</returns>
+    private bool JoinAndWork(HostPort coordinator, IPAddress local, CancellationToken stop)
     {
-        ActorSystem system = ClusterNode.Start(node, node.Listen ?? new(own.ToString(), 0), () => own, [ClusterNode.WorkerRole], log);
+        ActorSystem system = ClusterNode.Start(node, node.Listen ?? new(local.ToString(), 0), () => local, [ClusterNode.WorkerRole], log);
         try
         {
             Cluster cluster = Cluster.Get(system);
-            using var stay = new WorkerRole(system, settings);
+            using var role = new WorkerRole(system, settings);
             cluster.JoinSeedNodes([ClusterNode.PeerAddress(system, coordinator)]);
-            role = stay;
-            Watch(stay, cluster, stop);
-            role = null;
-            if (stop.IsCancellationRequested && stay.Standing is { Closing: false })
-                Leave(stay, system);
-            // A coordinator that is stopping takes connections for a moment longer.
-            if (stay.Standing is { Closing: true })
-                stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(1));
-            return stay.Standing is not null;
+            currentRole = role;
+            WaitUntilLostOrStopped(role, cluster, stop);
+            currentRole = null;
+            if (stop.IsCancellationRequested && role.LastReply is { Closing: false })
+                Leave(role, system);
+            if (role.LastReply is { Closing: true })
+                stop.WaitHandle.WaitOne(CoordinatorStopDelay);
+            return role.LastReply is not null;
         }
         finally
         {
-            // The next stay may need the same port.
-            system.Terminate().Wait(TimeSpan.FromMinutes(1), CancellationToken.None);
+            // The next actor system may need the same port, so this one must have ended first.
+            system.Terminate().Wait(ClusterNode.TerminationTimeout, CancellationToken.None);
         }
     }
 
-    private void Leave(WorkerRole stay, ActorSystem system)
+    private void Leave(WorkerRole role, ActorSystem system)
     {
-        if (!stay.HandBack(node.Patience < LongestHandBack ? node.Patience : LongestHandBack))
+        if (!role.HandBack(node.Patience < MaxHandBackTime ? node.Patience : MaxHandBackTime))
         {
-            Complain($"Lost the coordinator at {join} while handing the pieces back");
+            WarnOnce($"Lost the coordinator at {join} while handing the pieces back");
             return;
         }
-        CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.ClusterLeavingReason.Instance).Wait(LongestGoodbye);
+        CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.ClusterLeavingReason.Instance).Wait(MaxLeaveTime);
         LogLeft(log);
     }
 
-    private void Watch(WorkerRole stay, Cluster cluster, CancellationToken stop)
+    private void WaitUntilLostOrStopped(WorkerRole role, Cluster cluster, CancellationToken stop)
     {
-        (int answers, TimeSpan silence) = (0, TimeSpan.Zero);
-        for (bool announced = false; !stop.WaitHandle.WaitOne(Glance);)
+        int repliesBefore = 0;
+        TimeSpan silence = TimeSpan.Zero;
+        bool joinLogged = false;
+        while (!stop.WaitHandle.WaitOne(PollInterval))
         {
-            // Glances are counted, so that time that this process spent frozen is not held against the coordinator.
-            int heard = stay.Answers;
-            (silence, answers) = (heard == answers ? silence + Glance : TimeSpan.Zero, heard);
-            if (stay.IsReady && !announced)
+            // Silence is counted in polls and not read from a clock, so that a freeze of this process is not blamed on the coordinator.
+            int replies = role.ReplyCount;
+            silence = replies == repliesBefore ? silence + PollInterval : TimeSpan.Zero;
+            repliesBefore = replies;
+            if (role.IsReady && !joinLogged)
             {
-                (string address, string memory) = (ClusterNode.Describe(cluster.SelfAddress), MemoryLimit.Describe(settings.Memory));
+                string address = ClusterNode.Describe(cluster.SelfAddress);
+                string memory = MemoryLimit.Describe(settings.Memory);
                 LogJoined(log, join, address, settings.Threads, memory);
-                (announced, lastComplaint) = (true, null);
+                joinLogged = true;
+                lastWarning = null;
             }
-            if (stay.Standing is { Refusal.Length: > 0 } standing)
-                Complain(standing.Refusal);
-            // Once it has been welcomed, a slow start is no reason to try another address.
-            TimeSpan patience = stay.Standing is null && !cluster.State.Members.IsEmpty ? 3 * node.Patience : node.Patience;
-            if (silence > patience || stay.Standing is { Closing: true } || cluster.IsTerminated)
+            if (role.LastReply is { Refusal.Length: > 0 } reply)
+                WarnOnce(reply.Refusal);
+            bool awaitsFirstReply = role.LastReply is null && !cluster.State.Members.IsEmpty;
+            TimeSpan patience = awaitsFirstReply ? FirstReplyPatienceFactor * node.Patience : node.Patience;
+            if (silence > patience || role.LastReply is { Closing: true } || cluster.IsTerminated)
             {
-                if (stay.Standing is not null)
-                    Complain($"Lost the coordinator at {join}, and will join again");
+                if (role.LastReply is not null)
+                    WarnOnce($"Lost the coordinator at {join}, and will join again");
                 return;
             }
         }
     }
 
-    /// <summary>Logs a trouble once, however long it lasts.</summary>
-    private void Complain(string trouble)
+    /// <summary>Logs a warning unless it repeats the last one, so that a lasting trouble takes one line.</summary>
+    private void WarnOnce(string trouble)
     {
-        if (trouble != lastComplaint)
-            LogTrouble(log, lastComplaint = trouble);
+        if (trouble == lastWarning)
+            return;
+        lastWarning = trouble;
+        LogTrouble(log, trouble);
     }
 
     [LoggerMessage(12, LogLevel.Information, "Joined {Coordinator} as {Address} (threads: {Threads}, memory: {Memory})")]

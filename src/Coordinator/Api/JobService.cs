@@ -6,125 +6,160 @@ using Google.Protobuf;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>All that can be asked of the coordinator, whether over HTTP or through the table of commands.</summary>
-/// <remarks>Whatever it throws for a user's sake, <see cref="ApiException.For"/> knows.</remarks>
-internal sealed class JobService(CoordinatorServices parts)
+/// <summary>The coordinator's operations, which both the HTTP API and the table of commands call.</summary>
+/// <remarks><see cref="ApiException.For"/> gives the HTTP status of every error that these throw for the user to see.</remarks>
+internal sealed class JobService(CoordinatorServices services)
 {
-    private const string Starting = "the coordinator is starting. Try again in a moment.";
-    private const int LongestKey = 200;
-    private const int LongestName = 200;
-    private static readonly TimeSpan StorePatience = TimeSpan.FromSeconds(20);
+    private const string StartingMessage = "the coordinator is starting. Try again in a moment.";
 
-    public CoordinatorSettings Settings => parts.Settings;
+    // Every job's key and name stay in memory and in the registry's snapshots, so their lengths are limited.
+    private const int MaxKeyLength = 200;
+    private const int MaxNameLength = 200;
 
-    public ClusterStatus Cluster => parts.Statuses.Cluster;
+    /// <summary>48 random bits: short enough to type, and long enough that two jobs will not get the same id.</summary>
+    private const int IdHexDigits = 12;
 
-    /// <summary>Why it cannot take jobs; null if it can.</summary>
-    public string? Trouble => parts.StoreMonitor.Trouble ?? (parts.Statuses.Book is null ? Starting : null);
+    /// <summary>How long a caller waits for a write before it is told that the store is unavailable.</summary>
+    private static readonly TimeSpan WriteTimeout = TimeSpan.FromSeconds(20);
 
-    private StatusCache Board => parts.Statuses.Loaded.IsCompleted ? parts.Statuses : throw Unavailable;
+    public CoordinatorSettings Settings => services.Settings;
 
-    private ApiException Unavailable => ApiException.Unavailable(Trouble ?? Starting);
+    public ClusterStatus Cluster => services.Statuses.Cluster;
 
-    /// <summary>Throws if a submission would be refused whatever it holds, so that it need not be read.</summary>
-    public void Admit(string key)
+    /// <summary>Why the coordinator cannot take jobs, or null if it can.</summary>
+    public string? Trouble => services.StoreMonitor.Trouble ?? (services.Statuses.Registry is null ? StartingMessage : null);
+
+    /// <summary>The jobs' statuses. It throws until they have been read from the store.</summary>
+    private StatusCache Statuses => services.Statuses.Loaded.IsCompleted ? services.Statuses : throw Unavailable();
+
+    /// <summary>Throws if a submission would be refused whatever it holds, so that its body need not be read.</summary>
+    public void CheckCanSubmit(string key)
     {
-        if (key.Length > LongestKey)
-            throw new InputException($"the idempotency key is longer than {LongestKey} characters. Use a shorter one.");
-        if (Board.Unfinished >= Settings.MostJobs && Board.WithKey(key) is null)
+        if (key.Length > MaxKeyLength)
+            throw new InputException($"the idempotency key is longer than {MaxKeyLength} characters. Use a shorter one.");
+        if (Statuses.Unfinished >= Settings.MostJobs && Statuses.FindByKey(key) is null)
             throw ApiException.TooManyJobs(Settings.MostJobs);
     }
 
-    /// <summary>Returns once the job is in the journal.</summary>
-    /// <param name="key">If it is not empty, a later submission with this key gives the same job.</param>
+    /// <summary>Submits a job, and returns once it is in the journal.</summary>
+    /// <param name="key">The idempotency key. If it is not empty, a later submission with this key gives the same job.</param>
     public async Task<(JobStatus Job, bool IsNew)> Submit(Network network, Request request, string key)
     {
-        Admit(key);
+        CheckCanSubmit(key);
         request.Check(network);
-        StoredRequest stored = Submission.Store(network, request);
+        StoredRequest stored = Submission.ToStored(network, request);
         var record = new JobRecord
         {
-            Id = RandomNumberGenerator.GetHexString(12, lowercase: true),
+            Id = RandomNumberGenerator.GetHexString(IdHexDigits, lowercase: true),
             Command = stored.Command,
-            Name = string.Concat((network.Name ?? "").EnumerateRunes().Take(LongestName)),
+            Name = string.Concat((network.Name ?? "").EnumerateRunes().Take(MaxNameLength)),
             IdempotencyKey = key,
             Digest = Payloads.Wrap(SHA256.HashData(stored.ToByteArray())),
             SubmittedUnixMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(),
         };
-        stored.Request = Submission.Store(request.WithSeed());
-        JobRecord accepted = Board.WithKey(key) ?? await Accept(record, stored);
-        return accepted.Digest == record.Digest
-            ? (Status(accepted.Id), accepted.Id == record.Id)
-            : throw new ApiException(HttpStatusCode.Conflict,
-                $"the idempotency key belongs to job {accepted.Id}, which asks something else. Use a new key.");
+        // The seed is stored, so that a recovery draws the same samples. It is not in the digest, or no repeat would match.
+        stored.Request = Submission.ToJson(request.WithSeed());
+        JobRecord accepted = Statuses.FindByKey(key) ?? await StoreNewJob(record, stored);
+        if (accepted.Digest != record.Digest)
+        {
+            throw new ApiException(
+                HttpStatusCode.Conflict, $"the idempotency key belongs to job {accepted.Id}, which asks something else. Use a new key.");
+        }
+        return (Status(accepted.Id), accepted.Id == record.Id);
     }
 
-    public IReadOnlyList<JobStatus> List() => Board.List();
+    public IReadOnlyList<JobStatus> List() => Statuses.List();
 
-    public JobStatus Status(string id) => Board.Find(id) ?? throw ApiException.NoSuchJob(id);
+    public JobStatus Status(string id) => Statuses.Find(id) ?? throw ApiException.NoSuchJob(id);
 
     /// <summary>The job's status as soon as it has ended, or else when the time is up.</summary>
-    public async Task<JobStatus> Await(string id, TimeSpan most, CancellationToken cancellation)
+    public async Task<JobStatus> Await(string id, TimeSpan timeout, CancellationToken cancellation)
     {
-        await Board.WhenEnded(id).WaitAsync(most, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Statuses.WhenEnded(id).WaitAsync(timeout, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return Status(id);
     }
 
-    /// <summary>The job's status afterwards; null if the order removed it.</summary>
-    public async Task<JobStatus?> Carry(JobRegistry.JobAction order)
+    /// <summary>Cancels, stops or removes a job. Returns its status afterwards, or null if it was removed.</summary>
+    public async Task<JobStatus?> Carry(JobRegistry.JobAction action)
     {
-        Status(order.Job);
-        return Board.Find((await Ask(order)).Id);
+        if (Statuses.FindRecord(action.Job) is null)
+            throw ApiException.NoSuchJob(action.Job);
+        JobRecord job = await AskRegistry(action);
+        return Statuses.Find(job.Id);
     }
 
     /// <summary>The result of a job that is done.</summary>
-    /// <param name="mostCells">
-    /// The most capacities to list, over all vectors; past it the result is abridged. 0: as it is stored.
+    /// <param name="maxCells">
+    /// The most capacities to list, over all vectors. A result with more lists none, and is marked as abridged. With 0 the result is
+    /// returned as it is stored, without its vectors and without that mark.
     /// </param>
-    public Result Result(string id, long mostCells)
+    public Result Result(string id, long maxCells)
     {
-        JobRecord job = Done(id);
-        Result result = ResultJson.Read(job.Command, parts.Blobs.Get(id, Blob.Result));
-        return result is not VectorsResult listed || !job.End.HasVectors || mostCells == 0 ? result
-            : job.End.Vectors * listed.Components.Count > mostCells ? listed with { Abridged = true }
-            : VectorLists.Fill(listed, Vectors(id).Select(stored => VectorPacking.Unpack(StoredVectors.Parser.ParseFrom(stored))));
+        JobRecord job = RequireDone(id);
+        Result result = ResultJson.Read(job.Command, services.Blobs.Get(id, Blob.Result));
+        if (result is not VectorsResult listed || !job.End.HasVectors || maxCells == 0)
+            return result;
+        if (job.End.Vectors * listed.Components.Count > maxCells)
+            return listed with { Abridged = true };
+        return VectorLists.Fill(listed, Vectors(id).Select(stored => VectorPacking.Unpack(StoredVectors.Parser.ParseFrom(stored))));
     }
 
-    /// <summary>The bytes of each <see cref="StoredVectors"/> of a job that is done, read only when it is asked for.</summary>
-    public IEnumerable<byte[]> Vectors(string id) => Done(id).End is { HasVectors: true } end
-        ? Enumerable.Sequence(0L, end.VectorBlocks, 1).SkipLast(1).Select(number => parts.Blobs.Get(id, Blob.Output, number))
-        : throw new ApiException(
-            HttpStatusCode.Conflict,
-            $"job {id} kept no list of vectors. Submit `paths` or `cuts` with --output or --detach, and without --count.");
-
-    private JobRecord Done(string id) => Status(id) switch
+    /// <summary>The bytes of each <see cref="StoredVectors"/> of a job that is done. Each is read only when it is enumerated.</summary>
+    public IEnumerable<byte[]> Vectors(string id)
     {
-        { State: JobState.Done } => Board.Record(id) ?? throw ApiException.NoSuchJob(id),
-        var job => throw new ApiException(HttpStatusCode.Conflict, JobText.NoResult(job)),
-    };
+        JobEnd end = RequireDone(id).End;
+        if (!end.HasVectors)
+        {
+            throw new ApiException(
+                HttpStatusCode.Conflict,
+                $"job {id} kept no list of vectors. Submit `paths` or `cuts` with --output or --detach, and without --count.");
+        }
+        return ReadBlocks();
 
-    private async Task<JobRecord> Accept(JobRecord record, StoredRequest request)
-    {
-        await Patiently(parts.Blobs.Put(record.Id, Blob.Request, 0, request.ToByteArray()));
-        return await Ask(new JobRegistry.Accept(record));
+        IEnumerable<byte[]> ReadBlocks()
+        {
+            for (long number = 0; number < end.VectorBlocks; number++)
+                yield return services.Blobs.Get(id, Blob.Output, number);
+        }
     }
 
-    private async Task<JobRecord> Ask(object message)
+    private ApiException Unavailable() => ApiException.Unavailable(Trouble ?? StartingMessage);
+
+    /// <summary>The record of a job that is done. It throws for any other.</summary>
+    private JobRecord RequireDone(string id)
     {
-        Task<object> answer = (Board.Book ?? throw Unavailable).Ask<object>(message, 2 * StorePatience);
-        await Patiently(answer);
-        return await answer as JobRecord ?? throw (ApiException)await answer;
+        JobStatus job = Status(id);
+        if (job.State != JobState.Done)
+            throw new ApiException(HttpStatusCode.Conflict, JobText.NoResult(job));
+        return Statuses.FindRecord(id) ?? throw ApiException.NoSuchJob(id);
     }
 
-    private async Task Patiently(Task write)
+    private async Task<JobRecord> StoreNewJob(JobRecord record, StoredRequest request)
+    {
+        await AwaitWrite(services.Blobs.Put(record.Id, Blob.Request, 0, request.ToByteArray()));
+        return await AskRegistry(new JobRegistry.Accept(record));
+    }
+
+    private async Task<JobRecord> AskRegistry(object message)
+    {
+        IActorRef registry = Statuses.Registry ?? throw Unavailable();
+        // Akka's own timeout is the longer one, so that a slow store is reported as such.
+        Task<object> asking = registry.Ask<object>(message, 2 * WriteTimeout);
+        await AwaitWrite(asking);
+        object reply = await asking;
+        return reply as JobRecord ?? throw (ApiException)reply;
+    }
+
+    /// <summary>Waits for a write, and turns a store that fails or takes too long into a 503.</summary>
+    private async Task AwaitWrite(Task write)
     {
         try
         {
-            await write.WaitAsync(StorePatience);
+            await write.WaitAsync(WriteTimeout);
         }
         catch (Exception error) when (error is StoreException or TimeoutException)
         {
-            throw ApiException.Unavailable(parts.StoreMonitor.Report(error));
+            throw ApiException.Unavailable(services.StoreMonitor.Report(error));
         }
     }
 }

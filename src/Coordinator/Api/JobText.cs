@@ -4,10 +4,11 @@ using static System.FormattableString;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Jobs and the cluster in words, for the command line and the table of commands alike.</summary>
-/// <remarks>A table's first row holds its headings; one that starts with &gt; marks a column of numbers.</remarks>
+/// <summary>Describes jobs and the cluster as text, for both the command line and the table of commands.</summary>
+/// <remarks>A table's first row holds its headings. A heading that starts with &gt; marks a column of numbers.</remarks>
 internal static class JobText
 {
+    /// <summary>Why a job that is not done has no result.</summary>
     public static string NoResult(JobStatus job) => job.State switch
     {
         JobState.Failed => $"job {job.Id} failed: {job.Error}",
@@ -15,6 +16,7 @@ internal static class JobText
         _ => $"job {job.Id} is still {job.State.Name()}. Wait for it with `job watch`.",
     };
 
+    /// <summary>Throws unless the job has ended.</summary>
     public static void CheckRemovable(JobStatus job)
     {
         if (!job.HasEnded)
@@ -35,7 +37,11 @@ internal static class JobText
             JobState.Failed => $"Job {job.Id} ({job.Command}) failed: {job.Error}",
             _ => $"{head}, after {Numbers.Duration(job.Seconds)}.",
         };
-        return line + (job.Note is null ? "" : $" It was {job.Note}.") + (job.Waiting is null ? "" : $" It waits: {job.Waiting}");
+        if (job.Note is not null)
+            line += $" It was {job.Note}.";
+        if (job.Waiting is not null)
+            line += $" It waits: {job.Waiting}";
+        return line;
     }
 
     public static IEnumerable<string[]> Table(IEnumerable<JobStatus> jobs) =>

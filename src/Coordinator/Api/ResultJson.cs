@@ -4,10 +4,10 @@ using Flowrel.Formats;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Results as they are stored and sent.</summary>
+/// <summary>Writes and reads a result as the JSON in which it is stored and sent.</summary>
 internal static class ResultJson
 {
-    // A result may come from another version, which has fields that this one does not.
+    /// <summary>Skips unknown fields, because another version of flowrel may have written the result.</summary>
     private static readonly JsonSerializerOptions Lenient = new(AnalysisJsonContext.Default.Options)
     {
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Skip,
@@ -20,7 +20,10 @@ internal static class ResultJson
         return bytes.ToArray();
     }
 
-    public static Result Read(string command, ReadOnlySpan<byte> json) =>
-        (Result)JsonSerializer.Deserialize(
-            json, Lenient.GetTypeInfo(AnalysisJson.Analyses.First(analysis => analysis.Command == command).Result))!;
+    /// <param name="command">The analysis that gave the result, such as <c>reliability</c>.</param>
+    public static Result Read(string command, ReadOnlySpan<byte> json)
+    {
+        Type type = AnalysisJson.Analyses.First(analysis => analysis.Command == command).Result;
+        return (Result)JsonSerializer.Deserialize(json, Lenient.GetTypeInfo(type))!;
+    }
 }

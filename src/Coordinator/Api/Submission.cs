@@ -7,10 +7,10 @@ using Google.Protobuf;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>A network and a request, as they travel to the coordinator and as it stores them.</summary>
+/// <summary>Converts a network and a request to and from the body that a client sends, and the form that the coordinator stores.</summary>
 internal static class Submission
 {
-    // Settings that were not given are left out, so a stored job names only those that it needs a later version to know.
+    /// <summary>Leaves out settings that were not given, so that a later version need know only those that a stored job uses.</summary>
     private static readonly JsonSerializerOptions Options = new(AnalysisJsonContext.Default.Options)
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
@@ -21,20 +21,21 @@ internal static class Submission
     /// <summary>The body of <c>POST /jobs</c>.</summary>
     public static byte[] ToBody(Network network, Request request)
     {
-        StoredRequest parts = Store(network, request);
-        return [.. "{\"command\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(parts.Command), .. ",\"request\":"u8,
-            .. parts.Request.Span, .. ",\"network\":"u8, .. parts.Network.Span, .. "}"u8];
+        StoredRequest stored = ToStored(network, request);
+        return [.. "{\"command\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(stored.Command), .. ",\"request\":"u8,
+            .. stored.Request.Span, .. ",\"network\":"u8, .. stored.Network.Span, .. "}"u8];
     }
 
     /// <summary>Reads the body of <c>POST /jobs</c>. No field of it can name a file.</summary>
     public static (Network Network, Request Request) FromBody(ReadOnlyMemory<byte> body)
     {
         JsonFields fields = JsonPart.Parse(new InputFile("the body", body)).Fields(null, ["command", "network", "request"]);
-        Request request = ReadRequest(fields.Required("command").Text(), fields["request"] is { } settings ? settings.Raw : "{}"u8);
+        string command = fields.Required("command").Text();
+        Request request = ReadRequest(command, fields["request"] is { } settings ? settings.Raw : "{}"u8);
         return (NetworkFile.ReadJson(fields.Required("network").Raw.ToArray(), "network"), request);
     }
 
-    public static StoredRequest Store(Network network, Request request)
+    public static StoredRequest ToStored(Network network, Request request)
     {
         var text = new MemoryStream();
         NetworkFile.WriteJson(network, text);
@@ -42,30 +43,28 @@ internal static class Submission
         {
             Command = AnalysisJson.Analyses.First(analysis => analysis.Request == request.GetType()).Command,
             Network = Payloads.Wrap(text.ToArray()),
-            Request = Store(request),
+            Request = ToJson(request),
         };
     }
 
-    public static ByteString Store(Request request) =>
+    public static ByteString ToJson(Request request) =>
         Payloads.Wrap(JsonSerializer.SerializeToUtf8Bytes(request, Options.GetTypeInfo(request.GetType())));
 
     public static (Network Network, Request Request) Read(StoredRequest stored) =>
         (NetworkFile.ReadJson(stored.Network.Memory, "network"), ReadRequest(stored.Command, stored.Request.Span));
 
-    /// <summary>Reads the settings of an analysis, which is named as its command is.</summary>
+    /// <summary>Reads the JSON of a request.</summary>
+    /// <param name="command">The analysis, such as <c>reliability</c>.</param>
     public static Request ReadRequest(string command, ReadOnlySpan<byte> json)
     {
-        string[] commands = [.. AnalysisJson.Analyses.Select(analysis => analysis.Command)];
-        Type type = AnalysisJson.Analyses.FirstOrDefault(analysis => analysis.Command == command).Request ?? throw new InputException(
-            $"{InputFile.Quote(command)} is not an analysis.{Spelling.Suggest(command, commands)} "
-            + $"Choose from {string.Join(", ", commands)}.");
-        JsonTypeInfo shape = Options.GetTypeInfo(type);
+        JsonTypeInfo typeInfo = Options.GetTypeInfo(RequestTypeOf(command));
         JsonPart whole = JsonPart.Parse(new InputFile("request", json.ToArray()));
-        whole.Fields(null, [.. shape.Properties.Select(property => property.Name)]);
-        CheckLists(whole);
+        // This refuses an unknown field with a better message than the serializer has: it suggests the nearest name.
+        whole.Fields(null, [.. typeInfo.Properties.Select(property => property.Name)]);
+        RefuseNullItems(whole);
         try
         {
-            return (Request)JsonSerializer.Deserialize(whole.Raw, shape)!;
+            return (Request)JsonSerializer.Deserialize(whole.Raw, typeInfo)!;
         }
         catch (JsonException error)
         {
@@ -76,9 +75,32 @@ internal static class Submission
         }
     }
 
-    private static void CheckLists(JsonPart part)
+    private static Type RequestTypeOf(string command)
     {
-        foreach (JsonPart inner in part.IsList ? part.Items() : part.IsObject ? part.Members() : [])
-            CheckLists(part.IsList && inner.Kind == JsonTokenType.Null ? throw inner.Expected("a value") : inner);
+        if (AnalysisJson.Analyses.FirstOrDefault(analysis => analysis.Command == command).Request is { } type)
+            return type;
+        string[] commands = [.. AnalysisJson.Analyses.Select(analysis => analysis.Command)];
+        throw new InputException(
+            $"{InputFile.Quote(command)} is not an analysis.{Spelling.Suggest(command, commands)} "
+            + $"Choose from {string.Join(", ", commands)}.");
+    }
+
+    /// <summary>The serializer enforces nullable annotations on properties, but not on the items of a list.</summary>
+    private static void RefuseNullItems(JsonPart part)
+    {
+        if (part.IsList)
+        {
+            foreach (JsonPart item in part.Items())
+            {
+                if (item.Kind == JsonTokenType.Null)
+                    throw item.Expected("a value");
+                RefuseNullItems(item);
+            }
+        }
+        else if (part.IsObject)
+        {
+            foreach (JsonPart member in part.Members())
+                RefuseNullItems(member);
+        }
     }
 }

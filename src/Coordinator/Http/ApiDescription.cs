@@ -10,13 +10,16 @@ using Microsoft.OpenApi;
 namespace Flowrel.Coordinator;
 
 /// <summary>
-/// Adds to the OpenAPI document what the routes' signatures cannot say: the token, the errors, and each analysis's forms.
+/// Adds to the OpenAPI document what the routes' signatures cannot say: the token, the errors, and each analysis's request
+/// and result.
 /// </summary>
 internal static class ApiDescription
 {
-    public const string Submit = "submit";
-    public const string Result = "result";
-    private const string Token = "token";
+    // The ids of the two operations whose bodies depend on the analysis.
+    public const string SubmitOperation = "submit";
+    public const string ResultOperation = "result";
+
+    private const string TokenScheme = "token";
 
     public static void AddTo(IServiceCollection services)
     {
@@ -25,55 +28,58 @@ internal static class ApiDescription
             .AddDocumentTransformer((document, _, _) =>
             {
                 document.Info = new() { Title = "flowrel", Version = typeof(ApiDescription).Assembly.GetName().Version!.ToString(3) };
-                document.AddComponent(Token, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+                document.AddComponent(TokenScheme, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
                 return Task.CompletedTask;
             })
             .AddSchemaTransformer((schema, context, _) =>
             {
                 Type type = Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type;
+                // These two have converters of their own, so their JSON is not an object with their properties.
                 if (type == typeof(Demand) || type == typeof(BigInteger))
                 {
                     schema.Type = type == typeof(Demand) ? JsonSchemaType.Number | JsonSchemaType.Array : JsonSchemaType.Integer;
-                    (schema.Properties, schema.Required) = (null, null);
+                    schema.Properties = null;
+                    schema.Required = null;
                 }
                 return Task.CompletedTask;
             })
-            .AddOperationTransformer(Describe));
+            .AddOperationTransformer(DescribeOperation));
     }
 
-    private static async Task Describe(
+    private static async Task DescribeOperation(
         OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
     {
         operation.Tags = null;
         if (context.Description.ActionDescriptor.EndpointMetadata.OfType<IAllowAnonymous>().Any())
             return;
-        operation.Security = [new() { [new OpenApiSecuritySchemeReference(Token, context.Document)] = [] }];
+        operation.Security = [new() { [new OpenApiSecuritySchemeReference(TokenScheme, context.Document)] = [] }];
         operation.Responses!["default"] = new OpenApiResponse
         {
             Description = "An error.",
             Content = Content("application/problem+json", await Schema(typeof(Problem))),
         };
 
-        List<IOpenApiSchema> forms = [];
-        if (operation.OperationId == Submit)
+        List<IOpenApiSchema> schemas = [];
+        if (operation.OperationId == SubmitOperation)
         {
             foreach ((string command, Type request, _) in AnalysisJson.Analyses)
-                forms.Add(Body(command, await Schema(request)));
+                schemas.Add(SubmissionSchema(command, await Schema(request)));
             operation.RequestBody =
-                new OpenApiRequestBody { Required = true, Content = Content("application/json", new OpenApiSchema { OneOf = forms }) };
+                new OpenApiRequestBody { Required = true, Content = Content("application/json", new OpenApiSchema { OneOf = schemas }) };
         }
-        else if (operation.OperationId == Result)
+        else if (operation.OperationId == ResultOperation)
         {
             foreach (Type result in AnalysisJson.Analyses.Select(analysis => analysis.Result).Distinct())
-                forms.Add(await Schema(result));
+                schemas.Add(await Schema(result));
             operation.Responses["200"] =
-                new OpenApiResponse { Description = "OK", Content = Content("application/json", new OpenApiSchema { AnyOf = forms }) };
+                new OpenApiResponse { Description = "OK", Content = Content("application/json", new OpenApiSchema { AnyOf = schemas }) };
         }
 
         Task<OpenApiSchema> Schema(Type type) => context.GetOrCreateSchemaAsync(type, null, cancellation);
     }
 
-    private static OpenApiSchema Body(string command, OpenApiSchema request) => new()
+    /// <summary>The body of <c>POST /jobs</c> for one analysis.</summary>
+    private static OpenApiSchema SubmissionSchema(string command, OpenApiSchema request) => new()
     {
         Type = JsonSchemaType.Object,
         Required = new HashSet<string> { "command", "network" },

@@ -10,24 +10,34 @@ using Microsoft.Extensions.Hosting;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>An HTTP server on one address, with the two probes. It takes no settings from files or the environment.</summary>
+/// <summary>An HTTP server on one address, with /healthz and /readyz. It takes no settings from files or the environment.</summary>
 internal sealed class WebServer : IDisposable
 {
+    /// <summary>Kestrel's default rate, below which an upload is dropped.</summary>
+    private const double MinUploadBytesPerSecond = 240;
+
+    /// <summary>How long an upload may be slower than that. It is longer than Kestrel's default, since a client may be busy.</summary>
+    private static readonly TimeSpan UploadGracePeriod = TimeSpan.FromSeconds(30);
+
+    /// <summary>How long open requests get to finish. It is short, since a client that waits for a job reconnects by itself.</summary>
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(1);
+
     private readonly WebApplication app;
 
-    /// <param name="trouble">Why the node is not ready; null if it is.</param>
+    /// <param name="option">The command-line option that the address came from, for error messages.</param>
+    /// <param name="trouble">Returns why the node is not ready, or null if it is.</param>
     /// <param name="api">The rest of the routes, if there are any.</param>
     public WebServer(
         HostPort address, string option, Func<string?> trouble, HttpApi? api = null, X509Certificate2Collection? https = null)
     {
         IPEndPoint listen = address.ToEndPoint(option);
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoSignals>();
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, LifetimeWithoutSignals>();
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
-            // A client may be busy for a while, and one that pipes vectors into a pager reads as slowly as its user does.
-            kestrel.Limits.MinRequestBodyDataRate = new(bytesPerSecond: 240, gracePeriod: TimeSpan.FromSeconds(30));
+            kestrel.Limits.MinRequestBodyDataRate = new(MinUploadBytesPerSecond, UploadGracePeriod);
+            // A client that pipes vectors into a pager reads as slowly as its user does.
             kestrel.Limits.MinResponseDataRate = null;
             kestrel.Listen(listen, endpoint =>
             {
@@ -57,13 +67,13 @@ internal sealed class WebServer : IDisposable
 
     public void Dispose()
     {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(1));
-        app.StopAsync(patience.Token).GetAwaiter().GetResult();
+        using var timeout = new CancellationTokenSource(StopTimeout);
+        app.StopAsync(timeout.Token).GetAwaiter().GetResult();
         ((IDisposable)app).Dispose();
     }
 
-    /// <summary>The command handles Ctrl-C and SIGTERM, for the whole node.</summary>
-    private sealed class NoSignals : IHostLifetime
+    /// <summary>Keeps ASP.NET Core from handling Ctrl-C and SIGTERM, which the command does for the whole node.</summary>
+    private sealed class LifetimeWithoutSignals : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -8,56 +8,79 @@ using Microsoft.Extensions.Logging;
 namespace Flowrel.Coordinator;
 
 /// <summary>
-/// A running job. It stands between the method's thread, the dispatcher and the journal, and acts only on what is stored.
+/// A running job. It connects the method's thread (<see cref="JobRun"/>), the <see cref="Dispatcher"/> and the journal. Each step is
+/// written to the journal before it is acted on, so that the job can resume after a crash.
 /// </summary>
-internal sealed partial class JobActor(string job, IActorRef book, IActorRef dispatcher, CoordinatorServices parts)
-    : JournalActor(parts), IWithTimers, IDisposable
+internal sealed partial class JobActor(string job, IActorRef registry, IActorRef dispatcher, CoordinatorServices services)
+    : JournalActor(services), IWithTimers, IDisposable
 {
-    private JobJournalState ledger = new();
-    private CancellationTokenSource abandon = new();
+    /// <summary>The most time that one tick counts, so that a freeze of this process does not use up the job's --time.</summary>
+    private const double MaxTickSeconds = 2;
+
+    /// <summary>How often the deadline is checked and progress is published. It is about the length of a usual piece.</summary>
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(0.1);
+
+    private static readonly AnalysisProgress Preparing = new("preparing", 0);
+
+    private JobJournalState state = new();
+
+    /// <summary>Cancelled to end the current run, and to drop the writes of blobs that it still has queued.</summary>
+    private CancellationTokenSource abandonRun = new();
+
     private JobRun? run;
-    private PendingRound? call;
-    private bool cutting;
-    private AnalysisProgress progress = new("preparing", 0);
-    private PiecesInProgress? underway;
+
+    /// <summary>The round that the method asked for last.</summary>
+    private PendingRound? round;
+
+    /// <summary>Whether an event that ends that round early has been sent to the journal.</summary>
+    private bool endingEarly;
+
+    private AnalysisProgress progress = Preparing;
+
+    /// <summary>The share of the round that is done within pieces that still run. Null until a worker has had a piece.</summary>
+    private double? shareInProgress;
+
+    /// <summary>The job's own clock, which stands still while there is no worker.</summary>
     private double seconds;
-    private long lastLook = Stopwatch.GetTimestamp();
+
+    private long lastTick = Stopwatch.GetTimestamp();
 
     public override string PersistenceId => BlobStore.PersistenceId(job);
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    protected override int Size => ledger.Size;
+    protected override int SnapshotSize => state.SnapshotSize;
 
-    /// <summary>The round that the method waits for, once it is in the journal and as long as it is open.</summary>
-    private PendingRound? OpenCall => call is { Ended: null } && call.Index < ledger.Rounds.Count ? call : null;
+    /// <summary>The round that the method waits for, from when its start is in the journal until it ends.</summary>
+    private PendingRound? OpenRound => round is { Ended: null } && round.Index < state.Rounds.Count ? round : null;
 
-    public void Dispose() => abandon.Dispose();
+    public void Dispose() => abandonRun.Dispose();
 
-    protected override object Snapshot() => ledger.Snapshot();
+    protected override object TakeSnapshot() => state.Snapshot();
 
-    protected override void Restore(object snapshot) => ledger = JobJournalState.From((JobSnapshot)snapshot);
+    protected override void Restore(object snapshot) => state = JobJournalState.From((JobSnapshot)snapshot);
 
-    protected override void Replay(object stored) => ledger.Apply((JobEvent)stored);
+    protected override void Replay(object stored) => state.Apply((JobEvent)stored);
 
-    protected override void Recovered()
+    protected override void OnRecovered()
     {
-        (seconds, lastLook) = (ledger.Seconds, Stopwatch.GetTimestamp());
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.FromSeconds(0.1));
-        if (ledger.IsCurrent)
-            Launch();
-        else if (ledger.Start is null)
-            Begin("");
+        seconds = state.Seconds;
+        lastTick = Stopwatch.GetTimestamp();
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TickInterval);
+        if (state.IsCurrent)
+            StartRun();
+        else if (state.Start is null)
+            StartJob(note: "");
         else
             StartAgain();
     }
 
-    protected override void Paused(string cause) => Parts.Statuses.Pause(job, cause);
+    protected override void OnPaused(string cause) => Services.Statuses.Pause(job, cause);
 
     protected override void PostStop()
     {
-        abandon.Cancel();
-        dispatcher.Tell(new WithdrawPieces(job, Finally: true));
+        abandonRun.Cancel();
+        dispatcher.Tell(new WithdrawPieces(job, JobStopped: true));
         base.PostStop();
     }
 
@@ -65,78 +88,86 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
     {
         switch (message)
         {
-            case JobRun.News news when news.Run == run:
-                Hear(news.Content);
+            case JobRun.Envelope envelope when envelope.Run == run:
+                HandleMessageOfRun(envelope.Message);
                 break;
-            case PieceRan ran when ledger.IsWaiting(ran.Piece):
-                Take(ran.Piece, ran.Outcome);
+            case PieceRan ran when state.IsWaiting(ran.Piece):
+                HandleOutcome(ran.Piece, ran.Outcome);
                 break;
             case VectorsStored stored:
-                Record(stored.Piece, stored.Yield);
+                RecordPiece(stored.Piece, stored.Yield);
                 break;
-            case PiecesInProgress now:
-                underway = now;
+            case PiecesInProgress running:
+                shareInProgress = running.Share;
                 break;
-            case Begun begun:
-                Begin(begun.Note);
+            case OldOutputDeleted:
+                StartJob("started again, because its search has changed since it began");
                 break;
-            case JobRegistry.Stop when !ledger.Stopped:
-                Record(new JobEvent { Stopped = true }, _ => Look());
+            case JobRegistry.Stop when !state.Stopped:
+                Record(new JobEvent { Stopped = true }, _ => Refresh());
                 break;
             case Tick:
-                Look();
+                Refresh();
                 break;
         }
     }
 
-    private void Begin(string note)
+    private void StartJob(string note)
     {
         seconds = 0;
         var started = new JobStarted { SearchVersion = Search.Version, Memory = MemoryLimit.Resolve(null), Note = note };
-        Record(new JobEvent { Started = started }, _ => Launch());
+        Record(new JobEvent { Started = started }, _ => StartRun());
     }
 
-    private void Launch()
+    private void StartRun()
     {
-        run = new JobRun(job, ledger.Start!.Memory, seconds, Self, Parts, abandon.Token);
+        run = new JobRun(job, state.Start!.Memory, seconds, Self, Services, abandonRun.Token);
         run.Start();
     }
 
+    /// <summary>Throws away the job's work so far, because the journal holds pieces that this version would read differently.</summary>
     private void StartAgain()
     {
-        const string note = "started again, because its search has changed since it began";
-        LogStartsAgain(Parts.Log, job);
-        abandon.Cancel();
-        (abandon, run, call, progress) = (new(), null, null, new("preparing", 0));
-        Parts.Blobs.Delete(job, Blob.Output).PipeTo(Self, success: () => new Begun(note));
+        LogStartsAgain(Services.Log, job);
+        AbandonRun();
+        abandonRun = new();
+        progress = Preparing;
+        Services.Blobs.Delete(job, Blob.Output).PipeTo(Self, success: () => new OldOutputDeleted());
     }
 
-    private void Hear(object news)
+    private void AbandonRun()
     {
-        switch (news)
+        abandonRun.Cancel();
+        run = null;
+        round = null;
+    }
+
+    private void HandleMessageOfRun(object message)
+    {
+        switch (message)
         {
-            case PendingRound next when next.Index == ledger.Rounds.Count:
-                (call, cutting) = (next, false);
-                Record(new JobEvent { RoundBegan = next.Began }, _ => Enter(next));
+            case PendingRound next when next.Index == state.Rounds.Count:
+                SetRound(next);
+                Record(new JobEvent { RoundBegan = next.Began }, _ => EnterRound(next));
                 break;
-            case PendingRound again when again.Began.Fingerprint == ledger.Rounds[again.Index].Fingerprint:
-                (call, cutting) = (again, false);
-                Enter(again);
+            case PendingRound replayed when replayed.Began.Fingerprint == state.Rounds[replayed.Index].Fingerprint:
+                SetRound(replayed);
+                EnterRound(replayed);
                 break;
-            // The method asks for other rounds than it did before, or for fewer.
+            // The method asks for other rounds than the journal holds, or for fewer.
             case PendingRound:
-            case JobRun.Ended early when early.Rounds < ledger.Rounds.Count:
+            case JobRun.Ended early when early.Rounds < state.Rounds.Count:
                 StartAgain();
                 break;
             case RoundCut cut:
-                Cut(cut.State, cut.Limit);
+                EndRoundEarly(cut.State, cut.Limit);
                 break;
-            case JobRun.Passed passed:
-                // If the deletion fails, the job's end makes up for it.
-                Record(new JobEvent { VectorsPassed = passed.Mark }, _ => Parts.Blobs.Delete(job, Blob.Piece, passed.Pieces));
+            case JobRun.Checkpoint checkpoint:
+                // If this deletion fails, the blobs are deleted when the job ends.
+                Record(new JobEvent { VectorsPassed = checkpoint.Event }, _ => Services.Blobs.Delete(job, Blob.Piece, checkpoint.Pieces));
                 break;
             case JobRun.Ended ended:
-                End(ended.End);
+                EndJob(ended.End);
                 break;
             case StoreException error:
                 Pause(error);
@@ -144,96 +175,111 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
         }
     }
 
-    private void Enter(PendingRound entered)
+    private void SetRound(PendingRound next)
     {
-        underway = underway is null ? null : underway with { Share = 0 };
-        entered.Update(ledger.Rounds[entered.Index]);
-        Look();
-        if (OpenCall is not null && !cutting)
-            dispatcher.Tell(new SchedulePieces(job, entered.Settings, [.. ledger.Waiting]));
+        round = next;
+        endingEarly = false;
     }
 
-    private void Take(long piece, Outcome outcome)
+    /// <summary>Gives the method what the journal holds of a round, and schedules the pieces that are still to run.</summary>
+    private void EnterRound(PendingRound entered)
     {
-        if (outcome.Yield is not { } yield)
+        if (shareInProgress is not null)
+            shareInProgress = 0;
+        entered.Update(state.Rounds[entered.Index]);
+        Refresh();
+        if (OpenRound is not null && !endingEarly)
+            dispatcher.Tell(new SchedulePieces(job, entered.Settings, [.. state.Waiting]));
+    }
+
+    private void HandleOutcome(long piece, Outcome outcome)
+    {
+        if (outcome.HasLimit)
+        {
+            EndRoundEarly(RoundState.OverLimit, outcome.Limit);
+        }
+        else if (outcome.Yield is not { } yield)
         {
             string error = outcome.HasBadInput ? outcome.BadInput : outcome.Fault;
-            if (outcome.HasLimit)
-                Cut(RoundState.OverLimit, outcome.Limit);
-            else
-                End(new JobEnd { Kind = JobEnd.Types.Kind.Failed, BadInput = outcome.HasBadInput, Error = error });
+            EndJob(new JobEnd { Kind = JobEnd.Types.Kind.Failed, BadInput = outcome.HasBadInput, Error = error });
         }
-        else if (yield.Vectors is null || !ledger.Rounds[^1].Ordered)
+        else if (yield.Vectors is null || !state.Rounds[^1].Ordered)
         {
-            Record(piece, yield);
+            RecordPiece(piece, yield);
         }
         else
         {
-            Parts.Blobs.Put(job, Blob.Piece, piece, yield.Vectors.ToByteArray(), abandon.Token)
+            // The vectors must be in the store before the event that refers to them.
+            Services.Blobs.Put(job, Blob.Piece, piece, yield.Vectors.ToByteArray(), abandonRun.Token)
                 .PipeTo(Self, success: () => new VectorsStored(piece, yield));
         }
     }
 
-    private void Record(long piece, Yield yield)
+    private void RecordPiece(long piece, Yield yield)
     {
-        if (!ledger.IsWaiting(piece) || abandon.IsCancellationRequested)
+        if (!state.IsWaiting(piece) || abandonRun.IsCancellationRequested)
             return;
-        int vectors = ledger.Rounds[^1].Ordered ? yield.Vectors?.Count ?? 0 : 0;
-        var finished =
-            new PieceFinished { Piece = piece, Tally = yield.Tally, HasVectors = vectors > 0, Leftovers = { yield.Leftovers } };
+        int vectors = state.Rounds[^1].Ordered ? yield.Vectors?.Count ?? 0 : 0;
+        var finished = new PieceFinished { Piece = piece, Tally = yield.Tally, HasVectors = vectors > 0, Leftovers = { yield.Leftovers } };
         Record(new JobEvent { PieceFinished = finished }, leftovers =>
         {
-            Parts.Metrics.PiecesFinished.Inc();
-            Parts.Metrics.Vectors.Inc(vectors);
+            Services.Metrics.PiecesFinished.Inc();
+            Services.Metrics.Vectors.Inc(vectors);
             dispatcher.Tell(new PieceRecorded(job, piece, leftovers));
-            Feed();
+            UpdateOpenRound();
         });
     }
 
-    private void Record(JobEvent fact, Action<IReadOnlyList<OpenPiece>> then)
+    /// <summary>Writes an event to the journal and applies it to the state.</summary>
+    /// <param name="then">Called after both, with the new pieces that the event brings.</param>
+    private void Record(JobEvent jobEvent, Action<IReadOnlyList<OpenPiece>> then)
     {
-        fact.Seconds = seconds;
-        Write(fact, written => then(ledger.Apply(written)), batched: true);
+        jobEvent.Seconds = seconds;
+        Write(jobEvent, written => then(state.Apply(written)), batched: true);
     }
 
-    private void Cut(RoundState state, string limit = "")
+    private void EndRoundEarly(RoundState reason, string limit = "")
     {
-        if (OpenCall is not { } open || cutting)
+        if (OpenRound is not { } open || endingEarly)
             return;
-        cutting = true;
+        endingEarly = true;
         dispatcher.Tell(new WithdrawPieces(job));
-        Record(new JobEvent { RoundCut = new RoundCut { Round = open.Index, State = state, Limit = limit } }, _ => Feed());
+        Record(new JobEvent { RoundCut = new RoundCut { Round = open.Index, State = reason, Limit = limit } }, _ => UpdateOpenRound());
     }
 
-    private void Feed() => OpenCall?.Update(ledger.Rounds[call!.Index]);
+    private void UpdateOpenRound()
+    {
+        if (OpenRound is { } open)
+            open.Update(state.Rounds[open.Index]);
+    }
 
-    /// <summary>Moves the job's clock, ends a round that must end, and shows how far the job is.</summary>
-    private void Look()
+    /// <summary>Advances the job's clock, ends the round if it is stopped or out of time, and publishes the job's progress.</summary>
+    private void Refresh()
     {
         long now = Stopwatch.GetTimestamp();
-        // Time that this process spent frozen is not the job's.
-        if (Parts.Statuses.Cluster.Workers > 0)
-            seconds += Math.Min(Stopwatch.GetElapsedTime(lastLook, now).TotalSeconds, 2);
-        lastLook = now;
-        if (OpenCall is { } open)
+        if (Services.Statuses.Cluster.Workers > 0)
+            seconds += Math.Min(Stopwatch.GetElapsedTime(lastTick, now).TotalSeconds, MaxTickSeconds);
+        lastTick = now;
+        if (OpenRound is { } open)
         {
-            progress = open.Round.Progress(ledger.Rounds[^1].Done + (underway?.Share ?? 0), ledger.Tally);
-            if (ledger.Stopped || seconds >= open.Round.Deadline)
-                Cut(ledger.Stopped ? RoundState.Stopped : RoundState.OutOfTime);
+            progress = open.Round.Progress(state.Rounds[^1].Done + (shareInProgress ?? 0), state.Tally);
+            if (state.Stopped)
+                EndRoundEarly(RoundState.Stopped);
+            else if (seconds >= open.Round.Deadline)
+                EndRoundEarly(RoundState.OutOfTime);
         }
-        bool running = underway is not null || ledger.PiecesFinished > 0;
-        Parts.Statuses.Show(job, new(running, progress, seconds, ledger.PiecesFinished, ledger.Start?.Note ?? ""));
+        bool running = shareInProgress is not null || state.PiecesFinished > 0;
+        Services.Statuses.SetProgress(job, new(running, progress, seconds, state.PiecesFinished, state.Start?.Note ?? ""));
     }
 
-    private void End(JobEnd end)
+    private void EndJob(JobEnd end)
     {
-        Look();
-        if (ledger.Stopped && end.Kind == JobEnd.Types.Kind.Done)
+        Refresh();
+        if (state.Stopped && end.Kind == JobEnd.Types.Kind.Done)
             end.Note = "stopped early, with what it had by then";
-        abandon.Cancel();
-        (run, call) = (null, null);
+        AbandonRun();
         dispatcher.Tell(new WithdrawPieces(job));
-        book.Tell(new JobRegistry.End(job, end), ActorRefs.NoSender);
+        registry.Tell(new JobRegistry.End(job, end), ActorRefs.NoSender);
     }
 
     [LoggerMessage(3, LogLevel.Warning, "Job {Job} starts again, because its search has changed since it began")]
@@ -241,7 +287,7 @@ internal sealed partial class JobActor(string job, IActorRef book, IActorRef dis
 
     private sealed record Tick;
 
-    private sealed record Begun(string Note);
+    private sealed record OldOutputDeleted;
 
     private sealed record VectorsStored(long Piece, Yield Yield);
 }

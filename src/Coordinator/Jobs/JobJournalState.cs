@@ -3,159 +3,191 @@ using Flowrel.Messages;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>All that is known of a running job: the fold of its events. An event that does not apply changes nothing.</summary>
+/// <summary>
+/// The state of a running job, built by applying the events of its journal in order. An event that does not fit the state, such as a
+/// second outcome of one piece, changes no round.
+/// </summary>
 /// <remarks>
-/// A piece is waiting until one event records its tally and leftovers, so it counts once or not at all. In an ordered round the
-/// open pieces are kept in the order of their vectors; a finished one stays in line until all before it have finished, and is
-/// then due.
+/// A piece is waiting until a single event records both its tally and its leftovers, so it counts once or not at all. The open pieces
+/// are kept in the order of their vectors. A piece that has finished with vectors stays among them until all before it have finished.
+/// It is then due, which means that the method may read its vectors.
 /// </remarks>
 internal sealed class JobJournalState
 {
-    private readonly List<RoundRecord> rounds = [];
-    private readonly LinkedList<OpenPiece> line = [];
-    private readonly Dictionary<long, LinkedListNode<OpenPiece>> waiting = [];
-    private long nextPiece;
+    /// <summary>A due piece is only a number, so this many of them count as one entry of a snapshot.</summary>
+    private const int DuePiecesPerEntry = 100;
 
+    private readonly List<RoundRecord> rounds = [];
+    private readonly LinkedList<OpenPiece> openPieces = [];
+    private readonly Dictionary<long, LinkedListNode<OpenPiece>> waiting = [];
+    private long nextPieceId;
+
+    /// <summary>The job's latest start, or null if it has never started.</summary>
     public JobStarted? Start { get; private set; }
 
+    /// <summary>The job's own clock at its latest event.</summary>
     public double Seconds { get; private set; }
 
+    /// <summary>Whether the user has asked the job to end with what it has.</summary>
     public bool Stopped { get; private set; }
 
     public long PiecesFinished { get; private set; }
 
     public IReadOnlyList<RoundRecord> Rounds => rounds;
 
-    /// <summary>The sum so far of the open round.</summary>
+    /// <summary>The sum of the tallies of the open round's finished pieces.</summary>
     public Tally Tally { get; private set; } = new();
 
-    public int Size => line.Count + rounds.Count + rounds.Sum(round => round.Due.Count / 100);
+    /// <summary>Roughly how many entries a snapshot would have.</summary>
+    public int SnapshotSize => openPieces.Count + rounds.Count + rounds.Sum(round => round.Due.Count / DuePiecesPerEntry);
 
     /// <summary>The pieces that have not finished, in order.</summary>
-    public IEnumerable<OpenPiece> Waiting => line.Where(open => open.Piece is not null);
+    public IEnumerable<OpenPiece> Waiting => openPieces.Where(open => open.Piece is not null);
 
-    /// <summary>Whether this version can read the job's pieces and tallies.</summary>
+    /// <summary>Whether the job started under this <see cref="Search.Version"/>, so that its pieces and tallies can be read.</summary>
     public bool IsCurrent => Start?.SearchVersion == Search.Version;
 
-    private RoundRecord? Open => rounds is [.., { State: RoundState.Open } last] ? last : null;
+    private RoundRecord? OpenRound => rounds is [.., { State: RoundState.Open } last] ? last : null;
 
     public static JobJournalState From(JobSnapshot snapshot)
     {
-        var ledger = new JobJournalState { Start = snapshot.Start, Stopped = snapshot.Stopped };
-        if (!ledger.IsCurrent)
-            return ledger;
-        (ledger.Seconds, ledger.PiecesFinished, ledger.nextPiece) = (snapshot.Seconds, snapshot.PiecesFinished, snapshot.NextPiece);
-        ledger.rounds.AddRange(snapshot.Rounds);
-        if (ledger.Open is { } round)
-            ledger.Tally = Tally.FromBytes(round.Tally.ToByteArray());
+        var state = new JobJournalState { Start = snapshot.Start, Stopped = snapshot.Stopped };
+        if (!state.IsCurrent)
+            return state;
+        state.Seconds = snapshot.Seconds;
+        state.PiecesFinished = snapshot.PiecesFinished;
+        state.nextPieceId = snapshot.NextPiece;
+        state.rounds.AddRange(snapshot.Rounds);
+        if (state.OpenRound is { } round)
+            state.Tally = Tally.FromBytes(round.Tally.ToByteArray());
         foreach (OpenPiece open in snapshot.Open)
         {
-            LinkedListNode<OpenPiece> node = ledger.line.AddLast(open);
+            LinkedListNode<OpenPiece> node = state.openPieces.AddLast(open);
             if (open.Piece is not null)
-                ledger.waiting.Add(open.Id, node);
+                state.waiting.Add(open.Id, node);
         }
-        return ledger;
+        return state;
     }
 
-    /// <summary>A copy that later events do not change.</summary>
+    /// <summary>A copy of the state that later events do not change.</summary>
     public JobSnapshot Snapshot()
     {
-        if (Open is { } open)
+        if (OpenRound is { } open)
             open.Tally = Payloads.Wrap(Tally.ToBytes());
         return new()
         {
             Start = Start,
             Seconds = Seconds,
             Stopped = Stopped,
-            NextPiece = nextPiece,
+            NextPiece = nextPieceId,
             PiecesFinished = PiecesFinished,
             Rounds = { rounds.Select(round => round.State == RoundState.Open ? round.Clone() : round) },
-            Open = { line },
+            Open = { openPieces },
         };
     }
 
     public bool IsWaiting(long piece) => waiting.ContainsKey(piece);
 
-    /// <summary>Returns the pieces that the event brings.</summary>
-    public IReadOnlyList<OpenPiece> Apply(JobEvent fact)
+    /// <summary>Applies an event, and returns the new pieces that it brings: a round's first ones, or a piece's leftovers.</summary>
+    public IReadOnlyList<OpenPiece> Apply(JobEvent jobEvent)
     {
-        Seconds = fact.Seconds;
-        Stopped |= fact.Stopped;
-        if (fact.Started is { } started)
-        {
-            Close(RoundState.Stopped);
-            rounds.Clear();
-            (Start, PiecesFinished) = (started, 0);
-        }
-        else if (fact.RoundBegan is { } began && IsCurrent && Open is null)
-        {
-            rounds.Add(new RoundRecord { Fingerprint = began.Fingerprint, Ordered = began.Ordered });
-            return Settle(Add(began.Pieces, after: null));
-        }
-        else if (fact.PieceFinished is { } finished && waiting.Remove(finished.Piece, out LinkedListNode<OpenPiece>? node))
-        {
-            return Settle(Finish(finished, node));
-        }
-        else if (fact.RoundCut is { } cut && cut.Round == rounds.Count - 1)
-        {
-            Close(cut.State, cut.Limit);
-        }
-        else if (fact.VectorsPassed is { } passed && passed.Round < rounds.Count)
-        {
-            Pass(passed);
-        }
+        Seconds = jobEvent.Seconds;
+        Stopped |= jobEvent.Stopped;
+        if (jobEvent.Started is { } started)
+            StartAfresh(started);
+        else if (jobEvent.RoundBegan is { } began && IsCurrent && OpenRound is null)
+            return BeginRound(began);
+        else if (jobEvent.PieceFinished is { } finished)
+            return FinishPiece(finished);
+        else if (jobEvent.RoundCut is { } cut && cut.Round == rounds.Count - 1)
+            CloseRound(cut.State, cut.Limit);
+        else if (jobEvent.VectorsPassed is { } checkpoint && checkpoint.Round < rounds.Count)
+            ApplyCheckpoint(checkpoint);
         return [];
     }
 
-    private void Pass(VectorsPassed passed)
+    private void StartAfresh(JobStarted started)
     {
-        RoundRecord before = rounds[passed.Round];
-        int more = (int)(passed.Pieces - (before.Passed?.Pieces ?? 0));
-        if (more <= 0)
-            return;
-        // A round that has ended is shared with snapshots, so it is replaced and not changed.
-        RoundRecord after = rounds[passed.Round] = new(before) { Passed = passed };
-        after.Due.Clear();
-        after.Due.AddRange(before.Due.Skip(more));
+        CloseRound(RoundState.Stopped);
+        rounds.Clear();
+        Start = started;
+        PiecesFinished = 0;
     }
 
-    private List<OpenPiece> Finish(PieceFinished finished, LinkedListNode<OpenPiece> node)
+    private List<OpenPiece> BeginRound(RoundBegan began)
     {
+        rounds.Add(new RoundRecord { Fingerprint = began.Fingerprint, Ordered = began.Ordered });
+        List<OpenPiece> pieces = InsertPieces(began.Pieces, after: null);
+        AdvanceRound();
+        return pieces;
+    }
+
+    private List<OpenPiece> FinishPiece(PieceFinished finished)
+    {
+        if (!waiting.Remove(finished.Piece, out LinkedListNode<OpenPiece>? node))
+            return [];
         PiecesFinished++;
         Tally.Add(Tally.FromBytes(finished.Tally.ToByteArray()));
-        Open!.Done += node.Value.Piece.Share - finished.Leftovers.Sum(piece => piece.Share);
-        List<OpenPiece> leftovers = Add(finished.Leftovers, node);
+        OpenRound!.Done += node.Value.Piece.Share - finished.Leftovers.Sum(piece => piece.Share);
+        List<OpenPiece> leftovers = InsertPieces(finished.Leftovers, node);
         if (finished.HasVectors)
             node.Value = new OpenPiece { Id = finished.Piece };
         else
-            line.Remove(node);
+            openPieces.Remove(node);
+        AdvanceRound();
         return leftovers;
     }
 
-    private List<OpenPiece> Add(IEnumerable<PieceData> pieces, LinkedListNode<OpenPiece>? after)
+    /// <summary>Drops the due pieces whose vectors the method has read and will not need again.</summary>
+    private void ApplyCheckpoint(VectorsPassed checkpoint)
     {
-        List<OpenPiece> added = [.. pieces.Select(piece => new OpenPiece { Id = nextPiece++, Piece = piece })];
-        foreach (OpenPiece open in added)
-            waiting.Add(open.Id, after = after is null ? line.AddLast(open) : line.AddAfter(after, open));
-        return added;
-    }
-
-    private List<OpenPiece> Settle(List<OpenPiece> added)
-    {
-        for (; line.First?.Value is { Piece: null } due; line.RemoveFirst())
-            Open!.Due.Add(due.Id);
-        if (line.Count == 0)
-            Close(RoundState.Finished);
-        return added;
-    }
-
-    private void Close(RoundState state, string limit = "")
-    {
-        if (Open is not { } round)
+        RoundRecord before = rounds[checkpoint.Round];
+        int newlyRead = (int)(checkpoint.Pieces - (before.Passed?.Pieces ?? 0));
+        if (newlyRead <= 0)
             return;
-        (round.State, round.Limit, round.Tally) = (state, limit, Payloads.Wrap(Tally.ToBytes()));
+        // Snapshots share the record of a round that has ended, so the record is replaced and not changed.
+        var after = new RoundRecord(before) { Passed = checkpoint };
+        after.Due.Clear();
+        after.Due.AddRange(before.Due.Skip(newlyRead));
+        rounds[checkpoint.Round] = after;
+    }
+
+    /// <summary>Numbers new pieces, and puts them after a given piece or else at the end.</summary>
+    private List<OpenPiece> InsertPieces(IEnumerable<PieceData> pieces, LinkedListNode<OpenPiece>? after)
+    {
+        List<OpenPiece> added = [];
+        foreach (PieceData piece in pieces)
+        {
+            var open = new OpenPiece { Id = nextPieceId, Piece = piece };
+            nextPieceId++;
+            after = after is null ? openPieces.AddLast(open) : openPieces.AddAfter(after, open);
+            waiting.Add(open.Id, after);
+            added.Add(open);
+        }
+        return added;
+    }
+
+    /// <summary>Makes the finished pieces at the front due, and closes the round if no piece is left.</summary>
+    private void AdvanceRound()
+    {
+        while (openPieces.First?.Value is { Piece: null } finished)
+        {
+            OpenRound!.Due.Add(finished.Id);
+            openPieces.RemoveFirst();
+        }
+        if (openPieces.Count == 0)
+            CloseRound(RoundState.Finished);
+    }
+
+    private void CloseRound(RoundState ending, string limit = "")
+    {
+        if (OpenRound is not { } round)
+            return;
+        round.State = ending;
+        round.Limit = limit;
+        round.Tally = Payloads.Wrap(Tally.ToBytes());
         Tally = new();
-        line.Clear();
+        openPieces.Clear();
         waiting.Clear();
     }
 }

@@ -7,76 +7,90 @@ using Google.Protobuf;
 namespace Flowrel.Coordinator;
 
 /// <summary>Stores a job's result: its d-MPs or d-MCs in numbered blocks as they come, and at the end the rest.</summary>
-internal sealed class JobOutput(string job, CoordinatorServices parts, CancellationToken abandoned)
+internal sealed class JobOutput(string job, CoordinatorServices services, CancellationToken abandoned)
 {
-    private const int MostUnwritten = 64;
-    private const int MostBlockCells = 4 << 20;
-    private readonly Queue<Task> unwritten = [];
-    private HashSet<long>? written;
+    /// <summary>The method may run this many blocks ahead of the store. That lets writes share a commit, and bounds the memory.</summary>
+    private const int MaxPendingWrites = 64;
 
+    /// <summary>The most cells (vectors times components) in a block. A block is read and sent whole, so it must stay small.</summary>
+    private const int MaxBlockCells = 4 << 20;
+
+    private readonly Queue<Task> pendingWrites = [];
+
+    /// <summary>The numbers of the blocks that earlier runs stored. They are looked up when the first vectors come.</summary>
+    private HashSet<long>? storedEarlier;
+
+    /// <summary>How many vectors the result has so far.</summary>
     public long Vectors { get; set; }
 
+    /// <summary>How many blocks they fill, which is also the number of the next block.</summary>
     public long Blocks { get; set; }
 
-    /// <summary>The vectors that the method is being given. If it hands them straight back, they need not be packed again.</summary>
-    public (VectorRows Rows, PackedRows Packed)? Given { get; set; }
+    /// <summary>The vectors that the method was given last. If it outputs them unchanged, they need not be packed again.</summary>
+    public (VectorRows Rows, PackedRows Packed)? LastDelivered { get; set; }
 
     /// <summary>Throws if the job may not keep so many vectors.</summary>
-    public void Allow(BigInteger vectors)
+    public void CheckLimit(BigInteger vectors)
     {
-        if (vectors > parts.Settings.MostVectors)
+        if (vectors > services.Settings.MostVectors)
         {
             throw new LimitException(
-                $"there are more vectors than this coordinator keeps for one job, {Numbers.Count(parts.Settings.MostVectors)}. "
+                $"there are more vectors than this coordinator keeps for one job, {Numbers.Count(services.Settings.MostVectors)}. "
                 + "Count them with --count, or raise its --max-vectors.");
         }
     }
 
-    /// <summary>Stores the next vectors, unless an earlier run did.</summary>
-    public void Keep(VectorBlock block)
+    /// <summary>Stores the result's next vectors, unless an earlier run did.</summary>
+    public void StoreVectors(VectorBlock block)
     {
-        Allow(Vectors += block.Count);
-        written ??= [.. parts.Blobs.Numbers(job, Blob.Output)];
-        VectorRows all = block.States;
-        int most = Math.Max(1, MostBlockCells / Math.Max(1, all.Width));
-        for (int first = 0; first < all.Count; first += most, Blocks++)
+        Vectors += block.Count;
+        CheckLimit(Vectors);
+        storedEarlier ??= [.. services.Blobs.Numbers(job, Blob.Output)];
+        VectorRows rows = block.States;
+        int rowsPerBlock = Math.Max(1, MaxBlockCells / Math.Max(1, rows.Width));
+        for (int first = 0; first < rows.Count; first += rowsPerBlock)
         {
-            if (written.Remove(Blocks))
-                continue;
-            PackedRows states = all.Count > most ? VectorPacking.Pack(Slice(all, first, Math.Min(most, all.Count - first)))
-                : Given is { } given && given.Rows == all ? given.Packed
-                : VectorPacking.Pack(all);
-            unwritten.Enqueue(parts.Blobs.Put(job, Blob.Output, Blocks, VectorPacking.Pack(block, states).ToByteArray(), abandoned));
-            Flush(MostUnwritten);
+            if (!storedEarlier.Remove(Blocks))
+            {
+                PackedRows states = Pack(rows, first, Math.Min(rowsPerBlock, rows.Count - first));
+                byte[] bytes = VectorPacking.Pack(block, states).ToByteArray();
+                pendingWrites.Enqueue(services.Blobs.Put(job, Blob.Output, Blocks, bytes, abandoned));
+                Flush(downTo: MaxPendingWrites);
+            }
+            Blocks++;
         }
     }
 
-    /// <param name="lists">Whether the job's vectors are to be fetched apart from its result.</param>
-    public JobEnd Finish(Result result, bool lists)
+    /// <summary>Stores the result, waits until all is written, and returns the job's end.</summary>
+    /// <param name="listsVectors">Whether the job's vectors are stored, and later fetched, apart from its result.</param>
+    public JobEnd StoreResult(Result result, bool listsVectors)
     {
         var end = new JobEnd { Kind = JobEnd.Types.Kind.Done };
-        if (lists && result is VectorsResult { Abridged: false } listed)
+        if (listsVectors && result is VectorsResult { Abridged: false } listed)
         {
-            result = VectorLists.Strip(listed, Keep);
-            (end.Vectors, end.VectorBlocks) = (Vectors, Blocks);
+            result = VectorLists.Strip(listed, StoreVectors);
+            end.Vectors = Vectors;
+            end.VectorBlocks = Blocks;
         }
-        unwritten.Enqueue(parts.Blobs.Put(job, Blob.Result, 0, ResultJson.ToBytes(result), abandoned));
+        pendingWrites.Enqueue(services.Blobs.Put(job, Blob.Result, 0, ResultJson.ToBytes(result), abandoned));
         Flush();
         return end;
     }
 
-    /// <summary>Waits until no more than so many blocks are still to be written.</summary>
+    /// <summary>Waits until no more than so many writes are pending.</summary>
     public void Flush(int downTo = 0)
     {
-        while (unwritten.Count > downTo)
-            unwritten.Dequeue().GetAwaiter().GetResult();
+        while (pendingWrites.Count > downTo)
+            pendingWrites.Dequeue().GetAwaiter().GetResult();
         abandoned.ThrowIfCancellationRequested();
     }
 
-    private static VectorRows Slice(VectorRows rows, int first, int count)
+    private PackedRows Pack(VectorRows rows, int first, int count)
     {
+        if (count == rows.Count)
+            return LastDelivered is { } delivered && delivered.Rows == rows ? delivered.Packed : VectorPacking.Pack(rows);
         var slice = new VectorRows(rows.Width, count);
         rows.Cells.Slice(first * rows.Width, count * rows.Width).CopyTo(slice.Append(count));
-        return slice;
+        return VectorPacking.Pack(slice);
     }
 }

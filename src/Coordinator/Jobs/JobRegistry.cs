@@ -5,21 +5,21 @@ using Microsoft.Extensions.Logging;
 namespace Flowrel.Coordinator;
 
 /// <summary>
-/// The record of every job that was accepted and of how it ended. It runs the oldest unfinished ones as its children.
+/// The persistent record of every job that was accepted, and of how it ended. It runs the oldest unfinished jobs as its children.
 /// </summary>
 /// <remarks>
-/// Each request is answered once its event is stored, with the job's <see cref="JobRecord"/> or a <see cref="ApiException"/>.
+/// Each request is answered once its event is stored, with the job's <see cref="JobRecord"/> or an <see cref="ApiException"/>.
 /// </remarks>
-internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServices parts) : JournalActor(parts)
+internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServices services) : JournalActor(services)
 {
     private readonly OrderedDictionary<string, JobRecord> jobs = [];
-    private readonly Dictionary<string, IActorRef> running = [];
+    private readonly Dictionary<string, IActorRef> jobActors = [];
 
     public override string PersistenceId => "jobs";
 
-    protected override int Size => jobs.Count;
+    protected override int SnapshotSize => jobs.Count;
 
-    protected override object Snapshot() => new BookSnapshot { Jobs = { jobs.Values } };
+    protected override object TakeSnapshot() => new BookSnapshot { Jobs = { jobs.Values } };
 
     protected override void Restore(object snapshot)
     {
@@ -35,18 +35,18 @@ internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServi
             jobs.Remove(((JobRemoved)stored).Id);
     }
 
-    protected override void Recovered()
+    protected override void OnRecovered()
     {
-        Parts.Statuses.Load(jobs.Values);
-        Parts.Statuses.Book = Self;
-        RunMore();
+        Services.Statuses.Load(jobs.Values);
+        Services.Statuses.Registry = Self;
+        StartOldestJobs();
     }
 
-    protected override void Paused(string cause) => Sender.Tell(ApiException.Unavailable(cause));
+    protected override void OnPaused(string cause) => Sender.Tell(ApiException.Unavailable(cause));
 
     protected override void PostStop()
     {
-        Parts.Statuses.Book = null;
+        Services.Statuses.Registry = null;
         base.PostStop();
     }
 
@@ -55,43 +55,51 @@ internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServi
         switch (message)
         {
             case Accept accept:
-                Take(accept.Record);
+                AcceptJob(accept.Record);
                 break;
-            case JobAction order when !jobs.ContainsKey(order.Job):
-                Sender.Tell(ApiException.NoSuchJob(order.Job));
+            case JobAction action when !jobs.ContainsKey(action.Job):
+                Sender.Tell(ApiException.NoSuchJob(action.Job));
                 break;
-            case Stop stop when running.TryGetValue(stop.Job, out IActorRef? child):
-                child.Tell(stop);
+            case Stop stop when jobActors.TryGetValue(stop.Job, out IActorRef? actor):
+                actor.Tell(stop);
                 Sender.Tell(jobs[stop.Job]);
                 break;
             case Remove remove when jobs[remove.Job].End is not null:
-                Forget(jobs[remove.Job]);
+                RemoveJob(jobs[remove.Job]);
                 break;
-            case JobAction order:
-                Close(jobs[order.Job], (order as End)?.How ?? new JobEnd { Kind = JobEnd.Types.Kind.Cancelled });
+            case End end:
+                EndJob(jobs[end.Job], end.How);
                 break;
-            case Gone gone:
-                running.Remove(gone.Job);
-                // If this fails, the next start of the coordinator does it.
-                _ = Parts.Blobs.CleanUp(gone.Job, keepResult: jobs.GetValueOrDefault(gone.Job)?.End.Kind == JobEnd.Types.Kind.Done);
-                RunMore();
+            // What is left is a Cancel, a Stop of a job that has no actor, or a Remove of an unfinished one.
+            case JobAction action:
+                EndJob(jobs[action.Job], new JobEnd { Kind = JobEnd.Types.Kind.Cancelled });
+                break;
+            case ActorGone gone:
+                jobActors.Remove(gone.Job);
+                // If this clean-up fails, the next start of the coordinator does it.
+                _ = Services.Blobs.CleanUp(gone.Job, keepResult: jobs.GetValueOrDefault(gone.Job)?.End.Kind == JobEnd.Types.Kind.Done);
+                StartOldestJobs();
                 break;
         }
     }
 
-    private void Take(JobRecord record)
+    private void AcceptJob(JobRecord record)
     {
-        object? instead = Parts.Statuses.WithKey(record.IdempotencyKey);
-        if (instead is null && Parts.Statuses.Unfinished < Parts.Settings.MostJobs)
+        JobRecord? earlier = Services.Statuses.FindByKey(record.IdempotencyKey);
+        if (earlier is null && Services.Statuses.Unfinished < Services.Settings.MostJobs)
         {
-            Store(record, RunMore);
+            StoreAndReply(record, StartOldestJobs);
             return;
         }
-        Sender.Tell(instead ?? ApiException.TooManyJobs(Parts.Settings.MostJobs));
-        _ = Parts.Blobs.Delete(record.Id, Blob.Request);
+        if (earlier is null)
+            Sender.Tell(ApiException.TooManyJobs(Services.Settings.MostJobs));
+        else
+            Sender.Tell(earlier);
+        _ = Services.Blobs.Delete(record.Id, Blob.Request);
     }
 
-    private void Close(JobRecord job, JobEnd end)
+    /// <summary>Records a job's end and stops its actor, unless the job has ended already.</summary>
+    private void EndJob(JobRecord job, JobEnd end)
     {
         if (job.End is not null)
         {
@@ -99,44 +107,45 @@ internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServi
             return;
         }
         JobRecord record = job.Clone();
-        record.End = Parts.Statuses.Complete(job.Id, end);
-        Store(record, () =>
+        record.End = Services.Statuses.AddProgressTo(end, job.Id);
+        StoreAndReply(record, () =>
         {
             if (end.Kind == JobEnd.Types.Kind.Failed)
-                LogFailed(Parts.Log, job.Id, end.Error);
+                LogFailed(Services.Log, job.Id, end.Error);
             else
-                LogEnded(Parts.Log, job.Id, end.Kind == JobEnd.Types.Kind.Done ? "done" : "cancelled", end.Pieces);
-            if (running.TryGetValue(job.Id, out IActorRef? child))
-                Context.Stop(child);
+                LogEnded(Services.Log, job.Id, end.Kind == JobEnd.Types.Kind.Done ? "done" : "cancelled", end.Pieces);
+            if (jobActors.TryGetValue(job.Id, out IActorRef? actor))
+                Context.Stop(actor);
             else
-                Self.Tell(new Gone(job.Id));
+                Self.Tell(new ActorGone(job.Id));
         });
     }
 
-    private void Store(JobRecord record, Action then) => Write(record, stored =>
+    private void StoreAndReply(JobRecord record, Action then) => Write(record, stored =>
     {
         Replay(stored);
-        Parts.Statuses.Put(stored);
+        Services.Statuses.Put(stored);
         Sender.Tell(stored);
         then();
     });
 
-    private void Forget(JobRecord job) => Write(new JobRemoved { Id = job.Id }, removed =>
+    private void RemoveJob(JobRecord job) => Write(new JobRemoved { Id = job.Id }, removed =>
     {
         Replay(removed);
-        Parts.Statuses.Remove(job.Id);
-        Parts.Blobs.CleanUp(job.Id, keepResult: false).PipeTo(Sender, success: () => job, failure: _ => job);
+        Services.Statuses.Remove(job.Id);
+        Services.Blobs.CleanUp(job.Id, keepResult: false).PipeTo(Sender, success: () => job, failure: _ => job);
     });
 
-    private void RunMore()
+    /// <summary>Starts an actor for each of the oldest unfinished jobs that has none, as far as --max-running allows.</summary>
+    private void StartOldestJobs()
     {
         IActorRef self = Self;
-        foreach (string id in jobs.Values.Where(job => job.End is null).Select(job => job.Id).Take(Parts.Settings.MostRunning))
+        foreach (string id in jobs.Values.Where(job => job.End is null).Select(job => job.Id).Take(Services.Settings.MostRunning))
         {
-            if (running.ContainsKey(id))
+            if (jobActors.ContainsKey(id))
                 continue;
-            Props job = RestartedOnStop(Props.Create(() => new JobActor(id, self, dispatcher, Parts)));
-            running[id] = Context.WatchWith(Context.ActorOf(job, id), new Gone(id));
+            Props job = RestartedOnStop(Props.Create(() => new JobActor(id, self, dispatcher, Services)));
+            jobActors[id] = Context.WatchWith(Context.ActorOf(job, id), new ActorGone(id));
         }
     }
 
@@ -146,20 +155,24 @@ internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServi
     [LoggerMessage(5, LogLevel.Warning, "Job {Job} failed: {Cause}")]
     private static partial void LogFailed(ILogger log, string job, string cause);
 
-    /// <summary>Its request must be stored already. The answer is an earlier job if one has its idempotency key.</summary>
+    /// <summary>Adds a job, whose request must be stored already. If an earlier job has its idempotency key, that is the reply.</summary>
     public sealed record Accept(JobRecord Record);
 
+    /// <summary>Something to do to an existing job.</summary>
     public abstract record JobAction(string Job);
 
+    /// <summary>Cancels a job, unless it has ended.</summary>
     public sealed record Cancel(string Job) : JobAction(Job);
 
     /// <summary>Makes a job end with what it has. One that has not begun is cancelled.</summary>
     public sealed record Stop(string Job) : JobAction(Job);
 
-    /// <summary>Removes a finished job. One that is unfinished is cancelled.</summary>
+    /// <summary>Removes a job that has ended. One that is unfinished is cancelled.</summary>
     public sealed record Remove(string Job) : JobAction(Job);
 
+    /// <summary>From a job's own actor: the job has ended.</summary>
     public sealed record End(string Job, JobEnd How) : JobAction(Job);
 
-    private sealed record Gone(string Job);
+    /// <summary>A job that has ended has no actor any more, so nothing writes to its journal or blobs.</summary>
+    private sealed record ActorGone(string Job);
 }

@@ -4,112 +4,60 @@ using Flowrel.Messages;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>
-/// One run of a job's method, on a thread of its own, where all of the coordinator's heavy work is done. It cannot tell a round
-/// that workers are doing from one that the journal recorded before a crash.
-/// </summary>
-/// <param name="memory">The most bytes that the method may hold. It is recorded, since a method may choose by it.</param>
+/// <summary>One run of a job's method, on a thread of its own. All of the coordinator's heavy work is done on such threads.</summary>
+/// <remarks>
+/// It is the method's driver: it sends each round to the <see cref="JobActor"/> and blocks until the round has ended. It cannot tell
+/// a round that workers are doing from one that the journal recorded before a crash, so a job recovers by simply being run again.
+/// </remarks>
+/// <param name="memory">The most bytes that the method may hold. The journal records it, since a method may choose by it.</param>
 /// <param name="secondsBefore">The time that earlier runs took.</param>
 internal sealed class JobRun(
-    string job, long memory, double secondsBefore, IActorRef actor, CoordinatorServices parts, CancellationToken abandoned) : Driver
+    string job, long memory, double secondsBefore, IActorRef actor, CoordinatorServices services, CancellationToken abandoned) : Driver
 {
-    // What a recovery may have to read again of vectors that are streamed or counted.
-    private const int PiecesBetweenMarks = 500;
-    private const long CellsBetweenMarks = 64 << 20;
+    // A checkpoint is written at either limit. They bound what a recovery must read again of vectors that are streamed or counted.
+    private const int PiecesBetweenCheckpoints = 500;
+    private const long CellsBetweenCheckpoints = 64 << 20;
 
-    private readonly JobOutput output = new(job, parts, abandoned);
+    private readonly JobOutput output = new(job, services, abandoned);
     private Request? request;
     private int rounds;
 
     public void Start() =>
-        new Thread(() => Tell(Finish()), LocalRound.StackBytes) { IsBackground = true, Name = $"job {job}" }.Start();
+        new Thread(() => TellActor(RunToEnd()), LocalRound.StackBytes) { IsBackground = true, Name = $"job {job}" }.Start();
 
     public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
     {
-        // A listing that keeps no vectors has no state but their count, so a recovery need not give them to it again.
         Listing? listing = round.Listing;
+        // A method may have announced how many vectors it will stream, and then too many are refused before any is stored.
         if (listing is { WantsVectors: true, Kept: null })
-            output.Allow(listing.Count);
-        var call = new PendingRound(rounds++, round, receive is not null, listing is not null, request!);
-        Tell(call);
-        string? refused = null;
+            output.CheckLimit(listing.Count);
+        var pending = new PendingRound(rounds, round, ordered: receive is not null, skips: listing is not null, request!);
+        rounds++;
+        TellActor(pending);
+        string? receiverLimit = null;
         try
         {
             if (receive is not null)
-                Deliver(call, receive, listing);
+                DeliverVectors(pending, receive, listing);
         }
         catch (LimitException limit)
         {
-            // A later run is refused at the same vector, so this need not be recorded if the round has ended already.
-            Tell(new RoundCut { Round = call.Index, State = RoundState.OverLimit, Limit = refused = limit.Message });
+            // The actor ignores this if the round has ended already. That is safe, since a later run throws at the same vector.
+            receiverLimit = limit.Message;
+            TellActor(new RoundCut { Round = pending.Index, State = RoundState.OverLimit, Limit = receiverLimit });
         }
-        while (call.Due.TryTake(out _, Timeout.Infinite, abandoned))
-            continue;
 
-        RoundRecord record = call.Ended!;
+        RoundRecord record = pending.WaitForEnd(abandoned);
         var tally = Tally.FromBytes(record.Tally.ToByteArray());
-        return refused is not null ? new(RoundEnding.OverLimit, tally, refused) : record.State switch
+        if (receiverLimit is not null)
+            return new(RoundEnding.OverLimit, tally, receiverLimit);
+        return record.State switch
         {
             RoundState.Finished => new(RoundEnding.Finished, tally),
             RoundState.OverLimit => new(RoundEnding.OverLimit, tally, record.Limit),
             RoundState.OutOfTime => new(RoundEnding.OutOfTime, tally),
             _ => new(RoundEnding.Cancelled, tally),
         };
-    }
-
-    /// <summary>Gives the method a round's vectors in their order, from where earlier runs left off.</summary>
-    private void Deliver(PendingRound call, Action<VectorRows> receive, Listing? listing)
-    {
-        (long pieces, long vectors) = (0, 0);
-        if (call.WaitForCheckpoint(abandoned) is { } earlier)
-        {
-            listing!.Skip(earlier.Vectors);
-            (pieces, vectors) = (earlier.Pieces, earlier.Vectors);
-            (output.Vectors, output.Blocks) = (earlier.ResultVectors, earlier.ResultBlocks);
-        }
-        List<long> unmarked = [];
-        (VectorRows? rows, long cells) = (null, 0);
-        foreach (long piece in call.Due.GetConsumingEnumerable(abandoned))
-        {
-            PackedRows packed = PackedRows.Parser.ParseFrom(parts.Blobs.Get(job, Blob.Piece, piece));
-            // A listing copies what it keeps and changes nothing; any other receiver may do either.
-            rows = VectorPacking.Unpack(packed, listing is null ? null : rows);
-            output.Given = listing is null ? null : (rows, packed);
-            receive(rows);
-            unmarked.Add(piece);
-            (pieces, vectors, cells) = (pieces + 1, vectors + packed.Count, cells + ((long)packed.Count * packed.Width));
-            if (unmarked.Count >= PiecesBetweenMarks || cells >= CellsBetweenMarks)
-                Mark();
-        }
-        Mark();
-
-        void Mark()
-        {
-            if (listing is not { Kept: null } || unmarked.Count == 0)
-                return;
-            output.Flush();
-            var mark = new VectorsPassed { Round = call.Index, Pieces = pieces, Vectors = vectors };
-            (mark.ResultVectors, mark.ResultBlocks) = (output.Vectors, output.Blocks);
-            Tell(new Passed(mark, unmarked));
-            (unmarked, cells) = ([], 0);
-        }
-    }
-
-    /// <summary>How the job ended, or the <see cref="StoreException"/> that interrupted it.</summary>
-    private object Finish()
-    {
-        try
-        {
-            return new Ended(Answer(), rounds);
-        }
-        catch (OperationCanceledException)
-        {
-            return new Ended(new JobEnd { Kind = JobEnd.Types.Kind.Cancelled }, rounds);
-        }
-        catch (Exception error)
-        {
-            return error is StoreException ? error : new Ended(Failure(error), rounds);
-        }
     }
 
     private static JobEnd Failure(Exception error) => new()
@@ -124,26 +72,98 @@ internal sealed class JobRun(
         },
     };
 
-    private JobEnd Answer()
+    /// <summary>Gives the method a round's vectors in their order, from the last checkpoint of an earlier run if there is one.</summary>
+    private void DeliverVectors(PendingRound pending, Action<VectorRows> receive, Listing? listing)
     {
-        (Network network, request) = Submission.Read(StoredRequest.Parser.ParseFrom(parts.Blobs.Get(job, Blob.Request)));
-        // A request for only a few vectors must not be streamed, or it would list them all.
-        var session = new Session(this, Math.Min(request.Memory ?? memory, memory), request.Time, abandoned)
+        long pieces = 0;
+        long vectors = 0;
+        if (pending.WaitForCheckpoint(abandoned) is { } earlier)
         {
-            Output = request is VectorsRequest { Count: false, Most: null } ? output.Keep : null,
-        };
-        Result result = parts.Settings.Method(network, request, session);
-        return output.Finish(result with { Seconds = secondsBefore + result.Seconds }, request is VectorsRequest { Count: false });
+            listing!.Skip(earlier.Vectors);
+            pieces = earlier.Pieces;
+            vectors = earlier.Vectors;
+            output.Vectors = earlier.ResultVectors;
+            output.Blocks = earlier.ResultBlocks;
+        }
+        List<long> piecesSinceCheckpoint = [];
+        long cellsSinceCheckpoint = 0;
+        VectorRows? rows = null;
+        foreach (long piece in pending.Due.GetConsumingEnumerable(abandoned))
+        {
+            PackedRows packed = PackedRows.Parser.ParseFrom(services.Blobs.Get(job, Blob.Piece, piece));
+            // A listing neither keeps nor changes the rows that it is given, so they can be reused. Any other receiver may do either.
+            rows = VectorPacking.Unpack(packed, spare: listing is null ? null : rows);
+            output.LastDelivered = listing is null ? null : (rows, packed);
+            receive(rows);
+            pieces++;
+            vectors += packed.Count;
+            piecesSinceCheckpoint.Add(piece);
+            cellsSinceCheckpoint += (long)packed.Count * packed.Width;
+            if (piecesSinceCheckpoint.Count >= PiecesBetweenCheckpoints || cellsSinceCheckpoint >= CellsBetweenCheckpoints)
+                WriteCheckpoint();
+        }
+        WriteCheckpoint();
+
+        void WriteCheckpoint()
+        {
+            // Only a listing that keeps no vectors can do without them after a recovery, since its only state is their count.
+            if (listing is not { Kept: null } || piecesSinceCheckpoint.Count == 0)
+                return;
+            output.Flush();
+            var passed = new VectorsPassed
+            {
+                Round = pending.Index,
+                Pieces = pieces,
+                Vectors = vectors,
+                ResultVectors = output.Vectors,
+                ResultBlocks = output.Blocks,
+            };
+            TellActor(new Checkpoint(passed, piecesSinceCheckpoint));
+            piecesSinceCheckpoint = [];
+            cellsSinceCheckpoint = 0;
+        }
     }
 
-    private void Tell(object news) => actor.Tell(new News(this, news), ActorRefs.NoSender);
+    /// <summary>Runs the method, and returns an <see cref="Ended"/> or the <see cref="StoreException"/> that interrupted it.</summary>
+    private object RunToEnd()
+    {
+        try
+        {
+            return new Ended(RunMethod(), rounds);
+        }
+        catch (OperationCanceledException)
+        {
+            return new Ended(new JobEnd { Kind = JobEnd.Types.Kind.Cancelled }, rounds);
+        }
+        catch (Exception error)
+        {
+            return error is StoreException ? error : new Ended(Failure(error), rounds);
+        }
+    }
 
-    /// <summary>A message to the job's actor, which ignores those of a run that it has abandoned.</summary>
-    public sealed record News(JobRun Run, object Content);
+    private JobEnd RunMethod()
+    {
+        (Network network, request) = Submission.Read(StoredRequest.Parser.ParseFrom(services.Blobs.Get(job, Blob.Request)));
+        var session = new Session(this, Math.Min(request.Memory ?? memory, memory), request.Time, abandoned)
+        {
+            // A request for only a few vectors must not be streamed, or the method would list them all.
+            Output = request is VectorsRequest { Count: false, Most: null } ? output.StoreVectors : null,
+        };
+        Result result = services.Settings.Method(network, request, session);
+        return output.StoreResult(
+            result with { Seconds = secondsBefore + result.Seconds }, listsVectors: request is VectorsRequest { Count: false });
+    }
 
-    /// <param name="Pieces">Those whose vectors nobody needs once the mark is in the journal.</param>
-    public sealed record Passed(VectorsPassed Mark, IReadOnlyList<long> Pieces);
+    private void TellActor(object message) => actor.Tell(new Envelope(this, message), ActorRefs.NoSender);
 
-    /// <param name="Rounds">How many rounds the method asked for.</param>
+    /// <summary>A message to the job's actor. It names the run, so that the actor can ignore one that it has abandoned.</summary>
+    public sealed record Envelope(JobRun Run, object Message);
+
+    /// <summary>Asks the actor to record how far the method has read a round's vectors.</summary>
+    /// <param name="Pieces">The pieces whose vectors can be deleted once the event is in the journal.</param>
+    public sealed record Checkpoint(VectorsPassed Event, IReadOnlyList<long> Pieces);
+
+    /// <summary>The method has returned or thrown.</summary>
+    /// <param name="Rounds">How many rounds it asked for.</param>
     public sealed record Ended(JobEnd End, int Rounds);
 }

@@ -58,6 +58,14 @@ internal sealed class PendingRound
     /// <summary>Waits for the first <see cref="Update"/>, and returns how far earlier runs read the vectors, if they read any.</summary>
     public VectorsPassed? WaitForCheckpoint(CancellationToken abandoned) => checkpoint.Task.WaitAsync(abandoned).GetAwaiter().GetResult();
 
+    /// <summary>Waits for the round to end, and returns its final record. Any pieces that are still due are discarded.</summary>
+    public RoundRecord WaitForEnd(CancellationToken abandoned)
+    {
+        while (Due.TryTake(out _, Timeout.Infinite, abandoned))
+            continue;
+        return Ended!;
+    }
+
     /// <summary>Passes on to the method's thread whatever is new in the round's record.</summary>
     public void Update(RoundRecord record)
     {

@@ -3,30 +3,41 @@ using Flowrel.Messages;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>What the actors last said of the jobs and the cluster. It answers at once, also while the store is away.</summary>
+/// <summary>
+/// The latest status of every job and of the cluster. The actors write it and the API reads it, so that a question is answered at once,
+/// even while the store is away. It is thread-safe.
+/// </summary>
+/// <param name="storeTrouble">Returns why the store cannot be used, or null while it can.</param>
 internal sealed class StatusCache(Func<string?> storeTrouble)
 {
-    private const long PauseMilliseconds = 10_000;
+    /// <summary>
+    /// A job whose writes keep failing runs for a moment after each restart of its actor. So that its status does not flicker, it is
+    /// shown as paused for this long, which is several restarts, unless it records a piece sooner.
+    /// </summary>
+    private const long PauseShownMilliseconds = 10_000;
+
     private readonly Lock gate = new();
     private readonly OrderedDictionary<string, Entry> jobs = [];
-    private readonly Dictionary<string, string> keys = [];
+    private readonly Dictionary<string, string> idsByKey = [];
     private readonly HashSet<string> unfinished = [];
     private readonly TaskCompletionSource loaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Completes when the book has first been read. Until then, a job that is not here may yet exist.</summary>
+    /// <summary>Completes when the registry has first been read. Until then, a job that is not here may still exist.</summary>
     public Task Loaded => loaded.Task;
 
-    /// <summary>Null while the book is recovering.</summary>
-    public IActorRef? Book { get; set; }
+    /// <summary>The <see cref="JobRegistry"/> actor, or null while it is recovering.</summary>
+    public IActorRef? Registry { get; set; }
 
     public ClusterStatus Cluster
     {
         get => field with { Trouble = storeTrouble() };
         set;
-    } = new([], 0, 0, 0, 0);
+    } = new(Members: [], Workers: 0, Threads: 0, PiecesWaiting: 0, PiecesRunning: 0);
 
+    /// <summary>How many jobs are queued or running.</summary>
     public int Unfinished => Locked(() => unfinished.Count);
 
+    /// <summary>Replaces all records with those that the registry has recovered. Jobs that stay keep their progress.</summary>
     public void Load(IEnumerable<JobRecord> records)
     {
         lock (gate)
@@ -43,15 +54,19 @@ internal sealed class StatusCache(Func<string?> storeTrouble)
         loaded.TrySetResult();
     }
 
+    /// <summary>Adds a job's record or replaces it.</summary>
     public void Put(JobRecord record)
     {
         lock (gate)
         {
             if (!jobs.TryGetValue(record.Id, out Entry? entry))
-                jobs[record.Id] = entry = new Entry(record);
+            {
+                entry = new Entry(record);
+                jobs.Add(record.Id, entry);
+            }
             entry.Record = record;
             if (record.IdempotencyKey.Length > 0)
-                keys[record.IdempotencyKey] = record.Id;
+                idsByKey[record.IdempotencyKey] = record.Id;
             if (record.End is null)
             {
                 unfinished.Add(record.Id);
@@ -67,86 +82,90 @@ internal sealed class StatusCache(Func<string?> storeTrouble)
         lock (gate)
         {
             if (jobs.Remove(id, out Entry? entry))
-                keys.Remove(entry.Record.IdempotencyKey);
+                idsByKey.Remove(entry.Record.IdempotencyKey);
         }
     }
 
-    public void Show(string id, JobProgress headway) => Change(id, entry =>
+    public void SetProgress(string id, JobProgress progress) => Change(id, entry =>
     {
-        // A job that fails to write again and again stays paused, although it runs for a moment in between.
-        if (headway.Pieces > entry.Headway.Pieces || Environment.TickCount64 - entry.PausedAt > PauseMilliseconds)
-            entry.Pause = null;
-        entry.Headway = headway;
+        if (progress.Pieces > entry.Progress.Pieces || Environment.TickCount64 - entry.PausedAt > PauseShownMilliseconds)
+            entry.PauseCause = null;
+        entry.Progress = progress;
     });
 
-    public void Pause(string id, string cause) =>
-        Change(id, entry => (entry.Pause, entry.PausedAt) = (cause, Environment.TickCount64));
-
-    /// <summary>Adds to a job's end the time, and how far the job had come.</summary>
-    public JobEnd Complete(string id, JobEnd end)
+    /// <summary>Shows a job as waiting, because the store failed it.</summary>
+    public void Pause(string id, string cause) => Change(id, entry =>
     {
-        JobProgress last = Locked(() => jobs[id].Headway);
-        (end.UnixMs, end.Seconds, end.Pieces) = (DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), last.Seconds, last.Pieces);
-        end.Progress = end.Kind == JobEnd.Types.Kind.Done ? 1 : last.Progress.Fraction;
-        end.Note = end.Note.Length > 0 ? end.Note : last.Note;
+        entry.PauseCause = cause;
+        entry.PausedAt = Environment.TickCount64;
+    });
+
+    /// <summary>Fills in a job's end with the present time and with how far the job had come, and returns it.</summary>
+    public JobEnd AddProgressTo(JobEnd end, string id)
+    {
+        JobProgress last = Locked(() => jobs[id].Progress);
+        end.UnixMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+        end.Seconds = last.Seconds;
+        end.Pieces = last.Pieces;
+        end.Progress = end.Kind == JobEnd.Types.Kind.Done ? 1 : last.Analysis.Fraction;
+        if (end.Note.Length == 0)
+            end.Note = last.Note;
         return end;
     }
 
-    public JobRecord? Record(string id) => Locked(() => jobs.GetValueOrDefault(id)?.Record);
+    public JobRecord? FindRecord(string id) => Locked(() => jobs.GetValueOrDefault(id)?.Record);
 
-    public JobRecord? WithKey(string key) => Locked(() => keys.TryGetValue(key, out string? id) ? jobs[id].Record : null);
+    /// <summary>The job that has an idempotency key, if there is one.</summary>
+    public JobRecord? FindByKey(string key) => Locked(() => idsByKey.TryGetValue(key, out string? id) ? jobs[id].Record : null);
 
     public JobStatus? Find(string id) => Locked(() => jobs.TryGetValue(id, out Entry? entry) ? Describe(entry) : null);
 
     /// <summary>Every job, from the oldest.</summary>
     public IReadOnlyList<JobStatus> List() => Locked(() => jobs.Values.Select(Describe).ToList());
 
+    /// <summary>Completes when a job has ended, or at once if there is no such job.</summary>
     public Task WhenEnded(string id) => Locked(() => jobs.GetValueOrDefault(id)?.Ended.Task ?? Task.CompletedTask);
 
-    private static string? OrNull(string text) => text.Length > 0 ? text : null;
+    private static string? NullIfEmpty(string text) => text.Length > 0 ? text : null;
+
+    private static JobStatus WithEnd(JobStatus status, JobEnd end) => status with
+    {
+        State = end.Kind switch
+        {
+            JobEnd.Types.Kind.Done => JobState.Done,
+            JobEnd.Types.Kind.Failed => JobState.Failed,
+            _ => JobState.Cancelled,
+        },
+        Progress = end.Progress,
+        Seconds = end.Seconds,
+        Pieces = end.Pieces,
+        Note = NullIfEmpty(end.Note),
+        Finished = DateTimeOffset.FromUnixTimeMilliseconds(end.UnixMs),
+        Vectors = end.HasVectors ? end.Vectors : null,
+        Error = NullIfEmpty(end.Error),
+        BadInput = end.BadInput ? true : null,
+    };
+
+    private JobStatus WithProgress(JobStatus status, JobProgress progress, string? pauseCause) => status with
+    {
+        State = progress.Running ? JobState.Running : JobState.Queued,
+        Progress = progress.Analysis.Fraction,
+        Stage = progress.Analysis.Stage,
+        Lower = progress.Analysis.Lower,
+        Upper = progress.Analysis.Upper,
+        Seconds = progress.Seconds,
+        Pieces = progress.Pieces,
+        Note = NullIfEmpty(progress.Note),
+        Waiting = storeTrouble() ?? pauseCause
+            ?? (Cluster.Workers == 0 ? "no worker is ready. Start one with `flowrel worker --join`." : null),
+    };
 
     private JobStatus Describe(Entry entry)
     {
         JobRecord record = entry.Record;
-        var status = new JobStatus(
-            record.Id, JobState.Queued, 0, record.Command, DateTimeOffset.FromUnixTimeMilliseconds(record.SubmittedUnixMs))
-        {
-            Name = OrNull(record.Name),
-        };
-        if (record.End is not { } end)
-        {
-            JobProgress now = entry.Headway;
-            return status with
-            {
-                State = now.Running ? JobState.Running : JobState.Queued,
-                Progress = now.Progress.Fraction,
-                Stage = now.Progress.Stage,
-                Lower = now.Progress.Lower,
-                Upper = now.Progress.Upper,
-                Seconds = now.Seconds,
-                Pieces = now.Pieces,
-                Note = OrNull(now.Note),
-                Waiting = storeTrouble() ?? entry.Pause
-                    ?? (Cluster.Workers == 0 ? "no worker is ready. Start one with `flowrel worker --join`." : null),
-            };
-        }
-        return status with
-        {
-            State = end.Kind switch
-            {
-                JobEnd.Types.Kind.Done => JobState.Done,
-                JobEnd.Types.Kind.Failed => JobState.Failed,
-                _ => JobState.Cancelled,
-            },
-            Progress = end.Progress,
-            Seconds = end.Seconds,
-            Pieces = end.Pieces,
-            Note = OrNull(end.Note),
-            Finished = DateTimeOffset.FromUnixTimeMilliseconds(end.UnixMs),
-            Vectors = end.HasVectors ? end.Vectors : null,
-            Error = OrNull(end.Error),
-            BadInput = end.BadInput ? true : null,
-        };
+        var submitted = DateTimeOffset.FromUnixTimeMilliseconds(record.SubmittedUnixMs);
+        var status = new JobStatus(record.Id, JobState.Queued, Progress: 0, record.Command, submitted) { Name = NullIfEmpty(record.Name) };
+        return record.End is { } end ? WithEnd(status, end) : WithProgress(status, entry.Progress, entry.PauseCause);
     }
 
     private void Change(string id, Action<Entry> change)
@@ -166,16 +185,17 @@ internal sealed class StatusCache(Func<string?> storeTrouble)
 
     /// <summary>How far an unfinished job is.</summary>
     /// <param name="Running">Whether a worker has had any of its pieces.</param>
-    public sealed record JobProgress(bool Running, AnalysisProgress Progress, double Seconds, long Pieces, string Note);
+    public sealed record JobProgress(bool Running, AnalysisProgress Analysis, double Seconds, long Pieces, string Note);
 
     private sealed class Entry(JobRecord record)
     {
         public JobRecord Record { get; set; } = record;
 
-        public JobProgress Headway { get; set; } = new(false, new("waiting for its turn", 0), 0, 0, "");
+        public JobProgress Progress { get; set; } = new(Running: false, new("waiting for its turn", 0), Seconds: 0, Pieces: 0, Note: "");
 
-        public string? Pause { get; set; }
+        public string? PauseCause { get; set; }
 
+        /// <summary>When it was last paused, as <see cref="Environment.TickCount64"/>.</summary>
         public long PausedAt { get; set; }
 
         public TaskCompletionSource Ended { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);

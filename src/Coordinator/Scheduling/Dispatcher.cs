@@ -8,37 +8,48 @@ using Microsoft.Extensions.Logging;
 namespace Flowrel.Coordinator;
 
 /// <summary>
-/// The cluster singleton: the shell around the <see cref="Scheduler"/> and the <see cref="Membership"/>, and the parent of the jobs.
+/// The cluster singleton. It is the actor around the <see cref="Scheduler"/> and the <see cref="Membership"/>, and the parent of the
+/// <see cref="JobRegistry"/>.
 /// </summary>
 internal sealed partial class Dispatcher : UntypedActor, IWithTimers
 {
+    /// <summary>The most time that one tick counts, so that a freeze of this process is not taken for the workers' silence.</summary>
+    private const double MaxTickSeconds = 0.5;
+
+    /// <summary>Well below the scheduler's shortest time limit, and often enough for a live display of progress.</summary>
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(0.1);
+
     private readonly Cluster cluster = Cluster.Get(Context.System);
-    private readonly CoordinatorServices parts;
+    private readonly CoordinatorServices services;
     private readonly Scheduler scheduler;
-    private readonly Membership roster;
-    private readonly Dictionary<string, IActorRef> jobs = [];
-    private readonly Dictionary<string, IActorRef> heartbeats = [];
+    private readonly Membership membership;
+    private readonly Dictionary<string, IActorRef> jobActors = [];
+    private readonly Dictionary<string, IActorRef> heartbeatActors = [];
     private long lastTick = Stopwatch.GetTimestamp();
 
-    /// <param name="region">The way to the sharded workers.</param>
-    public Dispatcher(IActorRef region, CoordinatorServices parts)
+    /// <param name="region">This node's shard region, through which assignments reach the workers.</param>
+    public Dispatcher(IActorRef region, CoordinatorServices services)
     {
         IActorRef self = Self;
-        (this.parts, roster) = (parts, new(parts.Settings.Node.Patience.TotalSeconds));
+        this.services = services;
+        membership = new(services.Settings.Node.Patience.TotalSeconds);
         scheduler = new(
-            (worker, message) => (message is Assignment ? region : heartbeats.GetValueOrDefault(worker))?.Tell(message, self),
-            (job, message) => jobs[job].Tell(message, self));
-        Context.ActorOf(JournalActor.RestartedOnStop(Props.Create(() => new JobRegistry(self, parts))), "jobs");
+            toWorker: (worker, message) =>
+            {
+                IActorRef? recipient = message is Assignment ? region : heartbeatActors.GetValueOrDefault(worker);
+                recipient?.Tell(message, self);
+            },
+            toJob: (job, message) => jobActors[job].Tell(message, self));
+        Context.ActorOf(JournalActor.RestartedOnStop(Props.Create(() => new JobRegistry(self, services))), "jobs");
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    protected override void PreStart() =>
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TimeSpan.FromSeconds(0.1));
+    protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TickInterval);
 
     protected override void PostStop()
     {
-        foreach (IActorRef heartbeat in heartbeats.Values)
+        foreach (IActorRef heartbeat in heartbeatActors.Values)
             heartbeat.Tell(new Standing { Closing = true }, ActorRefs.NoSender);
     }
 
@@ -52,79 +63,83 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
             case Fetch fetch:
                 Reply(scheduler.Receive(fetch));
                 break;
-            case Hello hello when roster.NoteHeartbeat(hello):
-                heartbeats[hello.Worker] = Sender;
-                Greet(hello, roster.AddressOf(hello.Worker));
+            case Hello heartbeat:
+                HandleHeartbeat(heartbeat);
                 break;
-            case SchedulePieces offer:
-                jobs[offer.Job] = Sender;
-                scheduler.Receive(offer);
+            case SchedulePieces round:
+                jobActors[round.Job] = Sender;
+                scheduler.Receive(round);
                 break;
             case PieceRecorded recorded:
                 scheduler.Receive(recorded);
                 break;
             case WithdrawPieces withdraw:
                 scheduler.Receive(withdraw);
-                jobs.Remove(withdraw.Job);
+                jobActors.Remove(withdraw.Job);
                 break;
             case Tick:
-                // Time that this process spent frozen is not held against the workers.
-                double seconds = Math.Min(Stopwatch.GetElapsedTime(lastTick).TotalSeconds, 0.5);
+                double seconds = Math.Min(Stopwatch.GetElapsedTime(lastTick).TotalSeconds, MaxTickSeconds);
                 lastTick = Stopwatch.GetTimestamp();
-                CallRoll(seconds);
+                RemoveLostWorkers(seconds);
                 scheduler.Tick(seconds);
-                Publish();
+                PublishStatus();
                 break;
         }
     }
 
-    private void Reply(IMessage? answer)
+    private void Reply(IMessage? reply)
     {
-        if (answer is not null)
-            Sender.Tell(answer);
+        if (reply is not null)
+            Sender.Tell(reply);
     }
 
-    private void Greet(Hello hello, string address)
+    private void HandleHeartbeat(Hello heartbeat)
     {
-        WorkerState? before = scheduler.Workers.GetValueOrDefault(hello.Worker);
-        (bool known, bool wasUsable) = (before is not null, before?.IsUsable == true);
-        Standing standing = scheduler.Receive(hello);
-        Reply(standing);
-        if (!known && standing.Refusal.Length > 0)
-            LogOtherVersion(parts.Log, address, hello.SearchVersion);
-        if (scheduler.Workers[hello.Worker].IsUsable == wasUsable)
+        if (!membership.NoteHeartbeat(heartbeat))
             return;
-        LogChange(parts.Log, address, wasUsable ? "left" : "joined", hello.Threads);
-        Publish();
+        heartbeatActors[heartbeat.Worker] = Sender;
+        string address = membership.AddressOf(heartbeat.Worker);
+        WorkerState? known = scheduler.Workers.GetValueOrDefault(heartbeat.Worker);
+        bool wasUsable = known?.IsUsable == true;
+        Standing reply = scheduler.Receive(heartbeat);
+        Reply(reply);
+        if (known is null && reply.Refusal.Length > 0)
+            LogOtherVersion(services.Log, address, heartbeat.SearchVersion);
+        if (scheduler.Workers[heartbeat.Worker].IsUsable == wasUsable)
+            return;
+        LogChange(services.Log, address, wasUsable ? "left" : "joined", heartbeat.Threads);
+        PublishStatus();
     }
 
-    /// <summary>Downs each worker that the roster gives up on, and sends its pieces out again.</summary>
-    private void CallRoll(double seconds)
+    /// <summary>Marks each worker that the membership gives up as down, and sends its pieces to others.</summary>
+    private void RemoveLostWorkers(double seconds)
     {
         ClusterEvent.CurrentClusterState state = cluster.State;
-        Dictionary<string, Member> nodes = state.Members.ToDictionary(node => ClusterNode.IdOf(node.UniqueAddress));
-        Membership.NodeInfo[] seen = [.. nodes.Select(node => new Membership.NodeInfo(
-            node.Key, ClusterNode.Describe(node.Value.Address), [.. node.Value.Roles.Order(StringComparer.Ordinal)], node.Value.Status,
-            state.Unreachable.Contains(node.Value)))];
-        foreach ((Membership.NodeInfo lost, string? cause) in roster.Advance(seen, seconds))
+        Dictionary<string, Member> members = state.Members.ToDictionary(member => ClusterNode.IdOf(member.UniqueAddress));
+        Membership.NodeInfo[] nodes = [.. members.Select(pair => Describe(pair.Key, pair.Value))];
+        foreach ((Membership.NodeInfo lost, string? cause) in membership.Advance(nodes, seconds))
         {
-            // A new life at the same address is already in the cluster's hands, and must not be downed with the old.
-            if (nodes.GetValueOrDefault(lost.Id) is { Status: not MemberStatus.Down } node)
-                cluster.Down(node.Address);
+            // Downing goes by address. If this node is gone or down already, that could hit a new one that has taken its address.
+            if (members.GetValueOrDefault(lost.Id) is { Status: not MemberStatus.Down } member)
+                cluster.Down(member.Address);
             if (cause is not null)
-                LogLost(parts.Log, lost.Address, cause);
-            heartbeats.Remove(lost.Id);
+                LogLost(services.Log, lost.Address, cause);
+            heartbeatActors.Remove(lost.Id);
             scheduler.RemoveWorker(lost.Id);
         }
+
+        Membership.NodeInfo Describe(string id, Member member) => new(
+            id, ClusterNode.Describe(member.Address), [.. member.Roles.Order(StringComparer.Ordinal)], member.Status,
+            state.Unreachable.Contains(member));
     }
 
-    private void Publish()
+    private void PublishStatus()
     {
         List<WorkerState> usable = [.. scheduler.Workers.Values.Where(worker => worker.IsUsable)];
-        parts.Metrics.PiecesRetried.IncTo(scheduler.Retried);
-        parts.Statuses.Cluster = new(
-            roster.Describe(scheduler.Workers), usable.Count, usable.Sum(worker => worker.Threads),
-            scheduler.Waiting, scheduler.Leased);
+        services.Metrics.PiecesRetried.IncTo(scheduler.Retried);
+        services.Statuses.Cluster = new(
+            membership.Describe(scheduler.Workers), usable.Count, usable.Sum(worker => worker.Threads), scheduler.Waiting,
+            scheduler.Leased);
     }
 
     [LoggerMessage(6, LogLevel.Information, "Worker {Worker} {Change} (threads: {Threads})")]

@@ -3,74 +3,90 @@ using Flowrel.Messages;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>The pieces of one round that are not yet in the journal as finished, and which of them goes out next.</summary>
+/// <summary>The pieces of one round that the journal does not yet hold as finished, and the choice of which is sent next.</summary>
 internal sealed class PieceQueue
 {
-    private const int MostUnrecorded = 1000;
-    private const long MostUnrecordedBytes = 64 << 20;
-    private readonly LinkedList<Slot> line = [];
-    private readonly PieceBacklog<LinkedListNode<Slot>> backlog = new();
-    private readonly Dictionary<long, (LinkedListNode<Slot> Node, int Bytes)> unrecorded = [];
+    // Outcomes wait in memory until they are in the journal. Past either limit no piece is sent, so a slow store holds the workers back.
+    private const int MaxUnrecorded = 1000;
+    private const long MaxUnrecordedBytes = 64 << 20;
+
+    /// <summary>All the pieces, in the order of their vectors.</summary>
+    private readonly LinkedList<Entry> entries = [];
+
+    /// <summary>The waiting pieces by priority. Only a round that is not ordered uses it.</summary>
+    private readonly PieceBacklog<LinkedListNode<Entry>> backlog = new();
+
+    private readonly Dictionary<long, (LinkedListNode<Entry> Node, int Bytes)> unrecorded = [];
     private long unrecordedBytes;
 
-    public PieceQueue(RoundSettings terms, IEnumerable<OpenPiece> pieces)
+    public PieceQueue(RoundSettings settings, IEnumerable<OpenPiece> pieces)
     {
-        Terms = terms;
-        Add(pieces, after: null);
+        Settings = settings;
+        Insert(pieces, after: null);
     }
 
-    public RoundSettings Terms { get; }
+    public RoundSettings Settings { get; }
 
+    /// <summary>How many pieces wait for a worker.</summary>
     public int Waiting { get; private set; }
 
-    /// <summary>False also while the store lags behind the workers, whose outcomes would otherwise pile up in memory.</summary>
-    public bool HasNext => Waiting > 0 && unrecorded.Count < MostUnrecorded && unrecordedBytes < MostUnrecordedBytes;
+    /// <summary>Whether a piece waits, and the store is not too far behind for it to be sent.</summary>
+    public bool HasNext => Waiting > 0 && unrecorded.Count < MaxUnrecorded && unrecordedBytes < MaxUnrecordedBytes;
 
-    public LinkedListNode<Slot> Take()
+    /// <summary>Takes the piece to send next: the earliest in an ordered round, and otherwise the backlog's choice.</summary>
+    public LinkedListNode<Entry> Take()
     {
-        LinkedListNode<Slot> node = Terms.Ordered ? line.First! : backlog.Take();
-        while (node.Value.Out)
+        LinkedListNode<Entry> node = Settings.Ordered ? entries.First! : backlog.Take();
+        while (node.Value.Taken)
             node = node.Next!;
-        node.Value.Out = true;
+        node.Value.Taken = true;
         Waiting--;
         return node;
     }
 
-    public void Return(LinkedListNode<Slot> node)
+    /// <summary>Makes a piece wait for a worker, for the first time or after a lease that came to nothing.</summary>
+    public void MarkWaiting(LinkedListNode<Entry> node)
     {
-        node.Value.Out = false;
+        node.Value.Taken = false;
         Waiting++;
-        if (!Terms.Ordered)
+        if (!Settings.Ordered)
             backlog.Add(node, node.Value.Open.Piece.Share);
     }
 
-    /// <summary>The piece's outcome is on its way to the journal.</summary>
-    public void Ran(LinkedListNode<Slot> node, int bytes)
+    /// <summary>Notes that a piece's outcome, of so many bytes, is on its way to the journal.</summary>
+    public void MarkUnrecorded(LinkedListNode<Entry> node, int bytes)
     {
         unrecorded.Add(node.Value.Open.Id, (node, bytes));
         unrecordedBytes += bytes;
     }
 
-    public void Recorded(long piece, IEnumerable<OpenPiece> leftovers)
+    /// <summary>Replaces a piece whose outcome is in the journal with its leftovers.</summary>
+    public void ReplaceRecorded(long piece, IEnumerable<OpenPiece> leftovers)
     {
-        if (!unrecorded.Remove(piece, out (LinkedListNode<Slot> Node, int Bytes) ran))
+        if (!unrecorded.Remove(piece, out (LinkedListNode<Entry> Node, int Bytes) recorded))
             return;
-        unrecordedBytes -= ran.Bytes;
-        Add(leftovers, ran.Node);
-        line.Remove(ran.Node);
+        unrecordedBytes -= recorded.Bytes;
+        Insert(leftovers, recorded.Node);
+        entries.Remove(recorded.Node);
     }
 
-    private void Add(IEnumerable<OpenPiece> pieces, LinkedListNode<Slot>? after)
+    private void Insert(IEnumerable<OpenPiece> pieces, LinkedListNode<Entry>? after)
     {
         foreach (OpenPiece piece in pieces)
-            Return(after = after is null ? line.AddLast(new Slot(piece)) : line.AddAfter(after, new Slot(piece)));
+        {
+            var entry = new Entry(piece);
+            after = after is null ? entries.AddLast(entry) : entries.AddAfter(after, entry);
+            MarkWaiting(after);
+        }
     }
 
-    public sealed class Slot(OpenPiece open)
+    /// <summary>A piece, and how its attempts have gone.</summary>
+    public sealed class Entry(OpenPiece open)
     {
         public OpenPiece Open => open;
 
-        public bool Out { get; set; }
+        /// <summary>Whether a worker has it or has finished it, so that it does not wait.</summary>
+        public bool Taken { get; set; }
 
         /// <summary>How often it has thrown.</summary>
         public int Faults { get; set; }

@@ -1,61 +1,91 @@
 namespace Flowrel.Coordinator;
 
-/// <summary>Where a job's next piece runs, and with what.</summary>
+/// <summary>The choice of which job's piece is sent next, to which worker, and with how many threads and how much memory.</summary>
 /// <remarks>
-/// A free thread goes to the job that has the fewest. While pieces are short, each thread also gets one in advance, so that it never
-/// waits for the network. A job that finds every thread taken by long pieces runs one piece at a time as a guest: on top of them,
-/// sharing the processors, and in a small part of the memory.
+/// A free thread goes to the job that has the fewest. While pieces are short, each thread is also sent one ahead, so that it never
+/// waits for the network. A job that finds every thread taken by long pieces oversubscribes a worker: it runs one piece at a time on
+/// top of the others, sharing their processors, in a small part of the memory.
 /// </remarks>
-internal sealed record Placement(ScheduledJob Job, WorkerState Worker, int Threads, long Memory, bool Guest)
+internal sealed record Placement(ScheduledJob Job, WorkerState Worker, int Threads, long Memory, bool Oversubscribed)
 {
-    private const double GuestAfterSeconds = 0.5;
+    /// <summary>A usual piece takes a tenth of a second, so a job that waits this long for a thread is behind long ones.</summary>
+    private const double OversubscribeAfterSeconds = 0.5;
 
+    /// <summary>
+    /// The other pieces may be using all the worker's memory, so the first oversubscribed piece gets only an eighth as much on top, the
+    /// second a sixteenth, and so on.
+    /// </summary>
+    private const int OversubscribedMemoryDivisor = 8;
+
+    /// <summary>One piece that runs, and one that was sent ahead.</summary>
+    private const int MaxPiecesPerThread = 2;
+
+    /// <summary>The next placement, or null if no piece can be sent now.</summary>
     public static Placement? Next(IEnumerable<ScheduledJob> jobs, IReadOnlyList<WorkerState> workers, double now)
     {
-        IEnumerable<ScheduledJob> hungry = jobs
-            .Where(job => job.Queue is { HasNext: true } queue
-                && !(job.Leases.Sum(lease => lease.Assignment.Threads) >= queue.Terms.Threads))
-            .OrderBy(job => job.Load).ThenBy(job => job.LastLease);
-        foreach ((int rank, ScheduledJob job) in workers.Count == 0 ? [] : hungry.Index())
+        if (workers.Count == 0)
+            return null;
+        IEnumerable<ScheduledJob> byPriority = jobs.Where(CanUseAnotherThread).OrderBy(job => job.Load).ThenBy(job => job.LastLease);
+        foreach ((int rank, ScheduledJob job) in byPriority.Index())
         {
-            // Only the neediest job may queue pieces at a worker; otherwise no thread would ever come free for it.
-            if ((OnFreeThread(job, workers) ?? (rank == 0 ? InAdvance(job, workers) : null)) is { } worker)
+            WorkerState? worker = FindFreeThread(job, workers);
+            // Only the first job may send pieces ahead. If the others did, no thread would ever come free for it.
+            if (worker is null && rank == 0)
+                worker = FindRoomAhead(job, workers);
+            if (worker is not null)
                 return On(job, worker);
-            if (job.Leases.Count == 0 && !job.Heavy && (job.Starved || now - job.Since >= GuestAfterSeconds))
-                return AsGuest(job, workers.MinBy(host => (host.Guests, -host.Memory))!);
+            if (ShouldOversubscribe(job, now))
+                return Oversubscribe(job, workers.MinBy(candidate => (candidate.OversubscribedPieces, -candidate.Memory))!);
         }
         return null;
     }
 
-    /// <summary>What a piece that is no guest may use: the same as in a local run with the worker's threads and memory.</summary>
-    public static long FullMemory(RoundSettings terms, WorkerState worker) =>
-        Math.Min(terms.Memory ?? long.MaxValue, worker.Memory)
-        / (terms.UsesAllThreads ? 1 : Math.Min(terms.Threads ?? int.MaxValue, worker.Threads));
-
-    private static WorkerState? OnFreeThread(ScheduledJob job, IReadOnlyList<WorkerState> workers)
+    /// <summary>The memory of a piece that is not oversubscribed: as in a local run with the worker's threads and memory.</summary>
+    public static long FullMemory(RoundSettings round, WorkerState worker)
     {
-        WorkerState worker = workers.MinBy(worker => ((double)worker.Load / worker.Threads, -worker.Threads))!;
-        // A piece for all threads takes the first that is free and waits there for the rest, unless that has proved too long a wait.
-        return worker.Load + (job.Starved ? On(job, worker).Threads : 1) <= worker.Threads ? worker : null;
+        long memory = Math.Min(round.MaxMemory ?? long.MaxValue, worker.Memory);
+        int piecesAtOnce = round.UsesAllThreads ? 1 : Math.Min(round.MaxThreads ?? int.MaxValue, worker.Threads);
+        return memory / piecesAtOnce;
     }
 
-    private static WorkerState? InAdvance(ScheduledJob job, IReadOnlyList<WorkerState> workers) =>
-        job.Quick && !job.Queue!.Terms.UsesAllThreads
-            ? workers.Where(worker => worker.Load < 2 * worker.Threads && worker.Leases.All(lease => lease.Job.Quick))
-                .MinBy(worker => (double)worker.Load / worker.Threads)
-            : null;
+    private static bool CanUseAnotherThread(ScheduledJob job) =>
+        job.Queue is { HasNext: true } queue && job.ThreadsInUse < (queue.Settings.MaxThreads ?? int.MaxValue);
+
+    private static bool ShouldOversubscribe(ScheduledJob job, double now) =>
+        job.Leases.Count == 0 && !job.NeedsFullMemory && (job.Starved || now - job.WaitingSince >= OversubscribeAfterSeconds);
+
+    /// <summary>The least busy worker, if it has room for the job's next piece.</summary>
+    private static WorkerState? FindFreeThread(ScheduledJob job, IReadOnlyList<WorkerState> workers)
+    {
+        WorkerState worker = workers.MinBy(candidate => (candidate.Utilization, -candidate.Threads))!;
+        // A piece that uses all threads is sent when one is free, and waits at the worker for the rest. If such a wait has proved too
+        // long, the job is starved, and its piece is sent only when all its threads are free.
+        int needed = job.Starved ? On(job, worker).Threads : 1;
+        return worker.Load + needed <= worker.Threads ? worker : null;
+    }
+
+    /// <summary>A worker at which a short piece can wait for a thread, because all the pieces before it are short too.</summary>
+    private static WorkerState? FindRoomAhead(ScheduledJob job, IReadOnlyList<WorkerState> workers)
+    {
+        if (!job.HasShortPieces || job.Queue!.Settings.UsesAllThreads)
+            return null;
+        return workers
+            .Where(worker => worker.Load < MaxPiecesPerThread * worker.Threads && worker.Leases.All(lease => lease.Job.HasShortPieces))
+            .MinBy(worker => worker.Utilization);
+    }
 
     private static Placement On(ScheduledJob job, WorkerState worker)
     {
-        RoundSettings terms = job.Queue!.Terms;
-        int allowed = (terms.Threads ?? int.MaxValue) - job.Leases.Sum(lease => lease.Assignment.Threads);
-        return new(
-            job, worker, terms.UsesAllThreads ? Math.Min(allowed, worker.Threads) : 1, FullMemory(terms, worker), Guest: false);
+        RoundSettings round = job.Queue!.Settings;
+        int allowed = (round.MaxThreads ?? int.MaxValue) - job.ThreadsInUse;
+        int threads = round.UsesAllThreads ? Math.Min(allowed, worker.Threads) : 1;
+        return new(job, worker, threads, FullMemory(round, worker), Oversubscribed: false);
     }
 
-    private static Placement AsGuest(ScheduledJob job, WorkerState worker)
+    private static Placement Oversubscribe(ScheduledJob job, WorkerState worker)
     {
         Placement full = On(job, worker);
-        return full with { Memory = Math.Min(full.Memory, worker.Memory / (8 * (worker.Guests + 1))), Guest = true };
+        long memory = worker.Memory / (OversubscribedMemoryDivisor * (worker.OversubscribedPieces + 1));
+        return full with { Memory = Math.Min(full.Memory, memory), Oversubscribed = true };
     }
 }

@@ -4,19 +4,38 @@ using Google.Protobuf;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Leases the jobs' pieces to workers, and takes back those that are lost. Nothing here needs to survive a crash.</summary>
-/// <param name="toWorker">Takes an <see cref="Assignment"/> or a <see cref="Standing"/>, which may never arrive.</param>
-/// <param name="toJob">Takes a <see cref="PieceRan"/> or an <see cref="PiecesInProgress"/>.</param>
+/// <summary>Leases the jobs' pieces to workers, and sends a piece again when its lease comes to nothing.</summary>
+/// <remarks>
+/// Nothing here is stored: after a crash, each job sends its waiting pieces again. It reads no clock for its decisions, since time
+/// passes only in <see cref="Tick"/>.
+/// </remarks>
+/// <param name="toWorker">Sends a worker an <see cref="Assignment"/> or a <see cref="Standing"/>, which may never arrive.</param>
+/// <param name="toJob">Sends a job a <see cref="PieceRan"/> or a <see cref="PiecesInProgress"/>.</param>
 internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string, object> toJob)
 {
+    /// <summary>A piece that throws this often fails its job. Pieces are deterministic, so more attempts would seldom help.</summary>
     public const int MaxFaults = 3;
-    public const int MaxLosses = 8;
-    private const double QuickSeconds = 0.5;
-    private const double MostQueuedSeconds = 1;
-    private const double MostUnlistedSeconds = 3;
 
-    // From the clock, so that no later coordinator gives out a number that a worker may still hold.
-    private static long lastLease = DateTime.UtcNow.Ticks;
+    /// <summary>
+    /// A piece fails its job when this many workers are lost while they hold it, since it may be what kills them. It is higher than
+    /// <see cref="MaxFaults"/> because workers are also lost for reasons of their own.
+    /// </summary>
+    public const int MaxLosses = 8;
+
+    /// <summary>A piece that ran for less is short. Usual pieces take a tenth of a second, so this allows for slow machines.</summary>
+    private const double ShortPieceSeconds = 0.5;
+
+    /// <summary>A piece that was sent ahead and has waited for longer is behind a long one, and is taken back.</summary>
+    private const double MaxWaitAtWorkerSeconds = 1;
+
+    /// <summary>
+    /// A lease lapses when its worker's heartbeats have not listed it for this long, which means that the assignment was lost. It spans
+    /// several heartbeats, since those already on their way cannot list a new lease.
+    /// </summary>
+    private const double MaxUnlistedSeconds = 3;
+
+    /// <summary>It starts from the time of day, so that no later coordinator gives out a number that a worker may still hold.</summary>
+    private static long lastLeaseId = DateTime.UtcNow.Ticks;
 
     private readonly Dictionary<string, WorkerState> workers = [];
     private readonly Dictionary<string, ScheduledJob> jobs = [];
@@ -25,85 +44,69 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
 
     public IReadOnlyDictionary<string, WorkerState> Workers => workers;
 
+    /// <summary>How many pieces wait for a worker.</summary>
     public int Waiting => jobs.Values.Sum(job => job.Queue?.Waiting ?? 0);
 
+    /// <summary>How many pieces workers hold.</summary>
     public int Leased => leases.Count;
 
-    /// <summary>How often a piece has been taken from a worker to go out again.</summary>
+    /// <summary>How often a piece has been taken from a worker to be sent again.</summary>
     public long Retried { get; private set; }
 
-    public void Receive(SchedulePieces offer)
+    public void Receive(SchedulePieces round)
     {
-        if (!jobs.TryGetValue(offer.Job, out ScheduledJob? job))
-            jobs[offer.Job] = job = new ScheduledJob(offer.Job);
-        Recall(job);
-        (job.Queue, job.Since, job.Quick, job.Heavy) = (new PieceQueue(offer.Terms, offer.Pieces), now, false, false);
+        if (!jobs.TryGetValue(round.Job, out ScheduledJob? job))
+        {
+            job = new ScheduledJob(round.Job);
+            jobs.Add(job.Id, job);
+        }
+        AbortRound(job);
+        job.Queue = new PieceQueue(round.Settings, round.Pieces);
+        job.WaitingSince = now;
+        job.HasShortPieces = false;
+        job.NeedsFullMemory = false;
         Dispatch();
     }
 
     public void Receive(PieceRecorded recorded)
     {
-        jobs.GetValueOrDefault(recorded.Job)?.Queue?.Recorded(recorded.Piece, recorded.Leftovers);
+        jobs.GetValueOrDefault(recorded.Job)?.Queue?.ReplaceRecorded(recorded.Piece, recorded.Leftovers);
         Dispatch();
     }
 
     public void Receive(WithdrawPieces withdraw)
     {
         if (jobs.TryGetValue(withdraw.Job, out ScheduledJob? job))
-            Recall(job);
-        if (withdraw.Finally)
+            AbortRound(job);
+        if (withdraw.JobStopped)
             jobs.Remove(withdraw.Job);
         Dispatch();
     }
 
-    public Standing Receive(Hello hello)
+    /// <summary>Renews the leases that a heartbeat lists, and returns the reply, which names those that the worker must drop.</summary>
+    public Standing Receive(Hello heartbeat)
     {
-        if (!workers.TryGetValue(hello.Worker, out WorkerState? worker))
-        {
-            workers[hello.Worker] = worker = new WorkerState(hello)
-            {
-                Refusal = hello.SearchVersion == Search.Version ? ""
-                    : $"This worker gets no pieces: its searches have version {hello.SearchVersion}, "
-                        + $"and the coordinator's {Search.Version}. Run the same flowrel on both",
-            };
-        }
-        (worker.Ready, worker.Leaving) = (worker.Ready || hello.Ready, worker.Leaving || hello.Leaving);
-        var standing = new Standing { Refusal = worker.Refusal };
-        foreach (HeldLease held in hello.Held)
-        {
-            if (leases.TryGetValue(held.Lease, out Lease? lease))
-                (lease.Renewed, lease.Started, lease.Progress) = (now, lease.Started || held.Started, held.Progress);
-            else
-                standing.Dropped.Add(held.Lease);
-        }
-
-        int started = worker.Leases.Where(lease => lease.Started).Sum(lease => lease.Weight);
-        foreach (Lease lease in worker.Leases.ToList())
-        {
-            bool stuck = lease is { Queued: true, Started: false } && now - lease.Granted > MostQueuedSeconds
-                && started + lease.Weight > worker.Threads;
-            if (stuck)
-                (lease.Job.Starved, lease.Job.Quick) = (true, false);
-            if (stuck || worker.Leaving || now - lease.Renewed > MostUnlistedSeconds)
-            {
-                standing.Dropped.Add(lease.Id);
-                Retry(lease);
-            }
-        }
+        WorkerState worker = FindOrAddWorker(heartbeat);
+        worker.Ready |= heartbeat.Ready;
+        worker.Leaving |= heartbeat.Leaving;
+        var reply = new Standing { Refusal = worker.Refusal };
+        RenewLeases(heartbeat, reply);
+        TakeBackLeases(worker, reply);
         Dispatch();
-        return standing;
+        return reply;
     }
 
-    /// <summary>Null if nobody needs the parcel any more.</summary>
+    /// <summary>The chunk that a worker asks for, or null if no lease needs that download any more.</summary>
     public Chunk? Receive(Fetch fetch)
     {
         ScheduledJob? job = jobs.GetValueOrDefault(fetch.Job);
-        ByteString? whole = job?.Queue?.Terms is { } terms && terms.SearchKey == fetch.Parcel
-            ? terms.Search
-            : job?.Leases.FirstOrDefault(lease => lease.Assignment.PieceParcel == fetch.Parcel)?.Node.Value.Open.Piece.Data;
-        return whole is null ? null : ChunkedBuffer.ChunkAt(fetch.Parcel, whole, fetch.Offset);
+        ByteString? whole = job?.Queue?.Settings is { } round && round.SearchKey == fetch.Download
+            ? round.Search
+            : job?.Leases.FirstOrDefault(lease => lease.Assignment.PieceDownload == fetch.Download)?.Node.Value.Open.Piece.Data;
+        return whole is null ? null : ChunkedBuffer.ChunkAt(fetch.Download, whole, fetch.Offset);
     }
 
+    /// <summary>Adds a chunk to a lease's outcome. If the lease has ended, the receipt tells the worker to send no more.</summary>
     public Receipt Receive(Delivery delivery)
     {
         if (!leases.TryGetValue(delivery.Lease, out Lease? lease))
@@ -111,30 +114,34 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
         lease.Outcome.Add(delivery.Chunk);
         if (lease.Outcome.Whole is { } whole)
         {
-            Finish(lease, Outcome.Parser.ParseFrom(whole), whole.Length);
+            HandleOutcome(lease, Outcome.Parser.ParseFrom(whole), whole.Length);
             Dispatch();
         }
         return new Receipt { Lease = delivery.Lease, Received = lease.Outcome.Received };
     }
 
-    /// <summary>Forgets a worker that is dead, silent or gone, and sends its pieces out again.</summary>
+    /// <summary>Forgets a worker that is dead, silent or gone, and sends its pieces to others.</summary>
     public void RemoveWorker(string id)
     {
         if (!workers.Remove(id, out WorkerState? worker))
             return;
         while (worker.Leases.FirstOrDefault() is { } lease)
         {
+            lease.Node.Value.Losses++;
+            if (lease.Node.Value.Losses < MaxLosses)
+            {
+                Retry(lease);
+                continue;
+            }
             string cause =
                 $"{MaxLosses} workers were lost, one after another, while they ran the same piece. Their logs may say why; "
                 + "if they were killed for their memory, give them more or a lower --memory.";
-            if (++lease.Node.Value.Losses < MaxLosses)
-                Retry(lease);
-            else
-                Halt(lease, new Outcome { Fault = cause });
+            FailRound(lease, new Outcome { Fault = cause });
         }
         Dispatch();
     }
 
+    /// <summary>Moves time on, and tells each job how far its running pieces are.</summary>
     public void Tick(double seconds)
     {
         now += seconds;
@@ -143,96 +150,164 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
             toJob(job.Id, new PiecesInProgress(job.Leases.Sum(lease => lease.Progress * lease.Assignment.Piece.Share)));
     }
 
-    private void Finish(Lease lease, Outcome outcome, int bytes)
+    private WorkerState FindOrAddWorker(Hello heartbeat)
+    {
+        if (workers.TryGetValue(heartbeat.Worker, out WorkerState? known))
+            return known;
+        string refusal = heartbeat.SearchVersion == Search.Version
+            ? ""
+            : $"This worker gets no pieces: its searches have version {heartbeat.SearchVersion}, "
+                + $"and the coordinator's {Search.Version}. Run the same flowrel on both";
+        var worker = new WorkerState(heartbeat) { Refusal = refusal };
+        workers.Add(worker.Id, worker);
+        return worker;
+    }
+
+    private void RenewLeases(Hello heartbeat, Standing reply)
+    {
+        foreach (HeldLease held in heartbeat.Held)
+        {
+            if (!leases.TryGetValue(held.Lease, out Lease? lease))
+            {
+                reply.Dropped.Add(held.Lease);
+                continue;
+            }
+            lease.RenewedAt = now;
+            lease.Started |= held.Started;
+            lease.Progress = held.Progress;
+        }
+    }
+
+    /// <summary>Takes back the leases that have lapsed or are stuck behind long pieces, or all if the worker is leaving.</summary>
+    private void TakeBackLeases(WorkerState worker, Standing reply)
+    {
+        int runningLoad = worker.Leases.Where(lease => lease.Started).Sum(lease => lease.Load);
+        foreach (Lease lease in worker.Leases.ToList())
+        {
+            bool stuck = lease is { SentAhead: true, Started: false } && now - lease.GrantedAt > MaxWaitAtWorkerSeconds
+                && runningLoad + lease.Load > worker.Threads;
+            if (stuck)
+            {
+                lease.Job.Starved = true;
+                lease.Job.HasShortPieces = false;
+            }
+            if (stuck || worker.Leaving || now - lease.RenewedAt > MaxUnlistedSeconds)
+            {
+                reply.Dropped.Add(lease.Id);
+                Retry(lease);
+            }
+        }
+    }
+
+    private void HandleOutcome(Lease lease, Outcome outcome, int bytes)
     {
         ScheduledJob job = lease.Job;
         if (outcome.Yield is not null)
         {
-            End(lease);
-            lease.Worker.Pieces++;
-            (job.Quick, job.Starved) = (outcome.Seconds < QuickSeconds, lease.Assignment.Guest);
-            job.Queue!.Ran(lease.Node, bytes);
+            EndLease(lease);
+            lease.Worker.PiecesFinished++;
+            job.HasShortPieces = outcome.Seconds < ShortPieceSeconds;
+            job.Starved = lease.Assignment.Oversubscribed;
+            job.Queue!.MarkUnrecorded(lease.Node, bytes);
             toJob(job.Id, new PieceRan(lease.Node.Value.Open.Id, outcome));
         }
-        else if (outcome.HasLimit && lease.Assignment.Memory < Placement.FullMemory(job.Queue!.Terms, lease.Worker))
+        else if (outcome.HasLimit && lease.Assignment.Memory < Placement.FullMemory(job.Queue!.Settings, lease.Worker))
         {
-            job.Heavy = true;
+            // The piece was oversubscribed, and may yet fit when it has a thread and the memory that goes with it.
+            job.NeedsFullMemory = true;
             Retry(lease);
         }
-        else if (outcome.HasFault && ++lease.Node.Value.Faults < MaxFaults)
+        else if (outcome.HasFault)
         {
-            Retry(lease);
+            HandleFault(lease, outcome.Fault);
         }
         else
         {
-            string fault =
-                $"a piece failed {MaxFaults} times. This is a fault in flowrel; please report it with the input. {outcome.Fault}";
-            Halt(lease, outcome.HasFault ? new Outcome { Fault = fault } : outcome);
+            FailRound(lease, outcome);
         }
     }
 
-    /// <summary>Reports an outcome that ends the round.</summary>
-    private void Halt(Lease lease, Outcome outcome)
+    private void HandleFault(Lease lease, string fault)
     {
-        Recall(lease.Job);
+        lease.Node.Value.Faults++;
+        if (lease.Node.Value.Faults < MaxFaults)
+        {
+            Retry(lease);
+            return;
+        }
+        string cause = $"a piece failed {MaxFaults} times. This is a fault in flowrel; please report it with the input. {fault}";
+        FailRound(lease, new Outcome { Fault = cause });
+    }
+
+    /// <summary>Stops a round's pieces, and gives the job the outcome that ends the round.</summary>
+    private void FailRound(Lease lease, Outcome outcome)
+    {
+        AbortRound(lease.Job);
         toJob(lease.Job.Id, new PieceRan(lease.Node.Value.Open.Id, outcome));
     }
 
-    private void Recall(ScheduledJob job)
+    /// <summary>Drops a job's waiting pieces, and tells the workers to stop those that they hold.</summary>
+    private void AbortRound(ScheduledJob job)
     {
         job.Queue = null;
         foreach (IGrouping<WorkerState, Lease> held in job.Leases.GroupBy(lease => lease.Worker).ToList())
         {
             toWorker(held.Key.Id, new Standing { Dropped = { held.Select(lease => lease.Id) } });
             foreach (Lease lease in held)
-                End(lease);
+                EndLease(lease);
         }
     }
 
     private void Retry(Lease lease)
     {
-        End(lease);
-        lease.Job.Queue!.Return(lease.Node);
+        EndLease(lease);
+        lease.Job.Queue!.MarkWaiting(lease.Node);
         Retried++;
     }
 
-    private void End(Lease lease)
+    private void EndLease(Lease lease)
     {
         leases.Remove(lease.Id);
         lease.Worker.Remove(lease);
         lease.Job.Remove(lease);
-        lease.Job.Since = now;
+        lease.Job.WaitingSince = now;
     }
 
+    /// <summary>Sends every piece that has a place now.</summary>
     private void Dispatch()
     {
         List<WorkerState> usable = [.. workers.Values.Where(worker => worker.IsUsable)];
-        while (Placement.Next(jobs.Values, usable, now) is { Job: var job, Worker: var worker } place)
+        while (Placement.Next(jobs.Values, usable, now) is { } placement)
+            GrantLease(placement);
+    }
+
+    private void GrantLease(Placement placement)
+    {
+        ScheduledJob job = placement.Job;
+        WorkerState worker = placement.Worker;
+        LinkedListNode<PieceQueue.Entry> node = job.Queue!.Take();
+        PieceData piece = node.Value.Open.Piece;
+        bool needsDownload = piece.Data.Length > ChunkedBuffer.ChunkBytes;
+        long id = Interlocked.Increment(ref lastLeaseId);
+        var assignment = new Assignment
         {
-            LinkedListNode<PieceQueue.Slot> node = job.Queue!.Take();
-            PieceData piece = node.Value.Open.Piece;
-            bool large = piece.Data.Length > ChunkedBuffer.ChunkBytes;
-            long number = Interlocked.Increment(ref lastLease);
-            var assignment = new Assignment
-            {
-                Worker = worker.Id,
-                Job = job.Id,
-                Lease = number,
-                Search = job.Queue.Terms.SearchKey,
-                Piece = large ? new PieceData { Share = piece.Share } : piece,
-                PieceParcel = large ? $"piece {number}" : "",
-                Threads = place.Threads,
-                Memory = place.Memory,
-                Guest = place.Guest,
-            };
-            var lease =
-                new Lease(assignment, worker, job, node, Queued: !place.Guest && worker.Load + place.Threads > worker.Threads, now);
-            if (!place.Guest)
-                job.LastLease = lease.Id;
-            leases.Add(lease.Id, lease);
-            worker.Add(lease);
-            job.Add(lease);
-            toWorker(worker.Id, assignment);
-        }
+            Worker = worker.Id,
+            Job = job.Id,
+            Lease = id,
+            Search = job.Queue.Settings.SearchKey,
+            Piece = needsDownload ? new PieceData { Share = piece.Share } : piece,
+            PieceDownload = needsDownload ? $"piece {id}" : "",
+            Threads = placement.Threads,
+            Memory = placement.Memory,
+            Oversubscribed = placement.Oversubscribed,
+        };
+        bool sentAhead = !placement.Oversubscribed && worker.Load + placement.Threads > worker.Threads;
+        var lease = new Lease(assignment, worker, job, node, sentAhead, now);
+        if (!placement.Oversubscribed)
+            job.LastLease = id;
+        leases.Add(id, lease);
+        worker.Add(lease);
+        job.Add(lease);
+        toWorker(worker.Id, assignment);
     }
 }

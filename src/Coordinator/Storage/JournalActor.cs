@@ -7,22 +7,38 @@ using Akka.Persistence.Sql;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>
-/// A persistent actor that stops at any failure of the store, and is started again a little later from what the store holds. That
-/// is all there is to a pause: it is the same path as the recovery from a crash.
-/// </summary>
-internal abstract class JournalActor(CoordinatorServices parts) : UntypedPersistentActor
+/// <summary>A persistent actor that takes snapshots, and pauses when the store fails.</summary>
+/// <remarks>
+/// To pause, it simply stops. <see cref="RestartedOnStop"/> starts it again a little later from what the store holds, so resuming
+/// takes the same path as recovering from a crash.
+/// </remarks>
+internal abstract class JournalActor(CoordinatorServices services) : UntypedPersistentActor
 {
-    private const int EventsPerSnapshot = 1000;
-    private long snapshotAt;
+    /// <summary>The fewest events between two snapshots. A recovery replays about this many, unless the snapshot is large.</summary>
+    private const int MinEventsPerSnapshot = 1000;
 
-    protected CoordinatorServices Parts => parts;
+    /// <summary>A large snapshot is taken less often, so that snapshots never cost more to write than the events do.</summary>
+    private const int MaxSnapshotEntriesPerEvent = 10;
+
+    /// <summary>The random share that is added to each delay, so that the jobs do not all read the store at the same moment.</summary>
+    private const double RestartJitter = 0.2;
+
+    // The delay before a paused actor starts again doubles from the first to the second, so jobs go on soon after the store is back.
+    private static readonly TimeSpan MinRestartDelay = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan MaxRestartDelay = TimeSpan.FromSeconds(2);
+
+    /// <summary>The sequence number of the last event in the latest snapshot.</summary>
+    private long lastSnapshotAt;
+
+    protected CoordinatorServices Services => services;
+
+    /// <summary>Roughly how many entries a snapshot would have now.</summary>
+    protected abstract int SnapshotSize { get; }
 
     /// <summary>
-    /// The entries in a snapshot. A large one is taken less often, so that snapshots never cost more than the events.
+    /// The settings of Akka.Persistence.Sql. One writer commits events in large batches, and the circuit breaker tries a failed store
+    /// again after a second. The connection comes from <see cref="StoreAddress.JournalOptions"/>.
     /// </summary>
-    protected abstract int Size { get; }
-
     public static Config Configuration(StoreAddress store) => ConfigurationFactory.ParseString($$"""
         plugin {
           provider-name = "{{store.Provider}}"
@@ -38,48 +54,54 @@ internal abstract class JournalActor(CoordinatorServices parts) : UntypedPersist
         }
         """).WithFallback(SqlPersistence.DefaultConfiguration);
 
+    /// <summary>Wraps an actor in a supervisor that starts it again, after a delay, whenever it stops or throws.</summary>
     public static Props RestartedOnStop(Props actor) => BackoffSupervisor.Props(
-        Backoff.OnStop(actor, "journal", TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(2), 0.2, maxNrOfRetries: -1)
+        Backoff.OnStop(actor, "journal", MinRestartDelay, MaxRestartDelay, RestartJitter, maxNrOfRetries: -1)
             .WithDefaultStoppingStrategy());
 
-    protected abstract object Snapshot();
+    protected abstract object TakeSnapshot();
 
     protected abstract void Restore(object snapshot);
 
+    /// <summary>Applies a stored event to the state, and does nothing else.</summary>
     protected abstract void Replay(object stored);
 
-    protected abstract void Recovered();
+    /// <summary>Called once the snapshot and all later events have been read.</summary>
+    protected abstract void OnRecovered();
 
+    /// <summary>Handles any message but the replies of Akka's persistence.</summary>
     protected abstract void Handle(object message);
 
-    protected virtual void Paused(string cause)
+    /// <summary>Called just before the actor stops for a failure of the store.</summary>
+    protected virtual void OnPaused(string cause)
     {
     }
 
     /// <summary>Writes an event and then acts on it.</summary>
     /// <param name="batched">Whether the actor goes on with other messages meanwhile, so that their events share a commit.</param>
-    protected void Write<TEvent>(TEvent fact, Action<TEvent> then, bool batched = false)
+    protected void Write<TEvent>(TEvent journalEvent, Action<TEvent> then, bool batched = false)
     {
         long start = Stopwatch.GetTimestamp();
         if (batched)
-            PersistAsync(fact, Written);
+            PersistAsync(journalEvent, Written);
         else
-            Persist(fact, Written);
+            Persist(journalEvent, Written);
 
         void Written(TEvent written)
         {
-            parts.Metrics.JournalSeconds.Observe(Stopwatch.GetElapsedTime(start).TotalSeconds);
+            services.Metrics.JournalSeconds.Observe(Stopwatch.GetElapsedTime(start).TotalSeconds);
             then(written);
-            if (LastSequenceNr - snapshotAt < Math.Max(EventsPerSnapshot, Size / 10))
+            if (LastSequenceNr - lastSnapshotAt < Math.Max(MinEventsPerSnapshot, SnapshotSize / MaxSnapshotEntriesPerEvent))
                 return;
-            snapshotAt = LastSequenceNr;
-            SaveSnapshot(Snapshot());
+            lastSnapshotAt = LastSequenceNr;
+            SaveSnapshot(TakeSnapshot());
         }
     }
 
+    /// <summary>Reports a failure of the store, and stops until the supervisor starts the actor again.</summary>
     protected void Pause(Exception error)
     {
-        Paused(parts.StoreMonitor.Report(error));
+        OnPaused(services.StoreMonitor.Report(error));
         Context.Stop(Self);
     }
 
@@ -87,12 +109,12 @@ internal abstract class JournalActor(CoordinatorServices parts) : UntypedPersist
     {
         if (message is SnapshotOffer offer)
         {
-            snapshotAt = offer.Metadata.SequenceNr;
+            lastSnapshotAt = offer.Metadata.SequenceNr;
             Restore(offer.Snapshot);
         }
         else if (message is RecoveryCompleted)
         {
-            Recovered();
+            OnRecovered();
         }
         else
         {

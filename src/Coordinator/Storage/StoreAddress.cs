@@ -9,10 +9,26 @@ namespace Flowrel.Coordinator;
 /// <summary>Where the jobs are kept: a SQLite file or a PostgreSQL database. Nothing that it prints holds the password.</summary>
 internal sealed partial class StoreAddress
 {
-    /// <summary>Without it, a writer that meets another sleeps for 150 ms at a time.</summary>
+    /// <summary>
+    /// With a busy timeout SQLite itself waits for another writer; without one, the driver sleeps for 150 ms at a time. The size limit
+    /// cuts the write-ahead log back to 32 MB after a burst of writes.
+    /// </summary>
     private const string SqlitePragmas = "PRAGMA busy_timeout = 10000; PRAGMA journal_size_limit = 33554432";
 
-    private static readonly Dictionary<string, string> Parameters = new()
+    /// <summary>The room that jobs leave on a SQLite file's disk. Cancelling or removing one takes room before it frees any.</summary>
+    private const long DefaultReservedBytes = 64 << 20;
+
+    /// <summary>On a tiny disk the reserve is only a quarter of the disk, so that jobs can run at all.</summary>
+    private const int MinDiskSizePerReserve = 4;
+
+    /// <summary>A fifth of the 100 connections that PostgreSQL allows by default, since others may share the server.</summary>
+    private const int MaxPooledConnections = 20;
+
+    /// <summary>Half of Npgsql's default, so that a broken connection is noticed sooner.</summary>
+    private const int LongLivedTimeoutSeconds = 15;
+
+    /// <summary>The parameters that a postgres:// URL may have, each with Npgsql's name for it.</summary>
+    private static readonly Dictionary<string, string> NpgsqlKeys = new()
     {
         ["host"] = "Host",
         ["user"] = "Username",
@@ -26,49 +42,55 @@ internal sealed partial class StoreAddress
         ["options"] = "Options",
     };
 
-    private readonly string connection;
+    private readonly string connectionString;
     private readonly string? password;
     private readonly string name;
 
-    private StoreAddress(string connection, string name, string? file, string? password) =>
-        (this.connection, this.name, File, this.password) = (connection, name, file, password);
+    private StoreAddress(string connectionString, string name, string? file, string? password)
+    {
+        this.connectionString = connectionString;
+        this.name = name;
+        this.password = password;
+        File = file;
+    }
 
     /// <summary>The SQLite file; null for PostgreSQL.</summary>
     public string? File { get; }
 
-    /// <summary>The room on a file's disk that jobs must leave. Null for 64 MB, or a quarter of a disk that is tiny.</summary>
+    /// <summary>Replaces the default room that jobs must leave on a SQLite file's disk. Tests set it to make the disk seem full.</summary>
     public long? ReservedBytes { get; set; }
 
     public string Provider => File is null ? ProviderName.PostgreSQL15 : ProviderName.SQLiteMS;
 
     /// <summary>How Akka.Persistence.Sql connects. It is kept out of Akka's configuration, which can be logged.</summary>
     public DataOptions JournalOptions =>
-        new DataOptions().UseConnectionString(Provider, connection).UseAfterConnectionOpened(Prepare);
+        new DataOptions().UseConnectionString(Provider, connectionString).UseAfterConnectionOpened(ApplyPragmas);
 
-    /// <param name="password">Replaces any in the URL.</param>
+    /// <summary>Reads the value of --store: a postgres:// URL, or else the name of a SQLite file.</summary>
+    /// <param name="password">Replaces any password in the URL.</param>
     public static StoreAddress Parse(string text, string? password = null)
     {
         if (text.StartsWith("postgres://", StringComparison.OrdinalIgnoreCase)
             || text.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase))
             return ParsePostgres(text, password);
-        if (LikeAConnectionString().IsMatch(text))
+        if (LooksLikeConnectionString().IsMatch(text))
             throw new InputException(
                 "--store is neither a file name nor a URL like postgres://USER@HOST:5432/DATABASE. Give one of them.");
         string file = Path.GetFullPath(text);
         return new(new SqliteConnectionStringBuilder { DataSource = file }.ToString(), file, file, null);
     }
 
-    /// <param name="lasting">
-    /// Whether it is PostgreSQL's one connection that stays open, and must notice soon if it has broken.
+    /// <param name="longLived">
+    /// Whether this is the one connection to PostgreSQL that stays open to hold the <see cref="StoreLock"/>. It is not pooled.
     /// </param>
-    public DbConnection Open(bool lasting = false)
+    public DbConnection Open(bool longLived = false)
     {
-        string text = lasting ? $"{connection};Pooling=false;Command Timeout=15" : connection;
+        string text = longLived ? $"{connectionString};Pooling=false;Command Timeout={LongLivedTimeoutSeconds}" : connectionString;
         DbConnection opened = File is null ? new NpgsqlConnection(text) : new SqliteConnection(text);
         try
         {
             opened.Open();
-            Prepare(opened);
+            ApplyPragmas(opened);
             return opened;
         }
         catch
@@ -78,13 +100,15 @@ internal sealed partial class StoreAddress
         }
     }
 
-    /// <summary>Why jobs may store no more, or null. Cancelling and removing them takes some room before it frees any.</summary>
+    /// <summary>The message to show if a SQLite file's disk is too full for jobs to store more, or else null.</summary>
     public string? DiskShortage()
     {
+        // DriveInfo cannot measure a Windows network share.
         if (File is null || File.StartsWith(@"\\", StringComparison.Ordinal) || !System.IO.File.Exists(File))
             return null;
         var disk = new DriveInfo(File);
-        return disk.AvailableFreeSpace < (ReservedBytes ?? Math.Min(64 << 20, disk.TotalSize / 4))
+        long reserve = ReservedBytes ?? Math.Min(DefaultReservedBytes, disk.TotalSize / MinDiskSizePerReserve);
+        return disk.AvailableFreeSpace < reserve
             ? $"the store {name} cannot be used: its disk is full. Make room, or cancel or remove a job."
             : null;
     }
@@ -120,42 +144,46 @@ internal sealed partial class StoreAddress
             Database = Uri.UnescapeDataString(url.AbsolutePath.Trim('/')),
             Username = user[0],
             Password = user.ElementAtOrDefault(1),
-            MaxPoolSize = 20,
+            MaxPoolSize = MaxPooledConnections,
             ApplicationName = "flowrel",
             GssEncryptionMode = GssEncryptionMode.Disable,
         };
-        foreach (string[] pair in
-            url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries).Select(part => part.Split('=', 2)))
-        {
-            if (pair.Length < 2 || !Parameters.TryGetValue(pair[0], out string? key))
-                throw new InputException(
-                    $"--store has a parameter that is not known. The parameters are {string.Join(", ", Parameters.Keys)}.");
-            try
-            {
-                settings[key] =
-                    Uri.UnescapeDataString(pair[0] == "sslmode" ? pair[1].Replace("-", "", StringComparison.Ordinal) : pair[1]);
-            }
-            catch (ArgumentException)
-            {
-                throw new InputException($"--store: the value of {pair[0]} is not valid. Write it as for psql.");
-            }
-        }
+        foreach (string parameter in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries))
+            ApplyParameter(parameter, settings);
         if (string.IsNullOrEmpty(settings.Host))
             throw new InputException("--store names no host. Write it like postgres://USER@HOST:5432/DATABASE.");
         settings.Password = password ?? settings.Password;
         return new(settings.ToString(), $"postgres://{settings.Host}:{settings.Port}/{settings.Database}", null, settings.Password);
     }
 
-    /// <summary>Taken for a file's name, such text would be printed with any password in it.</summary>
-    [GeneratedRegex("://|:.*@|password *=", RegexOptions.IgnoreCase)]
-    private static partial Regex LikeAConnectionString();
+    /// <summary>Applies one NAME=VALUE of a URL's query. An error does not repeat what was given, which may be a password.</summary>
+    private static void ApplyParameter(string parameter, NpgsqlConnectionStringBuilder settings)
+    {
+        if (parameter.Split('=', 2) is not [var name, var value] || !NpgsqlKeys.TryGetValue(name, out string? key))
+        {
+            throw new InputException(
+                $"--store has a parameter that is not known. The parameters are {string.Join(", ", NpgsqlKeys.Keys)}.");
+        }
+        // Where psql has verify-full, Npgsql has VerifyFull.
+        if (name == "sslmode")
+            value = value.Replace("-", "", StringComparison.Ordinal);
+        try
+        {
+            settings[key] = Uri.UnescapeDataString(value);
+        }
+        catch (ArgumentException)
+        {
+            throw new InputException($"--store: the value of {name} is not valid. Write it as for psql.");
+        }
+    }
 
-    private void Prepare(DbConnection opened)
+    /// <summary>Such text is refused, because as a file's name it would be printed, with any password in it.</summary>
+    [GeneratedRegex("://|:.*@|password *=", RegexOptions.IgnoreCase)]
+    private static partial Regex LooksLikeConnectionString();
+
+    private void ApplyPragmas(DbConnection opened)
     {
         if (File is not null)
             opened.Execute(SqlitePragmas);
     }
 }
-
-/// <summary>The store is away, full or damaged. The message names it and the cause.</summary>
-internal sealed class StoreException(string message) : Exception(message);

@@ -4,152 +4,101 @@ using Npgsql;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Keeps a second coordinator out of the store, and knows whether the store works and, if not, why.</summary>
+/// <summary>Opens the store, holds its <see cref="StoreLock"/>, and knows whether the store works and, if not, why.</summary>
 internal sealed partial class StoreMonitor(StoreAddress address, ILogger log) : IDisposable
 {
-    private const int AdvisoryLock = 4053;
-    private const string Taken = "is in use by another coordinator";
+    /// <summary>How often a locked file is tried again. A coordinator that was killed just now may hold it for a moment more.</summary>
+    private const int LockedFileRetries = 4;
+
+    /// <summary>The size of the write that tests a store. It needs new pages, so that a full disk does not pass.</summary>
+    private const int TestWriteBytes = 1 << 16;
+
+    /// <summary>The pause between attempts to open the store. It is short, since jobs wait meanwhile.</summary>
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(0.5);
+
     private readonly Lock gate = new();
-    private IDisposable? held;
-    private int? session;
-    private string? trouble;
+    private readonly StoreLock storeLock = new(address);
 
-    /// <summary>Why the store cannot be used; null while it can.</summary>
-    public string? Trouble => trouble;
+    /// <summary>Why the store cannot be used, or null while it can.</summary>
+    public string? Trouble { get; private set; }
 
-    /// <summary>
-    /// Takes the store and creates the table of blobs. It waits for a database that is away, as one may be at start-up.
-    /// </summary>
+    /// <summary>Locks the store and creates the table of blobs. It waits for a database that is away, as one may be at start-up.</summary>
     public void Open(CancellationToken stop)
     {
-        for (int tries = 0; ; tries++)
+        for (int retries = 0; ; retries++)
         {
             try
             {
-                Hold();
+                storeLock.Ensure();
                 using DbConnection connection = address.Open();
                 BlobStore.CreateTable(connection, address);
-                Clear();
+                ClearTrouble();
                 return;
             }
-            catch (Exception error) when (IsOfTheStore(error))
+            catch (Exception error) when (IsStoreFailure(error))
             {
-                // A coordinator that was killed just now may hold its file for a moment more.
-                bool lasting = address.File is null
-                    ? error is NpgsqlException { IsTransient: false }
-                    : error is not StoreException || tries > 3;
-                if (lasting)
+                if (!IsWorthRetrying(error, retries))
                     throw new InputException($"--store: {address.Explain(error)} Correct it, or name another store.");
                 if (address.File is null)
                     Report(error);
             }
-            stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(0.5));
+            stop.WaitHandle.WaitOne(RetryDelay);
             stop.ThrowIfCancellationRequested();
         }
     }
 
-    /// <summary>Notices a database that has gone, and one that is back. To be called about once a second.</summary>
+    /// <summary>Notices a database that has gone, and a store that works again. Call it about once a second.</summary>
     /// <exception cref="LimitException">Another coordinator has taken the store meanwhile.</exception>
     public void Check()
     {
         try
         {
-            Hold();
-            if (trouble is null)
+            storeLock.Ensure();
+            if (Trouble is null)
                 return;
             if (address.DiskShortage() is { } cause)
                 throw new StoreException(cause);
             using DbConnection connection = address.Open();
-            // Large enough to need new pages, so that a full disk does not pass.
-            connection.Execute("INSERT INTO blobs VALUES ('', -1, 0, @p0) ON CONFLICT DO NOTHING", new byte[1 << 16]);
+            connection.Execute("INSERT INTO blobs VALUES ('', -1, 0, @p0) ON CONFLICT DO NOTHING", new byte[TestWriteBytes]);
             connection.Execute("DELETE FROM blobs WHERE job = ''");
-            Clear();
+            ClearTrouble();
         }
-        catch (Exception error) when (IsOfTheStore(error))
+        catch (Exception error) when (IsStoreFailure(error))
         {
             Report(error);
         }
     }
 
-    /// <summary>Notes a failure of the store, and returns its cause as a sentence.</summary>
+    /// <summary>Notes a failure of the store, and returns its cause as a sentence. Only the first of a series is logged.</summary>
     public string Report(Exception error)
     {
         string cause = address.Explain(error);
         lock (gate)
         {
-            if (trouble is null)
+            if (Trouble is null)
                 LogTrouble(log, cause);
-            return trouble = cause;
+            Trouble = cause;
         }
+        return cause;
     }
 
-    public void Dispose() => Interlocked.Exchange(ref held, null)?.Dispose();
+    public void Dispose() => storeLock.Dispose();
 
-    private static bool IsOfTheStore(Exception error) =>
+    private static bool IsStoreFailure(Exception error) =>
         error is DbException or StoreException or IOException or UnauthorizedAccessException or System.Net.Sockets.SocketException;
 
-    private void Clear()
+    /// <summary>A database is waited for unless its error is permanent. A file is waited for only briefly, and only if locked.</summary>
+    private bool IsWorthRetrying(Exception error, int retries) => address.File is null
+        ? error is not NpgsqlException { IsTransient: false }
+        : error is StoreException && retries < LockedFileRetries;
+
+    private void ClearTrouble()
     {
         lock (gate)
         {
-            if (trouble is not null)
-                LogBack(log);
-            trouble = null;
-        }
-    }
-
-    private void Hold()
-    {
-        if (address.File is { } file)
-        {
-            held ??= LockFile(file);
-            return;
-        }
-        try
-        {
-            if (held is DbConnection connection)
-                connection.Execute("SELECT 1");
-            else
-                LockDatabase((DbConnection)(held = address.Open(lasting: true)));
-        }
-        catch
-        {
-            Dispose();
-            throw;
-        }
-    }
-
-    /// <summary>
-    /// The lock lasts as long as the connection, which the server is told to give up soon after this host vanishes.
-    /// </summary>
-    private void LockDatabase(DbConnection connection)
-    {
-        connection.Execute("SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3");
-        if (connection.Column<bool>($"SELECT pg_try_advisory_lock({AdvisoryLock})")[0])
-        {
-            session = connection.Column<int>("SELECT pg_backend_pid()")[0];
-            return;
-        }
-        List<int> holders = connection.Column<int>($"""
-            SELECT pid FROM pg_locks JOIN pg_database ON pg_database.oid = database
-            WHERE locktype = 'advisory' AND objid = {AdvisoryLock} AND granted AND datname = current_database()
-            """);
-        // The holder may be this coordinator's own broken connection, which will lapse.
-        throw session is { } own && holders.Any(holder => holder != own)
-            ? new LimitException($"another coordinator took the store {address} while this one could not reach it. Run only one.")
-            : new StoreException($"the store {address} {Taken}.");
-    }
-
-    private FileStream LockFile(string file)
-    {
-        try
-        {
-            return new FileStream(
-                $"{file}-lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
-        }
-        catch (IOException) when (File.Exists($"{file}-lock"))
-        {
-            throw new StoreException($"the store {address} {Taken}.");
+            if (Trouble is not null)
+                LogWorksAgain(log);
+            Trouble = null;
         }
     }
 
@@ -157,5 +106,5 @@ internal sealed partial class StoreMonitor(StoreAddress address, ILogger log) : 
     private static partial void LogTrouble(ILogger log, string cause);
 
     [LoggerMessage(10, LogLevel.Information, "The store works again")]
-    private static partial void LogBack(ILogger log);
+    private static partial void LogWorksAgain(ILogger log);
 }

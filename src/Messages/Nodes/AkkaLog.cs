@@ -5,8 +5,8 @@ using LogEvent = Akka.Event.LogEvent;
 namespace Flowrel.Messages;
 
 /// <summary>
-/// Passes Akka's log on. It warns of much that is routine here, such as a worker that has gone, and flowrel reports what matters in
-/// its own words. So all of it is debug output, except a crash of one of flowrel's actors.
+/// Forwards Akka's log to flowrel's. Akka warns of much that is routine here, such as a worker that has gone, and flowrel reports
+/// what matters in its own words. So every entry is logged at the debug level, except a crash of one of flowrel's own actors.
 /// </summary>
 internal sealed partial class AkkaLog(ILogger log) : UntypedActor
 {

@@ -12,15 +12,17 @@ using static System.FormattableString;
 
 namespace Flowrel.Messages;
 
-/// <summary>Starts the actor system of either role.</summary>
+/// <summary>Configures and starts the actor system of a coordinator or a worker.</summary>
 /// <remarks>
-/// No split-brain resolver runs. The side with the coordinator is the cluster, whatever its size, so the coordinator alone downs
-/// members, and a worker that stops hearing from it starts afresh and joins again.
+/// No split-brain resolver runs. When the network splits, the side with the coordinator is the cluster, whatever its size. So only the
+/// coordinator marks members as down, and a worker that stops hearing from it starts afresh and joins again.
 /// </remarks>
 internal static partial class ClusterNode
 {
     public const string CoordinatorRole = "coordinator";
     public const string WorkerRole = "worker";
+
+    /// <summary>The coordinator's port if none is given.</summary>
     public const int UsualPort = 4053;
 
     /// <summary>The name of the singleton's manager, under /user.</summary>
@@ -28,29 +30,37 @@ internal static partial class ClusterNode
 
     private const string SystemName = "flowrel";
 
+    /// <summary>
+    /// The store and the HTTP server block pool threads now and then, and heartbeats must not wait for the thread pool to grow.
+    /// </summary>
+    private const int MinPoolThreads = 16;
+
+    /// <summary>How long to wait for an actor system to end. It only keeps one that hangs from holding up its process for ever.</summary>
+    public static TimeSpan TerminationTimeout => TimeSpan.FromMinutes(1);
+
+    /// <summary>A node's address as HOST:PORT.</summary>
     public static string Describe(Address address) => Invariant($"{address.Host}:{address.Port}");
 
-    /// <summary>Names one life of one node.</summary>
+    /// <summary>A node's id. A node that restarts at the same address gets a new one.</summary>
     public static string IdOf(UniqueAddress node) => Invariant($"{Describe(node.Address)}#{(uint)node.Uid:x8}");
 
-    /// <summary>The address of the same cluster as this node, at another host and port.</summary>
+    /// <summary>The Akka address of another node of the same cluster.</summary>
     public static Address PeerAddress(ActorSystem system, HostPort node) =>
         Cluster.Get(system).SelfAddress.WithHost(node.UrlHost).WithPort(node.Port);
 
-    /// <param name="own">The address to give others if the settings listen on every interface and advertise none.</param>
-    /// <param name="more">The role's own configuration.</param>
+    /// <param name="ownAddress">The address to give to other nodes if this one listens on every interface and advertises none.</param>
+    /// <param name="roleConfig">Further configuration that only this role needs.</param>
     public static ActorSystem Start(
-        NodeSettings settings, HostPort listen, Func<IPAddress> own, string[] roles, ILogger log, Config? more = null,
+        NodeSettings settings, HostPort listen, Func<IPAddress> ownAddress, string[] roles, ILogger log, Config? roleConfig = null,
         Setup? setup = null)
     {
         IPEndPoint bind = listen.ToEndPoint("--listen");
         settings.CheckAllowed(bind.Address, "--listen");
-        CheckFree(listen, bind);
-        HostPort advertise = settings.Advertise ?? new(listen.IsWildcard ? own().ToString() : listen.Host, 0);
-        // The store and the HTTP server block pool threads now and then, and heartbeats must not wait for the pool to grow.
-        ThreadPool.SetMinThreads(Math.Max(16, Environment.ProcessorCount), 1);
+        CheckPortIsFree(listen, bind);
+        HostPort advertise = settings.Advertise ?? new(listen.IsWildcard ? ownAddress().ToString() : listen.Host, 0);
+        ThreadPool.SetMinThreads(Math.Max(MinPoolThreads, Environment.ProcessorCount), 1);
 
-        Config config = Configure(settings, bind, advertise, roles).WithFallback(more ?? Config.Empty)
+        Config config = Configure(settings, bind, advertise, roles).WithFallback(roleConfig ?? Config.Empty)
             .WithFallback(ClusterSharding.DefaultConfig()).WithFallback(ClusterSingleton.DefaultConfig());
         ActorSystemSetup setups = BootstrapSetup.Create().WithConfig(config).And(MessageSerializer.Setup);
         if (settings.Tls is { } tls)
@@ -60,7 +70,8 @@ internal static partial class ClusterNode
         return system;
     }
 
-    private static void CheckFree(HostPort listen, IPEndPoint bind)
+    /// <summary>Binds the port for a moment, so that one that is taken gives a message that names the option.</summary>
+    private static void CheckPortIsFree(HostPort listen, IPEndPoint bind)
     {
         try
         {
@@ -77,12 +88,16 @@ internal static partial class ClusterNode
         tls.Own, suppressValidation: false, requireMutualAuthentication: true, validateCertificateHostname: false,
         (peer, _, address, _, _) =>
         {
-            string? fault = tls.Fault(peer);
+            string? fault = tls.FindFault(peer);
             if (fault is not null)
                 LogRefused(log, address, fault);
             return fault is null;
         });
 
+    /// <summary>
+    /// Akka's intervals for gossip, joining and sharding are shortened, so that a worker is ready soon after it starts and a lost one is
+    /// soon noticed. Its start-up timeouts are lengthened, for machines under load. Its own logging gives way to <see cref="AkkaLog"/>.
+    /// </summary>
     private static Config Configure(NodeSettings settings, IPEndPoint bind, HostPort advertise, string[] roles) =>
         ConfigurationFactory.ParseString(Invariant($$"""
         akka {

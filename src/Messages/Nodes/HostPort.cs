@@ -6,10 +6,10 @@ using static System.FormattableString;
 namespace Flowrel.Messages;
 
 /// <summary>A name or IP address, and a port.</summary>
-/// <param name="Host">An IPv6 address has no brackets here.</param>
+/// <param name="Host">A name or an IP address. An IPv6 address is held without brackets.</param>
 internal sealed record HostPort(string Host, int Port)
 {
-    /// <summary>Whether it means every interface, so that nobody can be told to connect to it.</summary>
+    /// <summary>Whether the host stands for every interface, so that it can be listened on but not advertised.</summary>
     public bool IsWildcard => Host is "0.0.0.0" or "::";
 
     public bool IsIPv6 => Host.Contains(':', StringComparison.Ordinal);
@@ -17,21 +17,19 @@ internal sealed record HostPort(string Host, int Port)
     /// <summary>The host as it stands in a URL.</summary>
     public string UrlHost => IsIPv6 ? $"[{Host}]" : Host;
 
+    /// <summary>Reads HOST:PORT. Akka compares addresses as text, so every way to write one host gives the same spelling.</summary>
+    /// <param name="option">The command-line option that the text came from, for the error message.</param>
     /// <param name="usualPort">The port if the text gives none. Without it, the text must give one.</param>
     public static HostPort Parse(string text, string option, int? usualPort = null)
     {
         int colon = text.EndsWith(']') ? -1 : text.LastIndexOf(':');
         string host = (colon < 0 ? text : text[..colon]).ToLowerInvariant();
-        int? port = colon < 0 ? usualPort
-            : ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort number) ? number
-            : null;
+        int? port = colon < 0 ? usualPort : ParsePort(text.AsSpan(colon + 1));
         UriHostNameType kind = Uri.CheckHostName(host);
         if (port is null || kind == UriHostNameType.Unknown || (kind == UriHostNameType.IPv6 && !host.StartsWith('[')))
             throw new InputException(
                 $"{option}: \"{text}\" is not an address. Write HOST:PORT, such as 127.0.0.1:4053 or [::1]:4053.");
-        // Nodes compare addresses as text, so each has one spelling.
-        return new(
-            host == "localhost" ? "127.0.0.1" : IPAddress.TryParse(host, out IPAddress? ip) ? ip.ToString() : host, port.Value);
+        return new(Normalize(host), port.Value);
     }
 
     /// <summary>The host's addresses, IPv4 first.</summary>
@@ -40,7 +38,7 @@ internal sealed record HostPort(string Host, int Port)
         ? [ip]
         : [.. Dns.GetHostAddresses(Host).OrderBy(address => address.AddressFamily != AddressFamily.InterNetwork)];
 
-    /// <summary>Where to listen.</summary>
+    /// <summary>The end point to listen on, which has the first of the host's addresses.</summary>
     public IPEndPoint ToEndPoint(string option)
     {
         try
@@ -53,10 +51,20 @@ internal sealed record HostPort(string Host, int Port)
         }
     }
 
-    /// <summary>The error for a socket that could not be opened here.</summary>
+    /// <summary>The error to show when a socket could not listen on this address.</summary>
     public InputException CannotListen(string option, Exception error) => new(
         $"{option}: cannot listen on {this}: {error.GetBaseException().Message.TrimEnd('.')}. "
         + "Choose a free port on an address of this machine.");
 
     public override string ToString() => Invariant($"{UrlHost}:{Port}");
+
+    private static int? ParsePort(ReadOnlySpan<char> text) =>
+        ushort.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out ushort port) ? port : null;
+
+    private static string Normalize(string host)
+    {
+        if (host == "localhost")
+            return "127.0.0.1";
+        return IPAddress.TryParse(host, out IPAddress? ip) ? ip.ToString() : host;
+    }
 }

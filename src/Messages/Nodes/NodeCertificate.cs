@@ -3,11 +3,11 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Flowrel.Messages;
 
-/// <summary>A node's proof that it belongs to the cluster, and the authorities whose certificates it takes as such proof.</summary>
+/// <summary>A node's own TLS certificate, and the authorities that must have signed the certificate of any other node.</summary>
 internal sealed record NodeCertificate(X509Certificate2 Own, X509Certificate2Collection Authorities)
 {
     /// <summary>Reads a certificate and its key from PEM files.</summary>
-    public static X509Certificate2 ReadPair(string certificate, string key, string options) => Reading(options, () =>
+    public static X509Certificate2 ReadPair(string certificate, string key, string options) => TranslateErrors(options, () =>
     {
         using X509Certificate2 pair = X509Certificate2.CreateFromPemFile(certificate, key);
         // Windows cannot do TLS with a key that exists only in memory.
@@ -15,7 +15,7 @@ internal sealed record NodeCertificate(X509Certificate2 Own, X509Certificate2Col
     });
 
     /// <summary>Reads every certificate in a PEM file.</summary>
-    public static X509Certificate2Collection ReadAll(string path, string option) => Reading(option, () =>
+    public static X509Certificate2Collection ReadAll(string path, string option) => TranslateErrors(option, () =>
     {
         X509Certificate2Collection certificates = [];
         certificates.ImportFromPemFile(path);
@@ -36,9 +36,9 @@ internal sealed record NodeCertificate(X509Certificate2 Own, X509Certificate2Col
     }
 
     /// <summary>
-    /// What is wrong with a node's certificate, or null. Names are not compared, since workers' addresses come and go.
+    /// Why another node's certificate is refused, or null if it is accepted. Host names are not checked, since workers' addresses change.
     /// </summary>
-    public string? Fault(X509Certificate2? certificate)
+    public string? FindFault(X509Certificate2? certificate)
     {
         if (certificate is null)
             return "it showed no certificate";
@@ -46,7 +46,8 @@ internal sealed record NodeCertificate(X509Certificate2 Own, X509Certificate2Col
         return chain.Build(certificate) ? null : chain.ChainStatus.FirstOrDefault().StatusInformation?.Trim() ?? "it is not trusted";
     }
 
-    private static T Reading<T>(string options, Func<T> read)
+    /// <summary>Turns a failure to read PEM files into an error that names their command-line options.</summary>
+    private static T TranslateErrors<T>(string options, Func<T> read)
     {
         try
         {

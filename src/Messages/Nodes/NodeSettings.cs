@@ -5,12 +5,13 @@ namespace Flowrel.Messages;
 /// <summary>How a coordinator or worker reaches the other nodes.</summary>
 internal sealed record NodeSettings
 {
-    /// <summary>Where to listen. A worker that has none listens on the address from which it reaches the coordinator.</summary>
+    /// <summary>Where to listen. If it is null, a worker listens on the address from which it reaches the coordinator.</summary>
     public HostPort? Listen { get; init; }
 
-    /// <summary>The address that others are given, where it differs. Port 0 means the port that is listened on.</summary>
+    /// <summary>The address that other nodes are given, if it differs from <see cref="Listen"/>. Port 0 keeps that port.</summary>
     public HostPort? Advertise { get; init; }
 
+    /// <summary>The certificates for mutual TLS between nodes, or null for plain TCP.</summary>
     public NodeCertificate? Tls { get; init; }
 
     /// <summary>Whether traffic may leave loopback without TLS.</summary>
@@ -19,7 +20,7 @@ internal sealed record NodeSettings
     /// <summary>How long a node may be silent before it is taken for dead.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>Throws unless nodes may talk over this address.</summary>
+    /// <summary>Throws if the address is not loopback, unless there is TLS or the user has allowed plain TCP.</summary>
     public void CheckAllowed(IPAddress address, string option)
     {
         if (!IPAddress.IsLoopback(address) && Tls is null && !Insecure)

@@ -18,7 +18,9 @@ public sealed class ComposeTests
     [Fact]
     public void The_services_fit_together()
     {
-        var (coordinator, worker, postgres) = (services["coordinator"], services["worker"], services["postgres"]);
+        ComposeFile.Service coordinator = services["coordinator"];
+        ComposeFile.Service worker = services["worker"];
+        ComposeFile.Service postgres = services["postgres"];
         Container.CheckWiring(coordinator.Container, worker.Container, postgres.Container, "postgres:5432");
         Assert.NotEmpty(coordinator.Networks.Intersect(worker.Networks));
         Assert.NotEmpty(coordinator.Networks.Intersect(postgres.Networks));
@@ -36,7 +38,7 @@ public sealed class ComposeTests
         using ScratchFolder ours = new(), theirs = new();
         Dictionary<string, string> first = Make(ours);
         Assert.Equal(["api/token", "node/ca.crt", "node/tls.crt", "node/tls.key", "store/password"], first.Keys.Order());
-        Assert.Equal(10, first.Values.Union(Make(theirs).Values).Count());
+        Assert.Equal(2 * first.Count, first.Values.Union(Make(theirs).Values).Count());
         Assert.Equal(first, Make(ours));
 
         File.Delete(ours.PathTo("node/tls.key"));

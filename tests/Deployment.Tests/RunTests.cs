@@ -13,18 +13,19 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
     {
         Dictionary<string, ComposeFile.Service> services = ComposeFile.Read().Services;
         using var host = new LoopbackHost(image);
-        ContainerInstance coordinator = host.Create(services["coordinator"].Container), secrets = host.Create(services["secrets"].Container);
+        ContainerInstance coordinator = host.Create(services["coordinator"].Container);
+        ContainerInstance secrets = host.Create(services["secrets"].Container);
         ContainerInstance[] workers = [host.Create(services["worker"].Container), host.Create(services["worker"].Container)];
-        host.Name(coordinator, "coordinator");
+        host.SetHostName(coordinator, "coordinator");
 
         (string volume, string file) = services["postgres"].Container.FileOf("POSTGRES_PASSWORD_FILE");
         File.WriteAllText(Path.Combine(host.Volume(volume), file), host.Password);
         Assert.True(host.Start(secrets).AwaitExit() == 0, host.Log);
 
         Assert.False(IsHealthy(coordinator, "coordinator"));
-        NodeProcess head = host.Start(coordinator);
-        NodeProcess[] running = [.. workers.Select(host.Start)];
-        host.Await(() => running.All(worker => worker.Log.Contains("Joined")));
+        NodeProcess coordinatorProcess = host.Start(coordinator);
+        NodeProcess[] workerProcesses = [.. workers.Select(host.Start)];
+        host.Await(() => workerProcesses.All(worker => worker.Log.Contains("Joined")));
         host.Await(() => IsHealthy(coordinator, "coordinator") && workers.All(worker => IsHealthy(worker, "worker")));
         Assert.Equal(HttpStatusCode.Unauthorized, host.Get(coordinator, 8080, "/jobs").Status);
 
@@ -34,11 +35,11 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
         JsonElement jobs = host.Exec(coordinator, ["flowrel", "job", "list", "--json"]).Json.GetProperty("jobs");
         Assert.Equal(["done", "done"], jobs.EnumerateArray().Select(job => job.GetProperty("state").GetString()));
 
-        host.StopWorkers(running);
-        Assert.True(head.Signal("TERM").AwaitExit() == 0, host.Log);
+        host.StopWorkers(workerProcesses);
+        Assert.True(coordinatorProcess.Signal("TERM").AwaitExit() == 0, host.Log);
 
-        bool IsHealthy(ContainerInstance box, string service) =>
-            services[service].Healthcheck.Test is ["CMD", .. var command] && host.Exec(box, command).Status == 0;
+        bool IsHealthy(ContainerInstance instance, string service) =>
+            services[service].Healthcheck.Test is ["CMD", .. var command] && host.Exec(instance, command).Status == 0;
     }
 
     [SkippableFact]
@@ -48,28 +49,29 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
         string name = $"coordinator-0.{manifests.Get<V1StatefulSet>("coordinator").Spec.ServiceName}";
         using var host = new LoopbackHost(image);
         CreateSecretsAsTheDocsSay(host);
-        ContainerInstance coordinator = host.Create(manifests.Container("coordinator")), worker = host.Create(manifests.Container("worker"));
-        host.Name(coordinator, name);
+        ContainerInstance coordinator = host.Create(manifests.Container("coordinator"));
+        ContainerInstance worker = host.Create(manifests.Container("worker"));
+        host.SetHostName(coordinator, name);
 
         // Pods start in any order. A worker without a coordinator is alive, and not ready.
-        NodeProcess working = host.Start(worker);
+        NodeProcess workerProcess = host.Start(worker);
         host.Await(() => Passes(worker, "worker", container => container.StartupProbe));
         Assert.True(Passes(worker, "worker", container => container.LivenessProbe));
         Assert.False(Passes(worker, "worker", container => container.ReadinessProbe));
 
-        NodeProcess head = StartCoordinator();
+        NodeProcess coordinatorProcess = StartCoordinator();
         host.RunJob(coordinator, "bridge");
         CheckTriggers(keda, host, coordinator);
 
-        Assert.True(head.Signal("TERM").AwaitExit() == 0, host.Log);
+        Assert.True(coordinatorProcess.Signal("TERM").AwaitExit() == 0, host.Log);
         host.Await(() => !Passes(worker, "worker", container => container.ReadinessProbe));
         coordinator = host.Create(coordinator.Container);
-        host.Name(coordinator, name);
+        host.SetHostName(coordinator, name);
         StartCoordinator();
         host.RunJob(coordinator, "bridge-directed");
         Assert.Equal(2, host.Exec(coordinator, ["flowrel", "job", "list", "--json"]).Json.GetProperty("jobs").GetArrayLength());
 
-        host.StopWorkers(working);
+        host.StopWorkers(workerProcess);
 
         NodeProcess StartCoordinator()
         {
@@ -81,12 +83,12 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
             return node;
         }
 
-        bool Passes(ContainerInstance box, string workload, Func<V1Container, V1Probe> probe)
+        bool Passes(ContainerInstance instance, string workload, Func<V1Container, V1Probe> probe)
         {
             V1Container container = manifests.Pods[workload].Spec.Containers.Single();
             V1HTTPGetAction get = probe(container).HttpGet;
             int port = container.Ports.Single(named => named.Name == get.Port.Value).ContainerPort;
-            return host.Get(box, port, get.Path).Status == HttpStatusCode.OK;
+            return host.Get(instance, port, get.Path).Status == HttpStatusCode.OK;
         }
     }
 
@@ -110,8 +112,11 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
     }
 
     /// <summary>Asks the coordinator what KEDA would ask it.</summary>
-    private static void CheckTriggers(Manifests keda, LoopbackHost host, ContainerInstance coordinator) =>
-        Assert.All(keda.Get<Manifests.Custom<Manifests.Scaling>>("worker").Spec.Triggers, trigger =>
+    private static void CheckTriggers(Manifests keda, LoopbackHost host, ContainerInstance coordinator)
+    {
+        Manifests.Trigger[] triggers = keda.Get<Manifests.Custom<Manifests.Scaling>>("worker").Spec.Triggers;
+        Assert.NotEmpty(triggers);
+        Assert.All(triggers, trigger =>
         {
             Dictionary<string, string> secret =
                 keda.Get<Manifests.Custom<Manifests.Authentication>>(trigger.AuthenticationRef.Name).Spec.SecretTargetRef.Single();
@@ -122,4 +127,5 @@ public sealed class RunTests(Image image) : IClassFixture<Image>
             string body = host.Get(coordinator, url.Port, url.PathAndQuery, token).Body;
             Assert.Equal(JsonValueKind.Number, JsonElement.Parse(body).GetProperty(trigger.Metadata["valueLocation"]).ValueKind);
         });
+    }
 }

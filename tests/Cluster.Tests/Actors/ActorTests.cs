@@ -17,9 +17,11 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
     private const string Job = "job";
     private static readonly FakeSearch Small = new(Depth: 1, Fan: 2, Vectors: 2) { Rounds = 2 };
     private readonly ScratchFolder folder = new();
-    private readonly CoordinatorServices parts;
-    private readonly TestProbe book;
+    private readonly CoordinatorServices services;
+    private readonly TestProbe registry;
     private readonly TestProbe dispatcher;
+
+    /// <summary>Changes the network that the method sees, to stand for a new version that asks for other rounds.</summary>
     private Func<Network, Network> nextVersion = network => network;
 
     public ActorTests()
@@ -37,18 +39,19 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
             Store = StoreAddress.Parse(folder.PathTo("jobs.db")),
             Method = (network, request, session) => FakeSearch.Answer(nextVersion(network), request, session),
         };
-        parts = new(settings, NullLogger.Instance);
-        parts.StoreMonitor.Open(default);
-        parts.Statuses.Put(new JobRecord { Id = Job });
-        parts.Blobs.Put(Job, Blob.Request, 0, Submission.Store(Small.Network, new ReliabilityRequest()).ToByteArray()).Wait();
-        (book, dispatcher) = (CreateTestProbe(), CreateTestProbe());
+        services = new(settings, NullLogger.Instance);
+        services.StoreMonitor.Open(default);
+        services.Statuses.Put(new JobRecord { Id = Job });
+        services.Blobs.Put(Job, Blob.Request, 0, Submission.ToStored(Small.Network, new ReliabilityRequest()).ToByteArray()).Wait();
+        registry = CreateTestProbe();
+        dispatcher = CreateTestProbe();
     }
 
     [Fact]
-    public void A_job_that_comes_back_offers_only_the_pieces_that_it_has_not_recorded()
+    public void A_job_that_comes_back_schedules_only_the_pieces_that_it_has_not_recorded()
     {
         IActorRef job = StartJob();
-        Serve(job, Next<SchedulePieces>().Pieces, Small);
+        RunAll(job, Next<SchedulePieces>().Pieces, Small);
         SchedulePieces second = Next<SchedulePieces>();
         IReadOnlyList<OpenPiece> leftovers = Run(job, second.Pieces[0], Small with { Round = 1 });
         Run(job, leftovers[1], Small with { Round = 1 });
@@ -56,9 +59,9 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
 
         job = StartJob();
         SchedulePieces resumed = Next<SchedulePieces>();
-        Assert.Equal(second.Terms.SearchKey, resumed.Terms.SearchKey);
+        Assert.Equal(second.Settings.SearchKey, resumed.Settings.SearchKey);
         Assert.Equal([leftovers[0]], resumed.Pieces);
-        Serve(job, resumed.Pieces, Small with { Round = 1 });
+        RunAll(job, resumed.Pieces, Small with { Round = 1 });
         Expect.Same(Small.Expected, StoredResult());
     }
 
@@ -72,33 +75,36 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
         FakeSearch changed = Small with { Fan = 3, Rounds = 1 };
         nextVersion = _ => changed.Network;
         job = StartJob();
-        Serve(job, [Assert.Single(Next<SchedulePieces>().Pieces)], changed);
+        RunAll(job, [Assert.Single(Next<SchedulePieces>().Pieces)], changed);
         Expect.Same(changed.Expected, StoredResult());
-        Assert.StartsWith("started again", parts.Statuses.Find(Job).Note, StringComparison.Ordinal);
+        Assert.StartsWith("started again", services.Statuses.Find(Job).Note, StringComparison.Ordinal);
     }
 
     [Fact]
-    public void A_ledger_of_another_search_version_reads_none_of_its_pieces()
+    public void A_journal_of_another_search_version_reads_none_of_its_pieces()
     {
-        var ledger = new JobJournalState();
-        ledger.Apply(new JobEvent { Started = new() { SearchVersion = Search.Version + 1 } });
-        Assert.Empty(ledger.Apply(new JobEvent { RoundBegan = new() { Pieces = { new PieceData() } } }));
-        ledger.Apply(new JobEvent { PieceFinished = new() { Tally = ByteString.CopyFromUtf8("another layout") } });
-        Assert.False(JobJournalState.From(ledger.Snapshot()).IsCurrent);
-        Assert.Equal(0, ledger.PiecesFinished);
+        var state = new JobJournalState();
+        state.Apply(new JobEvent { Started = new() { SearchVersion = Search.Version + 1 } });
+        Assert.Empty(state.Apply(new JobEvent { RoundBegan = new() { Pieces = { new PieceData() } } }));
+        state.Apply(new JobEvent { PieceFinished = new() { Tally = ByteString.CopyFromUtf8("another layout") } });
+        Assert.Equal(0, state.PiecesFinished);
+
+        var restored = JobJournalState.From(state.Snapshot());
+        Assert.Equal(Search.Version + 1, restored.Start.SearchVersion);
+        Assert.False(restored.IsCurrent);
     }
 
     [Fact]
-    public void The_book_gives_one_job_for_one_key_also_after_a_restart()
+    public void The_registry_gives_one_job_for_one_key_also_after_a_restart()
     {
-        IActorRef first = Sys.ActorOf(Props.Create(() => new JobRegistry(dispatcher.Ref, parts)));
+        IActorRef first = Sys.ActorOf(Props.Create(() => new JobRegistry(dispatcher.Ref, services)));
         first.Tell(new JobRegistry.Accept(new() { Id = Job, IdempotencyKey = "key" }));
         first.Tell(new JobRegistry.Accept(new() { Id = "twin", IdempotencyKey = "key" }));
         Assert.Equal([Job, Job], [ExpectMsg<JobRecord>().Id, ExpectMsg<JobRecord>().Id]);
         Stop(first);
 
-        parts.Statuses.Load([]);
-        Sys.ActorOf(Props.Create(() => new JobRegistry(dispatcher.Ref, parts)))
+        services.Statuses.Load([]);
+        Sys.ActorOf(Props.Create(() => new JobRegistry(dispatcher.Ref, services)))
             .Tell(new JobRegistry.Accept(new() { Id = "late", IdempotencyKey = "key" }));
         Assert.Equal(Job, ExpectMsg<JobRecord>().Id);
     }
@@ -113,7 +119,7 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
             new Assignment { Worker = "me", Job = Job, Lease = 1, Search = "search", Piece = Payloads.ToMessage(Small.Root), Threads = 1 };
 
         entity.Tell(assignment);
-        Assert.Equal("search", ExpectMsg<Fetch>().Parcel);
+        Assert.Equal("search", ExpectMsg<Fetch>().Download);
         entity.Tell(ChunkedBuffer.ChunkAt("search", Payloads.Compress(SearchCodec.Encode(Small)), 0));
         Delivery delivery = FishForMessage<Delivery>(_ => true);
         Assert.Equal(2, Outcome.Parser.ParseFrom(delivery.Chunk.Data).Yield.Leftovers.Count);
@@ -136,8 +142,8 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
             runner.Hold(new Assignment { Lease = lease, Threads = 1 });
             runner.Start(lease, Endless, _ => { });
         }
-        Action<Standing, bool> heard = (_, _) => { };
-        IActorRef heartbeat = Sys.ActorOf(Props.Create(() => new Heartbeat("me", new(), runner, dispatcher.Ref, book.Ref, heard)));
+        Action<Standing, bool> onReply = (_, _) => { };
+        IActorRef heartbeat = Sys.ActorOf(Props.Create(() => new Heartbeat("me", new(), runner, dispatcher.Ref, registry.Ref, onReply)));
         dispatcher.FishForMessage<Hello>(hello => hello.Held.Count(held => held.Started) == threads);
 
         heartbeat.Tell(new Standing { Dropped = { dispatcher.ExpectMsg<Hello>().Held.Select(held => held.Lease) } });
@@ -155,11 +161,11 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
     protected override void AfterAll()
     {
         base.AfterAll();
-        parts.Dispose();
+        services.Dispose();
         folder.Dispose();
     }
 
-    private IActorRef StartJob() => Sys.ActorOf(Props.Create(() => new JobActor(Job, book.Ref, dispatcher.Ref, parts)));
+    private IActorRef StartJob() => Sys.ActorOf(Props.Create(() => new JobActor(Job, registry.Ref, dispatcher.Ref, services)));
 
     private void Stop(IActorRef actor)
     {
@@ -168,26 +174,28 @@ public sealed class ActorTests : Akka.TestKit.Xunit2.TestKit
         ExpectTerminated(actor);
     }
 
+    /// <summary>The next message of a type that the dispatcher gets.</summary>
     private T Next<T>() => dispatcher.FishForMessage<T>(_ => true);
 
-    /// <summary>Reports a piece's outcome twice, and gives its leftovers.</summary>
-    private IReadOnlyList<OpenPiece> Run(IActorRef job, OpenPiece open, FakeSearch toy)
+    /// <summary>Runs a piece, reports its outcome twice as a repeated message would, and returns its leftovers.</summary>
+    private IReadOnlyList<OpenPiece> Run(IActorRef job, OpenPiece open, FakeSearch fake)
     {
-        PieceOutcome outcome = toy.Run(new(open.Piece.Data.ToByteArray(), open.Piece.Share), new(1, 0, default));
+        PieceOutcome outcome = fake.Run(new(open.Piece.Data.ToByteArray(), open.Piece.Share), new(1, 0, default));
         job.Tell(new PieceRan(open.Id, new Outcome { Yield = Payloads.ToMessage(outcome) }));
         job.Tell(new PieceRan(open.Id, new Outcome { Yield = Payloads.ToMessage(outcome) }));
         return dispatcher.FishForMessage<PieceRecorded>(recorded => recorded.Piece == open.Id).Leftovers;
     }
 
-    private void Serve(IActorRef job, IReadOnlyList<OpenPiece> pieces, FakeSearch toy)
+    /// <summary>Runs pieces and all their leftovers, last first, so that the job must put their vectors in order.</summary>
+    private void RunAll(IActorRef job, IReadOnlyList<OpenPiece> pieces, FakeSearch fake)
     {
         foreach (OpenPiece open in pieces.Reverse())
-            Serve(job, Run(job, open, toy), toy);
+            RunAll(job, Run(job, open, fake), fake);
     }
 
     private Result StoredResult()
     {
-        Assert.Equal(JobEnd.Types.Kind.Done, book.ExpectMsg<JobRegistry.End>().How.Kind);
-        return ResultJson.Read("reliability", parts.Blobs.Get(Job, Blob.Result));
+        Assert.Equal(JobEnd.Types.Kind.Done, registry.ExpectMsg<JobRegistry.End>().How.Kind);
+        return ResultJson.Read("reliability", services.Blobs.Get(Job, Blob.Result));
     }
 }

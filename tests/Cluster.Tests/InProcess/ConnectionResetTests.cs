@@ -28,8 +28,11 @@ public sealed class ConnectionResetTests : IDisposable
     {
         using var client = new CoordinatorClient(new Uri($"https://{server.LocalEndpoint}"), null, null);
         Task<LimitException> asking = Task.Run(() => Assert.Throws<LimitException>(() => client.List(default)));
-        for (Task<Socket> next; await Task.WhenAny(next = server.AcceptSocketAsync(), asking) == next;)
+        while (true)
         {
+            Task<Socket> next = server.AcceptSocketAsync();
+            if (await Task.WhenAny(next, asking) == asking)
+                break;
             Socket accepted = await next;
             await accepted.ReceiveAsync(new byte[1]);
             Reset(accepted);

@@ -13,7 +13,7 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     [Fact]
     public async Task A_job_is_submitted_read_and_removed()
     {
-        Answer created = await Post(cluster, Body("paths", """{"demands": [2]}"""));
+        Reply created = await Post(cluster, Body("paths", """{"demands": [2]}"""));
         string job = $"jobs/{created.Json.GetProperty("id")}";
         Assert.Equal((201, $"/{job}"), (created.Status, created.Message.Headers.Location.ToString()));
         JsonElement status = (await Send(cluster, $"GET {job}?wait=60")).Json;
@@ -35,20 +35,20 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     [Fact]
     public async Task One_idempotency_key_makes_one_job()
     {
-        Answer[] answers =
+        Reply[] replies =
             await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Post(cluster, Body("estimate"), ("Idempotency-Key", "once"))));
-        Assert.Equal([200, 200, 200, 200, 200, 200, 200, 201], answers.Select(answer => answer.Status).Order());
-        Assert.Single(answers.Select(answer => answer.Json.GetProperty("id").GetString()).Distinct());
+        Assert.Equal([200, 200, 200, 200, 200, 200, 200, 201], replies.Select(reply => reply.Status).Order());
+        Assert.Single(replies.Select(reply => reply.Json.GetProperty("id").GetString()).Distinct());
         Assert.Equal(409, (await Post(cluster, Body("cuts"), ("Idempotency-Key", "once"))).Status);
     }
 
     [Fact]
     public async Task A_bad_request_gets_the_message_of_the_command_line()
     {
-        Answer answer = await Post(cluster, Body("reliability", """{"method": "frontire"}"""));
+        Reply reply = await Post(cluster, Body("reliability", """{"method": "frontire"}"""));
         FlowrelProcess local = FlowrelProcess.Run("reliability", "examples/bridge.json", "--method", "frontire");
-        Assert.Equal((400, "application/problem+json"), (answer.Status, answer.Message.Content.Headers.ContentType.MediaType));
-        Assert.Equal($"flowrel: examples/bridge.json: {answer.Detail}", local.Errors.Trim());
+        Assert.Equal((400, "application/problem+json"), (reply.Status, reply.Message.Content.Headers.ContentType.MediaType));
+        Assert.Equal($"flowrel: examples/bridge.json: {reply.Detail}", local.Errors.Trim());
     }
 
     [Theory]
@@ -67,9 +67,9 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     [InlineData("resilience", """{"scenarios": [{"horizon": 1}]}""", "scenarios[0]")]
     public async Task Bad_settings_get_a_400_that_names_them(string command, string request, string expected)
     {
-        Answer answer = await Post(cluster, Body(command, request));
-        Assert.True(answer.Status == 400, answer.Text + cluster.Log);
-        Assert.Contains(expected, answer.Detail, StringComparison.Ordinal);
+        Reply reply = await Post(cluster, Body(command, request));
+        Assert.True(reply.Status == 400, reply.Text + cluster.Log);
+        Assert.Contains(expected, reply.Detail, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -169,10 +169,10 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     private static string Body(string command, string request = "{}") =>
         $$"""{"command": "{{command}}", "request": {{request}}, "network": {{Bridge}}}""";
 
-    private static Task<Answer> Post(ClusterRig rig, string body, params (string Name, string Value)[] headers) =>
+    private static Task<Reply> Post(ClusterRig rig, string body, params (string Name, string Value)[] headers) =>
         Send(rig, "POST jobs", new StringContent(body, Encoding.UTF8, "application/json"), headers);
 
-    private static async Task<Answer> Send(
+    private static async Task<Reply> Send(
         ClusterRig rig, string route, HttpContent? body = null, params (string Name, string Value)[] headers)
     {
         using var request = new HttpRequestMessage(new HttpMethod(route.Split(' ')[0]), route.Split(' ')[1]) { Content = body };
@@ -182,7 +182,7 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
         return new(response, await response.Content.ReadAsStringAsync());
     }
 
-    private sealed record Answer(HttpResponseMessage Message, string Text)
+    private sealed record Reply(HttpResponseMessage Message, string Text)
     {
         public int Status => (int)Message.StatusCode;
 

@@ -16,8 +16,8 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     {
         byte[] ballast = new byte[400_000];
         new Random(1).NextBytes(ballast);
-        var toy = new FakeSearch(Depth: 2, Fan: 2, Vectors: 30_000, Padding: 200_000) { Ballast = ballast, Rounds = 2 };
-        Expect.Same(toy.Expected, cluster.Result(cluster.Submit(toy)));
+        var fake = new FakeSearch(Depth: 2, Fan: 2, Vectors: 30_000, Padding: 200_000) { Ballast = ballast, Rounds = 2 };
+        Expect.Same(fake.Expected, cluster.Result(cluster.Submit(fake)));
     }
 
     [Fact]
@@ -25,11 +25,11 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     {
         var random = new Random(1);
         Network ladder = Grids.Make(2, 4000);
-        ladder = ladder with { Edges = [.. ladder.Edges.Select(edge => edge with { Probabilities = Draw() })] };
+        ladder = ladder with { Edges = [.. ladder.Edges.Select(edge => edge with { Probabilities = RandomProbabilities() })] };
         var request = new ReliabilityRequest { Demands = [2], Method = "frontier" };
         Expect.Same(Expect.Local(ladder, request), cluster.Result(cluster.Submit(ladder, request)));
 
-        double[] Draw()
+        double[] RandomProbabilities()
         {
             double[] low = [.. Enumerable.Range(0, 3).Select(_ => random.NextDouble() / 100)];
             return [.. low, 1 - low.Sum()];
@@ -37,8 +37,8 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     }
 
     [Theory]
-    [InlineData("throws", "InvalidOperationException: the toy broke")]
-    [InlineData("outgrows", "the toy needs more than 1 GB of memory")]
+    [InlineData("throws", "InvalidOperationException: the fake broke")]
+    [InlineData("outgrows", "the fake needs more than 1 GB of memory")]
     [InlineData("crashes", "needs more than 1 GB of memory")]
     public void A_piece_in_trouble_fails_its_job_with_the_cause_and_nothing_else(string trouble, string cause)
     {
@@ -51,8 +51,8 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     [Fact]
     public void A_method_that_refuses_vectors_ends_its_round()
     {
-        var toy = new FakeSearch(Depth: 40, Vectors: 10) { MostVectors = 100 };
-        Assert.Equal("the toy has too many vectors.", cluster.End(cluster.Submit(toy)).Error);
+        var fake = new FakeSearch(Depth: 40, Vectors: 10) { MostVectors = 100 };
+        Assert.Equal("the fake has too many vectors.", cluster.End(cluster.Submit(fake)).Error);
     }
 
     [Theory]
@@ -69,7 +69,7 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     public void A_deadline_ends_a_round_with_the_local_message()
     {
         JobStatus job = cluster.End(cluster.Submit(Endless.Network, new ReliabilityRequest { Time = 0.3 }));
-        Assert.StartsWith("the toy did not finish in 0.3 s.", job.Error, StringComparison.Ordinal);
+        Assert.StartsWith("the fake did not finish in 0.3 s.", job.Error, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -80,7 +80,7 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
         var small = new FakeSearch(Depth: 3, Vectors: 1) { Rounds = 3 };
         Expect.Same(small.Expected, cluster.Result(cluster.Submit(small)));
 
-        // This one cannot finish as a guest, so it ends only when the large one's piece has really stopped.
+        // This one cannot finish in an oversubscribed piece's memory, so it ends only when the large one's piece has really stopped.
         var hungry = new FakeSearch(Depth: 1, Trouble: "needs-all");
         string waiting = cluster.Submit(hungry);
         cluster.Await(waiting, job => job.Pieces >= 2);
@@ -93,15 +93,16 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
     {
         Network grid = Grids.Make(6, 6);
         double exact = grid.Analyze(new ReliabilityRequest { Demands = [2], Method = "frontier" }).Levels[0].Reliability;
-        string id = cluster.Submit(grid, new BoundsRequest { Demands = [2], Method = "ssd", Time = 3600, Gap = 0 });
-        JobStatus running = cluster.Await(id, job => job.Lower > 0);
+        using InProcessCluster gated = new InProcessCluster().Start().AddWorker(gate: new(allowed: 10));
+        string id = gated.Submit(grid, new BoundsRequest { Demands = [2], Method = "ssd", Time = 3600, Gap = 0 });
+        JobStatus running = gated.Await(id, job => job.Lower > 0);
         Assert.InRange(exact, running.Lower.Value, running.Upper.Value);
 
-        cluster.Client.Order(id, "stop", default);
-        var level = ((BoundsResult)cluster.Result(id)).Levels[0];
+        gated.Client.Order(id, "stop", default);
+        var level = ((BoundsResult)gated.Result(id)).Levels[0];
         Assert.InRange(exact, level.Lower, level.Upper);
         Assert.InRange(level.Lower, running.Lower.Value, 1);
-        Assert.StartsWith("stopped early", cluster.Status(id).Note, StringComparison.Ordinal);
+        Assert.StartsWith("stopped early", gated.Status(id).Note, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -43,12 +43,12 @@ public sealed class KeptJournalTests
     /// </summary>
     private static void Write(InProcessCluster cluster)
     {
-        cluster.Start().AddWorker(turnstile: new(allowed: 1100));
+        cluster.Start().AddWorker(gate: new(allowed: 1100));
         cluster.End(cluster.Submit(Cases.Load("bridge"), new PathsRequest { Demands = [3] }));
         cluster.Await(cluster.Submit(new FakeSearch(Depth: 2, Fan: 33, Vectors: 1) { Lists = true }), job => job.Pieces > 1050);
         cluster.StopAll();
 
-        cluster.Start().AddWorker(turnstile: new(allowed: 6));
+        cluster.Start().AddWorker(gate: new(allowed: 6));
         cluster.Await(cluster.Submit(new FakeSearch(Depth: 2, Vectors: 1)), job => job.Pieces > 3);
         cluster.Await(
             cluster.Submit(Grids.Make(3, 5), new ReliabilityRequest { Demands = [3], Method = "ssd" }), job => job.Pieces > 3);

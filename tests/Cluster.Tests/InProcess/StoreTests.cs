@@ -13,8 +13,8 @@ public sealed class StoreTests
         using Postgres? postgres = Postgres.For(store);
         using var cluster = new InProcessCluster();
         cluster.Store = postgres?.Url ?? cluster.Store;
-        var toy = new FakeSearch(Depth: 2, Fan: 36, Vectors: 2) { Lists = true };
-        string job = cluster.Start().AddWorker(threads: 4, new(allowed: 1200)).Submit(toy);
+        var fake = new FakeSearch(Depth: 2, Fan: 36, Vectors: 2) { Lists = true };
+        string job = cluster.Start().AddWorker(threads: 4, new(allowed: 1200)).Submit(fake);
         cluster.Await(job, status => status.Pieces > 1100);
         Expect.Eventually(
             () => cluster.Sql($"SELECT count(*) FROM journal UNION ALL SELECT count(*) FROM blobs WHERE kind = {Blob.Piece:D}"),
@@ -22,10 +22,10 @@ public sealed class StoreTests
         long recorded = cluster.Status(job).Pieces;
         cluster.StopAll();
 
-        var after = new PieceGate();
-        Expect.Same(toy.Expected, cluster.Start().AddWorker(threads: 4, after).Result(job));
-        Assert.InRange(after.Finished.Distinct().Count(), 1, toy.Pieces - recorded);
-        Assert.Equal((toy.Pieces, null), (cluster.Status(job).Pieces, cluster.Status(job).Note));
+        var countingGate = new PieceGate();
+        Expect.Same(fake.Expected, cluster.Start().AddWorker(threads: 4, countingGate).Result(job));
+        Assert.InRange(countingGate.Finished.Distinct().Count(), 1, fake.Pieces - recorded);
+        Assert.Equal((fake.Pieces, null), (cluster.Status(job).Pieces, cluster.Status(job).Note));
         Expect.Eventually(
             () => cluster.Sql($"SELECT count(*) FROM snapshot UNION ALL SELECT count(*) FROM blobs WHERE kind <= {Blob.Piece:D}"),
             counts => counts is [0, 0]);
@@ -36,8 +36,8 @@ public sealed class StoreTests
     {
         using var postgres = new Postgres();
         using var cluster = new InProcessCluster { Store = postgres.Url };
-        Interrupt(cluster, postgres.SetAway, "cannot be used");
-        Assert.DoesNotContain(postgres.Password[7..], cluster.Log, StringComparison.Ordinal);
+        BreakStoreDuringJob(cluster, postgres.SetAway, "cannot be used");
+        Assert.DoesNotContain(postgres.Password.Split('/')[1], cluster.Log, StringComparison.Ordinal);
     }
 
     [SkippableTheory]
@@ -58,19 +58,19 @@ public sealed class StoreTests
                   $$ BEGIN RAISE disk_full USING MESSAGE = 'disk is full'; END $$;
                 CREATE TRIGGER no_room BEFORE INSERT ON {table} EXECUTE FUNCTION no_room()
                 """, "DROP FUNCTION no_room CASCADE");
-        Interrupt(cluster, full => cluster.Sql(full ? fill : free), "disk is full");
+        BreakStoreDuringJob(cluster, full => cluster.Sql(full ? fill : free), "disk is full");
     }
 
     [Fact]
     public void The_job_that_fills_a_disk_can_be_cancelled_and_gives_its_room_back()
     {
         using var cluster = new InProcessCluster();
-        var turnstile = new PieceGate(allowed: 40);
-        string job = cluster.Start().AddWorker(turnstile: turnstile).Submit(new FakeSearch(Depth: 2, Fan: 9, Vectors: 16_000));
+        var gate = new PieceGate(allowed: 40);
+        string job = cluster.Start().AddWorker(gate: gate).Submit(new FakeSearch(Depth: 2, Fan: 9, Vectors: 16_000));
         Expect.Eventually(() => cluster.Sql("PRAGMA page_count") is [> 1000]);
 
         cluster.Jobs.Settings.Store.ReservedBytes = long.MaxValue;
-        turnstile.Allow();
+        gate.Allow();
         cluster.Await(job, status => status.Waiting?.Contains("its disk is full", StringComparison.Ordinal) == true);
         Assert.Equal(JobState.Cancelled, cluster.Client.Order(job, "cancel", default).State);
         Expect.Eventually(() => cluster.Sql("PRAGMA page_count") is [< 300]);
@@ -120,23 +120,24 @@ public sealed class StoreTests
         Assert.Equal("These are somebody's notes.", File.ReadAllText(third.Store));
     }
 
-    private static void Interrupt(InProcessCluster cluster, Action<bool> setBroken, string cause)
+    /// <summary>Checks that a job pauses and submissions are refused while the store is broken, and that it then finishes.</summary>
+    private static void BreakStoreDuringJob(InProcessCluster cluster, Action<bool> setBroken, string cause)
     {
-        var toy = new FakeSearch(Depth: 3, Vectors: 2) { Rounds = 2 };
-        var turnstile = new PieceGate(allowed: 15);
-        string job = cluster.Start().AddWorker(turnstile: turnstile).Submit(toy);
+        var fake = new FakeSearch(Depth: 3, Vectors: 2) { Rounds = 2 };
+        var gate = new PieceGate(allowed: 15);
+        string job = cluster.Start().AddWorker(gate: gate).Submit(fake);
         cluster.Await(job, status => status.Pieces > 5);
 
         setBroken(true);
-        turnstile.Allow();
+        gate.Allow();
         cluster.Await(job, status => status.Waiting?.Contains(cause, StringComparison.Ordinal) == true);
         Exception refused =
-            Record.Exception(() => cluster.Jobs.Submit(toy.Network, new ReliabilityRequest(), "").GetAwaiter().GetResult());
+            Record.Exception(() => cluster.Jobs.Submit(fake.Network, new ReliabilityRequest(), "").GetAwaiter().GetResult());
         Assert.Equal(HttpStatusCode.ServiceUnavailable, Assert.IsType<ApiException>(refused).Status);
         Assert.Contains(cause, refused.Message, StringComparison.Ordinal);
 
         setBroken(false);
-        Expect.Same(toy.Expected, cluster.Result(job));
+        Expect.Same(fake.Expected, cluster.Result(job));
         Assert.Single(cluster.Client.List(default).Jobs);
         Expect.Eventually(() => cluster.Get("readyz") == HttpStatusCode.OK);
     }

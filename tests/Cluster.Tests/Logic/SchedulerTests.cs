@@ -14,19 +14,25 @@ public sealed class SchedulerTests
     private readonly Scheduler scheduler;
 
     public SchedulerTests() => scheduler = new(
-        (_, message) =>
+        toWorker: (_, message) =>
         {
-            sent.AddRange(message is Assignment assignment ? [assignment] : []);
-            recalled.AddRange(message is Standing standing ? standing.Dropped : []);
+            if (message is Assignment assignment)
+                sent.Add(assignment);
+            else
+                recalled.AddRange(((Standing)message).Dropped);
         },
-        (_, news) => ran.AddRange(news is PieceRan piece ? [piece] : []));
+        toJob: (_, message) =>
+        {
+            if (message is PieceRan piece)
+                ran.Add(piece);
+        });
 
     [Fact]
     public void Workers_get_pieces_by_their_threads_and_a_late_one_gets_its_share()
     {
-        Beat("a", threads: 2);
-        Offer("job", 100);
-        Beat("b", threads: 6);
+        SendHeartbeat("a", threads: 2);
+        Schedule("job", 100);
+        SendHeartbeat("b", threads: 6);
         Assert.Equal([("a", 2, 4000), ("b", 6, 1333)],
             sent.GroupBy(lease => lease.Worker).Select(all => (all.Key, all.Count(), all.First().Memory)));
     }
@@ -34,9 +40,9 @@ public sealed class SchedulerTests
     [Fact]
     public void A_free_thread_goes_to_the_job_that_has_the_fewest()
     {
-        Beat("a", threads: 4);
-        Offer("first", 100);
-        Offer("second", 100);
+        SendHeartbeat("a", threads: 4);
+        Schedule("first", 100);
+        Schedule("second", 100);
         foreach (Assignment lease in sent.ToList())
             Finish(lease, seconds: 1);
         Assert.Equal(["second", "second", "first", "first"], sent[4..].Select(lease => lease.Job).OrderDescending());
@@ -45,9 +51,9 @@ public sealed class SchedulerTests
     [Fact]
     public void A_job_keeps_within_its_own_threads_and_memory()
     {
-        Beat("a", threads: 4);
-        Beat("b", threads: 4);
-        Offer("job", 100, threads: 3, memory: 600);
+        SendHeartbeat("a", threads: 4);
+        SendHeartbeat("b", threads: 4);
+        Schedule("job", 100, threads: 3, memory: 600);
         Finish(sent[0], seconds: 0.01);
         Assert.Equal(3, scheduler.Leased);
         Assert.All(sent, lease => Assert.Equal(200, lease.Memory));
@@ -56,57 +62,57 @@ public sealed class SchedulerTests
     [Fact]
     public void A_piece_for_all_threads_has_a_worker_to_itself()
     {
-        Beat("a", threads: 2);
-        Beat("b", threads: 8);
-        Offer("job", 5, alone: true);
+        SendHeartbeat("a", threads: 2);
+        SendHeartbeat("b", threads: 8);
+        Schedule("job", 5, alone: true);
         Assert.Equal([("b", 8, Memory), ("a", 2, Memory)], sent.Select(lease => (lease.Worker, lease.Threads, lease.Memory)));
     }
 
     [Fact]
-    public void A_job_behind_long_pieces_runs_as_a_guest_and_waits_for_a_thread_if_that_is_too_little()
+    public void A_job_behind_long_pieces_oversubscribes_a_worker_and_waits_for_a_thread_if_that_is_too_little()
     {
-        Beat("a");
-        Offer("large", 100);
-        Offer("small", 2);
+        SendHeartbeat("a");
+        Schedule("large", 100);
+        Schedule("small", 2);
         scheduler.Tick(1);
         Finish(sent[1]);
         Assert.Equal([("small", true, Memory / 8), ("small", true, Memory / 8)],
-            sent[1..].Select(lease => (lease.Job, lease.Guest, lease.Memory)));
+            sent[1..].Select(lease => (lease.Job, lease.Oversubscribed, lease.Memory)));
 
         Answer(sent[2], new Outcome { Limit = "too little" });
         scheduler.Tick(1);
         Assert.Equal((3, 1), (sent.Count, ran.Count));
         Finish(sent[0], seconds: 100);
-        Assert.Equal(("small", false, Memory), (sent[3].Job, sent[3].Guest, sent[3].Memory));
+        Assert.Equal(("small", false, Memory), (sent[3].Job, sent[3].Oversubscribed, sent[3].Memory));
     }
 
     [Fact]
-    public void A_piece_sent_in_advance_is_taken_back_if_the_one_before_it_turns_out_long()
+    public void A_piece_sent_ahead_is_taken_back_if_the_one_before_it_turns_out_long()
     {
-        Beat("a");
-        Offer("job", 3);
+        SendHeartbeat("a");
+        Schedule("job", 3);
         Finish(sent[0], seconds: 0.01);
         Assert.Equal(3, sent.Count);
-        Beat("b");
+        SendHeartbeat("b");
         scheduler.Tick(2);
-        Standing standing = Beat("a", held: [new() { Lease = sent[1].Lease, Started = true }, new() { Lease = sent[2].Lease }]);
-        Assert.Equal([sent[2].Lease], standing.Dropped);
+        Standing reply = SendHeartbeat("a", held: [new() { Lease = sent[1].Lease, Started = true }, new() { Lease = sent[2].Lease }]);
+        Assert.Equal([sent[2].Lease], reply.Dropped);
         Assert.Equal("b", sent[3].Worker);
     }
 
     [Fact]
     public void A_lease_lasts_as_long_as_heartbeats_list_it()
     {
-        Beat("a");
-        Offer("job", 1);
+        SendHeartbeat("a");
+        Schedule("job", 1);
         for (int second = 0; second < 3600; second++)
         {
             scheduler.Tick(1);
-            Beat("a", held: [new() { Lease = sent[0].Lease, Started = true }]);
+            SendHeartbeat("a", held: [new() { Lease = sent[0].Lease, Started = true }]);
         }
         Assert.Single(sent);
         scheduler.Tick(4);
-        Beat("a");
+        SendHeartbeat("a");
         Finish(sent[0]);
         Assert.Equal((2, 0, 1), (sent.Count, ran.Count, scheduler.Retried));
     }
@@ -114,9 +120,9 @@ public sealed class SchedulerTests
     [Fact]
     public void A_leaving_worker_hands_its_pieces_back_without_any_time_passing()
     {
-        Beat("a");
-        Offer("job", 1);
-        Beat("b");
+        SendHeartbeat("a");
+        Schedule("job", 1);
+        SendHeartbeat("b");
         scheduler.Receive(new Hello { Worker = "a", Leaving = true });
         Assert.Equal(["a", "b"], sent.Select(lease => lease.Worker));
     }
@@ -124,8 +130,8 @@ public sealed class SchedulerTests
     [Fact]
     public void A_piece_that_keeps_throwing_fails_its_job()
     {
-        Beat("a");
-        Offer("job", 1);
+        SendHeartbeat("a");
+        Schedule("job", 1);
         for (int i = 0; i < sent.Count; i++)
             Answer(sent[i], new Outcome { Fault = "it broke" });
         Assert.Equal((3, 2), (sent.Count, scheduler.Retried));
@@ -135,10 +141,10 @@ public sealed class SchedulerTests
     [Fact]
     public void A_piece_that_keeps_losing_its_worker_fails_its_job()
     {
-        Offer("job", 1);
+        Schedule("job", 1);
         for (int life = 0; life < 20; life++)
         {
-            Beat($"worker {life}");
+            SendHeartbeat($"worker {life}");
             scheduler.RemoveWorker($"worker {life}");
         }
         Assert.Equal(Scheduler.MaxLosses, sent.Count);
@@ -148,9 +154,10 @@ public sealed class SchedulerTests
     [Fact]
     public void Withdrawing_a_round_recalls_its_leases_at_once()
     {
-        Beat("a", threads: 2);
-        Offer("job", 5);
+        SendHeartbeat("a", threads: 2);
+        Schedule("job", 5);
         scheduler.Receive(new WithdrawPieces("job"));
+        Assert.Equal(2, recalled.Count);
         Assert.Equal(sent.Select(lease => lease.Lease), recalled);
         Assert.Equal((0, 0), (scheduler.Leased, scheduler.Waiting));
     }
@@ -158,8 +165,8 @@ public sealed class SchedulerTests
     [Fact]
     public void Workers_wait_while_the_store_lags_behind_them()
     {
-        Beat("a");
-        Offer("job", 5000);
+        SendHeartbeat("a");
+        Schedule("job", 5000);
         for (int i = 0; i < sent.Count; i++)
             Finish(sent[i], seconds: 1);
         Assert.Equal(1000, sent.Count);
@@ -167,7 +174,7 @@ public sealed class SchedulerTests
         Assert.Equal(1001, sent.Count);
     }
 
-    private Standing Beat(string worker, int threads = 1, HeldLease[]? held = null) => scheduler.Receive(new Hello
+    private Standing SendHeartbeat(string worker, int threads = 1, HeldLease[]? held = null) => scheduler.Receive(new Hello
     {
         Worker = worker,
         SearchVersion = Search.Version,
@@ -177,10 +184,10 @@ public sealed class SchedulerTests
         Held = { held ?? [] },
     });
 
-    private void Offer(string job, int pieces, bool alone = false, int? threads = null, long? memory = null) =>
+    private void Schedule(string job, int pieces, bool alone = false, int? threads = null, long? memory = null) =>
         scheduler.Receive(new SchedulePieces(
-        job, new("search", ByteString.Empty, false, alone, threads, memory),
-        [.. Enumerable.Range(0, pieces).Select(id => new OpenPiece { Id = id, Piece = new() })]));
+            job, new("search", ByteString.Empty, Ordered: false, UsesAllThreads: alone, threads, memory),
+            [.. Enumerable.Range(0, pieces).Select(id => new OpenPiece { Id = id, Piece = new() })]));
 
     private void Finish(Assignment lease, double seconds = 0) => Answer(lease, new Outcome { Yield = new(), Seconds = seconds });
 

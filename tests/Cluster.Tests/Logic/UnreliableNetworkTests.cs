@@ -7,7 +7,8 @@ using Google.Protobuf;
 namespace Flowrel.Tests;
 
 /// <summary>
-/// The ledger, the scheduler and the workers' desks, joined by a seeded network that does its worst, without any actors.
+/// Runs a job's journal state, the scheduler and the workers' transfers without actors, over a simulated network that loses, repeats
+/// and delays messages. Workers are also lost and the coordinator restarts, all as a seed decides.
 /// </summary>
 public sealed class UnreliableNetworkTests
 {
@@ -19,7 +20,7 @@ public sealed class UnreliableNetworkTests
     {
         byte[] ballast = new byte[seed % 4 == 1 ? 300_000 : 0];
         new Random(seed).NextBytes(ballast);
-        FakeSearch toy = (seed % 4) switch
+        FakeSearch fake = (seed % 4) switch
         {
             0 => new(Depth: 4),
             1 => new(Depth: 3, Vectors: 5) { Ballast = ballast },
@@ -27,70 +28,81 @@ public sealed class UnreliableNetworkTests
             _ => new(Depth: 2, Vectors: 1, Padding: 120_000) { Alone = true },
         };
         long order = 0;
-        var round = new Round("toy", toy, [toy.Root], null, 0, 1);
-        Tally expected = new LocalDriver(1, 1L << 30, null, default).Run(round, rows => order = FakeSearch.Fold(order, rows)).Tally;
+        var round = new Round("fake", fake, [fake.Root], null, 0, 1);
+        Tally expected =
+            new LocalDriver(1, 1L << 30, null, default).Run(round, rows => order = FakeSearch.HashInOrder(order, rows)).Tally;
 
-        using var world = new World(new Random(seed), new PendingRound(0, round, toy.Vectors > 0, skips: false, new ReliabilityRequest()));
-        RoundRecord record = world.Run();
+        var pending = new PendingRound(0, round, ordered: fake.Vectors > 0, skips: false, new ReliabilityRequest());
+        using var simulation = new Simulation(new Random(seed), pending);
+        RoundRecord record = simulation.Run();
 
         var tally = Tally.FromBytes(record.Tally.ToByteArray());
         Assert.Equal(RoundState.Finished, record.State);
-        Assert.Equal(toy.Pieces, tally.Counts["pieces"]);
+        Assert.Equal(fake.Pieces, tally.Counts["pieces"]);
         Assert.Equal(expected["sum"].ToDouble(), tally["sum"].ToDouble());
-        Assert.Equal(order, record.Due.Aggregate(0L, (hash, piece) => FakeSearch.Fold(hash, VectorPacking.Unpack(world.Vectors[piece]))));
+        IEnumerable<VectorRows> delivered = record.Due.Select(piece => VectorPacking.Unpack(simulation.Vectors[piece]));
+        Assert.Equal(order, delivered.Aggregate(0L, FakeSearch.HashInOrder));
         Assert.Equal(1, record.Done, precision: 9);
     }
 
-    private sealed class World(Random random, PendingRound call) : IDisposable
+    private sealed class Simulation(Random random, PendingRound round) : IDisposable
     {
         private const string Job = "job";
-        private readonly PriorityQueue<Action, double> agenda = new();
-        private readonly Dictionary<string, Machine> machines = [];
+        private const int LiveWorkers = 3;
+        private const double TickSeconds = 0.5;
+
+        /// <summary>Akka's frame of 128,000 bytes, less room for its envelope.</summary>
+        private const int MaxMessageBytes = 127_000;
+
+        /// <summary>What is to happen, by its simulated time.</summary>
+        private readonly PriorityQueue<Action, double> events = new();
+        private readonly Dictionary<string, SimulatedWorker> workers = [];
         private readonly List<byte[]> journal = [];
         private byte[] snapshot = [];
-        private JobJournalState ledger = new();
+        private JobJournalState state = new();
         private Scheduler scheduler;
         private double now;
-        private int born;
 
         public Dictionary<long, PackedRows> Vectors { get; } = [];
 
         public RoundRecord Run()
         {
             Write(new JobEvent { Started = new() { SearchVersion = Search.Version } });
-            Write(new JobEvent { RoundBegan = call.Began });
+            Write(new JobEvent { RoundBegan = round.Began });
             Recover();
             Tick();
-            while (ledger.Rounds[0].State == RoundState.Open)
+            while (state.Rounds[0].State == RoundState.Open)
             {
                 Assert.True(now < 10_000, "The round does not end.");
-                agenda.TryDequeue(out Action next, out now);
+                events.TryDequeue(out Action next, out now);
                 next();
             }
-            return ledger.Rounds[0];
+            return state.Rounds[0];
         }
 
         public void Dispose()
         {
-            foreach (Machine machine in machines.Values)
-                machine.Runner.Dispose();
+            foreach (SimulatedWorker worker in workers.Values)
+                worker.Runner.Dispose();
         }
 
         /// <summary>
-        /// The coordinator starts afresh from its store, while all that was sent to or by its last life is still under way.
+        /// Restarts the coordinator from its store, while all that was sent to or by it before is still on its way.
         /// </summary>
         private void Recover()
         {
-            ledger = JobJournalState.From(JobSnapshot.Parser.ParseFrom(snapshot));
-            journal.ForEach(bytes => ledger.Apply(JobEvent.Parser.ParseFrom(bytes)));
+            state = JobJournalState.From(JobSnapshot.Parser.ParseFrom(snapshot));
+            journal.ForEach(bytes => state.Apply(JobEvent.Parser.ParseFrom(bytes)));
             Scheduler own = null;
-            scheduler = own = new(ToWorker, (_, news) => agenda.Enqueue(() => Record(own, news), now + (random.NextDouble() * 0.05)));
-            scheduler.Receive(new SchedulePieces(Job, call.Settings, [.. ledger.Waiting]));
+            own = new(ToWorker, (_, message) => events.Enqueue(() => Record(own, message), now + (random.NextDouble() * 0.05)));
+            scheduler = own;
+            scheduler.Receive(new SchedulePieces(Job, round.Settings, [.. state.Waiting]));
         }
 
-        private void Record(Scheduler from, object news)
+        /// <summary>Does the job actor's part, now and then with a repeated event or a crash.</summary>
+        private void Record(Scheduler from, object message)
         {
-            if (news is not PieceRan { Piece: var piece, Outcome: var outcome })
+            if (message is not PieceRan { Piece: var piece, Outcome: var outcome })
                 return;
             Assert.True(outcome.Yield is not null, outcome.Fault);
             var finished = new PieceFinished
@@ -102,21 +114,21 @@ public sealed class UnreliableNetworkTests
             };
             Vectors[piece] = outcome.Yield.Vectors;
             IReadOnlyList<OpenPiece> leftovers = Write(new JobEvent { PieceFinished = finished });
-            if (random.Next(10) == 0)
+            if (OneIn(10))
                 Assert.Empty(Write(new JobEvent { PieceFinished = finished }));
             if (from == scheduler)
                 scheduler.Receive(new PieceRecorded(Job, piece, leftovers));
-            if (from != scheduler || random.Next(25) == 0)
+            if (from != scheduler || OneIn(25))
                 Recover();
         }
 
-        private IReadOnlyList<OpenPiece> Write(JobEvent fact)
+        private IReadOnlyList<OpenPiece> Write(JobEvent jobEvent)
         {
-            journal.Add(fact.ToByteArray());
-            IReadOnlyList<OpenPiece> brought = ledger.Apply(fact);
-            if (random.Next(8) == 0)
+            journal.Add(jobEvent.ToByteArray());
+            IReadOnlyList<OpenPiece> brought = state.Apply(jobEvent);
+            if (OneIn(8))
             {
-                snapshot = ledger.Snapshot().ToByteArray();
+                snapshot = state.Snapshot().ToByteArray();
                 journal.Clear();
             }
             return brought;
@@ -125,36 +137,40 @@ public sealed class UnreliableNetworkTests
         private void Tick()
         {
             // The worker is taken for dead, but goes on with what it holds and delivers it.
-            if (random.Next(60) == 0 && machines.Values.FirstOrDefault(machine => machine.IsMember) is { } frozen)
+            if (OneIn(60) && workers.Values.FirstOrDefault(worker => worker.IsMember) is { } frozen)
             {
                 frozen.IsMember = false;
                 scheduler.RemoveWorker(frozen.Id);
             }
-            while (machines.Values.Count(machine => machine.IsMember) < 3)
+            while (workers.Values.Count(worker => worker.IsMember) < LiveWorkers)
             {
-                var machine = new Machine($"worker {born++}", this);
-                machines.Add(machine.Id, machine);
+                var worker = new SimulatedWorker($"worker {workers.Count}", this);
+                workers.Add(worker.Id, worker);
             }
-            scheduler.Tick(0.5);
-            foreach (Machine machine in machines.Values)
+            scheduler.Tick(TickSeconds);
+            foreach (SimulatedWorker worker in workers.Values)
             {
-                machine.Desk.Tick();
+                worker.Transfers.Tick();
                 var hello =
-                    new Hello { Worker = machine.Id, SearchVersion = Search.Version, Threads = 1, Memory = 1L << 30, Ready = true };
-                hello.Held.AddRange(machine.Runner.Held());
-                ToCoordinator(machine, hello);
+                    new Hello { Worker = worker.Id, SearchVersion = Search.Version, Threads = 1, Memory = 1L << 30, Ready = true };
+                hello.Held.AddRange(worker.Runner.Held());
+                ToCoordinator(worker, hello);
             }
-            agenda.Enqueue(Tick, now + 0.5);
+            events.Enqueue(Tick, now + TickSeconds);
         }
 
+        private bool OneIn(int chances) => random.Next(chances) == 0;
+
+        /// <summary>Loses a fifth of the messages and repeats a fifth. One copy in ten is delayed by up to ten seconds.</summary>
         private void Send(IMessage message, Action arrive)
         {
-            Assert.InRange(message.CalculateSize(), 0, 127_000);
-            for (int copies = random.Next(10) switch { 0 or 1 => 0, 2 or 3 => 2, _ => 1 }; copies > 0; copies--)
-                agenda.Enqueue(arrive, now + (random.NextDouble() * (random.Next(10) == 0 ? 10 : 0.1)));
+            Assert.InRange(message.CalculateSize(), 0, MaxMessageBytes);
+            int copies = random.Next(10) switch { 0 or 1 => 0, 2 or 3 => 2, _ => 1 };
+            for (int copy = 0; copy < copies; copy++)
+                events.Enqueue(arrive, now + (random.NextDouble() * (OneIn(10) ? 10 : 0.1)));
         }
 
-        private void ToCoordinator(Machine from, IMessage message) => Send(message, () =>
+        private void ToCoordinator(SimulatedWorker from, IMessage message) => Send(message, () =>
         {
             IMessage? reply = message switch
             {
@@ -168,32 +184,37 @@ public sealed class UnreliableNetworkTests
 
         private void ToWorker(string id, IMessage message) => Send(message, () =>
         {
-            Machine machine = machines[id];
+            SimulatedWorker worker = workers[id];
             if (message is Assignment assignment)
-                machine.Desk.Assign(assignment);
+                worker.Transfers.Assign(assignment);
             else if (message is Chunk chunk)
-                machine.Desk.Receive(chunk);
+                worker.Transfers.Receive(chunk);
             else if (message is Receipt receipt)
-                machine.Desk.Receive(receipt);
+                worker.Transfers.Receive(receipt);
             else
-                ((Standing)message).Dropped.ToList().ForEach(machine.Runner.Release);
-            Assert.True(SpinWait.SpinUntil(() => machine.Runner.IsIdle, TimeSpan.FromMinutes(1)));
-            foreach ((long lease, ByteString outcome) in machine.Ran.OrderBy(ran => ran.Lease))
-                agenda.Enqueue(() => machine.Desk.Finished(lease, outcome), now + random.NextDouble());
-            machine.Ran.Clear();
+                ((Standing)message).Dropped.ToList().ForEach(worker.Runner.Release);
+            // Pieces run on real threads. Waiting for them here keeps the simulation deterministic.
+            Assert.True(SpinWait.SpinUntil(() => worker.Runner.IsIdle, TimeSpan.FromMinutes(1)));
+            foreach ((long lease, ByteString outcome) in worker.Ran.OrderBy(ran => ran.Lease))
+                events.Enqueue(() => worker.Transfers.Finished(lease, outcome), now + random.NextDouble());
+            worker.Ran.Clear();
         });
 
-        private sealed class Machine
+        private sealed class SimulatedWorker
         {
-            public Machine(string id, World world) =>
-                (Id, Desk) = (id, new(
-                    Runner, FakeSearch.Decode, message => world.ToCoordinator(this, message), (lease, bytes) => Ran.Add((lease, bytes))));
+            public SimulatedWorker(string id, Simulation simulation)
+            {
+                Id = id;
+                Transfers = new(
+                    Runner, FakeSearch.Decode, send: message => simulation.ToCoordinator(this, message),
+                    finished: (lease, outcome) => Ran.Add((lease, outcome)));
+            }
 
             public string Id { get; }
 
             public PieceRunner Runner { get; } = new(1);
 
-            public PieceTransfers Desk { get; }
+            public PieceTransfers Transfers { get; }
 
             public System.Collections.Concurrent.ConcurrentBag<(long Lease, ByteString Outcome)> Ran { get; } = [];
 

@@ -1,24 +1,9 @@
+using System.Diagnostics;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Flowrel.Coordinator;
 
 namespace Flowrel.Tests;
-
-/// <summary>A whole cluster in one process, whose options all come from the environment.</summary>
-public sealed class OneProcessCluster : IDisposable
-{
-    public OneProcessCluster() => Cluster.AwaitReady(Node = Cluster.Start(
-        ["coordinator"],
-        ("FLOWREL_WITH_WORKER", "true"), ("FLOWREL_LISTEN", $"127.0.0.1:{Cluster.NodePort}"),
-        ("FLOWREL_HTTP", $"127.0.0.1:{Cluster.HttpPort}"),
-        ("FLOWREL_STORE", Cluster.Store), ("FLOWREL_THREADS", "1"), ("FLOWREL_LOG_FORMAT", "json")));
-
-    internal ProcessCluster Cluster { get; } = new();
-
-    internal NodeProcess Node { get; }
-
-    public void Dispose() => Cluster.Dispose();
-}
 
 public sealed partial class CommandLineTests(OneProcessCluster shared) : IClassFixture<OneProcessCluster>
 {
@@ -33,20 +18,20 @@ public sealed partial class CommandLineTests(OneProcessCluster shared) : IClassF
     public void An_analysis_prints_what_it_prints_locally_whether_it_waits_or_detaches(params string[] analysis)
     {
         analysis = [.. analysis, "--time", "3600"];
-        string expected = Timeless(FlowrelProcess.Run(analysis));
-        Assert.Equal(expected, Timeless(cluster.Flowrel(analysis)));
+        string expected = WithoutTimes(FlowrelProcess.Run(analysis));
+        Assert.Equal(expected, WithoutTimes(cluster.Flowrel(analysis)));
 
         string printed = cluster.Flowrel([.. analysis, "--detach"]).Output.Trim();
         string id = analysis.Contains("--json") ? JsonElement.Parse(printed).GetProperty("id").GetString() : printed;
         cluster.End(id);
-        Assert.Equal(expected, Timeless(cluster.Flowrel(["job", "result", id, .. analysis.Intersect(["--json", "--verbose"])])));
+        Assert.Equal(expected, WithoutTimes(cluster.Flowrel(["job", "result", id, .. analysis.Intersect(["--json", "--verbose"])])));
     }
 
     [Fact]
     public void A_table_of_far_too_many_vectors_only_counts_them_and_a_nameless_network_goes_by_its_file()
     {
         string[] analysis = ["paths", cluster.Save(Grids.Make(4, 12) with { Name = null }), "--demand", "2"];
-        Assert.Equal(Timeless(FlowrelProcess.Run(analysis)), Timeless(cluster.Flowrel(analysis)));
+        Assert.Equal(WithoutTimes(FlowrelProcess.Run(analysis)), WithoutTimes(cluster.Flowrel(analysis)));
         Assert.Equal(Path.GetFileName(analysis[1]), cluster.Client.List(default).Jobs[^1].Name);
     }
 
@@ -70,12 +55,13 @@ public sealed partial class CommandLineTests(OneProcessCluster shared) : IClassF
         Assert.Equal((id, "done", 1), (status.GetProperty("id").GetString(), status.GetProperty("state").GetString(),
             status.GetProperty("progress").GetDouble()));
         Assert.Matches($"{id} +done +100% +paths", cluster.Flowrel("job", "list").Output);
-        (string printed, string written) = (Timeless(FlowrelProcess.Run("paths", Bridge, "--output", csv)), File.ReadAllText(csv));
+        string printed = WithoutTimes(FlowrelProcess.Run("paths", Bridge, "--output", csv));
+        string written = File.ReadAllText(csv);
         File.Delete(csv);
-        Assert.Equal((printed, written), (Timeless(cluster.Flowrel("job", "result", id, "--output", csv)), File.ReadAllText(csv)));
+        Assert.Equal((printed, written), (WithoutTimes(cluster.Flowrel("job", "result", id, "--output", csv)), File.ReadAllText(csv)));
         Assert.Equal(written, cluster.Flowrel("job", "result", id, "--output", "-").Output);
         Assert.Equal(0, cluster.Flowrel("job", "result", id, "--output", $"{csv}.json").Status);
-        Assert.Equal(Timeless(FlowrelProcess.Run("paths", Bridge, "--json")), Time().Replace(File.ReadAllText($"{csv}.json"), ""));
+        Assert.Equal(WithoutTimes(FlowrelProcess.Run("paths", Bridge, "--json")), Time().Replace(File.ReadAllText($"{csv}.json"), ""));
 
         cluster.AwaitMembers(members => members.Members is [{ Pieces: > 0 }]);
         JsonElement member = cluster.Flowrel("cluster", "show", "--json").Json.GetProperty("members")[0];
@@ -94,14 +80,16 @@ public sealed partial class CommandLineTests(OneProcessCluster shared) : IClassF
     [InlineData(0, "done", "bounds", "--gap", "0")]
     public void Stopping_a_waiting_client_does_what_it_does_locally(int exit, string state, params string[] analysis)
     {
-        string name = Guid.NewGuid().ToString(), file = cluster.Save(Grids.Make(6, 6) with { Name = name });
+        using var gated = new ProcessCluster();
+        _ = new GatedWorker(gated, allowed: 20);
+        gated.StartCoordinator();
+        string file = gated.Save(Grids.Make(6, 6));
         NodeProcess client =
-            cluster.Start([.. analysis, file, "-d", "3", "-m", "ssd", "--time", "3600", "--json"], ("FLOWREL_CLUSTER", cluster.Url));
-        string id = Expect.Eventually(
-            () => cluster.Client.List(default).Jobs.FirstOrDefault(job => job.Name == name), job => job?.Pieces > 5).Id;
+            gated.Start([.. analysis, file, "-d", "3", "-m", "ssd", "--time", "3600", "--json"], ("FLOWREL_CLUSTER", gated.Url));
+        string id = Expect.Eventually(() => gated.Client.List(default).Jobs.SingleOrDefault(), job => job?.Pieces > 5, () => gated.Log).Id;
         Assert.True(exit == client.Signal("TERM").AwaitExit(), client.Log);
-        Assert.Equal(state, cluster.End(id).State.Name());
-        Assert.Equal(exit, cluster.Flowrel("job", "result", id).Status);
+        Assert.Equal(state, gated.End(id).State.Name());
+        Assert.Equal(exit, gated.Flowrel("job", "result", id).Status);
     }
 
     [Fact]
@@ -117,7 +105,8 @@ public sealed partial class CommandLineTests(OneProcessCluster shared) : IClassF
     public void A_worker_takes_the_limits_that_its_runtime_is_given_and_answers_probes()
     {
         using var own = new ProcessCluster();
-        (int probes, int port) = (ClusterRig.FreePort(), ClusterRig.FreePort());
+        int probes = ClusterRig.FreePort();
+        int port = ClusterRig.FreePort();
         // These are the two values that the runtime derives from a container's limits.
         own.Start(
             ["worker", "--join", $"127.0.0.1:{own.NodePort}", "--probes", $"127.0.0.1:{probes}", "--listen", $"127.0.0.1:{port}",
@@ -154,15 +143,16 @@ public sealed partial class CommandLineTests(OneProcessCluster shared) : IClassF
     public void A_local_analysis_loads_none_of_the_cluster()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "It reads /proc.");
-        NodeProcess local = cluster.Start(["reliability", cluster.Save(Grids.Make(6, 6)), "-d", "3", "-m", "ssd"]);
-        Expect.Eventually(() => local.Process.TotalProcessorTime > TimeSpan.FromSeconds(2));
-        string[] files = [.. File.ReadLines($"/proc/{local.Process.Id}/maps").Select(line => line.Split('/')[^1])];
+        // The result of a thousand levels is more than a pipe holds, so the process lives on for as long as it is left unread.
+        using Process local = Process.Start(FlowrelProcess.StartInfo("reliability", Bridge, "-d", "1..1000", "-m", "ssd", "--json"));
+        Assert.Equal('{', local.StandardOutput.Read());
+        string[] files = [.. File.ReadLines($"/proc/{local.Id}/maps").Select(line => line.Split('/')[^1])];
         local.Kill();
         Assert.Contains("Flowrel.Algorithms.dll", files);
         Assert.DoesNotContain(files, name => ClusterLibrary().IsMatch(name));
     }
 
-    private static string Timeless(FlowrelProcess run)
+    private static string WithoutTimes(FlowrelProcess run)
     {
         Assert.True(run.Status == 0, run.Errors);
         return Time().Replace(run.Output, "");

@@ -3,12 +3,12 @@ using Flowrel.Coordinator;
 
 namespace Flowrel.Tests;
 
-/// <summary>Real processes, killed and frozen. A <see cref="GatedWorker"/> makes each fault find its job begun and unfinished.</summary>
+/// <summary>Real processes are killed and frozen. A <see cref="GatedWorker"/> keeps the job begun and unfinished meanwhile.</summary>
 public sealed class FaultTests
 {
     private static readonly Network Grid = Grids.Make(3, 5);
-    private static readonly ReliabilityRequest Search = new() { Demands = [3], Method = "ssd" };
-    private static readonly Lazy<Result> Exact = new(() => Expect.Local(Grid, Search));
+    private static readonly ReliabilityRequest Decomposition = new() { Demands = [3], Method = "ssd" };
+    private static readonly Lazy<Result> Exact = new(() => Expect.Local(Grid, Decomposition));
 
     [SkippableTheory]
     [InlineData("sqlite")]
@@ -21,12 +21,12 @@ public sealed class FaultTests
         List<GatedWorker> alive = [new(cluster, allowed: 2), new(cluster, allowed: 2)];
         cluster.StartCoordinator();
         cluster.AwaitWorkers(2);
-        string job = cluster.Submit(Grid, Search);
+        string job = cluster.Submit(Grid, Decomposition);
 
         while (alive.Count > 0)
         {
             GatedWorker busy =
-                Expect.Eventually(() => alive.Find(worker => worker.Holds > 0), found => found is not null, () => cluster.Log);
+                Expect.Eventually(() => alive.Find(worker => worker.BlockedCount > 0), found => found is not null, () => cluster.Log);
             busy.Node.Kill();
             alive.Remove(busy);
         }
@@ -42,12 +42,12 @@ public sealed class FaultTests
         using var cluster = new ProcessCluster { Patience = "4" };
         var frozen = new GatedWorker(cluster, allowed: 2);
         cluster.StartCoordinator();
-        string job = cluster.Submit(Grid, Search);
-        Expect.Eventually(() => frozen.Holds > 0, () => cluster.Log);
+        string job = cluster.Submit(Grid, Decomposition);
+        Expect.Eventually(() => frozen.BlockedCount > 0, () => cluster.Log);
         frozen.Node.Signal("STOP");
         var replacement = new GatedWorker(cluster, allowed: 2);
         cluster.AwaitLog("is taken for dead");
-        Expect.Eventually(() => replacement.Holds > 0, () => cluster.Log);
+        Expect.Eventually(() => replacement.BlockedCount > 0, () => cluster.Log);
 
         // It finishes the piece that it held, answers late, and joins again as a new worker.
         frozen.Allow();
@@ -62,22 +62,27 @@ public sealed class FaultTests
     {
         // With an hour's patience, only the worker's own word can free its pieces.
         using var cluster = new ProcessCluster { Patience = "3600" };
-        NodeProcess first = cluster.StartWorker(), coordinator = cluster.StartCoordinator();
-        string endless = cluster.Submit(Grids.Make(6, 6), Search);
-        cluster.Await(endless, status => status.Pieces > 0);
+        var first = new GatedWorker(cluster, allowed: 2);
+        NodeProcess coordinator = cluster.StartCoordinator();
+        string job = cluster.Submit(Grid, Decomposition);
+        Expect.Eventually(() => first.BlockedCount > 0, () => cluster.Log);
         NodeProcess second = cluster.StartWorker();
         cluster.AwaitMembers(members => members.Members.Count(member => member.Pieces > 0) == 2);
+        Assert.False(cluster.Status(job).HasEnded);
 
-        string job = cluster.Submit(Grid, Search);
-        Assert.Equal(0, first.Signal("TERM").AwaitExit());
-        Assert.Contains("Handed its pieces back", first.Log, StringComparison.Ordinal);
-        cluster.AwaitMembers(members => members.Members.Count == 2);
+        // The job cannot finish without the piece that is blocked at the first worker.
+        foreach (NodeProcess worker in (NodeProcess[])[second, first.Node])
+        {
+            Assert.Equal(0, worker.Signal("TERM").AwaitExit());
+            Assert.Contains("Handed its pieces back", worker.Log, StringComparison.Ordinal);
+        }
+        cluster.AwaitMembers(members => members.Members.Count == 1);
         Assert.NotEqual(0, cluster.Metric("flowrel_pieces_retried_total"));
-        cluster.Client.Order(endless, "cancel", default);
+        NodeProcess third = cluster.StartWorker();
         Expect.Same(Exact.Value, cluster.Result(job));
         Assert.DoesNotContain("warn", coordinator.Log, StringComparison.Ordinal);
         Assert.Equal(0, coordinator.Signal("TERM").AwaitExit());
-        Assert.Equal(0, second.Signal("TERM").AwaitExit());
+        Assert.Equal(0, third.Signal("TERM").AwaitExit());
     }
 
     [SkippableTheory]
@@ -90,16 +95,17 @@ public sealed class FaultTests
         cluster.Store = postgres?.Url ?? cluster.Store;
         var worker = new GatedWorker(cluster, allowed: 2);
         NodeProcess coordinator = cluster.StartCoordinator();
-        string job = cluster.Submit(Grid, Search), csv = cluster.Folder.PathTo("there.csv");
+        string job = cluster.Submit(Grid, Decomposition), csv = cluster.Folder.PathTo("there.csv");
         string[] listing = ["paths", cluster.Save(Grids.Make(5, 5)), "--demand", "1,2", "--output"];
         NodeProcess client = cluster.Start([.. listing, csv, "--cluster", cluster.Url]);
         Expect.Eventually(() => cluster.Client.List(default).Jobs.Count == 2);
 
         ConcurrentBag<string> accepted = [];
-        for (int life = 0, holds = 0; life < 2; life++)
+        int blockedBefore = 0;
+        for (int restarts = 0; restarts < 2; restarts++)
         {
             // Once the worker holds a piece of each job, a few more pieces and some submissions get under way for the kill.
-            Expect.Eventually(() => worker.Holds >= holds + 2, () => cluster.Log);
+            Expect.Eventually(() => worker.BlockedCount >= blockedBefore + 2, () => cluster.Log);
             int before = accepted.Count;
             worker.Allow(2);
             Task submitting = Task.Run(() => SubmitUntilRefused(cluster, accepted));
@@ -107,7 +113,7 @@ public sealed class FaultTests
             long recorded = cluster.Status(job).Pieces;
             coordinator.Kill();
             await submitting;
-            holds = worker.Holds;
+            blockedBefore = worker.BlockedCount;
 
             coordinator = cluster.StartCoordinator();
             Assert.InRange(cluster.Await(job, status => status.State != JobState.Queued).Pieces, recorded, long.MaxValue);

@@ -16,7 +16,7 @@ public sealed class SameBitsTests
         cluster.Store = postgres?.Url ?? cluster.Store;
         List<NodeProcess> workers = [cluster.StartWorker()];
         cluster.StartCoordinator();
-        (Network Network, Request Request, Result Local)[] jobs = Answers.Value;
+        (Network Network, Request Request, Result Local)[] jobs = JobsWithLocalResults.Value;
 
         foreach (int size in sizes)
         {
@@ -36,12 +36,12 @@ public sealed class SameBitsTests
         }
     }
 
-    private static Lazy<(Network, Request, Result)[]> Answers { get; } =
+    private static Lazy<(Network, Request, Result)[]> JobsWithLocalResults { get; } =
         new(() => [.. from job in Jobs()
                       let request = job.Request with { Time = 3600 }
                       select (job.Network, request, Expect.Local(job.Network, request))]);
 
-    /// <summary>The methods come from their tables, so that a new one joins unasked.</summary>
+    /// <summary>A job for every method. They come from the method tables, so that a new method is tested without a change here.</summary>
     private static IEnumerable<(Network Network, Request Request)> Jobs()
     {
         Network grid = Grids.Make(3, 4), nine = Cases.Load("nine-edges");

@@ -98,7 +98,7 @@ public sealed class SecurityTests
         Assert.Contains(advice, run.Errors, StringComparison.Ordinal);
     }
 
-    private static bool IsClosedOnAClientWithoutACertificate(int port, TestCertificates authority)
+    private static bool IsClosedOnAClientWithoutACertificate(int port, TestCertificates certificates)
     {
         using var socket = new TcpClient(AddressFamily.InterNetwork) { ReceiveTimeout = 60_000 };
         socket.Connect(IPAddress.Loopback, port);
@@ -108,7 +108,7 @@ public sealed class SecurityTests
             tls.AuthenticateAsClient(new SslClientAuthenticationOptions
             {
                 TargetHost = "127.0.0.1",
-                CertificateChainPolicy = NodeCertificate.Trusting(NodeCertificate.ReadAll(authority.Ca, "")),
+                CertificateChainPolicy = NodeCertificate.Trusting(NodeCertificate.ReadAll(certificates.Ca, "")),
             });
             return tls.ReadByte() < 0;
         }

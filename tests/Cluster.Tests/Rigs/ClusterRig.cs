@@ -8,6 +8,7 @@ namespace Flowrel.Tests;
 /// <summary>A cluster on loopback, as a client sees it.</summary>
 internal abstract class ClusterRig : IDisposable
 {
+    /// <summary>Each test process has its own range of ports, so that two that run at once seldom try the same.</summary>
     private static int lastPort = 20_000 + (Environment.ProcessId % 100 * 100);
 
     protected ClusterRig()
@@ -58,14 +59,16 @@ internal abstract class ClusterRig : IDisposable
     public string Submit(Network network, Request? request = null) =>
         Client.Submit(network, request ?? new ReliabilityRequest(), Guid.NewGuid().ToString(), default).Id;
 
-    public string Submit(FakeSearch toy) => Submit(toy.Network, toy.Lists ? new PathsRequest() : null);
+    public string Submit(FakeSearch fake) => Submit(fake.Network, fake.Lists ? new PathsRequest() : null);
 
     public JobStatus Status(string job) => Client.Status(job, default);
 
     public JobStatus Await(string job, Func<JobStatus, bool> holds) => Expect.Eventually(() => Status(job), holds, () => Log);
 
+    /// <summary>Waits for a job to end.</summary>
     public JobStatus End(string job) => Await(job, status => status.HasEnded);
 
+    /// <summary>Waits for a job to end, and fetches its result.</summary>
     public Result Result(string job) => JobResults.Fetch(Client, End(job), json: true, null, default);
 
     public ClusterStatus AwaitMembers(Func<ClusterStatus, bool> holds) => Expect.Eventually(() => Members, holds, () => Log);
@@ -80,6 +83,7 @@ internal abstract class ClusterRig : IDisposable
         return response.StatusCode;
     }
 
+    /// <summary>The value of one line of /metrics, named with any labels that it has.</summary>
     public double Metric(string name) => double.Parse(
         Http.GetStringAsync("metrics").Result.Split('\n')
             .Single(line => line.StartsWith($"{name} ", StringComparison.Ordinal))[name.Length..],

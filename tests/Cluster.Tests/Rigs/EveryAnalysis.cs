@@ -2,6 +2,7 @@ using Flowrel.Formats;
 
 namespace Flowrel.Tests;
 
+/// <summary>Jobs that cover every type of request.</summary>
 internal static class EveryAnalysis
 {
     /// <summary>A quick job of each kind, with every field of its request set that can be, and far more time than it needs.</summary>

@@ -7,18 +7,21 @@ using Microsoft.Extensions.Logging;
 
 namespace Flowrel.Tests;
 
-/// <summary>Real nodes that talk over TCP but live in the test's process, so that they can run toys.</summary>
+/// <summary>Real nodes that talk over TCP but live in the test's process, so that they can run fake searches.</summary>
 internal sealed class InProcessCluster : ClusterRig, ILogger
 {
+    /// <summary>The patience is long, so that a machine under load takes no node for dead.</summary>
     private static readonly NodeSettings Patient = new() { Patience = TimeSpan.FromSeconds(120) };
+
     private readonly ConcurrentQueue<string> log = [];
-    private readonly List<Running> workers = [];
-    private Running? coordinator;
+    private readonly List<RunningNode> workers = [];
+    private RunningNode? coordinator;
 
     public JobService Jobs { get; private set; }
 
     public override string Log => string.Join('\n', log);
 
+    /// <summary>Starts the coordinator, and waits until it takes jobs. It throws if the coordinator does.</summary>
     public InProcessCluster Start(Func<CoordinatorSettings, CoordinatorSettings>? adjust = null)
     {
         var settings = new CoordinatorSettings
@@ -44,13 +47,13 @@ internal sealed class InProcessCluster : ClusterRig, ILogger
         return this;
     }
 
-    public InProcessCluster AddWorker(int threads = 1, PieceGate? turnstile = null, int version = Search.Version)
+    public InProcessCluster AddWorker(int threads = 1, PieceGate? gate = null, int version = Search.Version)
     {
         var settings = new WorkerSettings
         {
             Threads = threads,
             Memory = (long)threads << 30,
-            Decode = turnstile is null ? FakeSearch.Decode : turnstile.Decode,
+            Decode = gate is null ? FakeSearch.Decode : gate.Decode,
             SearchVersion = version,
         };
         AddWorker(new WorkerNode(new("127.0.0.1", NodePort), Patient, settings, this));
@@ -89,11 +92,12 @@ internal sealed class InProcessCluster : ClusterRig, ILogger
         LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
         log.Enqueue($"{logLevel}: {formatter(state, exception)} {exception}");
 
-    private sealed class Running : IDisposable
+    /// <summary>A node on a thread of its own. Disposing stops it and waits for it.</summary>
+    private sealed class RunningNode : IDisposable
     {
         private readonly CancellationTokenSource stop = new();
 
-        public Running(Action<CancellationToken> run) =>
+        public RunningNode(Action<CancellationToken> run) =>
             Task = Task.Factory.StartNew(() => run(stop.Token), TaskCreationOptions.LongRunning);
 
         public Task Task { get; }

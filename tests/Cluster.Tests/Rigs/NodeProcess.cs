@@ -22,7 +22,8 @@ internal sealed class NodeProcess : IDisposable
 
     public string Log => string.Join('\n', log);
 
-    /// <param name="name">Such as TERM or STOP.</param>
+    /// <summary>Sends the process a signal.</summary>
+    /// <param name="name">The signal, such as TERM or STOP.</param>
     public NodeProcess Signal(string name)
     {
         using Process kill = Process.Start("/bin/sh", ["-c", $"kill -{name} {Process.Id}"]);

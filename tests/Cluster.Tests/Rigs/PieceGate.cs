@@ -5,28 +5,48 @@ using Flowrel.Execution;
 namespace Flowrel.Tests;
 
 /// <summary>
-/// Lets a worker run only so many pieces of each search, and holds the next. So a job stays unfinished for as long as a test needs,
-/// however fast the machine is. A piece may be taken back after it has passed, so fewer than those may be recorded.
+/// Lets a worker run only so many pieces of each search, and blocks the next. So a job stays unfinished for as long as a test needs,
+/// however fast the machine or the method is. A piece may be taken back after it has passed the gate, so fewer may be recorded.
 /// </summary>
 internal sealed class PieceGate(int allowed = int.MaxValue)
 {
+    /// <summary>How soon a blocked piece notices that more are allowed.</summary>
+    private const int PollMilliseconds = 50;
+
+    /// <summary>How many pieces have passed, by the hash of their search.</summary>
     private readonly Dictionary<string, int> admitted = [];
 
+    /// <summary>A name for each piece that has finished. A piece that ran twice is here twice.</summary>
     public ConcurrentBag<string> Finished { get; } = [];
 
-    /// <summary>Called whenever a piece begins to wait.</summary>
-    public Action? Holding { get; init; }
+    /// <summary>Called whenever a piece is blocked.</summary>
+    public Action? OnBlocked { get; init; }
 
+    /// <summary>Lets so many more pieces of each search pass, or by default all.</summary>
     public void Allow(int more = int.MaxValue)
     {
         lock (admitted)
             allowed = int.CreateSaturating((long)allowed + more);
     }
 
+    /// <summary>A worker's decoder, whose searches all go through this gate.</summary>
     public Search Decode(ReadOnlyMemory<byte> bytes) =>
-        new Watched(FakeSearch.Decode(bytes), Convert.ToHexString(SHA256.HashData(bytes.Span)), this);
+        new GatedSearch(FakeSearch.Decode(bytes), Convert.ToHexString(SHA256.HashData(bytes.Span)), this);
 
-    private bool Admits(string search)
+    private void WaitForTurn(string search, CancellationToken cancellation)
+    {
+        if (TryAdmit(search))
+            return;
+        OnBlocked?.Invoke();
+        do
+        {
+            cancellation.WaitHandle.WaitOne(PollMilliseconds);
+            cancellation.ThrowIfCancellationRequested();
+        }
+        while (!TryAdmit(search));
+    }
+
+    private bool TryAdmit(string search)
     {
         lock (admitted)
         {
@@ -36,18 +56,13 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
         }
     }
 
-    private sealed record Watched(Search Inner, string Key, PieceGate Turnstile) : Search
+    private sealed record GatedSearch(Search Inner, string Key, PieceGate Gate) : Search
     {
         public override PieceOutcome Run(Piece piece, PieceContext context)
         {
-            for (Action? tell = Turnstile.Holding; !Turnstile.Admits(Key); tell = null)
-            {
-                tell?.Invoke();
-                context.Cancellation.WaitHandle.WaitOne(50);
-                context.Cancellation.ThrowIfCancellationRequested();
-            }
+            Gate.WaitForTurn(Key, context.Cancellation);
             PieceOutcome outcome = Inner.Run(piece, context);
-            Turnstile.Finished.Add($"{Key} {Convert.ToHexString(piece.Data)}");
+            Gate.Finished.Add($"{Key} {Convert.ToHexString(piece.Data)}");
             return outcome;
         }
     }

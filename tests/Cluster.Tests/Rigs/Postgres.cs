@@ -24,17 +24,18 @@ internal sealed class Postgres : IDisposable
         _ = Task.Run(Relay);
     }
 
+    /// <summary>It holds a slash, so that it must be escaped in a URL.</summary>
     public string Password { get; } = $"secret/{Guid.NewGuid():N}";
 
-    /// <summary>Without the password.</summary>
+    /// <summary>The database's URL without the password.</summary>
     public string Address => $"postgres://{name}@{relay.LocalEndpoint}/{name}";
 
     public string Url => Address.Replace("@", $":{Uri.EscapeDataString(Password)}@", StringComparison.Ordinal);
 
-    /// <summary>Null for SQLite, so that one theory covers both.</summary>
+    /// <summary>A new database if the store is "postgres", and otherwise null, so that one theory covers both stores.</summary>
     public static Postgres? For(string store) => store == "postgres" ? new() : null;
 
-    /// <summary>Breaks every connection and refuses new ones, or ends that.</summary>
+    /// <summary>With true, breaks every connection and refuses new ones. With false, accepts them again.</summary>
     public void SetAway(bool value)
     {
         away = value;
@@ -59,18 +60,19 @@ internal sealed class Postgres : IDisposable
     private async Task Relay()
     {
         while (true)
-            _ = Carry(await relay.AcceptTcpClientAsync());
+            _ = Forward(await relay.AcceptTcpClientAsync());
     }
 
-    private async Task Carry(TcpClient client)
+    private async Task Forward(TcpClient client)
     {
-        using TcpClient inner = client, outer = new() { NoDelay = true };
-        inner.NoDelay = true;
-        connections.Add(inner);
+        using TcpClient fromClient = client, toServer = new() { NoDelay = true };
+        fromClient.NoDelay = true;
+        connections.Add(fromClient);
         if (away)
             return;
         var server = new Uri(Server);
-        await outer.ConnectAsync(server.Host, server.Port > 0 ? server.Port : 5432);
-        await Task.WhenAny(inner.GetStream().CopyToAsync(outer.GetStream()), outer.GetStream().CopyToAsync(inner.GetStream()));
+        await toServer.ConnectAsync(server.Host, server.Port > 0 ? server.Port : 5432);
+        await Task.WhenAny(
+            fromClient.GetStream().CopyToAsync(toServer.GetStream()), toServer.GetStream().CopyToAsync(fromClient.GetStream()));
     }
 }

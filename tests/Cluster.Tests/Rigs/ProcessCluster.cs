@@ -4,14 +4,14 @@ using Flowrel.Formats;
 
 namespace Flowrel.Tests;
 
-/// <summary>The real program's processes.</summary>
+/// <summary>A cluster whose nodes are processes of the real program.</summary>
 internal sealed class ProcessCluster : ClusterRig
 {
     private readonly List<NodeProcess> nodes = [];
 
     /// <summary>
-    /// Long, so that a machine under load takes nobody for dead. Tests of dying set a short one, and must pass also
-    /// if it runs out for a node that is only slow.
+    /// The nodes' --patience. It is long, so that a machine under load takes no node for dead. Tests that kill nodes set a short one,
+    /// and must also pass if it runs out for a node that is only slow.
     /// </summary>
     public string Patience { get; init; } = "120";
 
@@ -54,6 +54,7 @@ internal sealed class ProcessCluster : ClusterRig
     /// <summary>Runs the program as this cluster's client.</summary>
     public FlowrelProcess Flowrel(params string[] arguments) => FlowrelProcess.Run([.. arguments, "--cluster", Url]);
 
+    /// <summary>Writes a network to a new file, and returns its path.</summary>
     public string Save(Network network)
     {
         string path = Folder.PathTo($"{Guid.NewGuid():N}.json");

@@ -7,6 +7,7 @@ namespace Flowrel.Tests;
 /// <summary>A certificate authority made for one test, and a certificate that it signed for 127.0.0.1, as PEM files.</summary>
 internal sealed record TestCertificates(string Ca, string Cert, string Key)
 {
+    /// <summary>The command-line options that give them to a node.</summary>
     public string[] Options => ["--tls-ca", Ca, "--tls-cert", Cert, "--tls-key", Key];
 
     public static TestCertificates Make(ScratchFolder folder, string name)

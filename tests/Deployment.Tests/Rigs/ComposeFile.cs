@@ -28,14 +28,14 @@ internal sealed class ComposeFile
 
         public string[] Ports { get; init; } = [];
 
-        public Check Healthcheck { get; init; }
+        public HealthCheck Healthcheck { get; init; }
 
         public Container Container => new(
             [.. Entrypoint, .. Command], Environment,
             Volumes.Select(volume => volume.Split(':')).ToDictionary(parts => parts[1], parts => parts[0]));
     }
 
-    internal sealed class Check
+    internal sealed class HealthCheck
     {
         public string[] Test { get; init; }
     }

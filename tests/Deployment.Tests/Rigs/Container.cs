@@ -12,7 +12,7 @@ internal sealed record Container(string[] Command, Dictionary<string, string> Va
         return (Mounts[path[..path.LastIndexOf('/')]], Path.GetFileName(path));
     }
 
-    /// <summary>Checks what a run on loopback cannot: there the store is the test's own, and a node needs no TLS.</summary>
+    /// <summary>Checks the settings that a run on loopback does not use, since it has the test's own store and needs no TLS.</summary>
     /// <param name="database">PostgreSQL's HOST:PORT.</param>
     public static void CheckWiring(Container coordinator, Container worker, Container postgres, string database)
     {

@@ -17,21 +17,23 @@ public sealed class Image : IDisposable
 
     public Image() => root = new(Build);
 
-    public static string[] Entrypoint => JsonSerializer.Deserialize<string[]>(Last("ENTRYPOINT"));
+    public static string[] Entrypoint => JsonSerializer.Deserialize<string[]>(LastArguments("ENTRYPOINT"));
 
-    public static string User => Last("USER");
+    public static string User => LastArguments("USER");
 
     /// <summary>What the image puts at the front of PATH.</summary>
     public static string Programs =>
-        Last("ENV").Split('=', ':') is ["PATH", var first, "$PATH"] ? first : throw new FormatException(Last("ENV"));
+        LastArguments("ENV").Split('=', ':') is ["PATH", var first, "$PATH"] ? first : throw new FormatException(LastArguments("ENV"));
 
     /// <summary>The folder that stands for /. It is built when first asked for.</summary>
     public string Root => root.Value;
 
     public void Dispose() => folder.Dispose();
 
-    private static string Last(string instruction) => string.Join(' ', Lines.Last(line => line[0] == instruction)[1..]);
+    /// <summary>The arguments of the Dockerfile's last instruction of a kind.</summary>
+    private static string LastArguments(string instruction) => string.Join(' ', Lines.Last(line => line[0] == instruction)[1..]);
 
+    /// <summary>The path of a source of COPY, which .dockerignore must let into the build context.</summary>
     private static string InContext(string source)
     {
         Assert.Contains($"!{source}", File.ReadLines(Repository.PathTo(".dockerignore")));
@@ -50,7 +52,7 @@ public sealed class Image : IDisposable
             Copy(entry, File.Exists(entry) ? target : Path.Combine(target, Path.GetFileName(entry)));
     }
 
-    /// <summary>The patience is for a machine on which all the other tests run meanwhile.</summary>
+    /// <summary>Runs the publish. Its time limit is long, since all the other tests may be running meanwhile.</summary>
     private static void Publish(ProcessStartInfo start)
     {
         using var publish = new NodeProcess(start);
@@ -59,17 +61,20 @@ public sealed class Image : IDisposable
             Assert.Fail($"{publish.Output.Result}\n{publish.Log}");
     }
 
+    /// <summary>Carries out each stage of the Dockerfile in a folder of its own, and returns that of the last.</summary>
     private string Build()
     {
-        (string stage, string working) = ("", "/");
+        string stage = "";
+        string working = "/";
         Dictionary<string, string> variables = new() { ["MSBUILDDISABLENODEREUSE"] = "1" };
-        string Within(string path) => stage + Path.GetFullPath(path, working);
+        string InStage(string path) => stage + Path.GetFullPath(path, working);
         foreach (string[] line in Lines)
         {
             switch (line)
             {
                 case ["FROM", _, .. var alias]:
-                    (stage, working) = (folder.PathTo(alias is ["AS", var name] ? name : "image"), "/");
+                    stage = folder.PathTo(alias is ["AS", var name] ? name : "image");
+                    working = "/";
                     break;
                 case ["ARG", var argument]:
                     variables.Add(argument.Split('=')[0], argument.Split('=')[1]);
@@ -78,15 +83,15 @@ public sealed class Image : IDisposable
                     working = path;
                     break;
                 case ["COPY", var from, var source, var target] when from.Split('=') is ["--from", var earlier]:
-                    Copy(folder.PathTo(earlier) + source, Within(target));
+                    Copy(folder.PathTo(earlier) + source, InStage(target));
                     break;
                 case ["COPY", .. var sources, var target]:
-                    Array.ForEach(sources, source => Copy(InContext(source), Within(target)));
+                    Array.ForEach(sources, source => Copy(InContext(source), InStage(target)));
                     break;
                 case ["RUN", "dotnet", "publish", ..]:
                     ProcessStartInfo start = Tool.StartInfo(
-                        "sh", "-c", string.Join(' ', line[1..].Select(word => word[0] == '/' ? $"'{Within(word)}'" : word)));
-                    start.WorkingDirectory = Within(".");
+                        "sh", "-c", string.Join(' ', line[1..].Select(word => word[0] == '/' ? $"'{InStage(word)}'" : word)));
+                    start.WorkingDirectory = InStage(".");
                     foreach ((string variable, string value) in variables)
                         start.Environment[variable] = value;
                     Publish(start);

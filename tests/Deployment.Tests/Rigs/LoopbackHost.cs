@@ -29,7 +29,9 @@ internal sealed class LoopbackHost : IDisposable
     public LoopbackHost(Image image)
     {
         Skip.If(NssWrapper is null, "This needs Linux and nss_wrapper (Debian: libnss-wrapper).");
-        (this.image, database, folder) = (image, new(), new());
+        this.image = image;
+        database = new();
+        folder = new();
     }
 
     /// <summary>The password of the database that stands in for the container of PostgreSQL.</summary>
@@ -43,7 +45,9 @@ internal sealed class LoopbackHost : IDisposable
     /// <summary>Gives a container an address and its files.</summary>
     public ContainerInstance Create(Container container)
     {
-        string address = $"{subnet}.{++created}", root = Directory.CreateDirectory(folder.PathTo(address)).FullName;
+        created++;
+        string address = $"{subnet}.{created}";
+        string root = Directory.CreateDirectory(folder.PathTo(address)).FullName;
         foreach (string part in Directory.GetDirectories(image.Root))
             Directory.CreateSymbolicLink(Path.Combine(root, Path.GetFileName(part)), part);
         foreach ((string path, string volume) in container.Mounts)
@@ -54,23 +58,24 @@ internal sealed class LoopbackHost : IDisposable
         return new(container, address, root);
     }
 
-    /// <summary>Makes this the one name that resolves.</summary>
-    public void Name(ContainerInstance box, string name) =>
-        File.Move(folder.Write("new", $"{box.Address} {name}\n"), folder.PathTo("hosts"), overwrite: true);
+    /// <summary>Makes a name resolve to a container. No other name then resolves.</summary>
+    public void SetHostName(ContainerInstance instance, string name) =>
+        File.Move(folder.Write("new", $"{instance.Address} {name}\n"), folder.PathTo("hosts"), overwrite: true);
 
-    public NodeProcess Start(ContainerInstance box)
+    public NodeProcess Start(ContainerInstance instance)
     {
-        processes.Add(new(StartInfo(box, box.Container.Command)));
+        processes.Add(new(StartInfo(instance, instance.Container.Command)));
         return processes[^1];
     }
 
     /// <summary>Runs a command to its end in a container.</summary>
-    public FlowrelProcess Exec(ContainerInstance box, string[] command, string input = "") => FlowrelProcess.Run(StartInfo(box, command), input);
+    public FlowrelProcess Exec(ContainerInstance instance, string[] command, string input = "") =>
+        FlowrelProcess.Run(StartInfo(instance, command), input);
 
-    /// <summary>The status is 0 if nothing listens.</summary>
-    public (HttpStatusCode Status, string Body) Get(ContainerInstance box, int port, string path, string? token = null)
+    /// <summary>Sends a GET to a container. The status is 0 if nothing listens.</summary>
+    public (HttpStatusCode Status, string Body) Get(ContainerInstance instance, int port, string path, string? token = null)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, $"http://{box.Address}:{port}{path}");
+        using var request = new HttpRequestMessage(HttpMethod.Get, $"http://{instance.Address}:{port}{path}");
         request.Headers.Authorization = token is null ? null : new("Bearer", token);
         try
         {
@@ -83,7 +88,7 @@ internal sealed class LoopbackHost : IDisposable
         }
     }
 
-    /// <summary>Waits for something that must come, but not on a node that has failed.</summary>
+    /// <summary>Waits for a condition, and fails at once if any process has failed.</summary>
     public void Await(Func<bool> holds) => Expect.Eventually(
         () =>
         {
@@ -108,14 +113,14 @@ internal sealed class LoopbackHost : IDisposable
         static double Reliability(JsonElement level) => level.GetProperty("reliability").GetDouble();
     }
 
-    /// <summary>Stops workers as an engine would, and checks that they left of their own accord.</summary>
+    /// <summary>Stops workers as a container engine would, and checks that they left of their own accord.</summary>
     public void StopWorkers(params NodeProcess[] workers)
     {
         Array.ForEach(workers, worker => worker.Signal("TERM"));
         Assert.All(workers, worker =>
         {
             Assert.True(worker.AwaitExit() == 0, Log);
-            // The files set the patience, and a machine that stalls for so long leaves the worker nobody to say goodbye to.
+            // The deployment sets the patience. If this machine stalls for that long, the worker loses the coordinator first.
             Assert.Matches("left the cluster|Lost the coordinator", worker.Log.TrimEnd().Split('\n')[^1]);
         });
     }
@@ -128,26 +133,27 @@ internal sealed class LoopbackHost : IDisposable
         folder.Dispose();
     }
 
-    private ProcessStartInfo StartInfo(ContainerInstance box, string[] command)
+    private ProcessStartInfo StartInfo(ContainerInstance instance, string[] command)
     {
-        string program = $"{box.Root}{Image.Programs}/{command[0]}";
+        string program = $"{instance.Root}{Image.Programs}/{command[0]}";
         ProcessStartInfo start =
-            Tool.StartInfo(File.Exists(program) ? program : command[0], command[1..].Select(word => Localize(box, word)));
-        start.WorkingDirectory = box.Root;
-        foreach ((string name, string value) in box.Container.Variables)
-            start.Environment[name] = Localize(box, value);
+            Tool.StartInfo(File.Exists(program) ? program : command[0], command[1..].Select(word => Localize(instance, word)));
+        start.WorkingDirectory = instance.Root;
+        foreach ((string name, string value) in instance.Container.Variables)
+            start.Environment[name] = Localize(instance, value);
         start.Environment["DOTNET_ROOT"] = Path.GetFullPath("../../..", RuntimeEnvironment.GetRuntimeDirectory());
         start.Environment["LD_PRELOAD"] = NssWrapper;
         start.Environment["NSS_WRAPPER_HOSTS"] = folder.PathTo("hosts");
         return start;
     }
 
-    private string Localize(ContainerInstance box, string value) =>
-        value.StartsWith('/') ? box.Root + value
-        : value.StartsWith("postgres://", StringComparison.Ordinal) ? database.Address
-        : value.Replace("127.0.0.1:", $"{box.Address}:").Replace("0.0.0.0:", $"{box.Address}:");
+    /// <summary>Turns a path or an address within a container into the one that stands for it on this machine.</summary>
+    private string Localize(ContainerInstance instance, string value)
+    {
+        if (value.StartsWith('/'))
+            return instance.Root + value;
+        if (value.StartsWith("postgres://", StringComparison.Ordinal))
+            return database.Address;
+        return value.Replace("127.0.0.1:", $"{instance.Address}:").Replace("0.0.0.0:", $"{instance.Address}:");
+    }
 }
-
-/// <summary>A container that has been created.</summary>
-/// <param name="Root">The folder that stands for its /.</param>
-internal sealed record ContainerInstance(Container Container, string Address, string Root);

@@ -47,7 +47,8 @@ internal sealed class Manifests(string text)
                 .ToDictionary());
     }
 
-    /// <summary>Whether the policies let one workload, or with null a pod that is none of ours, connect to another.</summary>
+    /// <summary>Whether the network policies let one workload connect to another.</summary>
+    /// <param name="from">A workload, or null for a pod that is none of ours.</param>
     public bool Admits(string? from, string to, int port)
     {
         V1NetworkPolicy[] policies =

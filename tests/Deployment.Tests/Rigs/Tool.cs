@@ -4,7 +4,7 @@ using System.Net.Sockets;
 
 namespace Flowrel.Tests;
 
-/// <summary>Programs of this machine.</summary>
+/// <summary>Finds and runs the programs that are installed on this machine.</summary>
 internal static class Tool
 {
     /// <summary>The program's path, or null if it is not on PATH.</summary>
@@ -12,7 +12,7 @@ internal static class Tool
         Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
             .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
 
-    /// <summary>How to start it, in the way that flowrel is started. The test skips if it is missing.</summary>
+    /// <summary>How to start a program with the same streams and environment as flowrel. The test is skipped if it is missing.</summary>
     public static ProcessStartInfo StartInfo(string program, params IEnumerable<string> arguments)
     {
         ProcessStartInfo start = FlowrelProcess.StartInfo(arguments);

@@ -37,7 +37,13 @@ internal sealed record Round(string Stage, Search Search, IReadOnlyList<Piece> P
 /// <summary>How a round ended, and what its pieces gave.</summary>
 /// <param name="Tally">The sum over the pieces that finished.</param>
 /// <param name="Limit">The message of the <see cref="LimitException"/> that a piece threw.</param>
-internal sealed record RoundOutcome(RoundEnding Ending, Tally Tally, string? Limit = null);
+internal sealed record RoundOutcome(RoundEnding Ending, Tally Tally, string? Limit = null)
+{
+    /// <summary>
+    /// When it ended, on the clock that deadlines count on, if the driver says. Only <see cref="Session.Subanalysis"/> depends on it.
+    /// </summary>
+    public double? EndedAt { get; init; }
+}
 
 /// <summary>Why a round ended.</summary>
 internal enum RoundEnding

@@ -23,6 +23,7 @@ internal sealed class LocalDriver(int threads, long memory, IProgress<AnalysisPr
         int piecesAtOnce = round.Search.UsesAllThreads ? 1 : threads;
         var context = new PieceContext(threads / piecesAtOnce, memory / piecesAtOnce, stop.Token);
         RoundOutcome outcome = new LocalRound(round, receive, progress, stop).Run(piecesAtOnce, context);
+        outcome = outcome with { EndedAt = Stopwatch.GetElapsedTime(start).TotalSeconds };
         return outcome.Ending == RoundEnding.OutOfTime && cancellation.IsCancellationRequested
             ? outcome with { Ending = RoundEnding.Cancelled }
             : outcome;

@@ -42,7 +42,7 @@ internal static class PathMethodChoice
     private static bool IsWithin(double steps, Listing[] levels, Session session, Func<Problem, Session, Func<Problem, Search>> forecasts)
     {
         // A session of its own, so that the forecast is not counted as the method's work, and gives up before it holds much.
-        Session trial = new Session(session.Driver, Math.Min(session.Memory, 1 << 28), session.Deadline, session.Cancellation).Part(0, 0);
+        Session trial = session.ForTrial() with { Memory = Math.Min(session.Memory, 1 << 28) };
         try
         {
             Func<Problem, Search> forecast = forecasts(levels[0].Problem, trial);

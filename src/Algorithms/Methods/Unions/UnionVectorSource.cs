@@ -41,7 +41,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
             {
                 // In a session of its own, so that the counts of work are those of the search that was asked for.
                 Listing[] counted = [.. levels.Select(Listing.Counted)];
-                find(null, counted, new Session(session.Driver, session.Memory, session.Deadline, session.Cancellation).Part(0, 0));
+                find(null, counted, session.ForTrial());
                 foreach ((Listing trial, Listing known) in Limited(session.Memory).Zip(counted))
                     trial.Announce(known.Count);
             }

@@ -1,5 +1,5 @@
+using Flowrel.Analyses;
 using Flowrel.Formats;
-using Flowrel.Graphs;
 using static Flowrel.Report.Markup;
 using static System.FormattableString;
 

@@ -1,5 +1,4 @@
 using Flowrel.Analyses;
-using Flowrel.Graphs;
 
 namespace Flowrel.Tests;
 

@@ -60,8 +60,8 @@ internal sealed class TiltMixture
         (double density, int failing) = (untilted, cuts.Length);
         for (int i = cuts.Length - 1; i >= 0; i--)
         {
-            (long spare, int[] links, int at) = (cuts[i].Spare, cuts[i].Links, 0);
-            for (; at < links.Length && drawn.Of(links[at]) - lowest[links[at]] is var excess && excess <= cuts[i].Spare; at++)
+            (long spare, int[] links, int at) = (cuts[i].MostExcess, cuts[i].Links, 0);
+            for (; at < links.Length && drawn.Of(links[at]) - lowest[links[at]] is var excess && excess <= cuts[i].MostExcess; at++)
                 spare = Math.Max(-4 * Problem.MaxCapacity, spare - excess);
             if (at == links.Length)
                 (density, failing) = (density + Math.Exp(logBoosts[i] + (cuts[i].Theta * spare)), spare >= 0 ? i : failing);

@@ -8,14 +8,12 @@ namespace Flowrel.Cli;
 /// <summary>A command's network file, with the options that supply what the file lacks.</summary>
 internal sealed class NetworkArgument
 {
-    private static readonly string[] Formats =
-        ["json", "csv", "tsv", "xlsx", "graphml", "gml", "node-link", "dimacs", "tntp", "matpower"];
-
     private static readonly string[] DecimalMarks = ["point", "comma"];
 
     private readonly Argument<string> file =
         new("FILE") { Description = "The network, in any format that --format lists; - is standard input." };
-    private readonly TextOption format = new TextOption("--format", "NAME", "The file's format. Default: a guess.").WithChoices(Formats);
+    private readonly TextOption format =
+        new TextOption("--format", "NAME", "The file's format. Default: a guess.").WithChoices(Readers.Names);
     private readonly Option<string[]> sources = TerminalOption("--source", "supplies");
     private readonly Option<string[]> sinks = TerminalOption("--sink", "takes");
     private readonly TextOption states =
@@ -75,7 +73,7 @@ internal sealed class NetworkArgument
 
     private ReadOptions ToReadOptions(ParseResult line) => new()
     {
-        Format = line.GetValue(format) is { } name ? Readers.Named(name) ?? throw Unknown(format, name, Formats) : null,
+        Format = line.GetValue(format) is { } name ? Readers.Named(name) ?? throw Unknown(format, name, Readers.Names) : null,
         Sources = line.GetValue(sources) ?? [],
         Sinks = line.GetValue(sinks) ?? [],
         States = line.GetValue(states)?.Split(',').Select(Probability).ToArray(),

@@ -42,8 +42,8 @@ public class LayerTests
     [Fact]
     public void The_check_sees_public_types_and_constants()
     {
-        SyntaxTree upper = Parse($"{Root}/Analyses/Common/Upper.cs", "namespace Flowrel; public class Upper { public const int Limit = 1; }");
-        SyntaxTree lower = Parse($"{Root}/Model/Lower.cs", "namespace Flowrel; class Lower { int limit = Upper.Limit; }");
+        SyntaxTree upper = Parse($"{Root}/Analyses/Common/Upper.cs", "public class Upper { public const int Limit = 1; }");
+        SyntaxTree lower = Parse($"{Root}/Model/Lower.cs", "class Lower { int limit = Upper.Limit; }");
         Assert.Equal(["Model/Lower.cs uses Analyses/Common/Upper.cs"], UpwardUses([upper, lower]));
     }
 

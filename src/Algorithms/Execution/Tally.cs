@@ -12,6 +12,9 @@ internal sealed class Tally
     /// <summary>The counts of work that <c>--verbose</c> shows.</summary>
     public IReadOnlyDictionary<string, long> Counts => counts;
 
+    /// <summary>The name and the index of each sum that has been added to.</summary>
+    public IEnumerable<(string Name, int Index)> Keys => sums.Keys;
+
     /// <summary>A sum, which is zero if nothing was added to it.</summary>
     public ExactSum this[string name, int index = 0] => sums.GetValueOrDefault((name, index));
 

@@ -5,7 +5,8 @@ namespace Flowrel.Numerics;
 /// <summary>Random numbers that can be read in any order: each is a function of the seed and its place alone.</summary>
 /// <remarks>
 /// The numbers are those of SplitMix64 (Steele, Lea and Flood, 2014). With a fork for each sample and a place for each link, a
-/// sample is the same on any thread, a link that nothing looks at is never drawn, and two designs can be compared on the same random numbers.
+/// sample is the same on any thread, a link that nothing looks at is never drawn, and two designs can be compared on the same
+/// random numbers.
 /// </remarks>
 internal readonly struct RandomStream
 {

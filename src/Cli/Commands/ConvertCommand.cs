@@ -8,7 +8,7 @@ internal sealed class ConvertCommand : FlowrelCommand
     private readonly NetworkArgument input = new();
     private readonly TextOption output = new("--output", "OUT", "The file to write: .json, .csv or .tsv; - is standard output.", "-o");
     private readonly TextOption outputFormat =
-        new TextOption("--to", "NAME", "What to write. Default: by OUT's extension, else json.").WithChoices(["json", "csv", "tsv"]);
+        new TextOption("--to", "NAME", "What to write. Default: by OUT's extension, else json.").WithChoices(Readers.WritableNames);
     private readonly TextOption demand = new("--demand", "D", "The demand to write, in place of the file's.", "-d");
 
     public ConvertCommand()
@@ -30,30 +30,29 @@ internal sealed class ConvertCommand : FlowrelCommand
     protected override void Run(ParseResult line, CancellationToken cancellation)
     {
         string path = line.GetRequiredValue(output);
-        char? separator = SeparatorOf(line.GetValue(outputFormat) ?? Path.GetExtension(path).TrimStart('.'));
+        string format = line.GetValue(outputFormat) ?? Path.GetExtension(path).TrimStart('.');
+        Func<Network, Stream, IReadOnlyList<string>> write = WriterOf(format);
         Network network = ReadNetwork(line);
         IReadOnlyList<string> omissions = [];
         input.WriteTo(line, path, [], stream =>
         {
-            if (separator is null)
-                NetworkFile.WriteJson(network, stream);
-            else
-                omissions = input.Blaming(line, () => NetworkFile.WriteTable(network, stream, separator.Value));
+            omissions = input.Blaming(line, () => write(network, stream));
             cancellation.ThrowIfCancellationRequested();
         });
         foreach (string omission in omissions)
             NetworkArgument.Note(omission);
     }
 
-    /// <summary>What separates the cells of a table in this format, or null for network JSON.</summary>
-    private static char? SeparatorOf(string format) => (format == "" ? NetworkFormat.Json : Readers.Named(format)) switch
+    /// <summary>The writer of a format, which returns what the format could not hold. With no format named, it is JSON's.</summary>
+    private static Func<Network, Stream, IReadOnlyList<string>> WriterOf(string format)
     {
-        NetworkFormat.Json => null,
-        NetworkFormat.Csv => ',',
-        NetworkFormat.Tsv => '\t',
-        _ => throw new InputException(
-            $"convert writes json, csv or tsv, not {InputFile.Quote(format)}. End --output in one of them, or name one with --to."),
-    };
+        if (Readers.Find(format == "" ? "json" : format)?.Write is { } write)
+            return write;
+        string[] names = Readers.WritableNames;
+        throw new InputException(
+            $"convert writes {string.Join(", ", names[..^1])} or {names[^1]}, not {InputFile.Quote(format)}. "
+            + "End --output in one of them, or name one with --to.");
+    }
 
     /// <summary>The network, with the demand of the command line if it gives one.</summary>
     private Network ReadNetwork(ParseResult line)

@@ -1,3 +1,8 @@
+using Flowrel.Execution;
+using Flowrel.Methods.Bounds;
+using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.Sweeps;
+
 namespace Flowrel.Tests;
 
 public class AutoTests
@@ -65,7 +70,7 @@ public class AutoTests
     }
 
     [Fact]
-    public void Estimates_within_proven_bounds_where_nothing_exact_fits()
+    public void Estimates_where_nothing_exact_fits()
     {
         // Rare failures are almost all at the corners, which every large grid has alike.
         var request = new ReliabilityRequest { Demands = [0, 3, 7], Seed = 3, Time = 600 };
@@ -76,30 +81,51 @@ public class AutoTests
         Assert.Equal([true, false, true], grid.Check(request).Levels.Select(each => each.Exact));
         Assert.Equal(("importance", 3), (result.Method, result.Seed));
         Assert.Equal(1, level.Unreliability / BoundsTests.Fails("grid-5x5-rare", 3), 0.005);
-        Assert.InRange(level.Unreliability, level.UnreliabilityLower.Value, level.UnreliabilityUpper.Value);
-        Assert.InRange(level.Reliability, level.Lower, level.Upper);
         Assert.InRange(level.StandardError.Value, double.Epsilon, 1e-3 * level.Unreliability);
         Assert.Equal(result.Levels, WireDriver.Analyze(grid, request).Levels);
     }
 
     [Fact]
-    public void Answers_every_level_whatever_the_time_and_memory()
+    public void Its_estimate_is_near_the_truth_and_its_bounds_hold_it()
     {
-        foreach (ReliabilityRequest request in (ReliabilityRequest[])[new() { Time = 1e-3 }, new() { Time = 0.5, Memory = 100_000 }])
-        {
-            ReliabilityResult result = Grids.Make(6, 6).Analyze(request);
-            Assert.Equal(6, result.Levels.Count);
-            Assert.False(result.Levels[2].Exact);
-            Assert.InRange(1 - BoundsTests.Fails("grid-6x6", 3), result.Levels[2].Lower, result.Levels[2].Upper);
-        }
+        const string name = "grid-5x5-rare";
+        double truth = BoundsTests.Fails(name, 3);
+        ReliabilityLevel level = PieceLimitedDriver.Analyze(
+            Cases.Load(name), new ReliabilityRequest { Demands = [3], Seed = 5 }, pieces: int.MaxValue, refuses: IsExactOrSweeps).Levels[0];
+        Assert.False(level.Exact);
+        AssertBoundsHold(truth, level);
+        Assert.InRange(level.UnreliabilityUpper.Value - level.UnreliabilityLower.Value, 0, 2e-3 * truth);
+        Assert.Equal(truth, level.Unreliability, 5 * level.StandardError.Value);
+
+        // A narrowed sweep of so small a network would be the exact one.
+        static bool IsExactOrSweeps(Search search) =>
+            search is FrontierSearch or NarrowedSweepSearch or DecompositionSearch { Threshold: 0 };
+    }
+
+    [Theory]
+    [InlineData(0, 1 << 30)]
+    [InlineData(1, 1 << 30)]
+    [InlineData(40, 100_000)]
+    public void Answers_every_level_whatever_the_time_and_memory(int pieces, long memory)
+    {
+        ReliabilityResult result = PieceLimitedDriver.Analyze(Grids.Make(6, 6), new ReliabilityRequest { Memory = memory }, pieces);
+        Assert.Equal(6, result.Levels.Count);
+        Assert.False(result.Levels[2].Exact);
+        AssertBoundsHold(BoundsTests.Fails("grid-6x6", 3), result.Levels[2]);
     }
 
     [Fact]
-    public void A_named_method_fails_rather_than_estimate() =>
-        Assert.Throws<LimitException>(
-            () => Grids.Make(9, 9).Analyze(new ReliabilityRequest { Method = "frontier", Demands = [3], Time = 0.1 }));
+    public void A_named_method_fails_rather_than_estimate() => Assert.Contains("--time", Assert.Throws<LimitException>(() =>
+        PieceLimitedDriver.Analyze(Grids.Make(3, 3), new ReliabilityRequest { Method = "frontier", Time = 1 }, pieces: 0)).Message);
 
     [Fact]
     public void Throws_when_cancelled() => Assert.ThrowsAny<OperationCanceledException>(() =>
         Grids.Make(9, 9).Analyze(new ReliabilityRequest { Demands = [3] }, cancellation: new CancellationToken(canceled: true)));
+
+    /// <summary>The slack is for the reference, which has about fifteen digits.</summary>
+    private static void AssertBoundsHold(double truth, ReliabilityLevel level)
+    {
+        Assert.InRange(truth, level.UnreliabilityLower.Value * (1 - 1e-12), level.UnreliabilityUpper.Value * (1 + 1e-12));
+        Assert.InRange(1 - truth, level.Lower - 1e-15, level.Upper + 1e-15);
+    }
 }

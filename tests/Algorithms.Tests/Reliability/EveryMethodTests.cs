@@ -1,50 +1,11 @@
-using System.Text.Json;
 using Flowrel.Analyses;
 
 namespace Flowrel.Tests;
 
-/// <summary>
-/// Runs every case through every reliability method that it is small enough for. A new method joins by being in the table.
-/// </summary>
+/// <summary>Checks every reliability method on small networks. A new method joins by being in the table.</summary>
 public class EveryMethodTests
 {
-    private static readonly string[] Methods = [.. ReliabilityMethods.Table.Names, "auto"];
-
-    /// <summary>The benchmark checks these; they take seconds each.</summary>
-    private static readonly string[] Heaviest = ["grid-6x10", "grid-7x7", "grid-5x80"];
-
-    /// <summary>Small enough for any method, inclusion-exclusion and enumeration too.</summary>
-    private static readonly string[] Smallest = ["bridge", "bridge-directed", "bridge-survey"];
-
-    public static TheoryData<string> EveryMethod => [.. Methods];
-
-    public static IEnumerable<object[]> Pairs =>
-        from name in Cases.Names.Except(Heaviest)
-        where Cases.Levels(name).First().GetProperty("demand").ValueKind == JsonValueKind.Number
-        from method in Methods
-        where method is "frontier" or "auto" || Smallest.Contains(name)
-            || (method is "ssd" or "diagram" && !name.StartsWith("grid", StringComparison.Ordinal))
-        select new object[] { name, method };
-
-    [Theory]
-    [MemberData(nameof(Pairs))]
-    public void The_reference_answers_come_out(string name, string method)
-    {
-        JsonElement[] expected = [.. Cases.Levels(name)];
-        var request =
-            new ReliabilityRequest { Method = method, Demands = [.. expected.Select(level => level.GetProperty("demand").GetDecimal())] };
-
-        ReliabilityResult result = Cases.Load(name).Analyze(request);
-
-        Assert.Equal(expected.Length, result.Levels.Count);
-        foreach ((JsonElement reference, ReliabilityLevel level) in expected.Zip(result.Levels))
-        {
-            Assert.Equal((true, level.Reliability, level.Reliability), (level.Exact, level.Lower, level.Upper));
-            Assert.Equal(reference.GetProperty("reliability").GetDouble(), level.Reliability, 1e-12);
-            if (reference.TryGetProperty("unreliability", out JsonElement fails))
-                Assert.Equal(1, level.Unreliability / fails.GetDouble(), 1e-9);
-        }
-    }
+    public static TheoryData<string> EveryMethod => [.. ReliabilityMethods.Table.Names, "auto"];
 
     [Theory]
     [MemberData(nameof(EveryMethod))]

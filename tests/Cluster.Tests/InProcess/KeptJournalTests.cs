@@ -4,27 +4,47 @@ using Flowrel.Messages;
 
 namespace Flowrel.Tests;
 
-/// <summary>
-/// Journals/ holds stores that released versions wrote, with jobs still running. Every later version must finish them. Never replace
-/// one that was released. To write this version's:
-/// <code>FLOWREL_KEEP_JOURNAL=0.1.0 dotnet test tests/Cluster.Tests --filter A_journal_of_this_version</code>
-/// </summary>
+/// <summary>Journals/ holds stores that were written with jobs still running. Every later version must finish them.</summary>
+/// <remarks>
+/// There is one for each release, and one for each <see cref="Search.Version"/> since. Never replace one. To write a new one:
+/// <code>FLOWREL_KEEP_JOURNAL=searches-2 dotnet test tests/Cluster.Tests --filter A_journal_of_this_build</code>
+/// </remarks>
 public sealed class KeptJournalTests
 {
+    private const string Folder = "tests/Cluster.Tests/Journals";
+
+    /// <summary>How many jobs, after the first, <see cref="Write"/> leaves half done.</summary>
+    private const int HalfDoneJobs = 3;
+
     public static TheoryData<string> Kept =>
-        [.. Directory.GetFiles(Repository.PathTo("tests/Cluster.Tests/Journals")).Select(Path.GetFileName)];
+        [.. Directory.GetFiles(Repository.PathTo(Folder)).Select(Path.GetFileName)];
 
     [Theory]
     [MemberData(nameof(Kept))]
     public void A_kept_journal_opens_and_its_jobs_finish(string name)
     {
         using var cluster = new InProcessCluster();
-        File.Copy(Repository.PathTo($"tests/Cluster.Tests/Journals/{name}"), cluster.Store);
+        File.Copy(Repository.PathTo($"{Folder}/{name}"), cluster.Store);
         FinishAll(cluster);
     }
 
     [Fact]
-    public void A_journal_of_this_version_resumes_without_starting_any_job_again()
+    public void The_kept_journal_of_this_version_of_the_searches_resumes()
+    {
+        IReadOnlyList<JobStatus> jobs = Finished($"searches-{Search.Version}.sqlite");
+        Assert.All(jobs, job => Assert.Null(job.Note));
+    }
+
+    /// <summary>This also shows that a job which starts again says so, which the test above relies on.</summary>
+    [Fact]
+    public void The_running_jobs_of_an_earlier_version_of_the_searches_start_again()
+    {
+        IReadOnlyList<JobStatus> jobs = Finished("0.1.0.sqlite");
+        Assert.All(jobs.Skip(1).Take(HalfDoneJobs), job => Assert.StartsWith("started again", job.Note));
+    }
+
+    [Fact]
+    public void A_journal_of_this_build_resumes_without_starting_any_job_again()
     {
         using var cluster = new InProcessCluster();
         Write(cluster);
@@ -32,14 +52,23 @@ public sealed class KeptJournalTests
         {
             string copy = cluster.Folder.PathTo("copy");
             cluster.Sql($"VACUUM INTO '{copy}'");
-            File.Copy(copy, Repository.PathTo($"tests/Cluster.Tests/Journals/{version}.sqlite"), overwrite: true);
+            File.Copy(copy, Repository.PathTo($"{Folder}/{version}.sqlite"));
         }
         FinishAll(cluster);
         Assert.All(cluster.Client.List(default).Jobs, job => Assert.Null(job.Note));
     }
 
+    private static IReadOnlyList<JobStatus> Finished(string journal)
+    {
+        using var cluster = new InProcessCluster();
+        File.Copy(Repository.PathTo($"{Folder}/{journal}"), cluster.Store);
+        FinishAll(cluster);
+        return cluster.Client.List(default).Jobs;
+    }
+
     /// <summary>
-    /// Leaves a finished job, a listing past its first snapshot, a toy and a real search half done, and a job of each kind not begun.
+    /// Leaves a finished job, a listing past its first snapshot, a fake and a real search half done, and a job of each kind
+    /// not begun.
     /// </summary>
     private static void Write(InProcessCluster cluster)
     {

@@ -1,0 +1,84 @@
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Formats;
+using Flowrel.Methods.Cuts;
+using Flowrel.Methods.Paths;
+
+namespace Flowrel.Tests;
+
+/// <summary>Pins what the searches of this <see cref="Search.Version"/> mean, so that a change without a new version fails.</summary>
+/// <remarks>
+/// A job that a coordinator recovers, or a piece that another build's worker runs, is right only if both builds agree on every round.
+/// If a fingerprint has changed on purpose, raise the version, delete the old file, and write the new one with
+/// <code>FLOWREL_PIN_SEARCHES=1 dotnet test tests/Algorithms.Tests --filter SearchVersionTests</code>
+/// That command also pins a new job. It never changes a line that is there.
+/// </remarks>
+public class SearchVersionTests
+{
+    private static readonly string Pins = Repository.PathTo($"tests/Algorithms.Tests/Execution/searches-{Search.Version}.txt");
+
+    [Fact]
+    public void Every_kind_of_search_means_what_it_did_when_its_version_was_set()
+    {
+        Dictionary<string, string> found = [];
+        HashSet<Type> kinds = [];
+        foreach ((string name, Network network, Request request) in Jobs())
+        {
+            var driver = new FingerprintingDriver();
+            request.Check(network);
+            Analysis.Run(network, request, new Session(driver, FingerprintingDriver.Memory, null, default));
+            found.Add(name, $"{name}: {driver.Fingerprint}");
+            kinds.UnionWith(driver.Kinds);
+        }
+        Assert.Empty(SearchCodec.Kinds.Values.Except(kinds));
+
+        if (Environment.GetEnvironmentVariable("FLOWREL_PIN_SEARCHES") is not null)
+        {
+            IEnumerable<string> pinned = File.Exists(Pins) ? File.ReadAllLines(Pins).Select(line => line.Split(':')[0]) : [];
+            File.AppendAllLines(Pins, found.Keys.Except(pinned).Select(name => found[name]));
+        }
+        string[] changed = [.. File.ReadAllLines(Pins).Except(found.Values).Concat(found.Values.Except(File.ReadAllLines(Pins)))];
+        Assert.True(changed.Length == 0, $"These searches changed their meaning, so raise Search.Version:\n{string.Join('\n', changed)}");
+    }
+
+    private static IEnumerable<(string Name, Network Network, Request Request)> Jobs()
+    {
+        Network bridge = Cases.Load("bridge");
+        Network commodities = Cases.Load("two-commodities");
+        Network grid = Grids.Make(3, 4);
+        Network rare = Grids.Make(5, 5, Grids.Rare);
+        Edge[] squared = [.. bridge.Edges.Select(edge => edge with { Capacities = [.. edge.Capacities.Select(c => c * c)] })];
+        Network gaps = bridge with { Edges = squared };
+        Network works = NetworkFile.Read(Repository.PathTo("examples/waterworks.json"));
+        Scenario storm = ScenarioFile.Read(Repository.PathTo("examples/scenarios/storm.json"), works);
+        IReadOnlyList<DesignOption> options = OptionsFile.Read(Repository.PathTo("examples/waterworks-options.json"), works);
+
+        yield return ("reliability auto", grid, new ReliabilityRequest { Seed = 1 });
+        yield return ("reliability auto with commodities", commodities, new ReliabilityRequest { Seed = 1 });
+        yield return ("reliability auto with failing nodes", works, new ReliabilityRequest { Seed = 1 });
+        foreach (string method in ReliabilityMethods.Table.Names)
+        {
+            Network network = method is "enumeration" or "inclusion-exclusion" ? bridge : grid;
+            yield return ($"reliability {method}", network, new ReliabilityRequest { Method = method, Demands = [3] });
+        }
+        foreach (string method in PathMethods.Table.Names)
+        {
+            yield return ($"paths {method}", grid, new PathsRequest { Method = method, Demands = [2, 3] });
+            yield return ($"paths {method} with gaps", gaps, new PathsRequest { Method = method, Demands = [4] });
+        }
+        yield return ("paths with a budget", Cases.Load("manufacturing"), new PathsRequest { Method = "flow-vectors" });
+        foreach (string method in CutMethods.Table.Names)
+            yield return ($"cuts {method}", grid, new CutsRequest { Method = method, Demands = [3] });
+        foreach (string method in BoundsRefinement.Methods.Names.Append("auto"))
+            yield return ($"bounds {method}", Grids.Make(4, 4), new BoundsRequest { Method = method, Demands = [3], Gap = 0.05 });
+        yield return ("bounds on a wide network", Grids.Make(9, 9), new BoundsRequest { Method = "frontier", Demands = [3], Gap = 0.002 });
+        yield return ("estimate crude", grid, new EstimateRequest { Method = "crude", Demands = [3], Samples = 5000, Seed = 1 });
+        yield return ("estimate rare", rare, new EstimateRequest { Method = "importance", Demands = [3], Samples = 5000, Seed = 1 });
+        yield return ("importance", works, new ImportanceRequest { Seed = 1 });
+        yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
+        yield return ("design", works, new DesignRequest { Options = options, Spend = 200 });
+        yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
+        yield return ("resilience sampled", works,
+            new ResilienceRequest { Method = "sampling", Scenarios = [storm], Samples = 100, Seed = 1 });
+    }
+}

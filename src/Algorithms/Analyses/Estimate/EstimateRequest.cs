@@ -39,7 +39,7 @@ public sealed record EstimateRequest : Request<EstimateResult>
         if (RelativeError is { } error && error is not (> 0 and < 1))
             throw new InputException(
                 Invariant($"--relative-error is {error}. Give a share above 0 and below 1, such as 0.01 for 1%."));
-        SampleRounds.Check(Samples);
+        RequestedSamples.Check(Samples);
         if (Confidence is { } confidence && confidence is not (> 0 and < 1))
             throw new InputException(
                 Invariant($"--confidence is {confidence}. Give a probability above 0 and below 1, such as 0.95."));

@@ -25,7 +25,7 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
     {
         base.Check(network);
         ImportanceRanking.Measures.Chosen(RankBy, "--rank-by");
-        SampleRounds.Check(Samples);
+        RequestedSamples.Check(Samples);
     }
 
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };

@@ -31,7 +31,7 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
     {
         base.Check(network);
         SingleDemand.Check("resilience", network, this);
-        SampleRounds.Check(Samples);
+        RequestedSamples.Check(Samples);
         if (Scenarios is not { Count: > 0 })
             throw new InputException("resilience needs a scenario. Name its file with --scenario.");
         var rules = new ScenarioRules(network);

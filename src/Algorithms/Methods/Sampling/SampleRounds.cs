@@ -15,12 +15,6 @@ internal sealed record SampleRounds(long? Asked, int Sharers)
     private const long First = 4, Fewest = 64;
     private const double RelativeError = 0.01, MostSteps = 25 * WorkSteps.PerSecond;
 
-    public static void Check(long? samples)
-    {
-        if (samples < 1)
-            throw new InputException($"--samples is {samples}. Give 1 or more.");
-    }
-
     public static long Drawn(Tally tally) => tally.Counts.GetValueOrDefault(SampleSearch.SampleCount);
 
     /// <param name="failures">How many failures the samples so far are worth, where that matters most.</param>

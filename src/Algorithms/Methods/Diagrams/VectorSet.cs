@@ -16,6 +16,9 @@ internal sealed record VectorSet(
     public const int Empty = 0;
     public const int Bottom = 1;
 
+    /// <summary>The width of the rows that <see cref="ToRows"/> writes: two 16-bit cells hold one 32-bit number.</summary>
+    public const int EncodedWidth = 2;
+
     private long[][]? sizes;
 
     /// <summary>The set that <see cref="ToRows"/> wrote.</summary>
@@ -31,7 +34,7 @@ internal sealed record VectorSet(
     /// <summary>The graph itself in rows of width 2, a number in each, which is how a piece hands it to its method.</summary>
     public VectorRows ToRows()
     {
-        var rows = new VectorRows(2);
+        var rows = new VectorRows(EncodedWidth);
         Write([Root, FromTop ? 1 : 0]);
         foreach (DiagramLayer layer in Layers)
         {

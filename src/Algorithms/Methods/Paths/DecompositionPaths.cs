@@ -20,108 +20,130 @@ namespace Flowrel.Methods.Paths;
 internal sealed record DecompositionPaths([property: WireName("problem")] Problem Problem) : Search
 {
     public const string Name = "decomposition";
-    private const double MostBoxes = 1e11;
+
+    /// <summary>A search that expects more boxes than this is refused, since each box costs several routings.</summary>
+    private const double MaxBoxes = 1e11;
+
+    /// <summary>The steps of <see cref="Routing"/> that take about a tenth of a second.</summary>
+    private const long StepsInPiece = 3_000_000;
 
     public static void Find(Listing listing, Session session) =>
         session.List("the search for d-MPs", new DecompositionPaths(listing.Problem), SearchTree.Whole, listing);
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        var boxes = new Boxes(Problem, context.Cancellation);
-        if (SearchTree.IsWhole(piece) && InfeasibilityGuard.StateVectors(Problem) > MostBoxes && boxes.Estimate(context.Cancellation) > MostBoxes)
+        var tree = new BoxTree(Problem, context.Cancellation);
+        if (SearchTree.IsWhole(piece)
+            && InfeasibilityGuard.StateVectors(Problem) > MaxBoxes
+            && tree.Estimate(context.Cancellation) > MaxBoxes)
         {
             throw new LimitException("there are far too many d-MPs to search for. For the reliability, try `flowrel estimate`"
                 + (Problem.IsPlain ? "; for their number, `flowrel paths --count`." : "."));
         }
-        return boxes.Run(piece, context, 3_000_000);
+        return tree.Run(piece, context, StepsInPiece);
     }
 
-    private sealed class Boxes(Problem problem, CancellationToken cancellation) : SearchTree(problem.Links.Length)
+    /// <summary>A link whose range of states, from Low to High, is split just below State.</summary>
+    private readonly record struct LinkSplit(int Link, ushort Low, ushort State, ushort High);
+
+    /// <summary>
+    /// A node is a box. Its choice k is the box in which split link k is below the candidate's state and no earlier split link is.
+    /// </summary>
+    private sealed class BoxTree(Problem problem, CancellationToken cancellation) : SearchTree(problem.Links.Length)
     {
         private readonly Routing routing = Routing.For(problem, cancellation);
+
+        // The lowest and the highest state of each link in the current box.
         private readonly ushort[] lows = new ushort[problem.Links.Length];
         private readonly ushort[] highs = [.. problem.Links.Select(link => (ushort)(link.Capacities.Length - 1))];
-        private readonly ushort[] vector = new ushort[problem.Links.Length];
-        private readonly List<Pivot[]> splits = [];
+        private readonly ushort[] candidate = new ushort[problem.Links.Length];
+        private readonly List<LinkSplit[]> splitsAtDepth = [];
         private long boxes, candidates;
 
         protected override long Open(int depth)
         {
             boxes += Retracing ? 0 : 1;
-            // A box must split the same way in whichever piece opens it.
+            // A box must be split alike in whichever piece opens it, so its routing may not depend on earlier ones.
             routing.Forget();
             if (!Carries(highs))
                 return 0;
-            routing.Needs(vector);
-            for (int link = 0; link < vector.Length; link++)
-                vector[link] = Math.Max(vector[link], lows[link]);
-            List<Pivot> pivots = [];
-            for (int link = 0; link < vector.Length; link++)
+            routing.Needs(candidate);
+            for (int link = 0; link < candidate.Length; link++)
+                candidate[link] = Math.Max(candidate[link], lows[link]);
+            List<LinkSplit> splits = [];
+            for (int link = 0; link < candidate.Length; link++)
             {
-                if (Lower(link) > lows[link])
-                    pivots.Add(new(link, lows[link], vector[link], highs[link]));
+                LowerCandidate(link);
+                if (candidate[link] > lows[link])
+                    splits.Add(new(link, lows[link], candidate[link], highs[link]));
             }
             if (!Retracing)
-                Verify();
-            splits.RemoveRange(depth, splits.Count - depth);
-            splits.Add([.. pivots]);
-            return pivots.Count;
+                KeepCandidateIfMinimal();
+            splitsAtDepth.RemoveRange(depth, splitsAtDepth.Count - depth);
+            splitsAtDepth.Add([.. splits]);
+            return splits.Count;
         }
 
         protected override bool Take(int depth, long choice)
         {
-            foreach (Pivot pivot in splits[depth].AsSpan(0, (int)choice))
-                lows[pivot.Link] = pivot.State;
-            highs[splits[depth][choice].Link] = (ushort)(splits[depth][choice].State - 1);
+            foreach (LinkSplit split in splitsAtDepth[depth].AsSpan(0, (int)choice))
+                lows[split.Link] = split.State;
+            LinkSplit chosen = splitsAtDepth[depth][choice];
+            highs[chosen.Link] = (ushort)(chosen.State - 1);
             return true;
         }
 
         protected override void Undo(int depth, long choice)
         {
-            foreach (Pivot pivot in splits[depth])
-                (lows[pivot.Link], highs[pivot.Link]) = (pivot.Low, pivot.High);
+            foreach (LinkSplit split in splitsAtDepth[depth])
+            {
+                lows[split.Link] = split.Low;
+                highs[split.Link] = split.High;
+            }
         }
 
         protected override Tally Counts() => new Tally().Count("subsets", boxes).Count("candidates", candidates);
 
-        /// <summary>Bisects for the lowest state of a link that the box allows and that still carries the demand.</summary>
-        private ushort Lower(int link)
+        /// <summary>Lowers a link, by bisection, to its lowest state in the box with which the candidate carries the demand.</summary>
+        private void LowerCandidate(int link)
         {
-            int low = lows[link], high = vector[link];
+            int low = lows[link], high = candidate[link];
             // Most often the state cannot fall at all, so the first try is just below it.
             for (int tried = high - 1; low < high; tried = (low + high) / 2)
             {
-                vector[link] = (ushort)tried;
-                (low, high) = Carries(vector) ? (low, tried) : (tried + 1, high);
+                candidate[link] = (ushort)tried;
+                if (Carries(candidate))
+                    high = tried;
+                else
+                    low = tried + 1;
             }
-            return vector[link] = (ushort)high;
+            candidate[link] = (ushort)high;
         }
 
-        private void Verify()
+        /// <summary>The candidate is minimal within the box, so only links at the bottom of the box are tried one state lower.</summary>
+        private void KeepCandidateIfMinimal()
         {
             candidates++;
-            for (int link = 0; link < vector.Length; link++)
+            for (int link = 0; link < candidate.Length; link++)
             {
-                if (vector[link] == 0 || vector[link] > lows[link])
+                if (candidate[link] == 0 || candidate[link] > lows[link])
                     continue;
-                vector[link]--;
-                bool spare = Carries(vector);
-                vector[link]++;
-                if (spare)
+                candidate[link]--;
+                bool stillCarries = Carries(candidate);
+                candidate[link]++;
+                if (stillCarries)
                     return;
             }
-            Vectors.Add(vector);
+            Vectors.Add(candidate);
         }
 
         private bool Carries(ushort[] states)
         {
             cancellation.ThrowIfCancellationRequested();
-            long before = routing.Steps;
+            long stepsBefore = routing.Steps;
             bool carries = routing.Carries(states);
-            Steps += routing.Steps - before;
+            Steps += routing.Steps - stepsBefore;
             return carries;
         }
     }
-
-    private readonly record struct Pivot(int Link, ushort Low, ushort State, ushort High);
 }

@@ -5,11 +5,24 @@ using Flowrel.Execution;
 
 namespace Flowrel.Methods.Paths;
 
-/// <summary>Distinct vectors in the order of their first arrival. A hash finds the place, and the vectors' own cells decide.</summary>
+/// <summary>A set of vectors that keeps them in the order of their first arrival.</summary>
+/// <remarks>It is an open-addressing hash table, at most half full. Vectors are compared cell by cell, so collisions lose none.</remarks>
 /// <param name="memory">The most bytes to hold.</param>
 internal sealed class DistinctVectors(int width, long memory)
 {
-    private int[] slots = new int[256];
+    private const int InitialBuckets = 256;
+
+    /// <summary>The table stops growing here, before its length in bytes and its indexes come near the limits of an array.</summary>
+    private const int MaxBuckets = 1 << 29;
+
+    /// <summary>2⁶⁴ divided by the golden ratio. Multiplying by it spreads every bit of a word over the higher bits.</summary>
+    private const ulong HashMultiplier = 0x9E3779B97F4A7C15;
+
+    /// <summary>Moves the well-mixed high bits of the hash down before the next word is mixed in.</summary>
+    private const int HashRotation = 29;
+
+    // Each bucket holds 1 more than a vector's position in Rows, or 0 if it is empty.
+    private int[] buckets = new int[InitialBuckets];
 
     public VectorRows Rows { get; } = new(width);
 
@@ -18,23 +31,24 @@ internal sealed class DistinctVectors(int width, long memory)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Add(ReadOnlySpan<ushort> vector, out int index)
     {
-        int slot = Home(vector);
-        for (; slots[slot] != 0; slot = (slot + 1) & (slots.Length - 1))
+        int bucket = FirstBucket(vector);
+        for (; buckets[bucket] != 0; bucket = (bucket + 1) & (buckets.Length - 1))
         {
-            if (vector.SequenceEqual(Rows[index = slots[slot] - 1]))
+            index = buckets[bucket] - 1;
+            if (vector.SequenceEqual(Rows[index]))
                 return false;
         }
         index = Rows.Count;
         Rows.Add(vector);
-        slots[slot] = Rows.Count;
-        if (2 * Rows.Count > slots.Length)
+        buckets[bucket] = Rows.Count;
+        if (2 * Rows.Count > buckets.Length)
             Grow();
         return true;
     }
 
     /// <summary>Adds a block, and returns its vectors that were new. The others are counted as duplicates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public VectorRows Fresh(VectorRows block, Session session)
+    public VectorRows AddBlock(VectorRows block, Session session)
     {
         var fresh = new VectorRows(width, block.Count);
         for (int row = 0; row < block.Count; row++)
@@ -47,34 +61,33 @@ internal sealed class DistinctVectors(int width, long memory)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Home(ReadOnlySpan<ushort> vector)
+    private int FirstBucket(ReadOnlySpan<ushort> vector)
     {
-        const ulong odd = 0x9E3779B97F4A7C15;
         ulong hash = 0;
-        foreach (ulong four in MemoryMarshal.Cast<ushort, ulong>(vector))
-            hash = (BitOperations.RotateLeft(hash, 29) ^ four) * odd;
-        foreach (ushort one in vector[(vector.Length & ~3)..])
-            hash = (BitOperations.RotateLeft(hash, 29) ^ one) * odd;
-        return (int)(((hash ^ (hash >> 32)) * odd) >> 33) & (slots.Length - 1);
+        foreach (ulong fourCells in MemoryMarshal.Cast<ushort, ulong>(vector))
+            hash = (BitOperations.RotateLeft(hash, HashRotation) ^ fourCells) * HashMultiplier;
+        foreach (ushort cell in vector[(vector.Length & ~3)..])
+            hash = (BitOperations.RotateLeft(hash, HashRotation) ^ cell) * HashMultiplier;
+        return (int)(((hash ^ (hash >> 32)) * HashMultiplier) >> 33) & (buckets.Length - 1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Grow()
     {
-        // Until the next growth the vectors double, and while they move both copies exist.
-        if (slots.Length >= 1 << 29 || (3L * Rows.Bytes.Length) + (3L * sizeof(int) * slots.Length) > memory)
+        // The vectors double before the next growth, and an array that doubles needs three times its size while it is copied.
+        if (buckets.Length >= MaxBuckets || (3L * Rows.Bytes.Length) + (3L * sizeof(int) * buckets.Length) > memory)
         {
             throw new LimitException(
                 $"telling duplicate vectors apart needs more than {MemoryLimit.Describe(memory)} of memory. Allow more --memory, "
                 + "or use a method that makes none: diagram, or decomposition for commodities and budgets.");
         }
-        slots = new int[2 * slots.Length];
+        buckets = new int[2 * buckets.Length];
         for (int row = 0; row < Rows.Count; row++)
         {
-            int slot = Home(Rows[row]);
-            while (slots[slot] != 0)
-                slot = (slot + 1) & (slots.Length - 1);
-            slots[slot] = row + 1;
+            int bucket = FirstBucket(Rows[row]);
+            while (buckets[bucket] != 0)
+                bucket = (bucket + 1) & (buckets.Length - 1);
+            buckets[bucket] = row + 1;
         }
     }
 }

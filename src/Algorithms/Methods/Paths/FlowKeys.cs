@@ -6,124 +6,155 @@ namespace Flowrel.Methods.Paths;
 
 /// <summary>How a state of a <see cref="FlowSweep"/> is packed into 64-bit words.</summary>
 /// <remarks>
-/// An inner node has a seat from its first link to its last. A key starts with a square matrix of bits, a row for each seat, that
-/// says which seats the flow so far leads to from it. Then comes the excess of each seat and of the two terminals, plus the demand
-/// so that it is never negative. No row or excess straddles two words, and a free seat has no bits and no excess.
+/// An inner node occupies a slot of the frontier from its first link to its last. A key starts with a square matrix of bits, with a
+/// row and a column for each slot: a row says which slots the flow so far leads to from its own. Then comes the excess of each slot
+/// and of the two terminals, plus the demand so that it is never negative. No row or excess straddles two words, and a free slot has
+/// no bits and no excess.
 /// </remarks>
 internal sealed unsafe class FlowKeys
 {
-    /// <summary>The most seats: a row must fit a word.</summary>
-    public const int Widest = 64;
+    /// <summary>The most slots, since a row of the matrix must fit a word.</summary>
+    public const int MaxWidth = 64;
 
-    private readonly Seat[] seats;
-    private readonly int[] seatOf;
+    private readonly SlotLayout[] layouts;
+    private readonly int[] slotOf;
     private readonly long demand;
     private readonly ulong rowMask, excessMask;
 
-    // For each word of the matrix: the first bit of each of its rows, and each row's own bit.
+    // For each word of the matrix: the first bit of each of its rows, and the bit of each row that lies on the diagonal.
     private readonly ulong[] rowStarts, diagonal;
 
     public FlowKeys(FlowStep[] steps, int nodes, long demand)
     {
         this.demand = demand;
-        int width = Math.Max(1, Assign(steps, nodes, out seatOf)), rows = 64 / width, bits = 1 + BitOperations.Log2(2 * (ulong)demand);
-        (rowMask, excessMask) = (ulong.MaxValue >> (64 - width), ulong.MaxValue >> (64 - bits));
-        (rowStarts, diagonal) = (new ulong[((width - 1) / rows) + 1], new ulong[((width - 1) / rows) + 1]);
-        (seatOf[Problem.Source], seatOf[Problem.Sink]) = (width, width + 1);
-        seats = new Seat[width + 2];
-        int word = rowStarts.Length - 1, shift = (((width - 1) % rows) + 1) * width;
-        for (int seat = 0; seat < seats.Length; seat++, shift += bits)
+        int width = Math.Max(1, Assign(steps, nodes, out slotOf));
+        int rowsInWord = 64 / width;
+        int matrixWords = ((width - 1) / rowsInWord) + 1;
+        int excessBits = 1 + BitOperations.Log2(2 * (ulong)demand);
+        rowMask = ulong.MaxValue >> (64 - width);
+        excessMask = ulong.MaxValue >> (64 - excessBits);
+        rowStarts = new ulong[matrixWords];
+        diagonal = new ulong[matrixWords];
+        slotOf[Problem.Source] = width;
+        slotOf[Problem.Sink] = width + 1;
+        layouts = new SlotLayout[width + 2];
+
+        // The excesses start just after the last row of the matrix.
+        int word = matrixWords - 1;
+        int shift = (((width - 1) % rowsInWord) + 1) * width;
+        for (int slot = 0; slot < layouts.Length; slot++)
         {
-            (word, shift) = shift + bits > 64 ? (word + 1, 0) : (word, shift);
-            seats[seat] = seat < width ? new(word, shift, seat, seat / rows, seat % rows * width) : new(word, shift, -1, 0, 0);
-            if (seat < width)
+            if (shift + excessBits > 64)
             {
-                rowStarts[seat / rows] |= 1UL << seats[seat].RowShift;
-                diagonal[seat / rows] |= 1UL << (seats[seat].RowShift + seat);
+                word++;
+                shift = 0;
             }
+            if (slot < width)
+            {
+                int rowWord = slot / rowsInWord, rowShift = slot % rowsInWord * width;
+                layouts[slot] = new(word, shift, Column: slot, rowWord, rowShift);
+                rowStarts[rowWord] |= 1UL << rowShift;
+                diagonal[rowWord] |= 1UL << (rowShift + slot);
+            }
+            else
+            {
+                layouts[slot] = new(word, shift, Column: -1, RowWord: 0, RowShift: 0);
+            }
+            shift += excessBits;
         }
         Words = word + 1;
     }
 
+    /// <summary>The length of a key.</summary>
     public int Words { get; }
 
-    public Seat this[int node] => seats[seatOf[node]];
+    public SlotLayout this[int node] => layouts[slotOf[node]];
 
-    /// <summary>Gives each inner node a seat, and returns how many there are.</summary>
-    public static int Assign(FlowStep[] steps, int nodes, out int[] seatOf)
+    /// <summary>Gives each inner node a slot, which is used again after the node's last link. Returns the number of slots.</summary>
+    public static int Assign(FlowStep[] steps, int nodes, out int[] slotOf)
     {
-        int[] left = new int[nodes];
-        Array.Fill(seatOf = new int[nodes], -1);
+        slotOf = new int[nodes];
+        Array.Fill(slotOf, -1);
+        int[] linksLeft = new int[nodes];
         foreach (FlowStep step in steps)
         {
             foreach (FlowStep.End end in step.Ends)
-                left[end.Node]++;
+                linksLeft[end.Node]++;
         }
-        var free = new Stack<int>();
+        var freeSlots = new Stack<int>();
         int width = 0;
         foreach (FlowStep step in steps)
         {
             foreach (FlowStep.End end in step.Ends)
             {
-                if (end.Node > Problem.Sink && seatOf[end.Node] < 0)
-                    seatOf[end.Node] = free.Count > 0 ? free.Pop() : width++;
+                if (end.Node > Problem.Sink && slotOf[end.Node] < 0)
+                    slotOf[end.Node] = freeSlots.Count > 0 ? freeSlots.Pop() : width++;
             }
             foreach (FlowStep.End end in step.Ends)
             {
-                if (end.Node > Problem.Sink && --left[end.Node] == 0)
-                    free.Push(seatOf[end.Node]);
+                linksLeft[end.Node]--;
+                if (end.Node > Problem.Sink && linksLeft[end.Node] == 0)
+                    freeSlots.Push(slotOf[end.Node]);
             }
         }
         return width;
     }
 
+    /// <summary>Moves an amount of excess from one node to another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Send(ulong* key, in Seat tail, in Seat head, long amount)
+    public static void Send(ulong* key, in SlotLayout tail, in SlotLayout head, long amount)
     {
-        key[tail.Word] -= (ulong)amount << tail.Shift;
-        key[head.Word] += (ulong)amount << head.Shift;
+        key[tail.ExcessWord] -= (ulong)amount << tail.ExcessShift;
+        key[head.ExcessWord] += (ulong)amount << head.ExcessShift;
     }
 
+    /// <summary>Whether the flow so far leads from one node to another. It is false if either is a terminal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Leads(ulong* key, in Seat from, in Seat to) =>
+    public static bool Reaches(ulong* key, in SlotLayout from, in SlotLayout to) =>
         (from.Column | to.Column) >= 0 && ((key[from.RowWord] >> (from.RowShift + to.Column)) & 1) != 0;
 
     /// <summary>Writes the state before any link: the source has the whole demand to give, and the sink lacks it.</summary>
-    public void Start(ulong* key)
+    public void WriteInitial(ulong* key)
     {
         new Span<ulong>(key, Words).Clear();
-        foreach (Seat seat in seats)
-            key[seat.Word] += (ulong)demand << seat.Shift;
+        foreach (SlotLayout slot in layouts)
+            key[slot.ExcessWord] += (ulong)demand << slot.ExcessShift;
         Send(key, this[Problem.Sink], this[Problem.Source], demand);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Excess(ulong* key, in Seat seat) => (long)((key[seat.Word] >> seat.Shift) & excessMask) - demand;
+    public long Excess(ulong* key, in SlotLayout slot) => (long)((key[slot.ExcessWord] >> slot.ExcessShift) & excessMask) - demand;
 
-    /// <summary>Notes flow from one seat to another: whatever leads to the tail now leads wherever the head does.</summary>
+    /// <summary>Records flow from one node to another: the tail, and whatever reaches it, reaches the head and all that it does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Join(ulong* key, in Seat tail, in Seat head)
+    public void Connect(ulong* key, in SlotLayout tail, in SlotLayout head)
     {
         if ((tail.Column | head.Column) < 0)
             return;
-        ulong onwards = ((key[head.RowWord] >> head.RowShift) & rowMask) | (1UL << head.Column);
+        ulong fromHead = ((key[head.RowWord] >> head.RowShift) & rowMask) | (1UL << head.Column);
+        // The first factor has a 1 at the start of each row that reaches the tail, so the product copies the head's row into those.
         for (int word = 0; word < rowStarts.Length; word++)
-            key[word] |= (((key[word] | diagonal[word]) >> tail.Column) & rowStarts[word]) * onwards;
+            key[word] |= (((key[word] | diagonal[word]) >> tail.Column) & rowStarts[word]) * fromHead;
     }
 
-    /// <summary>Forgets where a seat leads if no more flow can enter it, and what leads to it if no more can leave.</summary>
+    /// <summary>
+    /// Clears a node's row if no more flow can enter it, and its column if no more can leave. No later cycle could use those bits,
+    /// and without them more states are equal.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Forget(ulong* key, in Seat seat, in FlowStep.End end)
+    public void ClearUnneededReach(ulong* key, in SlotLayout slot, in FlowStep.End end)
     {
-        if (seat.Column < 0)
+        if (slot.Column < 0)
             return;
-        long excess = Excess(key, seat);
-        ulong row = (ulong)-(excess > end.MostToTake ? 1L : 0L), column = (ulong)-(excess < end.LeastToGive ? 1L : 0L);
-        key[seat.RowWord] &= ~((rowMask << seat.RowShift) & row);
+        long excess = Excess(key, slot);
+        // Each mask is all ones or all zeros, which spares a branch.
+        ulong clearRow = (ulong)-(excess > end.MaxExcessToReceive ? 1L : 0L);
+        ulong clearColumn = (ulong)-(excess < end.MinExcessToSend ? 1L : 0L);
+        key[slot.RowWord] &= ~((rowMask << slot.RowShift) & clearRow);
         for (int word = 0; word < rowStarts.Length; word++)
-            key[word] &= ~((rowStarts[word] << seat.Column) & column);
+            key[word] &= ~((rowStarts[word] << slot.Column) & clearColumn);
     }
 
-    /// <summary>Where a node's excess and row lie. A terminal is on no cycle, so it has no row, and the column -1.</summary>
-    internal readonly record struct Seat(int Word, int Shift, int Column, int RowWord, int RowShift);
+    /// <summary>Where a slot's excess and row lie in a key. A terminal is on no cycle, so it has no row, and the column -1.</summary>
+    internal readonly record struct SlotLayout(int ExcessWord, int ExcessShift, int Column, int RowWord, int RowShift);
 }

@@ -1,120 +1,75 @@
 using System.Runtime.CompilerServices;
-using Flowrel.Graphs;
 
 namespace Flowrel.Methods.Paths;
 
 /// <summary>The flows that a sweep counted, numbered from 0, so that any range of them can be listed with no dead end.</summary>
+/// <remarks>A flow is a chain of transitions, one across each link, and the flows are numbered in the order of those chains.</remarks>
 internal sealed class FlowRanks
 {
-    private readonly FlowMoves[] layers;
+    private readonly FlowTransitions[] layers;
 
-    public FlowRanks(List<FlowMoves> layers, CancellationToken cancellation)
+    public FlowRanks(List<FlowTransitions> layers, CancellationToken cancellation)
     {
         this.layers = [.. layers];
-        (long Flows, int First)[] below = [(1, 0)];
+        // After the last link there is a single state, in which one flow ends.
+        (long Flows, int First)[] after = [(1, 0)];
         for (int layer = layers.Count - 1; layer >= 0; layer--)
         {
             cancellation.ThrowIfCancellationRequested();
-            below = layers[layer].Prune(below);
+            after = layers[layer].Prune(after);
         }
     }
 
-    /// <summary>Writes the states that each flow needs, from one rank on, until the cells are full.</summary>
+    /// <summary>Writes the link states that each flow needs, from one rank on, until the cells are full.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void List(long rank, Span<ushort> cells)
     {
         int width = layers.Length;
-        (var moves, var links, var taken, var forks) = (new FlowMoves.Move[width][], new int[width], new int[width], new int[width]);
+        var transitions = new FlowTransitions.Transition[width][];
+        var links = new int[width];
         var vector = new ushort[width];
-        int open = 0;
-        for (int layer = 0, move = 0; layer < width; move = moves[layer++][move].Next)
+
+        // A stack of the forks: the layers at which the current flow takes a transition that has a sibling after it. Every layer
+        // writes the top entry, and only a fork moves the top, which spares a branch.
+        int[] forkLayers = new int[width], forkTransitions = new int[width];
+        int forks = 0;
+
+        // Finds the flow of the first rank, by skipping the transitions that hold only earlier flows.
+        for (int layer = 0, index = 0; layer < width; layer++)
         {
-            (moves[layer], links[layer]) = (layers[layer].Moves, layers[layer].Link);
-            while (rank >= moves[layer][move].Flows)
-                rank -= moves[layer][move++].Flows;
-            vector[links[layer]] = moves[layer][move].State;
-            (forks[open], taken[open]) = (layer, move);
-            open += moves[layer][move].Siblings;
-        }
-        // The forks are the layers whose move has another after it. The next flow differs from the deepest of them on.
-        for (int at = 0; ;)
-        {
-            vector.CopyTo(cells[at..]);
-            if ((at += width) == cells.Length)
-                return;
-            open--;
-            for (int layer = forks[open], move = taken[open] + 1; layer < width; layer++)
+            transitions[layer] = layers[layer].Items;
+            links[layer] = layers[layer].Link;
+            while (rank >= transitions[layer][index].Flows)
             {
-                ref FlowMoves.Move next = ref moves[layer][move];
-                vector[links[layer]] = next.State;
-                (forks[open], taken[open]) = (layer, move);
-                open += next.Siblings;
-                move = next.Next;
+                rank -= transitions[layer][index].Flows;
+                index++;
+            }
+            ref FlowTransitions.Transition taken = ref transitions[layer][index];
+            vector[links[layer]] = taken.LinkState;
+            forkLayers[forks] = layer;
+            forkTransitions[forks] = index;
+            forks += taken.HasNextSibling;
+            index = taken.Next;
+        }
+
+        int written = 0;
+        while (true)
+        {
+            vector.CopyTo(cells[written..]);
+            written += width;
+            if (written == cells.Length)
+                return;
+            // The next flow takes the sibling at the deepest fork, and the first transition in every layer after it.
+            forks--;
+            for (int layer = forkLayers[forks], index = forkTransitions[forks] + 1; layer < width; layer++)
+            {
+                ref FlowTransitions.Transition taken = ref transitions[layer][index];
+                vector[links[layer]] = taken.LinkState;
+                forkLayers[forks] = layer;
+                forkTransitions[forks] = index;
+                forks += taken.HasNextSibling;
+                index = taken.Next;
             }
         }
-    }
-}
-
-/// <summary>The moves of a sweep across one link, in the order of the states that they leave.</summary>
-/// <param name="reserve">Told of the bytes that are about to be taken.</param>
-internal sealed class FlowMoves(int link, long[] capacities, int states, Action<long> reserve)
-{
-    private int count;
-
-    public int Link => link;
-
-    public Move[] Moves { get; private set; } = [];
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(int from, long amount, int to)
-    {
-        if (count == Moves.Length)
-        {
-            long more = (count / 2) + states + 4L;
-            reserve(count + more > Array.MaxLength ? long.MaxValue / 2 : more * Unsafe.SizeOf<Move>());
-            Move[] moves = Moves;
-            Array.Resize(ref moves, (int)(count + more));
-            Moves = moves;
-        }
-        Moves[count++] = new Move { Flows = from, Next = to, State = Routing.StateFor(capacities, amount) };
-    }
-
-    /// <summary>Drops the moves that lead to no flow, and gives the others their counts.</summary>
-    /// <param name="below">For each state after the link, the flows that go on from it and its first move.</param>
-    /// <returns>The same for each state before the link.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (long Flows, int First)[] Prune((long Flows, int First)[] below)
-    {
-        var above = new (long Flows, int First)[states];
-        int kept = 0;
-        foreach (Move move in Moves.AsSpan(0, count))
-        {
-            (long flows, int next) = below[move.Next];
-            if (flows == 0)
-                continue;
-            ref (long Flows, int First) from = ref above[move.Flows];
-            if (from.Flows == 0)
-                from.First = kept;
-            else
-                Moves[kept - 1].Siblings = 1;
-            from.Flows += flows;
-            Moves[kept++] = move with { Flows = flows, Next = next };
-        }
-        return above;
-    }
-
-    internal struct Move
-    {
-        /// <summary>The flows that go on through this move. Before pruning, the state that it leaves.</summary>
-        public long Flows;
-
-        /// <summary>The first move out of the state that it leads to. Before pruning, that state.</summary>
-        public int Next;
-
-        /// <summary>The state of the link that it needs.</summary>
-        public ushort State;
-
-        /// <summary>1 if the next move leaves the same state, else 0.</summary>
-        public byte Siblings;
     }
 }

@@ -6,22 +6,28 @@ namespace Flowrel.Methods.Paths;
 /// <summary>One link in an order in which links are given their flows, and what conservation then allows on it.</summary>
 /// <remarks>
 /// A node's excess is what has come in so far less what has gone out. After this step, the links still to come must be able to
-/// even it out. No more than the demand passes any node of an acyclic flow, so no excess is larger than that either way.
+/// even it out. No more than the demand passes any node of an acyclic flow, so no excess is further from 0 than that.
 /// </remarks>
 internal sealed class FlowStep
 {
-    public FlowStep(DirectedArcs ways, int link)
+    /// <summary>A link has at most two arcs, and they need not share a node.</summary>
+    public const int MaxEnds = 4;
+
+    public FlowStep(DirectedArcs arcs, int link)
     {
         List<int> nodes = [];
         Link = link;
-        Crossings = new (int, int)[ways.Exists((2 * link) + 1) ? 2 : 1];
-        for (int back = 0; back < Crossings.Length; back++)
-            Crossings[back] = (Place(ways.Tails[(2 * link) + back]), Place(ways.Heads[(2 * link) + back]));
+        Directions = new (int, int)[arcs.Exists((2 * link) + 1) ? 2 : 1];
+        for (int direction = 0; direction < Directions.Length; direction++)
+        {
+            int arc = (2 * link) + direction;
+            Directions[direction] = (PositionOf(arcs.Tails[arc]), PositionOf(arcs.Heads[arc]));
+        }
         Ends = new End[nodes.Count];
         for (int end = 0; end < Ends.Length; end++)
             Ends[end].Node = nodes[end];
 
-        int Place(int node)
+        int PositionOf(int node)
         {
             if (!nodes.Contains(node))
                 nodes.Add(node);
@@ -34,17 +40,20 @@ internal sealed class FlowStep
     /// <summary>The two to four nodes that the link touches.</summary>
     public End[] Ends { get; }
 
-    /// <summary>Each way across the link, by positions in <see cref="Ends"/>.</summary>
-    public (int Tail, int Head)[] Crossings { get; }
+    /// <summary>The link's arcs, by positions in <see cref="Ends"/>: forwards, and then backwards if flow can go that way.</summary>
+    public (int Tail, int Head)[] Directions { get; }
 
     /// <summary>The most flow on the link.</summary>
     public long Top { get; private set; }
 
-    /// <summary>Sets the limits of steps in their order, for the given most flow on each link.</summary>
-    public static void Limit(FlowStep[] steps, long[] tops, int nodes, long demand)
+    /// <summary>Sets the limits of every step from what the steps after it can carry.</summary>
+    /// <param name="tops">The most flow on each link.</param>
+    public static void SetLimits(FlowStep[] steps, long[] tops, int nodes, long demand)
     {
-        var rooms = new Room[nodes];
-        Array.Fill(rooms, new Room { OutLost = 3 * demand, InLost = 3 * demand });
+        // A sum is cut off at twice the demand, which still leaves the demand after the loss of one link. A loss starts above any sum.
+        long sumLimit = 2 * demand, noLossYet = 3 * demand;
+        var laterAtNode = new LaterCapacity[nodes];
+        Array.Fill(laterAtNode, new LaterCapacity { OutLost = noLossYet, InLost = noLossYet });
         for (int i = steps.Length - 1; i >= 0; i--)
         {
             FlowStep step = steps[i];
@@ -52,60 +61,78 @@ internal sealed class FlowStep
             for (int at = 0; at < step.Ends.Length; at++)
             {
                 ref End end = ref step.Ends[at];
-                ref Room room = ref rooms[end.Node];
-                (end.Least, end.Most) = (-Math.Min(room.In, demand), Math.Min(room.Out, demand));
-                end.MostToTake = room.In == 0 ? long.MinValue : Math.Min(room.Out - room.OutLost, demand) - 1;
-                end.LeastToGive = room.Out == 0 ? long.MaxValue : 1 - Math.Min(room.In - room.InLost, demand);
+                ref LaterCapacity later = ref laterAtNode[end.Node];
+                end.MinExcess = -Math.Min(later.In, demand);
+                end.MaxExcess = Math.Min(later.Out, demand);
+                end.MaxExcessToReceive = later.In == 0 ? long.MinValue : Math.Min(later.Out - later.OutLost, demand) - 1;
+                end.MinExcessToSend = later.Out == 0 ? long.MaxValue : 1 - Math.Min(later.In - later.InLost, demand);
 
                 long into = 0, outOf = 0;
-                foreach ((int tail, int head) in step.Crossings)
-                    (into, outOf) = (head == at ? step.Top : into, tail == at ? step.Top : outOf);
-                (room.In, room.Out) = (Math.Min(room.In + into, 2 * demand), Math.Min(room.Out + outOf, 2 * demand));
-                room.OutLost = into > 0 ? Math.Min(room.OutLost, outOf) : room.OutLost;
-                room.InLost = outOf > 0 ? Math.Min(room.InLost, into) : room.InLost;
+                foreach ((int tail, int head) in step.Directions)
+                {
+                    into = head == at ? step.Top : into;
+                    outOf = tail == at ? step.Top : outOf;
+                }
+                later.In = Math.Min(later.In + into, sumLimit);
+                later.Out = Math.Min(later.Out + outOf, sumLimit);
+                later.OutLost = into > 0 ? Math.Min(later.OutLost, outOf) : later.OutLost;
+                later.InLost = outOf > 0 ? Math.Min(later.InLost, into) : later.InLost;
             }
         }
     }
 
     /// <summary>A bit for each end whose excess this link must change. With none, the link may stay empty.</summary>
+    /// <param name="excess">The excess of each end before this step.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Unsettled(ReadOnlySpan<long> excess)
+    public int UnbalancedEnds(ReadOnlySpan<long> excess)
     {
-        int unsettled = 0;
+        int unbalanced = 0;
         End[] ends = Ends;
         for (int end = 0; end < ends.Length; end++)
-            unsettled |= (excess[end] < ends[end].Least | excess[end] > ends[end].Most ? 1 : 0) << end;
-        return unsettled;
+            unbalanced |= (excess[end] < ends[end].MinExcess | excess[end] > ends[end].MaxExcess ? 1 : 0) << end;
+        return unbalanced;
     }
 
-    /// <summary>The amounts above 0 that may cross one way. There are none if the least is above the most.</summary>
+    /// <summary>The amounts above 0 that may flow in one direction. There are none if the least is above the most.</summary>
+    /// <param name="unbalanced">The result of <see cref="UnbalancedEnds"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (long Least, long Most) Amounts(int back, ReadOnlySpan<long> excess, int unsettled)
+    public (long Least, long Most) Amounts(int direction, ReadOnlySpan<long> excess, int unbalanced)
     {
-        (int tail, int head) = Crossings[back];
+        (int tail, int head) = Directions[direction];
         ref End from = ref Ends[tail], to = ref Ends[head];
-        return (unsettled & ~((1 << tail) | (1 << head))) != 0 ? (1, 0) : (
-            Math.Max(1, Math.Max(excess[tail] - from.Most, to.Least - excess[head])),
-            Math.Min(Top, Math.Min(excess[tail] - from.Least, to.Most - excess[head])));
+        // Flow in this direction cannot balance an end that it does not touch.
+        if ((unbalanced & ~((1 << tail) | (1 << head))) != 0)
+            return (1, 0);
+        long least = Math.Max(1, Math.Max(excess[tail] - from.MaxExcess, to.MinExcess - excess[head]));
+        long most = Math.Min(Top, Math.Min(excess[tail] - from.MinExcess, to.MaxExcess - excess[head]));
+        return (least, most);
     }
 
-    /// <summary>A node, and what its excess means once this step is made.</summary>
+    /// <summary>A node of the link, and the limits on its excess after this step.</summary>
     internal struct End
     {
         public int Node;
-        public long Least;
-        public long Most;
+
+        /// <summary>The later links can even out only an excess in this range.</summary>
+        public long MinExcess, MaxExcess;
 
         /// <summary>With a larger excess, no later link brings flow in.</summary>
-        public long MostToTake;
+        public long MaxExcessToReceive;
 
         /// <summary>With a smaller excess, no later link takes flow out.</summary>
-        public long LeastToGive;
+        public long MinExcessToSend;
     }
 
-    /// <summary>What later links can bring and take, and the least of the one that is lost when a link is used for the other.</summary>
-    private struct Room
+    /// <summary>The capacity of the later links at one node.</summary>
+    private struct LaterCapacity
     {
-        public long In, Out, InLost, OutLost;
+        /// <summary>The most that they can bring in, and the most that they can take out.</summary>
+        public long In, Out;
+
+        /// <summary>The least of <see cref="In"/> that is lost when some link takes flow out, since a link is used only one way.</summary>
+        public long InLost;
+
+        /// <summary>The least of <see cref="Out"/> that is lost when some link brings flow in.</summary>
+        public long OutLost;
     }
 }

@@ -7,36 +7,54 @@ namespace Flowrel.Methods.Paths;
 /// <summary>The bounds on flow vectors that are worked out before the search: Step 0 of Xu, Niu and He, and the paths' costs.</summary>
 internal sealed class FlowVectorModel
 {
+    /// <param name="paths">The minimal paths of each commodity.</param>
     public FlowVectorModel(Problem problem, VectorRows[] paths, CancellationToken cancellation)
     {
-        (Problem, Traffic, Ways) = (problem, Routing.TrafficOf(problem), new DirectedArcs(problem));
+        Problem = problem;
+        Traffic = Routing.TrafficOf(problem);
+        Arcs = new DirectedArcs(problem);
         Tops = [.. problem.Links.Select(link => link.Top)];
-        Carriers = [.. Traffic.Commodities.Select((load, k) => new Carrier(load, paths[k], Tops, Traffic.Budget is not null))
-            .Where(carrier => carrier.Load.Demand > 0)];
-        CostAfter = new long[Carriers.Length];
-        for (int k = Carriers.Length - 2; k >= 0 && Traffic.Simultaneous; k--)
-            CostAfter[k] = CostAfter[k + 1] + (Carriers[k + 1].Load.Demand * Carriers[k + 1].CheapestFrom[0]);
-        LowerBounds = problem.IsPlain ? [.. Bounds(paths[0], cancellation)] : [];
+        Commodities =
+        [
+            .. Traffic.Commodities
+                .Select((flow, k) => new CommodityPaths(flow, paths[k], Tops, hasBudget: Traffic.Budget is not null))
+                .Where(commodity => commodity.Flow.Demand > 0),
+        ];
+        LeastCostAfter = new long[Commodities.Length];
+        if (Traffic.Simultaneous)
+        {
+            for (int k = Commodities.Length - 2; k >= 0; k--)
+                LeastCostAfter[k] = LeastCostAfter[k + 1] + (Commodities[k + 1].Flow.Demand * Commodities[k + 1].CheapestFrom[0]);
+        }
+        IsSingleFlow = problem.IsPlain;
+        LowerBounds = IsSingleFlow ? [.. FindLowerBounds(paths[0], cancellation)] : [];
     }
 
     public Problem Problem { get; }
 
     public Traffic Traffic { get; }
 
-    public DirectedArcs Ways { get; }
+    public DirectedArcs Arcs { get; }
 
+    /// <summary>The highest capacity of each link.</summary>
     public long[] Tops { get; }
 
+    /// <summary>Whether the method is that of Xu, Niu and He, with its lower bounds and its test for cycles.</summary>
+    public bool IsSingleFlow { get; }
+
     /// <summary>The commodities that have a demand.</summary>
-    public Carrier[] Carriers { get; }
+    public CommodityPaths[] Commodities { get; }
 
-    /// <summary>For each carrier, the least that those after it take of the same budget.</summary>
-    public long[] CostAfter { get; }
+    /// <summary>For each commodity, the least that those after it take of the same budget.</summary>
+    public long[] LeastCostAfter { get; }
 
-    /// <summary>For one commodity, the links that must carry something: the demand less what the others can carry without them.</summary>
+    /// <summary>
+    /// For a single flow, the links that must carry something. Each has the least that it must carry, which is the demand less what
+    /// the network carries without it, and the last path that uses it.
+    /// </summary>
     public (int Link, long Least, int LastPath)[] LowerBounds { get; }
 
-    private IEnumerable<(int, long, int)> Bounds(VectorRows paths, CancellationToken cancellation)
+    private IEnumerable<(int, long, int)> FindLowerBounds(VectorRows paths, CancellationToken cancellation)
     {
         var flow = new MaxFlow(Problem);
         for (int link = 0; link < Tops.Length; link++)
@@ -47,41 +65,47 @@ internal sealed class FlowVectorModel
             flow.SetCapacity(link, 0);
             long least = Problem.Demand - flow.Augment(Problem.Demand);
             flow.SetCapacity(link, Tops[link]);
-            int last = paths.Count - 1;
-            while (least > 0 && last >= 0 && paths[last][link] == 0)
-                last--;
-            if (least > 0)
-                yield return (link, least, last);
+            if (least <= 0)
+                continue;
+            int lastPath = paths.Count - 1;
+            while (lastPath >= 0 && paths[lastPath][link] == 0)
+                lastPath--;
+            yield return (link, least, lastPath);
         }
     }
 
     /// <summary>One commodity and its minimal paths.</summary>
-    internal sealed class Carrier
+    internal sealed class CommodityPaths
     {
-        public Carrier(CommodityFlow load, VectorRows paths, long[] tops, bool priced)
+        public CommodityPaths(CommodityFlow flow, VectorRows paths, long[] tops, bool hasBudget)
         {
-            (Load, Members, Paths) = (load, paths, MinimalPaths.WaysOf(paths));
-            (Costs, CheapestFrom, RoomFrom) = (new long[paths.Count], new long[paths.Count + 1], new long[paths.Count + 1]);
+            Flow = flow;
+            PathRows = paths;
+            PathArcs = MinimalPaths.ArcsOf(paths);
+            Costs = new long[paths.Count];
+            CheapestFrom = new long[paths.Count + 1];
+            CapacityFrom = new long[paths.Count + 1];
             for (int path = paths.Count - 1; path >= 0; path--)
             {
-                long most = load.Demand;
-                foreach (int way in Paths[path])
+                long capacity = flow.Demand;
+                foreach (int arc in PathArcs[path])
                 {
-                    most = Math.Min(most, tops[way >> 1] / load.Weights[way >> 1]);
-                    Costs[path] += priced ? load.Costs[way >> 1] : 0;
+                    int link = arc >> 1;
+                    capacity = Math.Min(capacity, tops[link] / flow.Weights[link]);
+                    Costs[path] += hasBudget ? flow.Costs[link] : 0;
                 }
-                RoomFrom[path] = Math.Min(load.Demand, RoomFrom[path + 1] + most);
+                CapacityFrom[path] = Math.Min(flow.Demand, CapacityFrom[path + 1] + capacity);
                 CheapestFrom[path] = path + 1 == paths.Count ? Costs[path] : Math.Min(Costs[path], CheapestFrom[path + 1]);
             }
         }
 
-        public CommodityFlow Load { get; }
+        public CommodityFlow Flow { get; }
 
         /// <summary>A row for each path, which is 0 on the links that it does not use.</summary>
-        public VectorRows Members { get; }
+        public VectorRows PathRows { get; }
 
-        /// <summary>The ways of each path.</summary>
-        public int[][] Paths { get; }
+        /// <summary>The arcs of each path, as <see cref="DirectedArcs"/> numbers them.</summary>
+        public int[][] PathArcs { get; }
 
         /// <summary>The cost of a unit on each path.</summary>
         public long[] Costs { get; }
@@ -90,6 +114,6 @@ internal sealed class FlowVectorModel
         public long[] CheapestFrom { get; }
 
         /// <summary>The most units that the paths from each one on could take if they shared no link.</summary>
-        public long[] RoomFrom { get; }
+        public long[] CapacityFrom { get; }
     }
 }

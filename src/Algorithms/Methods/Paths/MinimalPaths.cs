@@ -9,23 +9,39 @@ namespace Flowrel.Methods.Paths;
 /// <remarks>
 /// A path goes on only to nodes that can still reach the sink without touching it, as in Read and Tarjan's method (1975). So every
 /// branch ends in a path, and each costs at most one search of the graph for each of its nodes. A path is a row that holds its unit
-/// flow as a signed number: 1 on a link crossed along its first way, -1 on one crossed back.
+/// flow as a signed number: 1 on a link that it crosses forwards, and -1 on one that it crosses backwards.
 /// </remarks>
-/// <param name="Most">The search refuses a graph that it expects to have far more paths than this.</param>
+/// <param name="MaxPaths">The search refuses a graph that it expects to have far more paths than this.</param>
 [WireName("minimal-paths")]
 internal sealed record MinimalPaths(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("source")] int Source,
     [property: WireName("sink")] int Sink,
-    [property: WireName("most")] double Most) : Search
+    [property: WireName("most")] double MaxPaths) : Search
 {
     public const string Name = "backtracking";
     private const string Stage = "the search for minimal paths";
 
+    /// <summary>The work of about a tenth of a second.</summary>
+    private const long StepsInPiece = 20_000_000;
+
+    /// <summary>Paths that are listed need not be held, so only a number that could never be gone through is refused.</summary>
+    private const double MaxListedPaths = 1e12;
+
+    /// <summary>Collected paths get this fraction of the memory, since a method holds each again as a list of arcs.</summary>
+    private const int CollectedMemoryDivisor = 8;
+
+    /// <summary>The most bytes of collected paths, which lie in one array and travel to the workers inside a search.</summary>
+    private const int MaxCollectedBytes = 1 << 29;
+
+    /// <summary>What a path costs besides its row: the header of its array of arcs, and the reference to that.</summary>
+    private const double OverheadBytesPerPath = 32;
+
     /// <summary>Lists the paths of a problem whose links all have the states 0 and 1.</summary>
     public static void Find(Listing listing, Session session) =>
-        session.Run(Stage, new MinimalPaths(listing.Problem, Problem.Source, Problem.Sink, 1e12), SearchTree.Whole, paths =>
+        session.Run(Stage, new MinimalPaths(listing.Problem, Problem.Source, Problem.Sink, MaxListedPaths), SearchTree.Whole, paths =>
         {
+            // Both 1 and -1 become the state 1.
             foreach (ref ushort cell in paths.Cells)
                 cell &= 1;
             listing.Add(paths);
@@ -35,120 +51,138 @@ internal sealed record MinimalPaths(
     public static VectorRows Collect(string method, Problem problem, int source, int sink, Session session)
     {
         var all = new VectorRows(problem.Links.Length);
-        // The method holds each path a second time, as a list of its ways.
-        double most = Math.Min(session.Memory / 8, 1 << 29) / ((problem.Links.Length * sizeof(ushort)) + 32.0);
-        session.Run(Stage, new MinimalPaths(problem, source, sink, most), SearchTree.Whole, paths =>
+        long bytes = Math.Min(session.Memory / CollectedMemoryDivisor, MaxCollectedBytes);
+        double maxPaths = bytes / ((problem.Links.Length * sizeof(ushort)) + OverheadBytesPerPath);
+        session.Run(Stage, new MinimalPaths(problem, source, sink, maxPaths), SearchTree.Whole, paths =>
         {
-            if (all.Count + paths.Count > most)
+            if (all.Count + paths.Count > maxPaths)
                 throw InfeasibilityGuard.Refusal(method, problem, "has more minimal paths than fit in memory");
             all.Add(paths);
         });
         return all;
     }
 
-    /// <summary>The ways that each path takes.</summary>
-    public static int[][] WaysOf(VectorRows paths)
+    /// <summary>The arcs that each path takes, as <see cref="DirectedArcs"/> numbers them.</summary>
+    public static int[][] ArcsOf(VectorRows paths)
     {
         var all = new int[paths.Count][];
-        var ways = new List<int>();
+        var arcs = new List<int>();
         for (int path = 0; path < all.Length; path++)
         {
-            ways.Clear();
+            arcs.Clear();
             Span<ushort> row = paths[path];
             for (int link = 0; link < row.Length; link++)
             {
                 if (row[link] != 0)
-                    ways.Add(DirectedArcs.Of(link, (short)row[link]));
+                    arcs.Add(DirectedArcs.Of(link, (short)row[link]));
             }
-            all[path] = [.. ways];
+            all[path] = [.. arcs];
         }
         return all;
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        var tree = new Tree(this, new DirectedArcs(Problem));
-        // A path passes at most as many nodes of the tree as the graph has.
-        if (SearchTree.IsWhole(piece) && tree.Estimate(context.Cancellation) / Problem.Nodes is var paths && paths > Most)
+        var tree = new PartialPathTree(this, new DirectedArcs(Problem));
+        if (SearchTree.IsWhole(piece))
         {
-            throw new LimitException(Invariant($"the graph has some {paths:0e0} minimal paths or more, too many to go through. ")
-                + (Problem.IsPlain ? "Try `flowrel paths --count` with --method flows or diagram." : "Try --method decomposition."));
+            // A path passes at most as many nodes of the tree as the graph has.
+            double paths = tree.Estimate(context.Cancellation) / Problem.Nodes;
+            if (paths > MaxPaths)
+            {
+                throw new LimitException(Invariant($"the graph has some {paths:0e0} minimal paths or more, too many to go through. ")
+                    + (Problem.IsPlain ? "Try `flowrel paths --count` with --method flows or diagram." : "Try --method decomposition."));
+            }
         }
-        return tree.Run(piece, context, 20_000_000);
+        return tree.Run(piece, context, StepsInPiece);
     }
 
-    private sealed class Tree(MinimalPaths search, DirectedArcs ways) : SearchTree(search.Problem.Links.Length)
+    /// <summary>A node of the tree is a path from the source, and its choices are the arcs on which it can go on to the sink.</summary>
+    private sealed class PartialPathTree(MinimalPaths search, DirectedArcs arcs) : SearchTree(search.Problem.Links.Length)
     {
-        private readonly ushort[] path = new ushort[search.Problem.Links.Length];
-        private readonly bool[] onPath = new bool[ways.Nodes], reaches = new bool[ways.Nodes];
-        private readonly int[] queue = new int[ways.Nodes];
+        // The cells of a path's row: 1 and -1 in sixteen bits.
+        private const ushort Forwards = 1, Backwards = ushort.MaxValue;
 
-        // The ways on from the node at each depth start at its place in the first array.
-        private readonly int[] firstOption = new int[ways.Nodes + 1], options = new int[ways.Tails.Length];
-        private int node = search.Source;
-        private long branches;
+        private readonly ushort[] path = new ushort[search.Problem.Links.Length];
+        private readonly bool[] onPath = new bool[arcs.Nodes], visited = new bool[arcs.Nodes];
+        private readonly int[] queue = new int[arcs.Nodes];
+
+        // The choices of all depths lie one after another, and the first array says where those of each depth start.
+        private readonly int[] firstChoice = new int[arcs.Nodes + 1], choices = new int[arcs.Tails.Length];
+        private int lastNode = search.Source;
+        private long partialPaths;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override long Open(int depth)
         {
-            if (node == search.Sink)
+            if (lastNode == search.Sink)
             {
                 if (!Retracing)
                     Vectors.Add(path);
                 return 0;
             }
-            branches += Retracing ? 0 : 1;
-            onPath[node] = true;
-            int first = firstOption[depth], count = 0;
-            foreach (int way in ways.OutOf(node))
+            partialPaths += Retracing ? 0 : 1;
+            onPath[lastNode] = true;
+            int first = firstChoice[depth], count = 0;
+            foreach (int arc in arcs.OutOf(lastNode))
             {
-                if (!onPath[ways.Heads[way]])
-                    options[first + count++] = way;
+                if (!onPath[arcs.Heads[arc]])
+                    choices[first + count++] = arc;
             }
-            // This node is known to reach the sink, so if there is only one way on, that one does.
+            // Any node but the source is known to reach the sink, so if only one arc leads on from it, that arc does too.
             if (count > 1 || depth == 0)
-                count = KeepLive(options.AsSpan(first, count));
-            firstOption[depth + 1] = first + count;
+                count = KeepArcsThatReachSink(choices.AsSpan(first, count));
+            firstChoice[depth + 1] = first + count;
             return count;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override bool Take(int depth, long choice)
         {
-            int way = options[firstOption[depth] + choice];
-            (path[way >> 1], node) = ((way & 1) == 0 ? (ushort)1 : ushort.MaxValue, ways.Heads[way]);
+            int arc = choices[firstChoice[depth] + choice];
+            path[arc >> 1] = (arc & 1) == 0 ? Forwards : Backwards;
+            lastNode = arcs.Heads[arc];
             return true;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Undo(int depth, long choice)
         {
-            int way = options[firstOption[depth] + choice];
-            (onPath[ways.Heads[way]], path[way >> 1], node) = (false, 0, ways.Tails[way]);
+            int arc = choices[firstChoice[depth] + choice];
+            onPath[arcs.Heads[arc]] = false;
+            path[arc >> 1] = 0;
+            lastNode = arcs.Tails[arc];
         }
 
-        protected override Tally Counts() => new Tally().Count("partial paths", branches);
+        protected override Tally Counts() => new Tally().Count("partial paths", partialPaths);
 
+        /// <summary>Moves to the front the arcs whose heads reach the sink without touching the path, and returns their number.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private int KeepLive(Span<int> onwards)
+        private int KeepArcsThatReachSink(Span<int> onwards)
         {
-            int[] tails = ways.Tails;
-            onPath.CopyTo(reaches, 0);
-            reaches[queue[0] = search.Sink] = true;
+            // A breadth-first search back from the sink. The path's nodes start as visited, so it never passes through them.
+            int[] tails = arcs.Tails;
+            onPath.CopyTo(visited, 0);
+            queue[0] = search.Sink;
+            visited[search.Sink] = true;
             for (int next = 0, end = 1; next < end; next++)
             {
-                foreach (int way in ways.Into(queue[next]))
+                foreach (int arc in arcs.Into(queue[next]))
                 {
-                    if (!reaches[tails[way]])
-                        reaches[queue[end++] = tails[way]] = true;
+                    int tail = tails[arc];
+                    if (!visited[tail])
+                    {
+                        visited[tail] = true;
+                        queue[end++] = tail;
+                    }
                 }
             }
             Steps += path.Length;
             int count = 0;
-            foreach (int way in onwards)
+            foreach (int arc in onwards)
             {
-                if (reaches[ways.Heads[way]])
-                    onwards[count++] = way;
+                if (visited[arcs.Heads[arc]])
+                    onwards[count++] = arc;
             }
             return count;
         }

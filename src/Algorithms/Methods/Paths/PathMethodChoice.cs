@@ -9,28 +9,40 @@ namespace Flowrel.Methods.Paths;
 internal static class PathMethodChoice
 {
     /// <summary>Past this width a sweep may hold more states than there are d-MPs.</summary>
-    private const int Narrow = 10;
+    private const int NarrowWidth = 10;
 
     /// <summary>A search of so few steps takes a moment, whatever a sweep would do.</summary>
     private const double FewSteps = 1e7;
+
+    /// <summary><c>flow-vectors</c> is chosen only this many times below its limit, since a forecast is often too low.</summary>
+    private const double ForecastMargin = 10;
+
+    /// <summary><c>decomposition</c> costs some hundred steps for each state vector that it visits, and visits only a part.</summary>
+    private const double DecompositionStepsPerVector = 100;
+
+    /// <summary>So few steps are over at once, so <c>flow-vectors</c> is kept however few the state vectors are.</summary>
+    private const double NegligibleSteps = 1e5;
+
+    /// <summary>The most bytes for a forecast, so that it gives up before it holds many minimal paths.</summary>
+    private const long ForecastMemory = 1 << 28;
 
     public static (string Name, VectorMethod Find) For(Listing[] levels, Session session)
     {
         Problem last = levels[^1].Problem;
         if (!PathMethods.Table.Takes(AcyclicFlows.Name, last.Features))
         {
-            // Splitting the states costs some hundred times as much for each, and visits only part of them.
-            double most = Math.Min(InfeasibilityGuard.Most(last) / 10, Math.Max(1e5, 100 * InfeasibilityGuard.StateVectors(last)));
-            return Named(IsWithin(most, levels, session, FlowVectors.Forecasts) ? FlowVectors.Name : DecompositionPaths.Name);
+            double decompositionSteps = Math.Max(NegligibleSteps, DecompositionStepsPerVector * InfeasibilityGuard.StateVectors(last));
+            double maxSteps = Math.Min(InfeasibilityGuard.MaxSteps(last) / ForecastMargin, decompositionSteps);
+            return Named(IsWithin(maxSteps, levels, session, FlowVectors.Forecasts) ? FlowVectors.Name : DecompositionPaths.Name);
         }
         if (!Array.TrueForAll(levels, level => CandidateFilter.AreExact(level.Problem)))
             return Named(double.IsFinite(FrontierSweep.Forecast(last).Seconds) ? PathMethods.Diagram : DecompositionPaths.Name);
 
         int[] order = SweepOrder.Find(last);
         int width = FlowSweep.Width(last, order);
-        if (width > Narrow && IsWithin(FewSteps, levels, session, FlowVectors.Forecasts))
+        if (width > NarrowWidth && IsWithin(FewSteps, levels, session, FlowVectors.Forecasts))
             return Named(FlowVectors.Name);
-        if (width > FlowKeys.Widest || (width > Narrow && IsWithin(FewSteps, levels, session, QualifiedVectors.Forecasts)))
+        if (width > FlowKeys.MaxWidth || (width > NarrowWidth && IsWithin(FewSteps, levels, session, QualifiedVectors.Forecasts)))
             return Named(QualifiedVectors.Name);
         return (AcyclicFlows.Name, (all, part) => AcyclicFlows.Find(all, order, part));
 
@@ -41,14 +53,13 @@ internal static class PathMethodChoice
     /// <param name="forecasts">Makes the searches that estimate those steps.</param>
     private static bool IsWithin(double steps, Listing[] levels, Session session, Func<Problem, Session, Func<Problem, Search>> forecasts)
     {
-        // A session of its own, so that the forecast is not counted as the method's work, and gives up before it holds much.
-        Session trial = session.ForTrial() with { Memory = Math.Min(session.Memory, 1 << 28) };
+        Session trial = session.ForTrial() with { Memory = Math.Min(session.Memory, ForecastMemory) };
         try
         {
             Func<Problem, Search> forecast = forecasts(levels[0].Problem, trial);
-            // Flows are most numerous at middling demands.
+            // Flows are most numerous at middling demands, so the middle level is tried as well as the last.
             return new[] { levels[levels.Length / 2], levels[^1] }.Distinct()
-                .All(level => trial.Run("choosing a method", forecast(level.Problem))[InfeasibilityGuard.Steps].ToDouble() <= steps);
+                .All(level => trial.Run("choosing a method", forecast(level.Problem))[InfeasibilityGuard.StepsKey].ToDouble() <= steps);
         }
         catch (LimitException)
         {

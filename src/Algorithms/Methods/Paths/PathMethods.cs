@@ -22,12 +22,13 @@ internal static class PathMethods
     public static string Find(string? method, IReadOnlyList<Listing> levels, Session session)
     {
         string? name = Table.Chosen(method);
-        Listing[] open = [.. levels.Where(level => !Settle(level))];
-        if (open.Length == 0)
+        Listing[] unanswered = [.. levels.Where(level => !TryAnswerTrivially(level))];
+        if (unanswered.Length == 0)
             return name ?? AcyclicFlows.Name;
-        (string chosen, VectorMethod find) =
-            name is null ? PathMethodChoice.For(open, session) : (name, Table.For(name, open[0].Problem.Features));
-        find(open, session);
+        (string chosen, VectorMethod find) = name is null
+            ? PathMethodChoice.For(unanswered, session)
+            : (name, Table.For(name, unanswered[0].Problem.Features));
+        find(unanswered, session);
         return chosen;
     }
 
@@ -39,8 +40,11 @@ internal static class PathMethods
         return listing.Kept!;
     }
 
-    /// <summary>Answers a plain level that every state vector carries, or none does, so that no method has to.</summary>
-    private static bool Settle(Listing level)
+    /// <summary>
+    /// Answers a plain level that needs no search, and returns whether it did. If no state vector carries the demand there is no d-MP,
+    /// and if every one does, the only d-MP is the lowest vector.
+    /// </summary>
+    private static bool TryAnswerTrivially(Listing level)
     {
         Problem problem = level.Problem;
         if (!problem.IsPlain)

@@ -12,13 +12,14 @@ namespace Flowrel.Methods.Paths;
 /// 1-MP is a candidate. The survey gives no more, so the rest is derived here. An acyclic flow of value d stays acyclic when one of
 /// its paths is taken away, so none is missed. A candidate stays if it fits the capacities, has no cycle and is new. Levels are kept
 /// as signed flows, so undirected links and states with gaps are right too; with gaps, the flows of a level that was asked for are
-/// only <see cref="CandidateFilter"/>.
+/// only candidates for a <see cref="CandidateFilter"/>.
 /// <para>
 /// It suits one commodity with few minimal paths when all levels are wanted. Each level costs the size of the one below times the
 /// number of paths, and two levels are in memory at a time. A piece is a range of the level below.
 /// </para>
 /// </remarks>
-/// <param name="Below">The flows of one level, as signed numbers.</param>
+/// <param name="Paths">The minimal paths.</param>
+/// <param name="Below">The flows of the level below, as a signed 16-bit number on each link.</param>
 [WireName("paths-recursive")]
 internal sealed record RecursivePaths(
     [property: WireName("problem")] Problem Problem,
@@ -27,54 +28,66 @@ internal sealed record RecursivePaths(
 {
     public const string Name = "recursive";
 
-    private int[][]? paths;
+    /// <summary>The share of a level's progress that goes to building its flows. The rest goes to listing them.</summary>
+    private const double BuildingShare = 0.9;
+
+    /// <summary>A piece tries so many flows, times paths, times links, which keeps it short and bounds what it can find.</summary>
+    private const long WorkInPiece = 8_000_000;
+
+    /// <summary>The link states that are checked or listed at a time. They make a megabyte.</summary>
+    private const int CellsInBlock = 1 << 19;
+
+    private int[][]? pathArcs;
 
     public static void Find(IReadOnlyList<Listing> levels, Session session)
     {
-        Problem top = levels.MaxBy(level => level.Problem.Demand)!.Problem;
-        if (top.Demand > short.MaxValue)
-            throw InfeasibilityGuard.Refusal(Name, top, Invariant($"would have to build {top.Demand:N0} levels"));
-        VectorRows paths = MinimalPaths.Collect(Name, top, Problem.Source, Problem.Sink, session.Part(0, 0)), flows = paths;
+        Problem highest = levels.MaxBy(level => level.Problem.Demand)!.Problem;
+        if (highest.Demand > short.MaxValue)
+            throw InfeasibilityGuard.Refusal(Name, highest, Invariant($"would have to build {highest.Demand:N0} levels"));
+        VectorRows paths = MinimalPaths.Collect(Name, highest, Problem.Source, Problem.Sink, session.Part(0, 0));
+        VectorRows flows = paths;
         session.Count("minimal paths", paths.Count);
         ILookup<long, Listing> wanted = levels.ToLookup(level => level.Problem.Demand);
-        for (int demand = 1; demand <= top.Demand; demand++)
+        for (int demand = 1; demand <= highest.Demand; demand++)
         {
-            Session part = session.Step(demand - 1, (int)top.Demand);
+            Session part = session.Step(demand - 1, (int)highest.Demand);
             if (demand > 1)
             {
                 // Levels seldom shrink before the last few, so those to come cost about as much as this one, or more.
-                InfeasibilityGuard.Require(Name, top, (double)flows.Count * paths.Count * (top.Demand - demand + 1));
+                InfeasibilityGuard.Require(Name, highest, (double)flows.Count * paths.Count * (highest.Demand - demand + 1));
                 var next = new DistinctVectors(paths.Width, session.Memory - flows.Bytes.Length);
-                var search = new RecursivePaths(top, paths, flows);
+                var search = new RecursivePaths(highest, paths, flows);
                 Piece[] pieces = RangePieces.Over(flows.Count, search.FlowsInPiece());
-                part.Part(0, 0.9).Run("adding paths to d-MPs", search, pieces, rows => next.Fresh(rows, part));
+                part.Part(0, BuildingShare).Run("adding paths to d-MPs", search, pieces, rows => next.AddBlock(rows, part));
                 flows = next.Rows;
             }
             foreach (Listing level in wanted[demand])
-                Deliver(flows, level, part.Part(0.9, 1));
+                ListLevel(flows, level, part.Part(BuildingShare, 1));
         }
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context) =>
         RangePieces.Run(piece, context, FlowsInPiece(), (from, to) => Extend((int)from, (int)to, context));
 
-    private static void Deliver(VectorRows flows, Listing level, Session session)
+    /// <summary>Adds the d-MPs among the flows of a level to its listing.</summary>
+    private static void ListLevel(VectorRows flows, Listing level, Session session)
     {
-        int size = Math.Max(1, (1 << 19) / flows.Width);
+        int flowsInBlock = Math.Max(1, CellsInBlock / flows.Width);
         if (!CandidateFilter.AreExact(level.Problem))
         {
-            var search = new Checking(level.Problem, flows, size);
-            CandidateFilter.List(session, "checking candidates", search, RangePieces.Over(flows.Count, size), level);
+            var search = new CandidateCheckSearch(level.Problem, flows, flowsInBlock);
+            CandidateFilter.List(session, "checking candidates", search, RangePieces.Over(flows.Count, flowsInBlock), level);
         }
         else if (level.Announce(flows.Count))
         {
-            for (int from = 0; from < flows.Count; from += size)
-                level.Add(States(level.Problem, flows, from, Math.Min(flows.Count, from + size)));
+            for (int from = 0; from < flows.Count; from += flowsInBlock)
+                level.Add(StatesFor(level.Problem, flows, from, Math.Min(flows.Count, from + flowsInBlock)));
         }
     }
 
+    /// <summary>For each of a range of flows, the lowest link states that it fits in.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static VectorRows States(Problem problem, VectorRows flows, int from, int to)
+    private static VectorRows StatesFor(Problem problem, VectorRows flows, int from, int to)
     {
         var states = new VectorRows(flows.Width, to - from);
         for (int row = from; row < to; row++)
@@ -86,65 +99,73 @@ internal sealed record RecursivePaths(
         return states;
     }
 
-    private int FlowsInPiece() => (int)Math.Max(1, 8_000_000 / ((long)Paths.Count * Paths.Width));
+    private int FlowsInPiece() => (int)Math.Max(1, WorkInPiece / ((long)Paths.Count * Paths.Width));
 
+    /// <summary>Adds every minimal path to each of a range of the flows below, and returns the distinct acyclic sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private PieceOutcome Extend(int from, int to, PieceContext context)
     {
-        int[][] all = paths ??= MinimalPaths.WaysOf(Paths);
+        pathArcs ??= MinimalPaths.ArcsOf(Paths);
+        int[][] paths = pathArcs;
         var cycles = new FlowCycles(new DirectedArcs(Problem));
         var found = new DistinctVectors(Below.Width, context.Memory);
-        (var flows, var open, var sum) = (new long[2 * Below.Width], new bool[2 * Below.Width], new ushort[Below.Width]);
+        var arcFlows = new long[2 * Below.Width];
+        var signedFlows = new ushort[Below.Width];
+        // An arc can take another unit if its link is not full and has no flow in the other direction.
+        var canTakeUnit = new bool[2 * Below.Width];
         long candidates = 0, acyclic = 0;
         for (int row = from; row < to; row++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            Below[row].CopyTo(sum);
-            for (int link = 0; link < sum.Length; link++)
+            Below[row].CopyTo(signedFlows);
+            for (int link = 0; link < signedFlows.Length; link++)
             {
-                long flow = (short)sum[link], top = Problem.Links[link].Top;
-                (flows[2 * link], flows[(2 * link) + 1]) = (Math.Max(0, flow), Math.Max(0, -flow));
-                (open[2 * link], open[(2 * link) + 1]) = (flow >= 0 && flow < top, flow <= 0 && -flow < top);
+                long flow = (short)signedFlows[link], top = Problem.Links[link].Top;
+                arcFlows[2 * link] = Math.Max(0, flow);
+                arcFlows[(2 * link) + 1] = Math.Max(0, -flow);
+                canTakeUnit[2 * link] = flow >= 0 && flow < top;
+                canTakeUnit[(2 * link) + 1] = flow <= 0 && -flow < top;
             }
-            foreach (int[] path in all)
+            foreach (int[] path in paths)
             {
                 int passed = 0;
-                while (passed < path.Length && open[path[passed]])
+                while (passed < path.Length && canTakeUnit[path[passed]])
                     passed++;
                 if (passed < path.Length)
                     continue;
                 candidates++;
-                Send(path, 1, flows, sum);
-                if (!cycles.Any(flows))
+                Send(path, 1, arcFlows, signedFlows);
+                if (!cycles.Any(arcFlows))
                 {
                     acyclic++;
-                    found.Add(sum, out _);
+                    found.Add(signedFlows, out _);
                 }
-                Send(path, -1, flows, sum);
+                Send(path, -1, arcFlows, signedFlows);
             }
         }
         return new(new Tally().Count("candidates", candidates).Count("duplicates", acyclic - found.Rows.Count), found.Rows);
     }
 
+    /// <summary>Adds an amount along a path to both forms of a flow: the one by arc, and the signed one by link.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Send(int[] path, int amount, long[] flows, ushort[] signed)
+    private static void Send(int[] path, int amount, long[] arcFlows, ushort[] signedFlows)
     {
-        foreach (int way in path)
+        foreach (int arc in path)
         {
-            flows[way] += amount;
-            signed[way >> 1] += (ushort)((way & 1) == 0 ? amount : -amount);
+            arcFlows[arc] += amount;
+            signedFlows[arc >> 1] += (ushort)((arc & 1) == 0 ? amount : -amount);
         }
     }
 
     /// <summary>Picks the d-MPs out of a level's flows. A piece is a range of them.</summary>
     [WireName("paths-recursive-check")]
-    private sealed record Checking(
+    private sealed record CandidateCheckSearch(
         [property: WireName("problem")] Problem Problem,
         [property: WireName("flows")] VectorRows Flows,
-        [property: WireName("size")] int Size) : Search
+        [property: WireName("size")] int FlowsInPiece) : Search
     {
         public override PieceOutcome Run(Piece piece, PieceContext context) =>
-            RangePieces.Run(piece, context, Size, (from, to) =>
-                CandidateFilter.Filter(Problem, States(Problem, Flows, (int)from, (int)to), context));
+            RangePieces.Run(piece, context, FlowsInPiece, (from, to) =>
+                CandidateFilter.Filter(Problem, StatesFor(Problem, Flows, (int)from, (int)to), context));
     }
 }

@@ -13,8 +13,7 @@ internal struct CompensatedSum
     public void Add(double term)
     {
         double next = sum + term;
-        double taken = next - sum;
-        error += (sum - (next - taken)) + (term - taken);
+        error += TwoSum.Error(sum, term, next);
         sum = next;
     }
 }

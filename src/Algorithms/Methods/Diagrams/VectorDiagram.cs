@@ -15,20 +15,29 @@ namespace Flowrel.Methods.Diagrams;
 internal sealed class VectorDiagram
 {
     private readonly VectorRows vectors;
-    private readonly int[] order, sorted, keys;
+
+    // The link of each layer.
+    private readonly int[] order;
+
+    // The rows of the vectors, which the recursion sorts range by range, and their states in the layer that they are sorted by.
+    private readonly int[] rows, sortKeys;
     private readonly NodeStore store;
     private readonly CancellationToken cancellation;
 
     private VectorDiagram(Problem problem, VectorRows vectors, PieceContext context)
     {
-        (this.vectors, cancellation) = (vectors, context.Cancellation);
-        (order, sorted, keys) = (SweepOrder.Find(problem), [.. Enumerable.Range(0, vectors.Count)], new int[vectors.Count]);
+        this.vectors = vectors;
+        cancellation = context.Cancellation;
+        order = SweepOrder.Find(problem);
+        rows = [.. Enumerable.Range(0, vectors.Count)];
+        sortKeys = new int[vectors.Count];
         store = new NodeStore(order.Select(link => problem.Links[link].Capacities.Length), "the diagram of the vectors", context);
+        // Every layer starts with the nodes "fails" and "works".
         foreach (NodeStore.Layer layer in store.Layers)
         {
-            layer.Node(layer.Draft);
-            Array.Fill(layer.Draft, Diagram.Works);
-            layer.Node(layer.Draft);
+            layer.GetOrAdd(layer.ScratchRow);
+            Array.Fill(layer.ScratchRow, Diagram.Works);
+            layer.GetOrAdd(layer.ScratchRow);
         }
     }
 
@@ -37,53 +46,58 @@ internal sealed class VectorDiagram
     public static Diagram Build(Problem problem, VectorRows vectors, PieceContext context)
     {
         var builder = new VectorDiagram(problem, vectors, context);
-        int root = vectors.Count == 0 ? Diagram.Fails : builder.Above(0, 0, vectors.Count);
-        return new Diagram(builder.store.Reached(builder.order, ref root), root);
+        int root = vectors.Count == 0 ? Diagram.Fails : builder.UnionNode(0, 0, vectors.Count);
+        (DiagramLayer[] layers, int newRoot) = builder.store.ReachableLayers(builder.order, root);
+        return new Diagram(layers, newRoot);
     }
 
-    /// <summary>The node for a stretch of the vectors, which agree in all earlier layers.</summary>
+    /// <summary>The node for "at or above one of a range of the vectors", which agree in all earlier layers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Above(int depth, int from, int to)
+    private int UnionNode(int depth, int from, int to)
     {
         if (depth == order.Length)
             return Diagram.Works;
         cancellation.ThrowIfCancellationRequested();
         for (int i = from; i < to; i++)
-            keys[i] = vectors[sorted[i]][order[depth]];
-        Array.Sort(keys, sorted, from, to - from);
+            sortKeys[i] = vectors[rows[i]][order[depth]];
+        Array.Sort(sortKeys, rows, from, to - from);
 
         NodeStore.Layer layer = store.Layers[depth];
         for (int state = 0, node = Diagram.Fails; state < layer.States; state++)
         {
             int end = from;
-            while (end < to && keys[end] == state)
+            while (end < to && sortKeys[end] == state)
                 end++;
             if (end > from)
-                node = Or(depth + 1, node, Above(depth + 1, from, end));
-            (layer.Draft[state], from) = (node, end);
+                node = Or(depth + 1, node, UnionNode(depth + 1, from, end));
+            layer.ScratchRow[state] = node;
+            from = end;
         }
-        return layer.Node(layer.Draft);
+        return layer.GetOrAdd(layer.ScratchRow);
     }
 
+    /// <summary>The node for "either of two nodes works".</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Or(int depth, int a, int b)
+    private int Or(int depth, int one, int other)
     {
-        (a, b) = (Math.Min(a, b), Math.Max(a, b));
+        // In this order a pair is stored once, and a constant node comes first.
+        int a = Math.Min(one, other), b = Math.Max(one, other);
         if (a == Diagram.Works)
             return a;
         if (a == Diagram.Fails || a == b)
             return b;
         NodeStore.Layer layer = store.Layers[depth];
-        if (layer.Recall(a, b) is >= 0 and var known)
+        int known = layer.FindResult(a, b);
+        if (known >= 0)
             return known;
         ReadOnlySpan<int> left = layer[a], right = layer[b];
-        int[] row = layer.Draft;
+        int[] row = layer.ScratchRow;
         for (int state = 0; state < row.Length; state++)
         {
             row[state] = state > 0 && left[state] == left[state - 1] && right[state] == right[state - 1]
                 ? row[state - 1]
                 : Or(depth + 1, left[state], right[state]);
         }
-        return layer.Remember(a, b, layer.Node(row));
+        return layer.StoreResult(a, b, layer.GetOrAdd(row));
     }
 }

@@ -14,24 +14,32 @@ internal sealed record VectorSet(
     [property: WireName("fromTop")] bool FromTop)
 {
     public const int Empty = 0;
-    public const int Bottom = 1;
+    public const int OnlyZero = 1;
 
     /// <summary>The width of the rows that <see cref="ToRows"/> writes: two 16-bit cells hold one 32-bit number.</summary>
     public const int EncodedWidth = 2;
 
-    private long[][]? sizes;
+    /// <summary>How many numbers <see cref="ToRows"/> writes before the first layer, and before each layer's successors.</summary>
+    private const int SetHeaderLength = 2, LayerHeaderLength = 3;
+
+    private long[][]? countsBelow;
 
     /// <summary>The set that <see cref="ToRows"/> wrote.</summary>
     public static VectorSet FromRows(VectorRows rows)
     {
         ReadOnlySpan<int> numbers = MemoryMarshal.Cast<ushort, int>(rows.Cells);
         List<DiagramLayer> layers = [];
-        for (int at = 2; at < numbers.Length; at += 3 + numbers[at + 2])
-            layers.Add(new(numbers[at], numbers[at + 1], numbers.Slice(at + 3, numbers[at + 2]).ToArray()));
-        return new([.. layers], numbers[0], numbers[1] == 1);
+        ReadOnlySpan<int> rest = numbers[SetHeaderLength..];
+        while (!rest.IsEmpty)
+        {
+            int link = rest[0], states = rest[1], length = rest[2];
+            layers.Add(new(link, states, rest.Slice(LayerHeaderLength, length).ToArray()));
+            rest = rest[(LayerHeaderLength + length)..];
+        }
+        return new([.. layers], Root: numbers[0], FromTop: numbers[1] == 1);
     }
 
-    /// <summary>The graph itself in rows of width 2, a number in each, which is how a piece hands it to its method.</summary>
+    /// <summary>Encodes the graph itself, a number in each row, since rows are what a piece can return to its method.</summary>
     public VectorRows ToRows()
     {
         var rows = new VectorRows(EncodedWidth);
@@ -52,20 +60,21 @@ internal sealed record VectorSet(
         foreach (DiagramLayer layer in Enumerable.Reverse(Layers))
         {
             cancellation.ThrowIfCancellationRequested();
-            below = Sizes(layer, below);
+            below = CountsOf(layer, below);
         }
         return below[Root];
     }
 
-    /// <summary>So many vectors from a rank on, in a set whose count fits a <see cref="long"/>.</summary>
+    /// <summary>The given number of vectors from a rank on, in a set whose count fits a <see cref="long"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public VectorRows List(long rank, int count)
     {
-        long[][] below = LazyInitializer.EnsureInitialized(ref sizes, AllSizes);
+        long[][] below = LazyInitializer.EnsureInitialized(ref countsBelow, CountsBelowLayers);
         var rows = new VectorRows(Layers.Length, count);
         var vector = new ushort[Layers.Length];
         int[] nodes = new int[Layers.Length + 1], states = new int[Layers.Length];
         nodes[0] = Root;
+        // A depth-first walk, which skips whole nodes until it has passed as many vectors as the rank.
         for (int depth = 0, state = 0; rows.Count < count;)
         {
             if (depth == Layers.Length)
@@ -84,31 +93,34 @@ internal sealed record VectorSet(
                 continue;
             }
             vector[layer.Link] = (ushort)(FromTop ? layer.States - 1 - state : state);
-            (states[depth], nodes[depth + 1], state) = (state, next, 0);
+            states[depth] = state;
+            nodes[depth + 1] = next;
+            state = 0;
             depth++;
         }
         return rows;
     }
 
+    /// <summary>The number of vectors in each node of a layer, from those of the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static T[] Sizes<T>(DiagramLayer layer, T[] below)
+    private static T[] CountsOf<T>(DiagramLayer layer, T[] below)
         where T : struct, IAdditionOperators<T, T, T>
     {
-        var sizes = new T[layer.Nodes];
-        for (int node = 0; node < sizes.Length; node++)
+        var counts = new T[layer.Nodes];
+        for (int node = 0; node < counts.Length; node++)
         {
             foreach (int next in layer[node])
-                sizes[node] += below[next];
+                counts[node] += below[next];
         }
-        return sizes;
+        return counts;
     }
 
     /// <summary>For each layer, the number of vectors in each node of the next.</summary>
-    private long[][] AllSizes()
+    private long[][] CountsBelowLayers()
     {
         var all = new long[Layers.Length][];
         for (int depth = all.Length - 1; depth >= 0; depth--)
-            all[depth] = depth == all.Length - 1 ? [0, 1] : Sizes(Layers[depth + 1], all[depth + 1]);
+            all[depth] = depth == all.Length - 1 ? [0, 1] : CountsOf(Layers[depth + 1], all[depth + 1]);
         return all;
     }
 }

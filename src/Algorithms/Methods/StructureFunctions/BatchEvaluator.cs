@@ -14,21 +14,29 @@ namespace Flowrel.Methods.StructureFunctions;
 /// </remarks>
 internal sealed class BatchEvaluator
 {
+    /// <summary>The number of doubles in a 512-bit vector.</summary>
     public const int Lanes = 8;
 
     private readonly StructureFunction function;
+
+    // The probability of each state of each part, laid out as in MergedProblem.
     private readonly Vector512<double>[] probabilities;
+
+    // The probability of reaching each node of the current layer, and of the next.
     private Vector512<double>[] above, below;
 
     /// <summary>Every lane starts with the problem's own probabilities.</summary>
-    /// <param name="copies">How many passes share the memory.</param>
+    /// <param name="copies">How many evaluators share the memory.</param>
     public BatchEvaluator(StructureFunction function, PieceContext context, int copies = 1)
     {
         this.function = function;
-        if (function.Bytes + (((2L * function.Width) + function.Merged.First[^1]) * Lanes * sizeof(double) * copies) > context.Memory)
+        int states = function.Merged.TotalStates;
+        long vectors = (2L * function.Width) + states;
+        if (function.Bytes + (vectors * Lanes * sizeof(double) * copies) > context.Memory)
             throw MemoryLimit.Exceeded("evaluating the diagram", context.Memory);
-        (above, below) = (new Vector512<double>[function.Width], new Vector512<double>[function.Width]);
-        probabilities = new Vector512<double>[function.Merged.First[^1]];
+        above = new Vector512<double>[function.Width];
+        below = new Vector512<double>[function.Width];
+        probabilities = new Vector512<double>[states];
         int state = 0;
         foreach (double probability in function.Problem.Links.SelectMany(link => link.Probabilities))
             probabilities[state++] = Vector512.Create(probability);
@@ -38,46 +46,50 @@ internal sealed class BatchEvaluator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Set(int lane, int link, ReadOnlySpan<double> distribution)
     {
-        Span<double> cells = MemoryMarshal.Cast<Vector512<double>, double>(probabilities.AsSpan(function.Merged.First[link]));
+        Span<double> cells = MemoryMarshal.Cast<Vector512<double>, double>(probabilities.AsSpan(function.Merged.FirstState[link]));
         for (int state = 0; state < distribution.Length; state++)
             cells[(state * Lanes) + lane] = distribution[state];
     }
 
-    /// <param name="chances">Takes the chance in each of the first lanes.</param>
+    /// <summary>Evaluates all lanes.</summary>
+    /// <param name="chances">Receives the chance in each of the first lanes.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(Span<Chance> chances, CancellationToken cancellation)
     {
         MergeForwards();
         Diagram diagram = function.Diagram;
-        above.AsSpan(0, function.NodesAfter(-1)).Clear();
+        above.AsSpan(0, function.RootLayerNodes).Clear();
         above[diagram.Root] = Vector512<double>.One;
-        (Vector512<double> works, Vector512<double> fails) = (above[Diagram.Works], above[Diagram.Fails]);
+        Vector512<double> works = above[Diagram.Works], fails = above[Diagram.Fails];
         for (int i = 0; i < diagram.Layers.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
             DiagramLayer layer = diagram.Layers[i];
             Span<Vector512<double>> next = below.AsSpan(0, function.NodesAfter(i));
             next.Clear();
-            Spread(layer.Successors, above.AsSpan(0, layer.Nodes), probabilities.AsSpan(function.First(layer), layer.States), next);
-            (works, fails) = (works + next[Diagram.Works], fails + next[Diagram.Fails]);
+            PassDown(layer.Successors, above.AsSpan(0, layer.Nodes), probabilities.AsSpan(function.FirstState(layer), layer.States), next);
+            works += next[Diagram.Works];
+            fails += next[Diagram.Fails];
             (above, below) = (below, above);
         }
         for (int lane = 0; lane < chances.Length; lane++)
             chances[lane] = new Chance(works[lane], fails[lane]).Balanced();
     }
 
+    /// <summary>Shares out the probability of reaching each node of a layer, but the two constant ones, among its successors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Spread(
+    private static void PassDown(
         int[] successors, ReadOnlySpan<Vector512<double>> reach, ReadOnlySpan<Vector512<double>> states, Span<Vector512<double>> next)
     {
-        for (int node = Diagram.Works + 1, at = node * states.Length; node < reach.Length; node++)
+        for (int node = Diagram.ConstantNodes, at = node * states.Length; node < reach.Length; node++)
         {
-            Vector512<double> mass = reach[node];
+            Vector512<double> reached = reach[node];
             for (int state = 0; state < states.Length; state++)
-                next[successors[at++]] += mass * states[state];
+                next[successors[at++]] += reached * states[state];
         }
     }
 
+    /// <summary>Finds the distribution of every merged part from those of its two parts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MergeForwards()
     {
@@ -85,12 +97,12 @@ internal sealed class BatchEvaluator
         for (int i = 0; i < merged.Merges.Count; i++)
         {
             Merge merge = merged.Merges[i];
-            Span<Vector512<double>> whole = probabilities.AsSpan(merged.First[merge.Part], merged.States(merge.Part));
-            whole.Clear();
-            for (int a = merged.First[merge.A], pair = 0; a < merged.First[merge.A + 1]; a++)
+            Span<Vector512<double>> combined = probabilities.AsSpan(merged.FirstState[merge.Part], merged.States(merge.Part));
+            combined.Clear();
+            for (int a = merged.FirstState[merge.A], pair = 0; a < merged.FirstState[merge.A + 1]; a++)
             {
-                for (int b = merged.First[merge.B]; b < merged.First[merge.B + 1]; b++)
-                    whole[merge.Outcomes[pair++]] += probabilities[a] * probabilities[b];
+                for (int b = merged.FirstState[merge.B]; b < merged.FirstState[merge.B + 1]; b++)
+                    combined[merge.Outcomes[pair++]] += probabilities[a] * probabilities[b];
             }
         }
     }

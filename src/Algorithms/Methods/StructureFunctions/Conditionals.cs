@@ -15,61 +15,85 @@ namespace Flowrel.Methods.StructureFunctions;
 internal sealed class Conditionals
 {
     private readonly StructureFunction function;
+
+    // For each state of each part, laid out as in MergedProblem: its probability, R and Q given it, and its gain.
     private readonly double[] probabilities, works, fails, gains;
 
     /// <param name="distributions">One for each link of the problem.</param>
     public Conditionals(StructureFunction function, IEnumerable<double[]> distributions, PieceContext context)
     {
         this.function = function;
-        if (function.Bytes + ((function.Diagram.Nodes + (4L * function.Width)) * sizeof(double)) > context.Memory)
+        // The pass down keeps a double for every node, and the pass up two layers of two doubles for each node.
+        long doubles = function.Diagram.Nodes + (4L * function.Width);
+        if (function.Bytes + (doubles * sizeof(double)) > context.Memory)
             throw MemoryLimit.Exceeded("evaluating the diagram", context.Memory);
         MergedProblem merged = function.Merged;
-        int states = merged.First[^1];
-        (probabilities, works, fails, gains) = (new double[states], new double[states], new double[states], new double[states]);
+        probabilities = new double[merged.TotalStates];
+        works = new double[merged.TotalStates];
+        fails = new double[merged.TotalStates];
+        gains = new double[merged.TotalStates];
         foreach ((int link, double[] distribution) in distributions.Index())
-            distribution.CopyTo(probabilities, merged.First[link]);
+            distribution.CopyTo(probabilities, merged.FirstState[link]);
         foreach (Merge merge in merged.Merges)
             MergeForwards(merge);
 
-        DiagramLayer[] layers = function.Diagram.Layers;
-        var reach = new double[layers.Length + 1][];
-        (reach[0] = new double[function.NodesAfter(-1)])[function.Diagram.Root] = 1;
-        for (int i = 0; i < layers.Length; i++)
-        {
-            context.Cancellation.ThrowIfCancellationRequested();
-            Down(layers[i], reach[i], reach[i + 1] = new double[function.NodesAfter(i)]);
-        }
+        double[][] reach = PassDown(context.Cancellation);
         Chance = new Chance(reach[^1][Diagram.Works], reach[^1][Diagram.Fails]).Balanced();
-
-        int rarer = Chance.Fails <= Chance.Works ? Diagram.Fails : Diagram.Works;
-        Wide[] below = new Wide[function.Width], above = new Wide[function.Width];
-        below[rarer] = new Wide(1, 0);
-        for (int i = layers.Length - 1; i >= 0; i--, (above, below) = (below, above))
-        {
-            context.Cancellation.ThrowIfCancellationRequested();
-            Up(layers[i], reach[i], rarer, below, above);
-        }
+        PassUp(reach, rarer: Chance.Fails <= Chance.Works ? Diagram.Fails : Diagram.Works, context.Cancellation);
         foreach (Merge merge in merged.Merges.Reverse())
         {
-            MergeBack(merge, merge.A, merged.States(merge.B), merge.B, 1);
-            MergeBack(merge, merge.B, 1, merge.A, merged.States(merge.B));
+            MergeBack(merge, merge.A, stride: merged.States(merge.B), other: merge.B, otherStride: 1);
+            MergeBack(merge, merge.B, stride: 1, other: merge.A, otherStride: merged.States(merge.B));
         }
     }
 
+    /// <summary>The chance with no condition.</summary>
     public Chance Chance { get; }
 
+    /// <summary>The chance given that a link is in a state.</summary>
     public Chance Given(int link, int state) =>
-        new Chance(works[function.Merged.First[link] + state], fails[function.Merged.First[link] + state]).Balanced();
+        new Chance(works[function.Merged.FirstState[link] + state], fails[function.Merged.FirstState[link] + state]).Balanced();
 
     /// <summary>For each state, how much higher the reliability is given that state than given the one below; 0 for the lowest.</summary>
-    public ReadOnlySpan<double> Gains(int link) => gains.AsSpan(function.Merged.First[link], function.Merged.States(link));
+    public ReadOnlySpan<double> Gains(int link) => gains.AsSpan(function.Merged.FirstState[link], function.Merged.States(link));
+
+    /// <summary>The probability of reaching each node of each layer, and then each of the two outcomes.</summary>
+    private double[][] PassDown(CancellationToken cancellation)
+    {
+        DiagramLayer[] layers = function.Diagram.Layers;
+        var reach = new double[layers.Length + 1][];
+        reach[0] = new double[function.RootLayerNodes];
+        reach[0][function.Diagram.Root] = 1;
+        for (int i = 0; i < layers.Length; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            reach[i + 1] = new double[function.NodesAfter(i)];
+            LayerDown(layers[i], reach[i], reach[i + 1]);
+        }
+        return reach;
+    }
+
+    /// <summary>Finds the chances and gains of the states of every layer's link.</summary>
+    /// <param name="rarer">The less likely of the nodes "fails" and "works".</param>
+    private void PassUp(double[][] reach, int rarer, CancellationToken cancellation)
+    {
+        DiagramLayer[] layers = function.Diagram.Layers;
+        DoubleDouble[] below = new DoubleDouble[function.Width], above = new DoubleDouble[function.Width];
+        below[rarer] = DoubleDouble.One;
+        for (int i = layers.Length - 1; i >= 0; i--)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            LayerUp(layers[i], reach[i], rarer, below, above);
+            (above, below) = (below, above);
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Down(DiagramLayer layer, double[] reach, double[] next)
+    private void LayerDown(DiagramLayer layer, double[] reach, double[] next)
     {
-        ReadOnlySpan<double> states = probabilities.AsSpan(function.First(layer), layer.States);
+        ReadOnlySpan<double> states = probabilities.AsSpan(function.FirstState(layer), layer.States);
         int[] successors = layer.Successors;
-        for (int node = Diagram.Works + 1, at = node * states.Length; node < reach.Length; node++)
+        for (int node = Diagram.ConstantNodes, at = node * states.Length; node < reach.Length; node++)
         {
             for (int state = 0; state < states.Length; state++)
                 next[successors[at++]] += reach[node] * states[state];
@@ -78,42 +102,44 @@ internal sealed class Conditionals
         next[Diagram.Works] += reach[Diagram.Works];
     }
 
+    /// <summary>Finds the probability of the rarer outcome from each node of a layer, given that from each node below.</summary>
     /// <remarks>
     /// The nodes "fails" and "works" are summed like any other. Probabilities add up to 1 only to 16 digits, and that way the
     /// shortfall scales all nodes alike and drops out of their differences.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Up(DiagramLayer layer, double[] reach, int rarer, Wide[] below, Wide[] above)
+    private void LayerUp(DiagramLayer layer, double[] reach, int rarer, DoubleDouble[] below, DoubleDouble[] above)
     {
-        int first = function.First(layer);
+        int first = function.FirstState(layer);
         ReadOnlySpan<double> states = probabilities.AsSpan(first, layer.States);
         Span<double> rare = (rarer == Diagram.Fails ? fails : works).AsSpan(first, states.Length);
         Span<double> common = (rarer == Diagram.Fails ? works : fails).AsSpan(first, states.Length);
         Span<double> gain = gains.AsSpan(first, states.Length);
         int[] successors = layer.Successors;
-        Wide whole = below[rarer];
-        // Backwards, so that the large terms of the two certain nodes come last.
+        DoubleDouble certain = below[rarer];
+        // Backwards, so that the large terms of the two constant nodes come last.
         for (int node = reach.Length - 1; node >= 0; node--)
         {
             int at = node * states.Length;
-            Wide sum = default, previous = below[successors[at]];
-            double mass = reach[node];
+            DoubleDouble sum = default, previous = below[successors[at]];
+            double reached = reach[node];
             for (int state = 0; state < states.Length; state++)
             {
-                Wide value = below[successors[at + state]];
-                sum = sum.Plus(states[state], value);
-                rare[state] += mass * (value.High + value.Low);
-                common[state] += mass * whole.Distance(value);
-                gain[state] += mass * previous.Distance(value);
+                DoubleDouble value = below[successors[at + state]];
+                sum = sum.AddProduct(states[state], value);
+                rare[state] += reached * value.ToDouble();
+                common[state] += reached * certain.DistanceTo(value);
+                gain[state] += reached * previous.DistanceTo(value);
                 previous = value;
             }
             above[node] = sum;
         }
     }
 
+    /// <summary>Finds the distribution of a merged part from those of its two parts.</summary>
     private void MergeForwards(Merge merge)
     {
-        int[] first = function.Merged.First;
+        int[] first = function.Merged.FirstState;
         for (int a = first[merge.A], pair = 0; a < first[merge.A + 1]; a++)
         {
             for (int b = first[merge.B]; b < first[merge.B + 1]; b++)
@@ -121,37 +147,28 @@ internal sealed class Conditionals
         }
     }
 
-    /// <summary>Finds one part's chances from those of a merge. The strides are the two parts' in its table of outcomes.</summary>
+    /// <summary>Finds the chances and gains of one of a merge's two parts from those of the merged part.</summary>
+    /// <param name="stride">How far apart two successive states of the part lie in the merge's table of outcomes.</param>
+    /// <param name="otherStride">The same for the other part.</param>
     private void MergeBack(Merge merge, int part, int stride, int other, int otherStride)
     {
         MergedProblem merged = function.Merged;
-        int own = merged.First[part], whole = merged.First[merge.Part];
+        int own = merged.FirstState[part], combined = merged.FirstState[merge.Part];
         for (int given = 0; given < merged.States(other); given++)
         {
-            double probability = probabilities[merged.First[other] + given];
+            double probability = probabilities[merged.FirstState[other] + given];
             for (int state = 0, passed = merge.Outcomes[given * otherStride]; state < merged.States(part); state++)
             {
                 int outcome = merge.Outcomes[(given * otherStride) + (state * stride)];
-                works[own + state] += probability * works[whole + outcome];
-                fails[own + state] += probability * fails[whole + outcome];
+                works[own + state] += probability * works[combined + outcome];
+                fails[own + state] += probability * fails[combined + outcome];
+                // One step of the part may lift the merged part by several states, and it gains what all of those do.
                 while (passed < outcome)
-                    gains[own + state] += probability * gains[whole + ++passed];
+                {
+                    passed++;
+                    gains[own + state] += probability * gains[combined + passed];
+                }
             }
         }
-    }
-
-    /// <summary>The number High + Low, where Low is what rounding took from High.</summary>
-    private readonly record struct Wide(double High, double Low)
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Wide Plus(double factor, Wide value)
-        {
-            double product = factor * value.High, sum = High + product, taken = sum - High;
-            double lost = Math.FusedMultiplyAdd(factor, value.High, -product) + ((High - (sum - taken)) + (product - taken));
-            return new(sum, Low + (lost + (factor * value.Low)));
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public double Distance(Wide other) => Math.Abs((High - other.High) + (Low - other.Low));
     }
 }

@@ -12,17 +12,23 @@ internal sealed record DiagramSource(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("vectors")] VectorRows? Vectors)
 {
-    /// <summary>The names of the methods: the sweep's diagram, the diagram of the d-MPs, and none.</summary>
+    /// <summary>The names of the methods: the sweep's diagram, the diagram of the d-MPs, and sampling, which has none.</summary>
     public const string Frontier = "frontier", FromPaths = "diagram", Sampling = "sampling";
 
     /// <summary>The seconds that <c>auto</c> spends on diagrams before it samples, if the request sets no time.</summary>
-    private const double Patience = 60;
+    private const double DefaultAttemptSeconds = 60;
 
-    private static readonly MethodRow[] Exact = [new(Frontier, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
+    /// <summary>A forecast is allowed at least so many seconds, so that a tiny deadline does not rule out a small diagram.</summary>
+    private const double MinForecastSeconds = 1;
 
-    public static MethodTable ExactMethods { get; } = new(general: FromPaths, Exact);
+    /// <summary>The share of the progress bar that goes to finding the d-MPs, where the diagram is built from them.</summary>
+    private const double PathsShare = 0.5;
 
-    public static MethodTable Methods { get; } = new(general: FromPaths, [.. Exact, new(Sampling, ProblemFeatures.Traffic)]);
+    private static readonly MethodRow[] ExactRows = [new(Frontier, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
+
+    public static MethodTable ExactMethods { get; } = new(general: FromPaths, ExactRows);
+
+    public static MethodTable Methods { get; } = new(general: FromPaths, [.. ExactRows, new(Sampling, ProblemFeatures.Traffic)]);
 
     /// <summary>The exact method that was chosen, or else the one that suits the problem.</summary>
     public static string MethodFor(Problem problem, string? chosen)
@@ -32,8 +38,8 @@ internal sealed record DiagramSource(
         return method;
     }
 
-    /// <summary>The session for trying diagrams, which leaves time to sample if they do not fit.</summary>
-    public static Session Attempt(Session session) => session with { Deadline = session.Deadline * 2 / 3 ?? Patience };
+    /// <summary>The session for trying diagrams, which leaves a third of the time to sample if they do not fit.</summary>
+    public static Session Attempt(Session session) => session with { Deadline = (session.Deadline * 2 / 3) ?? DefaultAttemptSeconds };
 
     /// <summary>Whether a problem's diagram may well fit the session's time and memory.</summary>
     public static bool IsWorthTrying(Problem problem, Session session)
@@ -41,22 +47,24 @@ internal sealed record DiagramSource(
         if (!ExactMethods.Takes(Frontier, problem.Features))
             return ExactMethods.Takes(FromPaths, problem.Features);
         SweepForecast forecast = FrontierSweep.Forecast(new MergedProblem(problem, merging: true).Problem);
-        return forecast.FitIn(Math.Max(1, session.Deadline ?? double.PositiveInfinity), session.Memory) >= Fit.Possible;
+        return forecast.FitIn(Math.Max(MinForecastSeconds, session.Deadline ?? double.PositiveInfinity), session.Memory) >= Fit.Possible;
     }
 
+    /// <summary>The source for a method, with the d-MPs found if it needs them.</summary>
     public static DiagramSource For(Problem problem, string? chosen, Session session) =>
         new(problem, MethodFor(problem, chosen) == Frontier ? null : PathMethods.Collect(problem, null, session));
 
     /// <summary>Runs a search of one piece on a problem's diagram.</summary>
-    /// <param name="chosen">With none, a diagram that does not fit gives null and no error.</param>
+    /// <param name="chosen">The method that the user named. With none, a diagram that does not fit is no error.</param>
+    /// <returns>Null if the caller is to sample instead.</returns>
     public static Tally? TryRun(string stage, Problem problem, string? chosen, Session session, Func<DiagramSource, Search> search)
     {
         if (chosen == Sampling || (chosen is null && !IsWorthTrying(problem, session)))
             return null;
         try
         {
-            double found = MethodFor(problem, chosen) == Frontier ? 0 : 0.5;
-            return session.Part(found, 1).Run(stage, search(For(problem, chosen, session.Part(0, found))));
+            double start = MethodFor(problem, chosen) == Frontier ? 0 : PathsShare;
+            return session.Part(start, 1).Run(stage, search(For(problem, chosen, session.Part(0, start))));
         }
         catch (LimitException) when (chosen is null)
         {
@@ -67,8 +75,7 @@ internal sealed record DiagramSource(
     public StructureFunction Build(PieceContext context)
     {
         var merged = new MergedProblem(Problem, merging: Vectors is null);
-        return new(Problem, merged, Vectors is null
-            ? FrontierSweep.Keep(merged.Problem, context)
-            : VectorDiagram.Build(Problem, Vectors, context));
+        Diagram diagram = Vectors is null ? FrontierSweep.Keep(merged.Problem, context) : VectorDiagram.Build(Problem, Vectors, context);
+        return new(Problem, merged, diagram);
     }
 }

@@ -15,24 +15,20 @@ internal sealed record DiagramUnion([property: WireName("union")] VectorUnion Un
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        var upwards = new VectorRows(Union.Vectors.Width, Union.Vectors.Count);
-        upwards.Add(Union.Vectors);
-        Span<ushort> cells = upwards.Cells;
-        for (int cell = 0; Union.FromCuts && cell < cells.Length; cell++)
-            cells[cell] = (ushort)Union.Upwards(cell % upwards.Width, cells[cell]);
-        Diagram diagram = VectorDiagram.Build(Union.Problem, upwards, context);
-
+        Diagram diagram = VectorDiagram.Build(Union.Problem, OrientedVectors(), context);
+        // For each node, the probabilities that a state vector which comes to it is inside the union and outside it.
         (double Inside, double Outside)[] below = [(0, 1), (1, 0)];
         foreach (DiagramLayer layer in Enumerable.Reverse(diagram.Layers))
         {
             double[] probabilities = Union.Problem.Links[layer.Link].Probabilities;
             var here = new (double Inside, double Outside)[layer.Nodes];
-            (here[0], here[1]) = (below[0], below[1]);
-            for (int node = 2; node < here.Length; node++)
+            here[Diagram.Fails] = below[Diagram.Fails];
+            here[Diagram.Works] = below[Diagram.Works];
+            for (int node = Diagram.ConstantNodes; node < here.Length; node++)
             {
                 for (int state = 0; state < layer.States; state++)
                 {
-                    double probability = probabilities[Union.Upwards(layer.Link, state)];
+                    double probability = probabilities[Union.Oriented(layer.Link, state)];
                     here[node].Inside += probability * below[layer[node][state]].Inside;
                     here[node].Outside += probability * below[layer[node][state]].Outside;
                 }
@@ -41,5 +37,19 @@ internal sealed record DiagramUnion([property: WireName("union")] VectorUnion Un
         }
         Chance chance = Union.ToChance(below[diagram.Root].Inside, below[diagram.Root].Outside);
         return new(chance.AddTo(new Tally()).Count("nodes", diagram.Nodes));
+    }
+
+    /// <summary>A copy of the vectors, with their states numbered by <see cref="VectorUnion.Oriented"/>.</summary>
+    private VectorRows OrientedVectors()
+    {
+        var oriented = new VectorRows(Union.Vectors.Width, Union.Vectors.Count);
+        oriented.Add(Union.Vectors);
+        if (Union.FromCuts)
+        {
+            Span<ushort> cells = oriented.Cells;
+            for (int cell = 0; cell < cells.Length; cell++)
+                cells[cell] = (ushort)Union.Oriented(cell % oriented.Width, cells[cell]);
+        }
+        return oriented;
     }
 }

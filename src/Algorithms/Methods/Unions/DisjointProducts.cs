@@ -17,25 +17,37 @@ internal sealed record DisjointProducts(
     [property: WireName("union")] VectorUnion Union,
     [property: WireName("complement")] bool Complement = false) : Search
 {
-    private const string Products = "sum";
+    private const string SumKey = "sum";
+
+    /// <summary>The work of about a tenth of a second.</summary>
+    private const long StepsInPiece = 40_000_000;
+
+    /// <summary>
+    /// The least complement that 1 less the union gives to ten digits, for each rounding of a product. One rounding is near 1e-16.
+    /// </summary>
+    private const double MinComplementPerRounding = 1e-5;
+
+    /// <summary>A product is rounded once or twice for each link. These are allowed besides, as a margin for small networks.</summary>
+    private const int ExtraRoundings = 10;
 
     public Chance Evaluate(Session session)
     {
-        ExactSum inside = session.Run("the sum of disjoint products", this, SearchTree.Whole)[Products], outside = 1 - inside;
-        // A product is rounded once or twice for each link, and the difference from 1 must keep ten digits.
-        if (outside.ToDouble() < 1e-5 * (Union.Problem.Links.Length + 10))
-            outside = session.Run("the sum for the complement", this with { Complement = true }, SearchTree.Whole)[Products];
+        ExactSum inside = session.Run("the sum of disjoint products", this, SearchTree.Whole)[SumKey];
+        ExactSum outside = 1 - inside;
+        if (outside.ToDouble() < MinComplementPerRounding * (Union.Problem.Links.Length + ExtraRoundings))
+            outside = session.Run("the sum for the complement", this with { Complement = true }, SearchTree.Whole)[SumKey];
         return Union.ToChance(inside, outside);
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context) =>
-        new Terms(Union.Encode(context), Complement, context.Memory).Run(piece, context, 40_000_000);
+        new ProductTree(Union.ToBitSets(context), Complement, context.Memory).Run(piece, context, StepsInPiece);
 
-    /// <summary>The first choice is the term, and the rest divide it.</summary>
-    private sealed class Terms(VectorBitSets vectors, bool complement, long memory) : BoxDivision(vectors, memory)
+    /// <summary>The root chooses a term. The nodes below divide its box by the earlier vectors, and a leaf is a product.</summary>
+    private sealed class ProductTree(VectorBitSets vectors, bool complement, long memory) : BoxDivision(vectors, memory)
     {
-        private readonly int[] distances = new int[vectors.Count], starts = new int[vectors.Owners.Length + 2];
-        private readonly ulong[] nothing = new ulong[vectors.Words];
+        // For the counting sort: how many thresholds each earlier vector adds to the term's, and where each such number starts.
+        private readonly int[] distances = new int[vectors.Count], starts = new int[vectors.Bits + 2];
+        private readonly ulong[] noThresholds = new ulong[vectors.Words];
         private CompensatedSum sum;
         private long products;
 
@@ -45,13 +57,14 @@ internal sealed record DisjointProducts(
             if (depth == 0)
                 return complement ? 1 : Sets.Count;
             ReadOnlySpan<int> reaching = Reaching(depth);
+            // A box that lies wholly above an earlier vector adds nothing.
             foreach (int vector in reaching)
             {
-                if (VectorBitSets.Missing(Sets[vector], Held) == 0)
+                if (VectorBitSets.CountMissing(Sets[vector], Bottom) == 0)
                     return 0;
             }
             if (!reaching.IsEmpty)
-                return Divide(depth, nothing, Sets[reaching[0]]).Boxes;
+                return Divide(depth, noThresholds, Sets[reaching[0]]).Boxes;
             if (!Retracing)
             {
                 sum.Add(Probability(depth));
@@ -65,21 +78,26 @@ internal sealed record DisjointProducts(
         {
             if (depth > 0)
                 return base.Take(depth, choice);
-            ReadOnlySpan<ulong> own = complement ? nothing : Sets[(int)choice];
-            Span<int> earlier = Begin(1, own, complement ? Sets.Count : (int)choice);
-            // A counting sort by the number of thresholds that each adds.
+            ReadOnlySpan<ulong> termVector = complement ? noThresholds : Sets[(int)choice];
+            Span<int> earlier = StartBox(1, termVector, complement ? Sets.Count : (int)choice);
+            // A counting sort puts the nearest earlier vectors first.
             Array.Clear(starts);
             for (int i = 0; i < earlier.Length; i++)
-                starts[(distances[i] = VectorBitSets.Missing(Sets[i], own)) + 1]++;
+            {
+                int distance = VectorBitSets.CountMissing(Sets[i], termVector);
+                distances[i] = distance;
+                starts[distance + 1]++;
+            }
             for (int distance = 1; distance < starts.Length; distance++)
                 starts[distance] += starts[distance - 1];
             for (int i = 0; i < earlier.Length; i++)
                 earlier[starts[distances[i]]++] = i;
-            Steps += starts.Length + ((2L + own.Length) * earlier.Length);
+            // The sort passes over the vectors twice, besides reading their words.
+            Steps += starts.Length + ((2L + termVector.Length) * earlier.Length);
             return true;
         }
 
         protected override Tally Counts() =>
-            new Tally().Add(Products, sum.Exact).Count(complement ? "products of the complement" : "products", products);
+            new Tally().Add(SumKey, sum.Exact).Count(complement ? "products of the complement" : "products", products);
     }
 }

@@ -12,34 +12,39 @@ namespace Flowrel.Methods.Unions;
 [WireName("union-inclusion-exclusion")]
 internal sealed record InclusionExclusion(VectorUnion Union) : SignedUnion(Union)
 {
-    protected override Terms<T> Tree<T>(VectorBitSets vectors, long memory) => new Subsets<T>(vectors);
+    protected override TermTree<T> CreateTree<T>(VectorBitSets vectors, long memory) => new SubsetTree<T>(vectors);
 
-    private sealed class Subsets<T>(VectorBitSets vectors) : Terms<T>(vectors, vectors.Count)
+    /// <summary>A node is a subset of the vectors, and a choice adds one that comes after all of them.</summary>
+    private sealed class SubsetTree<T>(VectorBitSets vectors) : TermTree<T>(vectors, vectors.Count)
         where T : struct, IHighPrecision<T>
     {
+        /// <summary>The steps charged for the fixed cost of a term, where a step is about one word of a vector.</summary>
+        private const int StepsPerTerm = 10;
+
         // For the subset at each depth: its maximum, and the first vector that may extend it.
         private readonly ulong[] maxima = new ulong[(vectors.Count + 1) * vectors.Words];
-        private readonly int[] firsts = new int[vectors.Count + 1];
+        private readonly int[] firstExtension = new int[vectors.Count + 1];
 
-        protected override int Choices(int depth) => Sets.Count - firsts[depth];
+        protected override int Choices(int depth) => Sets.Count - firstExtension[depth];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override bool Take(int depth, long choice)
         {
-            int vector = firsts[depth] + (int)choice, words = Sets.Words;
+            int vector = firstExtension[depth] + (int)choice, words = Sets.Words;
             Span<ulong> before = maxima.AsSpan(depth * words, words), after = maxima.AsSpan((depth + 1) * words, words);
-            Steps += 10 + ((Sets.Count - vector) * words);
+            Steps += StepsPerTerm + ((Sets.Count - vector) * words);
             for (int word = 0; word < words; word++)
                 after[word] = before[word] | Sets[vector][word];
             for (int later = vector + 1; later < Sets.Count; later++)
             {
-                if (VectorBitSets.Missing(Sets[later], after) == 0)
+                if (VectorBitSets.CountMissing(Sets[later], after) == 0)
                     return false;
             }
-            T product = Products[depth];
+            T product = TermAtDepth[depth];
             for (int word = 0; word < words; word++)
-                product = Times(product, Reaches, word, after[word] ^ before[word]);
-            (Products[depth + 1], firsts[depth + 1]) = (product, vector + 1);
+                product = MultiplyBits(product, BitProbabilities, word, after[word] ^ before[word]);
+            TermAtDepth[depth + 1] = product;
+            firstExtension[depth + 1] = vector + 1;
             return true;
         }
     }

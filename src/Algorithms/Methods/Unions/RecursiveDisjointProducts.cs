@@ -16,26 +16,37 @@ namespace Flowrel.Methods.Unions;
 [WireName("union-rsdp")]
 internal sealed record RecursiveDisjointProducts(VectorUnion Union) : SignedUnion(Union)
 {
-    protected override Terms<T> Tree<T>(VectorBitSets vectors, long memory) => new Recursion<T>(vectors, memory);
+    protected override TermTree<T> CreateTree<T>(VectorBitSets vectors, long memory) => new RecursionTree<T>(vectors, memory);
 
-    /// <summary>A node is a list of vectors, and a choice is one of them. Each step down takes at least one bit.</summary>
-    private sealed class Recursion<T> : Terms<T>
+    /// <summary>A node is a list of sets of bits, and a choice is one of them. Each step down takes at least one bit.</summary>
+    /// <remarks>The list below a choice holds its minimal differences: what each earlier set of the list adds to the chosen one.</remarks>
+    private sealed class RecursionTree<T> : TermTree<T>
         where T : struct, IHighPrecision<T>
     {
-        private readonly T[] misses;
+        /// <summary>The steps charged for the fixed cost of each operation, where a step is about one word of a set.</summary>
+        private const int StepsPerTerm = 50, StepsPerLookup = 4, StepsPerInsert = 8;
+
+        // For each bit, 1 less its probability.
+        private readonly T[] bitComplements;
+
+        // The list of the node at each depth but the root lies one depth up in this stack. Counts are in sets, not words.
         private readonly ListStack<ulong> lists;
         private readonly int[] counts;
         private readonly int words;
 
-        // Used within one step only: the differences that are single thresholds, the one in hand, and the bits that sets share.
-        private readonly ulong[] singles, difference, shared;
+        // Scratch space for one step: the union of the one-bit differences, the current difference, and the bits that sets share.
+        private readonly ulong[] singleBits, difference, sharedBits;
 
-        public Recursion(VectorBitSets vectors, long memory)
-            : base(vectors, vectors.Owners.Length)
+        public RecursionTree(VectorBitSets vectors, long memory)
+            : base(vectors, vectors.Bits)
         {
-            (words, lists, counts) = (vectors.Words, new(memory), [vectors.Count, .. new int[vectors.Owners.Length]]);
-            misses = [.. Reaches.Select(reach => T.One - reach)];
-            (singles, difference, shared) = (new ulong[words], new ulong[words], new ulong[words]);
+            words = vectors.Words;
+            lists = new(memory);
+            counts = [vectors.Count, .. new int[vectors.Bits]];
+            bitComplements = [.. BitProbabilities.Select(probability => T.One - probability)];
+            singleBits = new ulong[words];
+            difference = new ulong[words];
+            sharedBits = new ulong[words];
         }
 
         protected override int Choices(int depth) => counts[depth];
@@ -43,88 +54,100 @@ internal sealed record RecursiveDisjointProducts(VectorUnion Union) : SignedUnio
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override bool Take(int depth, long choice)
         {
-            Steps += 50;
+            Steps += StepsPerTerm;
             ReadOnlySpan<ulong> list = depth == 0 ? Sets.Cells : lists.At(depth - 1, counts[depth] * words);
             Span<ulong> inner = lists.At(depth, (int)choice * words);
-            int length = Differences(list, (int)choice, inner, whole: depth == 0);
+            int length = FindMinimalDifferences(list, (int)choice, inner, isRoot: depth == 0);
             if (length < 0)
                 return false;
-            T product = Products[depth];
+            // The term needs every bit of the chosen set, and none of the one-bit differences.
+            T product = TermAtDepth[depth];
             for (int word = 0; word < words; word++)
-                product = Times(Times(product, Reaches, word, list[((int)choice * words) + word]), misses, word, singles[word]);
-            counts[depth + 1] = length == 0 ? 0 : FactorOut(inner[..length], ref product);
-            Products[depth + 1] = product;
+            {
+                product = MultiplyBits(product, BitProbabilities, word, list[((int)choice * words) + word]);
+                product = MultiplyBits(product, bitComplements, word, singleBits[word]);
+            }
+            counts[depth + 1] = length == 0 ? 0 : FactorOutIndependent(inner[..length], ref product);
+            TermAtDepth[depth + 1] = product;
             return true;
         }
 
         /// <summary>
-        /// Finds the minimal sets that earlier vectors add to this one, nearest first, since those add least. Returns the length
-        /// in words of those with several bits, or -1 if a vector adds nothing.
+        /// Finds the minimal sets that the earlier ones of a list add to the one at an index. It takes the nearest first, since those
+        /// add least. Differences of one bit go to <see cref="singleBits"/>.
         /// </summary>
-        /// <param name="whole">Whether the list is that of all vectors, whose order lets runs that hold a known set be skipped.</param>
+        /// <param name="minimal">Receives the differences of several bits.</param>
+        /// <param name="isRoot">Whether the list is that of all vectors, whose order lets runs that hold a known set be skipped.</param>
+        /// <returns>The words written, or -1 if an earlier set adds nothing, which makes the term 0.</returns>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private int Differences(ReadOnlySpan<ulong> list, int index, Span<ulong> minimal, bool whole)
+        private int FindMinimalDifferences(ReadOnlySpan<ulong> list, int index, Span<ulong> minimal, bool isRoot)
         {
             ReadOnlySpan<ulong> vector = list.Slice(index * words, words);
-            Array.Clear(singles);
+            Array.Clear(singleBits);
             int end = 0;
             for (int earlier = index - 1; earlier >= 0; earlier--)
             {
                 ReadOnlySpan<ulong> other = list.Slice(earlier * words, words);
-                if (Absorbed(other, minimal[..end]) is >= 0 and var bit)
+                int lastBit = FindContainedDifference(other, minimal[..end]);
+                if (lastBit >= 0)
                 {
-                    earlier = whole ? Sets.FirstAlike(earlier, bit) : earlier;
+                    earlier = isRoot ? Sets.FirstWithSamePrefix(earlier, lastBit) : earlier;
                     continue;
                 }
-                int size = VectorBitSets.Missing(other, vector);
+                int size = VectorBitSets.CountMissing(other, vector);
                 if (size == 0)
                     return -1;
                 for (int word = 0; word < other.Length; word++)
                     difference[word] = other[word] & ~vector[word];
-                end = Insert(minimal, end, size);
+                end = InsertDifference(minimal, end, size);
             }
             return end;
         }
 
-        /// <summary>The last bit of a minimal set that a vector holds, or -1 if it holds none.</summary>
+        /// <summary>Looks for a known difference that a set contains. Returns that difference's last bit, or -1 if none is.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private int Absorbed(ReadOnlySpan<ulong> vector, ReadOnlySpan<ulong> minimal)
+        private int FindContainedDifference(ReadOnlySpan<ulong> set, ReadOnlySpan<ulong> minimal)
         {
-            Steps += 4 + vector.Length;
-            for (int word = 0; word < vector.Length; word++)
+            Steps += StepsPerLookup + set.Length;
+            for (int word = 0; word < set.Length; word++)
             {
-                if ((vector[word] & singles[word]) is not 0 and var held)
-                    return (word << 6) + BitOperations.TrailingZeroCount(held);
+                ulong contained = set[word] & singleBits[word];
+                if (contained != 0)
+                    return (word << 6) + BitOperations.TrailingZeroCount(contained);
             }
             Steps += minimal.Length;
-            for (int at = 0; at < minimal.Length; at += vector.Length)
+            for (int at = 0; at < minimal.Length; at += set.Length)
             {
                 int word = 0;
-                while (word < vector.Length && (minimal[at + word] & ~vector[word]) == 0)
+                while (word < set.Length && (minimal[at + word] & ~set[word]) == 0)
                     word++;
-                if (word < vector.Length)
+                if (word < set.Length)
                     continue;
-                while (minimal[at + --word] == 0)
+                for (word--; minimal[at + word] == 0; word--)
                     Steps++;
                 return (word << 6) + BitOperations.Log2(minimal[at + word]);
             }
             return -1;
         }
 
-        /// <summary>Adds the difference in hand to a shortest-first list, drops the sets that hold it, and returns the end.</summary>
+        /// <summary>Adds the current difference to a shortest-first list, drops the sets that contain it, and returns the end.</summary>
+        /// <param name="size">The number of bits in the difference.</param>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private int Insert(Span<ulong> minimal, int end, int size)
+        private int InsertDifference(Span<ulong> minimal, int end, int size)
         {
-            Steps += 8 + (2 * end);
+            Steps += StepsPerInsert + (2 * end);
             ReadOnlySpan<ulong> added = difference;
             int kept = 0, place = 0;
             for (int at = 0; at < end; at += added.Length)
             {
-                (int bits, ulong lacking) = (0, 0);
+                int bits = 0;
+                ulong lacking = 0;
                 for (int word = 0; word < added.Length; word++)
                 {
-                    ulong cell = minimal[kept + word] = minimal[at + word];
-                    (bits, lacking) = (bits + BitOperations.PopCount(cell), lacking | (added[word] & ~cell));
+                    ulong cell = minimal[at + word];
+                    minimal[kept + word] = cell;
+                    bits += BitOperations.PopCount(cell);
+                    lacking |= added[word] & ~cell;
                 }
                 kept += lacking == 0 ? 0 : added.Length;
                 place = bits < size ? kept : place;
@@ -132,7 +155,7 @@ internal sealed record RecursiveDisjointProducts(VectorUnion Union) : SignedUnio
             if (size == 1)
             {
                 for (int word = 0; word < added.Length; word++)
-                    singles[word] |= added[word];
+                    singleBits[word] |= added[word];
                 return kept;
             }
             minimal[place..kept].CopyTo(minimal[(place + added.Length)..]);
@@ -142,30 +165,37 @@ internal sealed record RecursiveDisjointProducts(VectorUnion Union) : SignedUnio
 
         /// <summary>Moves the sets that share no bit with another from a list to the product, and returns how many stay.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private int FactorOut(Span<ulong> list, ref T product)
+        private int FactorOutIndependent(Span<ulong> list, ref T product)
         {
             for (int word = 0; word < words; word++)
             {
                 ulong once = 0, twice = 0;
                 for (int at = word; at < list.Length; at += words)
-                    (once, twice) = (once | list[at], twice | (once & list[at]));
-                shared[word] = twice;
+                {
+                    twice |= once & list[at];
+                    once |= list[at];
+                }
+                sharedBits[word] = twice;
             }
             int end = 0;
             for (int at = 0; at < list.Length; at += words)
             {
                 ulong overlap = 0;
                 for (int word = 0; word < words; word++)
-                    overlap |= (list[end + word] = list[at + word]) & shared[word];
+                {
+                    ulong cell = list[at + word];
+                    list[end + word] = cell;
+                    overlap |= cell & sharedBits[word];
+                }
                 if (overlap != 0)
                 {
                     end += words;
                     continue;
                 }
-                T reached = T.One;
+                T probability = T.One;
                 for (int word = 0; word < words; word++)
-                    reached = Times(reached, Reaches, word, list[at + word]);
-                product *= T.One - reached;
+                    probability = MultiplyBits(probability, BitProbabilities, word, list[at + word]);
+                product *= T.One - probability;
             }
             return end / words;
         }

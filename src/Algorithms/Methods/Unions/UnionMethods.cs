@@ -1,19 +1,8 @@
 using Flowrel.Execution;
-using Flowrel.Methods.Cuts;
-using Flowrel.Methods.Paths;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Unions;
-
-/// <summary>The vectors whose union a method is to evaluate.</summary>
-/// <param name="FromCuts">Whether they are the d-MCs rather than the d-MPs.</param>
-/// <param name="Search">The method that finds them, or null to leave that choice open.</param>
-internal sealed record VectorChoice(bool FromCuts = false, string? Search = null)
-{
-    /// <summary>The methods among which <see cref="Search"/> is.</summary>
-    public MethodTable Searches => FromCuts ? CutMethods.Table : PathMethods.Table;
-}
 
 /// <summary>Reliability in two phases: find the d-MPs or the d-MCs of every level, and then the probability of their union.</summary>
 /// <remarks>The problem is not reduced first, so the vectors are the very ones that <c>paths</c> and <c>cuts</c> list.</remarks>
@@ -29,7 +18,7 @@ internal static class UnionMethods
     /// A union sees only the vectors, so it takes any feature that leaves the network monotone and its links independent. Each limit
     /// on the vectors lies where that union's cost is sure to be out of reach.
     /// </summary>
-    public static readonly MethodTable<Union> Table = new(
+    public static readonly MethodTable<UnionMethod> Table = new(
         general: Diagram,
         Row("inclusion-exclusion", 32, (union, session) => new InclusionExclusion(union).Evaluate("inclusion-exclusion", session)),
         Row("sdp", 100_000, (union, session) => new DisjointProducts(union).Evaluate(session)),
@@ -41,7 +30,7 @@ internal static class UnionMethods
     public static (ReliabilityAnswer[] Answers, string Search) Solve(
         string name, IReadOnlyList<Problem> levels, VectorChoice vectors, Session session)
     {
-        Union method = Table.For(name, levels[0].Features);
+        UnionMethod method = Table.For(name, levels[0].Features);
         var source = new UnionVectorSource(levels, vectors.FromCuts, name, method.MaxVectors);
         (Listing[] listings, string search) = source.Find(vectors.Search, session.Part(0, FindingShare));
         session.Count("vectors", listings.Sum(listing => (long)listing.Count));
@@ -55,9 +44,9 @@ internal static class UnionMethods
         return (answers, search);
     }
 
-    private static MethodRow<Union> Row(string name, int? maxVectors, Func<VectorUnion, Session, Chance> evaluate) =>
+    private static MethodRow<UnionMethod> Row(string name, int? maxVectors, Func<VectorUnion, Session, Chance> evaluate) =>
         new(name, ProblemFeatures.Traffic, new(maxVectors, evaluate));
 
     /// <param name="MaxVectors">The most vectors that it takes at one level, or null if only memory limits them.</param>
-    internal sealed record Union(int? MaxVectors, Func<VectorUnion, Session, Chance> Evaluate);
+    internal sealed record UnionMethod(int? MaxVectors, Func<VectorUnion, Session, Chance> Evaluate);
 }

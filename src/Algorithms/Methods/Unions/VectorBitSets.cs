@@ -6,42 +6,41 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Unions;
 
-/// <summary>The vectors of a union as sets of bits, with a bit for each state that some vector asks a link to reach.</summary>
+/// <summary>The vectors of a union as sets of bits. A bit is a threshold: a state that some vector asks a link to reach.</summary>
 /// <remarks>
 /// A vector has the bit of its own state and those below it, so the entrywise maximum is "or" and dominance is inclusion. A link's
-/// thresholds divide its states into bands, numbered from 0, and each band has a probability above 0: vectors that cannot be
-/// reached are dropped, and so are thresholds that cannot be missed. Links stand in the order of the frontier sweep, and the
-/// vectors in lexicographic order, so that neighbours differ in a small part of the network.
+/// thresholds divide its states into groups, numbered from 0, and each group has a probability above 0: vectors that cannot be
+/// reached are dropped, and so are thresholds that cannot be missed. Links are numbered in the order of the frontier sweep, and the
+/// vectors are in lexicographic order, so that neighbours differ in a small part of the network.
 /// </remarks>
 internal sealed class VectorBitSets
 {
+    /// <summary>The group of a state that is reached with probability 0.</summary>
+    private const int Unreachable = -1;
+
+    /// <summary>The memory must hold the bits so many times: sorting copies them, and the methods keep lists of their own.</summary>
+    private const int CopiesInMemory = 4;
+
     private readonly ulong[] cells;
 
     // For each vector: how many leading bits it shares with the one before, and the nearest earlier vector that shares fewer.
-    private readonly int[] common, shallower;
+    private readonly int[] prefixLength, previousShorterPrefix;
 
     public VectorBitSets(VectorUnion union, PieceContext context)
     {
         int[] order = SweepOrder.Find(union.Problem);
-        double[][] chances = [.. union.Problem.Links.Select(link =>
+        double[][] probabilities = [.. union.Problem.Links.Select(link =>
             union.FromCuts ? [.. Enumerable.Reverse(link.Probabilities)] : link.Probabilities)];
-        // For each link and state, the band that a vector with that state asks for; -1 if it asks for the impossible.
-        int[][] asked = [.. chances.Select(states => new int[states.Length])];
-        for (int row = 0; row < union.Vectors.Count; row++)
-        {
-            ReadOnlySpan<ushort> vector = union.Vectors[row];
-            for (int link = 0; link < vector.Length; link++)
-                asked[link][union.Upwards(link, vector[link])] = 1;
-        }
-        Bands = [.. order.Select(link => Divide(chances[link], asked[link]))];
-        First = new int[order.Length + 1];
+        int[][] groupOfState = MarkThresholds(union, probabilities);
+        GroupProbabilities = [.. order.Select(link => GroupStates(probabilities[link], groupOfState[link]))];
+        FirstBit = new int[order.Length + 1];
         for (int i = 0; i < order.Length; i++)
-            First[i + 1] = First[i] + Bands[i].Length - 1;
-        Owners = [.. Bands.SelectMany((bands, i) => Enumerable.Repeat(i, bands.Length - 1))];
-        Words = Math.Max(1, (Owners.Length + 63) / 64);
+            FirstBit[i + 1] = FirstBit[i] + GroupProbabilities[i].Length - 1;
+        LinkOfBit = [.. GroupProbabilities.SelectMany((groups, i) => Enumerable.Repeat(i, groups.Length - 1))];
+        Words = Math.Max(1, (Bits + 63) / 64);
 
         long length = (long)union.Vectors.Count * Words;
-        if (length * 4 * sizeof(ulong) > context.Memory || length > int.MaxValue / 8)
+        if (length * CopiesInMemory * sizeof(ulong) > context.Memory || length > int.MaxValue / sizeof(ulong))
             throw MemoryLimit.Exceeded("the union of the vectors", context.Memory);
         cells = new ulong[length];
         for (int row = 0; row < union.Vectors.Count; row++)
@@ -49,54 +48,52 @@ internal sealed class VectorBitSets
             context.Cancellation.ThrowIfCancellationRequested();
             Span<ulong> bits = cells.AsSpan(Count * Words, Words);
             bits.Clear();
-            bool possible = true;
+            bool reachable = true;
             for (int i = 0; i < order.Length; i++)
             {
-                int band = asked[order[i]][union.Upwards(order[i], union.Vectors[row][order[i]])];
-                possible &= band >= 0;
-                for (int bit = First[i]; bit < First[i] + band; bit++)
+                int link = order[i];
+                int group = groupOfState[link][union.Oriented(link, union.Vectors[row][link])];
+                reachable &= group != Unreachable;
+                for (int bit = FirstBit[i]; bit < FirstBit[i] + group; bit++)
                     bits[bit >> 6] |= 1UL << bit;
             }
-            IsCertain |= possible && !bits.ContainsAnyExcept(0UL);
-            Count += possible ? 1 : 0;
+            IsCertain |= reachable && !bits.ContainsAnyExcept(0UL);
+            Count += reachable ? 1 : 0;
         }
-        cells = Sorted();
-        (common, shallower) = (new int[Count], new int[Count]);
-        for (int vector = 1; vector < Count; vector++)
-        {
-            int earlier = vector - 1;
-            common[vector] = FirstDifference(earlier, vector);
-            while (earlier > 0 && common[earlier] >= common[vector])
-                earlier = shallower[earlier];
-            shallower[vector] = earlier;
-        }
+        cells = SortedCells();
+        prefixLength = new int[Count];
+        previousShorterPrefix = new int[Count];
+        IndexPrefixes();
     }
 
     /// <summary>How many vectors there are.</summary>
     public int Count { get; }
 
-    /// <summary>The length of each.</summary>
+    /// <summary>The number of thresholds.</summary>
+    public int Bits => LinkOfBit.Length;
+
+    /// <summary>The length of each vector in 64-bit words.</summary>
     public int Words { get; }
 
-    /// <summary>Whether some vector asks for nothing.</summary>
+    /// <summary>Whether some vector asks for nothing, so that the union has probability 1.</summary>
     public bool IsCertain { get; }
 
-    /// <summary>For each link, the probability of each band.</summary>
-    public double[][] Bands { get; }
+    /// <summary>For each link, the probability of each group of its states.</summary>
+    public double[][] GroupProbabilities { get; }
 
-    /// <summary>For each link, the bit that stands for reaching its band 1; its higher bands follow.</summary>
-    public int[] First { get; }
+    /// <summary>For each link, the bit that stands for reaching its group 1; those of its higher groups follow.</summary>
+    public int[] FirstBit { get; }
 
-    /// <summary>For each bit, its link.</summary>
-    public int[] Owners { get; }
+    public int[] LinkOfBit { get; }
 
+    /// <summary>The words of all vectors, one vector after another.</summary>
     public ReadOnlySpan<ulong> Cells => cells;
 
     public ReadOnlySpan<ulong> this[int vector] => cells.AsSpan(vector * Words, Words);
 
     /// <summary>How many bits of the first set the second lacks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Missing(ReadOnlySpan<ulong> wanted, ReadOnlySpan<ulong> held)
+    public static int CountMissing(ReadOnlySpan<ulong> wanted, ReadOnlySpan<ulong> held)
     {
         int missing = 0;
         for (int word = 0; word < wanted.Length; word++)
@@ -106,10 +103,10 @@ internal sealed class VectorBitSets
 
     /// <summary>The first of the run of vectors that agree with this one up to and including a bit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int FirstAlike(int vector, int bit)
+    public int FirstWithSamePrefix(int vector, int bit)
     {
-        while (common[vector] > bit)
-            vector = shallower[vector];
+        while (prefixLength[vector] > bit)
+            vector = previousShorterPrefix[vector];
         return vector;
     }
 
@@ -117,41 +114,56 @@ internal sealed class VectorBitSets
     /// For each bit, the probability of its threshold given the one below. A set of bits has the product of these as its
     /// probability, so bits act as independent events. One near 1 is taken from its complement, which thus keeps its digits.
     /// </summary>
-    public ExactSum[] Conditionals()
+    public ExactSum[] BitProbabilities()
     {
-        var conditionals = new ExactSum[Owners.Length];
-        foreach ((int link, double[] bands) in Bands.Index())
+        var probabilities = new ExactSum[Bits];
+        foreach ((int link, double[] groups) in GroupProbabilities.Index())
         {
-            double above = bands[^1];
-            for (int band = bands.Length - 2; band >= 0; above += bands[band--])
+            double above = groups[^1];
+            for (int group = groups.Length - 2; group >= 0; group--)
             {
-                double either = above + bands[band];
-                conditionals[First[link] + band] = above < bands[band] ? above / either : (ExactSum)1 - (bands[band] / either);
+                double own = groups[group], atOrAbove = above + own;
+                probabilities[FirstBit[link] + group] = above < own ? above / atOrAbove : (ExactSum)1 - (own / atOrAbove);
+                above = atOrAbove;
             }
         }
-        return conditionals;
+        return probabilities;
     }
 
-    /// <param name="asked">In: 1 for each state that a vector has. Out: the band that it stands for.</param>
-    private static double[] Divide(double[] chances, int[] asked)
+    /// <summary>For each of the problem's links and each state, 1 if some vector has that state, else 0.</summary>
+    private static int[][] MarkThresholds(VectorUnion union, double[][] probabilities)
     {
-        List<double> bands = [0];
-        for (int state = 0; state < chances.Length; state++)
+        int[][] marks = [.. probabilities.Select(states => new int[states.Length])];
+        for (int row = 0; row < union.Vectors.Count; row++)
         {
-            if (asked[state] == 1 && bands[^1] > 0)
-                bands.Add(0);
-            asked[state] = bands.Count - 1;
-            bands[^1] += chances[state];
+            ReadOnlySpan<ushort> vector = union.Vectors[row];
+            for (int link = 0; link < vector.Length; link++)
+                marks[link][union.Oriented(link, vector[link])] = 1;
         }
-        if (bands[^1] == 0)
-        {
-            bands.RemoveAt(bands.Count - 1);
-            asked.AsSpan().Replace(bands.Count, -1);
-        }
-        return [.. bands];
+        return marks;
     }
 
-    private ulong[] Sorted()
+    /// <summary>Starts a new group at each threshold of a link, and returns the probabilities of the groups.</summary>
+    /// <param name="groupOfState">In: 1 for each threshold. Out: the group of each state, or <see cref="Unreachable"/>.</param>
+    private static double[] GroupStates(double[] probabilities, int[] groupOfState)
+    {
+        List<double> groups = [0];
+        for (int state = 0; state < probabilities.Length; state++)
+        {
+            if (groupOfState[state] == 1 && groups[^1] > 0)
+                groups.Add(0);
+            groupOfState[state] = groups.Count - 1;
+            groups[^1] += probabilities[state];
+        }
+        if (groups[^1] == 0)
+        {
+            groups.RemoveAt(groups.Count - 1);
+            groupOfState.AsSpan().Replace(groups.Count, Unreachable);
+        }
+        return [.. groups];
+    }
+
+    private ulong[] SortedCells()
     {
         int[] order = [.. Enumerable.Range(0, Count)];
         Array.Sort(order, Compare);
@@ -161,18 +173,38 @@ internal sealed class VectorBitSets
         return sorted;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Compare(int a, int b) =>
-        FirstDifference(a, b) is var bit && bit == Owners.Length ? 0 : ((this[a][bit >> 6] >> bit) & 1) == 0 ? -1 : 1;
+    /// <summary>Fills the two arrays that <see cref="FirstWithSamePrefix"/> reads.</summary>
+    private void IndexPrefixes()
+    {
+        for (int vector = 1; vector < Count; vector++)
+        {
+            int earlier = vector - 1;
+            prefixLength[vector] = FirstDifference(earlier, vector);
+            while (earlier > 0 && prefixLength[earlier] >= prefixLength[vector])
+                earlier = previousShorterPrefix[earlier];
+            previousShorterPrefix[vector] = earlier;
+        }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Compare(int a, int b)
+    {
+        int bit = FirstDifference(a, b);
+        if (bit == Bits)
+            return 0;
+        return ((this[a][bit >> 6] >> bit) & 1) == 0 ? -1 : 1;
+    }
+
+    /// <summary>The first bit in which two vectors differ, or <see cref="Bits"/> if they are equal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int FirstDifference(int a, int b)
     {
         for (int word = 0; word < Words; word++)
         {
-            if ((cells[(a * Words) + word] ^ cells[(b * Words) + word]) is not 0 and var differs)
+            ulong differs = cells[(a * Words) + word] ^ cells[(b * Words) + word];
+            if (differs != 0)
                 return (word << 6) + BitOperations.TrailingZeroCount(differs);
         }
-        return Owners.Length;
+        return Bits;
     }
 }

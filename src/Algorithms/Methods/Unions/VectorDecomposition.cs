@@ -16,26 +16,30 @@ namespace Flowrel.Methods.Unions;
 [WireName("union-decomposition")]
 internal sealed record VectorDecomposition([property: WireName("union")] VectorUnion Union) : Search
 {
+    /// <summary>The work of about a tenth of a second.</summary>
+    private const long StepsInPiece = 30_000_000;
+
     public Chance Evaluate(Session session) => ToChance(session.Run("the decomposition by vectors", this, SearchTree.Whole));
 
     public override PieceOutcome Run(Piece piece, PieceContext context) =>
-        new UnspecifiedSets(Union.Encode(context), context.Memory).Run(piece, context, 30_000_000);
+        new UnspecifiedSetTree(Union.ToBitSets(context), context.Memory).Run(piece, context, StepsInPiece);
 
     public override (double Lower, double Upper)? BoundsSoFar(Tally tally) => (ToChance(tally).Works, 1 - ToChance(tally).Fails);
 
     private Chance ToChance(Tally tally) => Union.ToChance(tally[VectorUnion.Inside], tally[VectorUnion.Outside]);
 
-    private sealed class UnspecifiedSets : BoxDivision
+    private sealed class UnspecifiedSetTree : BoxDivision
     {
+        // The entrywise minimum of the current box's qualified vectors.
         private readonly ulong[] minimum;
         private CompensatedSum accepted, rejected;
         private long sets;
 
-        public UnspecifiedSets(VectorBitSets vectors, long memory)
+        public UnspecifiedSetTree(VectorBitSets vectors, long memory)
             : base(vectors, memory)
         {
             minimum = new ulong[vectors.Words];
-            Span<int> all = Begin(0, minimum, vectors.Count);
+            Span<int> all = StartBox(0, minimum, vectors.Count);
             for (int vector = 0; vector < all.Length; vector++)
                 all[vector] = vector;
         }
@@ -44,15 +48,20 @@ internal sealed record VectorDecomposition([property: WireName("union")] VectorU
         protected override long Open(int depth)
         {
             Array.Fill(minimum, ulong.MaxValue);
-            (int chosen, int fewest) = (-1, int.MaxValue);
+            int chosen = -1, leastDistance = int.MaxValue;
             foreach (int vector in Reaching(depth))
             {
                 ReadOnlySpan<ulong> bits = Sets[vector];
                 for (int word = 0; word < bits.Length; word++)
                     minimum[word] &= bits[word];
-                if (VectorBitSets.Missing(bits, Held) is var steps && steps < fewest)
-                    (chosen, fewest) = (vector, steps);
+                int distance = VectorBitSets.CountMissing(bits, Bottom);
+                if (distance < leastDistance)
+                {
+                    chosen = vector;
+                    leastDistance = distance;
+                }
             }
+            // A box with no qualified vector is rejected whole.
             (double below, int boxes, double above) = chosen < 0 ? (Probability(depth), 0, 0) : Divide(depth, minimum, Sets[chosen]);
             if (!Retracing)
             {

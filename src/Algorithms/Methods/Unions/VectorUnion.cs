@@ -14,16 +14,17 @@ internal sealed record VectorUnion(
     /// <summary>The names in a tally of the probabilities of the event and of its complement.</summary>
     public const string Inside = "inside", Outside = "outside";
 
-    private VectorBitSets? thresholds;
-    private object? gate;
+    private VectorBitSets? bitSets;
+    private object? bitSetsLock;
 
     /// <summary>The vectors as sets of bits, made once on each machine.</summary>
-    public VectorBitSets Encode(PieceContext context) =>
-        LazyInitializer.EnsureInitialized(ref thresholds, ref gate, () => new VectorBitSets(this, context));
+    public VectorBitSets ToBitSets(PieceContext context) =>
+        LazyInitializer.EnsureInitialized(ref bitSets, ref bitSetsLock, () => new VectorBitSets(this, context));
 
-    /// <summary>A state's number as the methods count it.</summary>
-    public int Upwards(int link, int state) => FromCuts ? Problem.Links[link].Capacities.Length - 1 - state : state;
+    /// <summary>A state's number as the methods count it: from the top for d-MCs. Applied twice, it gives the state back.</summary>
+    public int Oriented(int link, int state) => FromCuts ? Problem.Links[link].Capacities.Length - 1 - state : state;
 
+    /// <summary>The chance of carrying the demand, from the probabilities of the event and of its complement.</summary>
     public Chance ToChance(ExactSum inside, ExactSum outside) =>
         FromCuts ? new(outside.ToDouble(), inside.ToDouble()) : new(inside.ToDouble(), outside.ToDouble());
 }

@@ -7,12 +7,15 @@ namespace Flowrel.Problems;
 /// </remarks>
 internal static class CommodityPooling
 {
+    /// <summary>More than any flow can be. Larger demands all fail alike, and capping them keeps their sum from overflowing.</summary>
+    private const decimal MaxAmount = 1e24m;
+
     /// <summary>The network with capacities counted in units and no commodities, or null if that would change the answer.</summary>
     public static Network? Plain(Network network)
     {
-        IReadOnlyList<Commodity> kinds = network.Commodities;
+        IReadOnlyList<Commodity> commodities = network.Commodities;
         if (network.Budget is not null || !TrafficScaling.IsWhole(network)
-            || (kinds.Count > 1 && kinds.Any(kind => kind.Sources.Count + kind.Sinks.Count > 0))
+            || (commodities.Count > 1 && commodities.Any(commodity => commodity.Sources.Count + commodity.Sinks.Count > 0))
             || !network.Components().All(WeighsAllAlike))
         {
             return null;
@@ -22,17 +25,17 @@ internal static class CommodityPooling
         {
             Edges = [.. network.Edges.Select(edge => (Edge)InUnits(edge, Weight(edge, 0)))],
             Nodes = [.. network.Nodes.Select(node => InUnits(node, Weight(node, 0)))],
-            Sources = Whole(sources),
-            Sinks = Whole(sinks),
+            Sources = WithWholeLimits(sources),
+            Sinks = WithWholeLimits(sinks),
             Commodities = [],
         };
 
-        decimal Weight(Component component, int kind) => TrafficScaling.Weight(network, component, kind);
+        decimal Weight(Component component, int commodity) => TrafficScaling.Weight(network, component, commodity);
 
         bool WeighsAllAlike(Component component) =>
-            Enumerable.Range(0, kinds.Count).All(kind => Weight(component, kind) == Weight(component, 0));
+            Enumerable.Range(0, commodities.Count).All(commodity => Weight(component, commodity) == Weight(component, 0));
 
-        static Terminal[] Whole(IEnumerable<Terminal> terminals) =>
+        static Terminal[] WithWholeLimits(IEnumerable<Terminal> terminals) =>
             [.. terminals.Select(terminal => terminal with { Limit = terminal.Limit is { } limit ? Math.Floor(limit) : null })];
     }
 
@@ -40,15 +43,15 @@ internal static class CommodityPooling
     public static decimal Amount(Network network, Demand demand)
     {
         TrafficScaling.RequireWhole(demand);
-        // Past the largest flow, one demand is as good as another, and a sum of those cannot overflow.
-        IEnumerable<decimal> amounts = demand.Amounts.Select(amount => Math.Min(amount, 1e24m));
+        IEnumerable<decimal> amounts = demand.Amounts.Select(amount => Math.Min(amount, MaxAmount));
         return network.Simultaneous ? amounts.Sum() : amounts.Max();
     }
 
+    /// <summary>The component with each capacity replaced by the whole units that it holds. States that hold as many are merged.</summary>
     private static Component InUnits(Component component, decimal weight)
     {
         IGrouping<long, double>[] states = [.. component.Capacities.Zip(component.Probabilities)
-            .GroupBy(state => UnscaledLink.Whole(state.First, weight, component.Id), state => state.Second)];
+            .GroupBy(state => UnscaledLink.InUnits(state.First, weight, component.Id), state => state.Second)];
         return component with
         {
             Capacities = [.. states.Select(state => (decimal)state.Key)],

@@ -1,55 +1,74 @@
 namespace Flowrel.Problems;
 
-/// <summary>The directions in which flow can cross a problem's links.</summary>
+/// <summary>A view of an <see cref="Adjacency"/> that numbers the directions in which flow can cross each link.</summary>
 /// <remarks>
-/// Way 2i crosses link i along its first arc. Way 2i + 1 crosses it back, against an undirected arc or along a second one; a link
-/// that has no way back has -1 for that way's ends. A link's signed flow is positive on the first way.
+/// Directed arc 2i crosses link i along its first arc. Directed arc 2i + 1 crosses it back, against an undirected arc or along a second
+/// one; if the link has no such direction, its tail and head are -1. A link's signed flow is positive on directed arc 2i.
 /// </remarks>
 internal sealed class DirectedArcs
 {
-    private readonly int[] firstOut, firstIn, leaving, entering;
+    // The directed arcs that leave a node lie in leaving, from firstOut[node] to firstOut[node + 1]. Likewise those that enter it.
+    private readonly int[] firstOut, leaving, firstIn, entering;
 
     public DirectedArcs(Problem problem)
+        : this(new Adjacency(problem))
     {
-        (Tails, Heads) = (new int[2 * problem.Links.Length], new int[2 * problem.Links.Length]);
-        for (int link = 0; link < problem.Links.Length; link++)
+    }
+
+    public DirectedArcs(Adjacency graph)
+    {
+        int count = 2 * graph.Links.Length;
+        Tails = new int[count];
+        Heads = new int[count];
+        Array.Fill(Tails, -1);
+        Array.Fill(Heads, -1);
+        firstOut = new int[graph.Nodes + 1];
+        firstIn = new int[graph.Nodes + 1];
+        leaving = new int[count];
+        entering = new int[count];
+
+        int leavingCount = 0, enteringCount = 0;
+        for (int node = 0; node < graph.Nodes; node++)
         {
-            Arc[] arcs = problem.Links[link].Arcs;
-            Arc back = arcs.Length > 1 ? arcs[1] : arcs[0].Undirected ? new(arcs[0].Head, arcs[0].Tail) : new(-1, -1);
-            (Tails[2 * link], Heads[2 * link]) = (arcs[0].Tail, arcs[0].Head);
-            (Tails[(2 * link) + 1], Heads[(2 * link) + 1]) = (back.Tail, back.Head);
+            for (int position = graph.First[node]; position < graph.First[node + 1]; position++)
+            {
+                HalfArc half = graph.Halves[position];
+                if (half.Outgoing)
+                {
+                    int arc = Along(graph, position);
+                    Tails[arc] = node;
+                    Heads[arc] = half.Head;
+                    leaving[leavingCount++] = arc;
+                }
+                if (half.Incoming)
+                    entering[enteringCount++] = Along(graph, half.Mate);
+            }
+            firstOut[node + 1] = leavingCount;
+            firstIn[node + 1] = enteringCount;
         }
-        (firstOut, leaving) = Group(problem.Nodes, Tails);
-        (firstIn, entering) = Group(problem.Nodes, Heads);
     }
 
     public int[] Tails { get; }
 
     public int[] Heads { get; }
 
-    public int Nodes => firstOut.Length - 2;
+    public int Nodes => firstOut.Length - 1;
 
-    /// <summary>The way that a signed flow takes across a link.</summary>
+    /// <summary>The directed arc that a signed flow takes across a link.</summary>
     public static int Of(int link, long flow) => (2 * link) + (flow < 0 ? 1 : 0);
 
-    public bool Exists(int way) => Tails[way] >= 0;
+    public bool Exists(int arc) => Tails[arc] >= 0;
 
+    /// <summary>The directed arcs that leave a node, ascending.</summary>
     public ReadOnlySpan<int> OutOf(int node) => leaving.AsSpan(firstOut[node], firstOut[node + 1] - firstOut[node]);
 
+    /// <summary>The directed arcs that enter a node, ascending.</summary>
     public ReadOnlySpan<int> Into(int node) => entering.AsSpan(firstIn[node], firstIn[node + 1] - firstIn[node]);
 
-    private static (int[] First, int[] Ways) Group(int nodes, int[] ends)
+    /// <summary>The directed arc that leaves a node by an outgoing half.</summary>
+    private static int Along(Adjacency graph, int half)
     {
-        int[] first = new int[nodes + 2], grouped = new int[ends.Length];
-        foreach (int node in ends)
-            first[node + 2] += node >= 0 ? 1 : 0;
-        for (int node = 2; node < first.Length; node++)
-            first[node] += first[node - 1];
-        for (int way = 0; way < ends.Length; way++)
-        {
-            if (ends[way] >= 0)
-                grouped[first[ends[way] + 1]++] = way;
-        }
-        return (first, grouped);
+        int link = graph.Halves[half].Link;
+        return (2 * link) + (half == graph.Links[link].First ? 0 : 1);
     }
 }

@@ -8,28 +8,34 @@ namespace Flowrel.Problems;
 /// </remarks>
 internal static class OppositeArcs
 {
+    /// <summary>The links, with each such pair made one link in the place of its first.</summary>
     public static Link[] Pair(int nodes, Link[] links)
     {
+        // An arc leaves a split node from its exit, so the opposite arc arrives at the exit's mate, the entry.
         SplitNodes.In(nodes, links, out int[] mates);
-        var single = new Dictionary<long, int>();
-        List<Link> paired = new(links.Length);
+        var unpairedPositions = new Dictionary<long, int>();
+        List<Link> result = new(links.Length);
         foreach (Link link in links)
         {
             if (link.Arcs is [{ Undirected: false } arc] && mates[arc.Tail] != arc.Head)
             {
-                if (single.TryGetValue(Key(mates[arc.Head], mates[arc.Tail]), out int at) && paired[at] is { Arcs: [var back] } other
-                    && other.Capacities.SequenceEqual(link.Capacities) && other.Probabilities.SequenceEqual(link.Probabilities))
+                long opposite = Key(mates[arc.Head], mates[arc.Tail]);
+                if (unpairedPositions.TryGetValue(opposite, out int position) && HaveSameDistribution(result[position], link))
                 {
-                    paired[at] = other with { Arcs = Arc.Paired([back, arc]) };
-                    single.Remove(Key(back.Tail, back.Head));
+                    Link earlier = result[position];
+                    result[position] = earlier with { Arcs = Arc.Paired([earlier.Arcs[0], arc]) };
+                    unpairedPositions.Remove(opposite);
                     continue;
                 }
-                single[Key(arc.Tail, arc.Head)] = paired.Count;
+                unpairedPositions[Key(arc.Tail, arc.Head)] = result.Count;
             }
-            paired.Add(link);
+            result.Add(link);
         }
-        return [.. paired];
-
-        static long Key(int tail, int head) => ((long)tail * int.MaxValue) + head;
+        return [.. result];
     }
+
+    private static long Key(int tail, int head) => ((long)tail * int.MaxValue) + head;
+
+    private static bool HaveSameDistribution(Link a, Link b) =>
+        a.Capacities.SequenceEqual(b.Capacities) && a.Probabilities.SequenceEqual(b.Probabilities);
 }

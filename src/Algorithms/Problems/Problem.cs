@@ -16,6 +16,8 @@ internal sealed record Problem(
 {
     public const int Source = 0;
     public const int Sink = 1;
+
+    /// <summary>The largest capacity or demand. It also stands for a capacity without limit.</summary>
     public const long MaxCapacity = 1L << 60;
 
     /// <summary>What a method must be able to take in order to solve this problem.</summary>
@@ -27,7 +29,7 @@ internal sealed record Problem(
 
 /// <summary>One random capacity and where it lies.</summary>
 /// <param name="Arcs">
-/// One, except for an undirected edge at a split node, which has a directed arc for each way. Both take the same state, and
+/// One, except for an undirected edge at a split node, which has an arc for each direction. Both take the same state, and
 /// commodities share it.
 /// </param>
 /// <param name="Capacities">Strictly ascending. A state's number is its position here.</param>
@@ -41,17 +43,22 @@ internal sealed record Link(
     [property: WireName("probabilities")] double[] Probabilities,
     [property: WireName("component")] int Component = -1)
 {
+    /// <summary>Its lowest capacity.</summary>
     public long Bottom => Capacities[0];
 
+    /// <summary>Its highest capacity.</summary>
     public long Top => Capacities[^1];
 
     /// <summary>The nodes that it joins, each once. A loop joins none.</summary>
-    public int[] Ends() =>
-        Arcs is not [var only] ? Arrays.Distinct(Arrays.Flatten(Array.ConvertAll(Arcs, arc => (int[])[arc.Tail, arc.Head])))
-        : only.Tail == only.Head ? []
-        : [only.Tail, only.Head];
+    public int[] Ends()
+    {
+        if (Arcs is [var only])
+            return only.Tail == only.Head ? [] : [only.Tail, only.Head];
+        return Arrays.Distinct(Arrays.Flatten(Array.ConvertAll(Arcs, arc => (int[])[arc.Tail, arc.Head])));
+    }
 }
 
+/// <summary>A connection that carries flow from its tail to its head, or in either direction if it is undirected.</summary>
 internal readonly record struct Arc(
     [property: WireName("tail")] int Tail,
     [property: WireName("head")] int Head,

@@ -8,14 +8,16 @@ namespace Flowrel.Problems;
 [Flags]
 internal enum ProblemFeatures
 {
-    /// <summary>A plain problem, which works just if its maximum flow reaches the demand.</summary>
+    /// <summary>A plain problem, which works exactly when its maximum flow reaches the demand.</summary>
     None = 0,
 
+    /// <summary>More than one commodity has a demand to meet.</summary>
     SeveralCommodities = 1,
 
     /// <summary>A unit of flow takes other than 1 of some link's capacity.</summary>
     Weights = 2,
 
+    /// <summary>The cost of the flow is limited.</summary>
     Budget = 4,
 
     /// <summary>Flow moves in whole units, and those may leave fractions of capacity unused.</summary>

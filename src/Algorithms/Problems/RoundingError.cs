@@ -13,17 +13,18 @@ internal static class RoundingError
     /// <summary>Twice the error of one operation; the spare half covers products of errors.</summary>
     public const double Unit = 2.3e-16;
 
-    /// <summary>The most terms that <see cref="Reduction"/> adds up when it merges two parallel links.</summary>
-    private const double MostMergedTerms = 4096;
+    /// <summary>An allowance for the few operations on a result that do not depend on the number of links.</summary>
+    private const double FixedOperations = 8;
 
-    /// <summary>For reading a problem's probabilities and dividing each link's states, again and again, into ranges.</summary>
+    /// <summary>The error of reading a problem's probabilities and of dividing each link's states, again and again, into ranges.</summary>
     public static double Of(Problem problem) =>
-        Unit * (8 + problem.Links.Sum(link => (link.Capacities.Length + 2.0) * (link.Capacities.Length + 2)));
+        Unit * (FixedOperations + problem.Links.Sum(link => (link.Capacities.Length + 2.0) * (link.Capacities.Length + 2)));
 
-    /// <summary>For that, and for the merges that made one problem from another.</summary>
+    /// <summary>That error for both problems, and the error of the merges by which a <see cref="Reduction"/> made the second.</summary>
     public static double Of(Problem whole, Problem reduced)
     {
-        double terms = Math.Min(MostMergedTerms, (whole.Demand + 1.0) * (whole.Demand + 1.0));
+        // Merging two parallel links adds up a term for each pair of states, and each link has at most demand + 1 states.
+        double terms = Math.Min(SeriesParallel.MostPairs, (whole.Demand + 1.0) * (whole.Demand + 1.0));
         return Of(whole) + Of(reduced) + (Unit * terms * (whole.Links.Length - reduced.Links.Length));
     }
 }

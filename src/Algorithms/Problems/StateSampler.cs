@@ -10,7 +10,7 @@ namespace Flowrel.Problems;
 /// </remarks>
 internal sealed class StateSampler
 {
-    // For each link, the probability below each of its states, and then the whole.
+    // A link's entries in below start at first[link]: the probability below each of its states, and then that of all of them.
     private readonly int[] first;
     private readonly double[] below;
 
@@ -40,10 +40,11 @@ internal sealed class StateSampler
         return sums;
     }
 
-    /// <summary>A uniform number among those that give a state, if the link's probabilities sum to 1.</summary>
+    /// <summary>Maps a uniform number into the range of those that give a state. The link's probabilities must sum to 1.</summary>
     public double Within(int link, int state, double uniform) =>
         Math.Min(double.Lerp(below[first[link] + state], below[first[link] + state + 1], uniform), Math.BitDecrement(1));
 
+    /// <summary>The state of the link that a uniform number gives.</summary>
     public int Draw(int link, double uniform) => Draw(link, uniform, 0, first[link + 1] - first[link] - 2);
 
     /// <summary>A state of the link, given that it lies from <paramref name="low"/> to <paramref name="high"/>.</summary>
@@ -53,9 +54,13 @@ internal sealed class StateSampler
         double[] sums = below;
         int start = first[link], at = start + low;
         double floor = sums[at], point = uniform * (sums[start + high + 1] - floor);
-        // A binary search without branches, which the draws would make unpredictable.
+        // A binary search that masks its step instead of branching, since random draws would make a branch unpredictable.
         for (int left = high - low + 1; left > 1; left -= left >> 1)
-            at += (left >> 1) & -(point >= sums[at + (left >> 1)] - floor ? 1 : 0);
+        {
+            int step = left >> 1;
+            int mask = -(point >= sums[at + step] - floor ? 1 : 0);
+            at += step & mask;
+        }
         return at - start;
     }
 

@@ -6,81 +6,115 @@ namespace Flowrel.Problems;
 /// </summary>
 internal sealed class Topology
 {
-    private readonly Dictionary<string, int> numbers = [];
-    private readonly List<UnscaledLink> joins = [];
-    private readonly Dictionary<IReadOnlyList<Terminal>, int> supplies = new(ReferenceEqualityComparer.Instance);
-    private readonly Dictionary<IReadOnlyList<Terminal>, int> drains = new(ReferenceEqualityComparer.Instance);
-    private int count;
+    private readonly Dictionary<string, int> nodeNumbers = [];
+
+    // Each list of terminals has a node of its own, a super source or a super sink, with a link to each terminal.
+    private readonly Dictionary<IReadOnlyList<Terminal>, int> superSources = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<IReadOnlyList<Terminal>, int> superSinks = new(ReferenceEqualityComparer.Instance);
 
     /// <param name="joinTerminals">Whether terminals without a limit become the one source or sink. Only for one commodity.</param>
     public Topology(Network network, bool joinTerminals)
     {
-        // Commodities that use the network's terminals share their limits. Lists of their own are copied, so that those never do.
         Ends = network.Commodities.Count == 0
-            ? [new(Hub(network.Sources, supplies), Hub(network.Sinks, drains))]
-            : [.. network.Commodities.Select(commodity => new Route(
-                Hub(commodity.Sources.Count > 0 ? [.. commodity.Sources] : network.Sources, supplies),
-                Hub(commodity.Sinks.Count > 0 ? [.. commodity.Sinks] : network.Sinks, drains)))];
-        foreach ((IReadOnlyList<Terminal> terminals, int hub) in supplies)
-            joins.AddRange(terminals.Select(terminal => new UnscaledLink([new Arc(hub, Number(terminal.Node))], -1, null, terminal.Limit)));
-        foreach ((IReadOnlyList<Terminal> terminals, int hub) in drains)
-            joins.AddRange(terminals.Select(terminal => new UnscaledLink([new Arc(Number(terminal.Node), hub)], -1, null, terminal.Limit)));
+            ? [new(SuperNode(network.Sources, superSources), SuperNode(network.Sinks, superSinks))]
+            : [.. network.Commodities.Select(commodity => EndsOf(commodity, network))];
+        List<UnscaledLink> terminalLinks = TerminalLinks();
+        UnscaledLink[] edges = [.. network.Edges.Select((edge, i) =>
+            new UnscaledLink([new Arc(Number(edge.From), Number(edge.To), Undirected: !edge.Directed)], i, edge))];
+        int[] unreliableNodes = Arrays.Create(network.Nodes.Count, i => Number(network.Nodes[i].Id));
 
-        UnscaledLink[] edges =
-            [.. network.Edges.Select((edge, i) => new UnscaledLink([new Arc(Number(edge.From), Number(edge.To), !edge.Directed)], i, edge))];
-        int[] unreliable = Arrays.Create(network.Nodes.Count, i => Number(network.Nodes[i].Id));
-        // Before the split, so that a dead end does not look like a cycle through its nodes' entries and exits.
-        List<UnscaledLink> wires = Used([.. edges, .. joins]);
-
-        int[] exits = Arrays.Range(count);
-        foreach (int node in unreliable)
-            exits[node] = count++;
-        wires = [.. wires.Select(wire => wire with { Arcs = Split(wire.Arcs[0], exits) })];
-        wires.InsertRange(
-            wires.Count(wire => wire.Declared is not null),
-            network.Nodes.Select((node, i) => new UnscaledLink([new Arc(unreliable[i], exits[unreliable[i]])], edges.Length + i, node)));
-        Wires = Used(joinTerminals ? Join(wires) : wires);
+        // Dead ends are dropped before the split, after which one would look like a cycle through its nodes' entries and exits.
+        List<UnscaledLink> links = KeepUsable([.. edges, .. terminalLinks]);
+        links = SplitUnreliableNodes(network, links, unreliableNodes);
+        Wires = KeepUsable(joinTerminals ? JoinUnlimitedTerminals(links) : links);
     }
 
-    public int Nodes => count;
+    public int Nodes { get; private set; }
 
-    /// <summary>The components in their order, and then the terminals.</summary>
+    /// <summary>The links of the components in their order, and then those of the terminals.</summary>
     public IReadOnlyList<UnscaledLink> Wires { get; }
 
     /// <summary>Each commodity's source and sink. The first has nodes 0 and 1.</summary>
-    public IReadOnlyList<Route> Ends { get; }
+    public IReadOnlyList<SourceAndSink> Ends { get; }
 
-    private static Arc[] Split(Arc arc, int[] exits) =>
-        !arc.Undirected ? [arc with { Tail = exits[arc.Tail] }]
-        : exits[arc.Tail] == arc.Tail && exits[arc.Head] == arc.Head ? [arc]
-        : [new Arc(exits[arc.Tail], arc.Head), new Arc(exits[arc.Head], arc.Tail)];
-
-    private int Hub(IReadOnlyList<Terminal> terminals, Dictionary<IReadOnlyList<Terminal>, int> hubs) =>
-        hubs.TryGetValue(terminals, out int hub) ? hub : hubs[terminals] = count++;
-
-    private int Number(string name) => numbers.TryGetValue(name, out int number) ? number : numbers[name] = count++;
-
-    private List<UnscaledLink> Join(List<UnscaledLink> wires)
+    /// <summary>An arc's directions, each made to leave from the exit of its tail. An entry keeps the node's own number.</summary>
+    private static Arc[] FromExits(Arc arc, int[] exits)
     {
-        int[] becomes = Arrays.Range(count);
-        foreach (UnscaledLink join in wires.Where(wire => wire is { Declared: null, Limit: null }))
+        if (!arc.Undirected)
+            return [arc with { Tail = exits[arc.Tail] }];
+        if (exits[arc.Tail] == arc.Tail && exits[arc.Head] == arc.Head)
+            return [arc];
+        return [new Arc(exits[arc.Tail], arc.Head), new Arc(exits[arc.Head], arc.Tail)];
+    }
+
+    /// <remarks>
+    /// Commodities that use the network's terminals share their super nodes, and so their limits. A commodity's own list is copied, so
+    /// that it never does, even if another commodity holds the same list.
+    /// </remarks>
+    private SourceAndSink EndsOf(Commodity commodity, Network network) => new(
+        SuperNode(commodity.Sources.Count > 0 ? [.. commodity.Sources] : network.Sources, superSources),
+        SuperNode(commodity.Sinks.Count > 0 ? [.. commodity.Sinks] : network.Sinks, superSinks));
+
+    private int SuperNode(IReadOnlyList<Terminal> terminals, Dictionary<IReadOnlyList<Terminal>, int> superNodes)
+    {
+        if (!superNodes.TryGetValue(terminals, out int node))
         {
-            Arc arc = join.Arcs[0];
-            if (arc.Tail == Problem.Source)
-                becomes[arc.Head] = Problem.Source;
-            else
-                becomes[arc.Tail] = Problem.Sink;
+            node = Nodes++;
+            superNodes[terminals] = node;
         }
-        return [.. wires.Select(wire => wire with { Arcs = UsableLinks.Rename(wire.Arcs, becomes) })];
+        return node;
     }
 
-    private List<UnscaledLink> Used(List<UnscaledLink> wires)
+    private int Number(string name)
     {
-        wires.RemoveAll(wire => wire.IsVoid);
-        Arc[][] arcs = [.. wires.Select(wire => wire.Arcs)];
-        bool[][] used = [.. Ends.Distinct().Select(ends => UsableLinks.Used(count, arcs, ends.Source, ends.Sink))];
-        return [.. wires.Where((_, i) => used.Any(by => by[i]))];
+        if (!nodeNumbers.TryGetValue(name, out int node))
+        {
+            node = Nodes++;
+            nodeNumbers[name] = node;
+        }
+        return node;
     }
 
-    internal sealed record Route(int Source, int Sink);
+    private List<UnscaledLink> TerminalLinks()
+    {
+        List<UnscaledLink> links = [];
+        foreach ((IReadOnlyList<Terminal> terminals, int source) in superSources)
+            links.AddRange(terminals.Select(terminal => UnscaledLink.OfTerminal(new Arc(source, Number(terminal.Node)), terminal.Limit)));
+        foreach ((IReadOnlyList<Terminal> terminals, int sink) in superSinks)
+            links.AddRange(terminals.Select(terminal => UnscaledLink.OfTerminal(new Arc(Number(terminal.Node), sink), terminal.Limit)));
+        return links;
+    }
+
+    /// <summary>Gives each unreliable node an exit, and a link from its entry to that exit which has the node's capacity.</summary>
+    private List<UnscaledLink> SplitUnreliableNodes(Network network, List<UnscaledLink> links, int[] entries)
+    {
+        int[] exits = Arrays.Range(Nodes);
+        foreach (int entry in entries)
+            exits[entry] = Nodes++;
+        List<UnscaledLink> split = [.. links.Select(link => link with { Arcs = FromExits(link.Arcs[0], exits) })];
+        IEnumerable<UnscaledLink> nodeLinks = network.Nodes.Select((node, i) =>
+            new UnscaledLink([new Arc(entries[i], exits[entries[i]])], network.Edges.Count + i, node));
+        int afterEdges = split.Count(link => link.Declared is not null);
+        split.InsertRange(afterEdges, nodeLinks);
+        return split;
+    }
+
+    private List<UnscaledLink> JoinUnlimitedTerminals(List<UnscaledLink> links)
+    {
+        var contraction = new NodeContraction(Nodes);
+        foreach (UnscaledLink unlimited in links.Where(link => link is { Declared: null, Limit: null }))
+            contraction.Join(unlimited.Arcs[0].Tail, unlimited.Arcs[0].Head);
+        return [.. links.Select(link => link with { Arcs = contraction.Apply(link.Arcs) })];
+    }
+
+    /// <summary>The links that some commodity may use.</summary>
+    private List<UnscaledLink> KeepUsable(List<UnscaledLink> links)
+    {
+        links.RemoveAll(link => link.CarriesNothing);
+        Arc[][] arcs = [.. links.Select(link => link.Arcs)];
+        bool[][] usableByEnds = [.. Ends.Distinct().Select(ends => UsableLinks.Find(Nodes, arcs, ends.Source, ends.Sink))];
+        return [.. links.Where((_, i) => usableByEnds.Any(usable => usable[i]))];
+    }
+
+    internal sealed record SourceAndSink(int Source, int Sink);
 }

@@ -5,30 +5,40 @@ namespace Flowrel.Problems;
 /// <summary>Makes the capacities, weights, costs and budget of a network with commodities or a budget whole numbers.</summary>
 internal static class TrafficScaling
 {
-    public static Problem Scale(Network network, Topology wiring, Demand demand)
+    /// <summary>The problem at one demand. Flow, capacity and cost are each counted in the largest unit that keeps them whole.</summary>
+    public static Problem Scale(Network network, Topology topology, Demand demand)
     {
-        IReadOnlyList<UnscaledLink> wires = wiring.Wires;
-        decimal common = UnscaledLink.CommonUnit(wires);
-        decimal parcel = Parcel(network, common, demand);
+        IReadOnlyList<UnscaledLink> links = topology.Wires;
+        decimal capacityStep = UnscaledLink.CommonUnit(links);
+        decimal flowUnit = FlowUnit(network, capacityStep, demand);
 
-        decimal[][] weights = Rates((wire, k) => wire.Declared is null ? 1 : Weight(network, wire.Declared, k));
-        decimal[][] costs = Rates((wire, k) => network.Budget is null ? 0 : Rate(wire.Declared?.Costs ?? [], k, 0));
-        decimal room = weights.SelectMany(each => each).Aggregate(common, Decimals.CommonUnit) is > 0 and var r ? r : 1;
-        decimal coin = costs.SelectMany(each => each).Aggregate(0m, Decimals.CommonUnit) is > 0 and var c ? c : 1;
+        decimal[][] weights = PerFlowUnit((link, k) => link.Declared is null ? 1 : Weight(network, link.Declared, k));
+        decimal[][] costs = PerFlowUnit((link, k) => network.Budget is null ? 0 : Rate(link.Declared?.Costs ?? [], k, 0));
+        decimal capacityUnit = OneIfZero(weights.SelectMany(each => each).Aggregate(capacityStep, Decimals.CommonUnit));
+        decimal costUnit = OneIfZero(costs.SelectMany(each => each).Aggregate(0m, Decimals.CommonUnit));
 
-        CommodityFlow[] loads = [.. wiring.Ends.Select((ends, k) => new CommodityFlow(
-            ends.Source, ends.Sink, UnscaledLink.Whole(demand.Amounts[k], parcel, null), Whole(weights[k], room), Whole(costs[k], coin)))];
+        CommodityFlow[] commodities = [.. topology.Ends.Select((ends, k) => new CommodityFlow(
+            ends.Source,
+            ends.Sink,
+            UnscaledLink.InUnits(demand.Amounts[k], flowUnit, null),
+            InUnits(weights[k], capacityUnit),
+            InUnits(costs[k], costUnit)))];
+
         // With these two sums in range, no method's sum of weights or of costs can overflow.
-        BigInteger dearest = Total(loads, load => load.Costs.Aggregate(BigInteger.Zero, (sum, cost) => sum + cost));
-        if (dearest > Problem.MaxCapacity || Total(loads, load => load.Weights.DefaultIfEmpty().Max()) > Problem.MaxCapacity)
+        BigInteger maxCost = OverAllUnits(commodities, commodity => commodity.Costs.Aggregate(BigInteger.Zero, (sum, cost) => sum + cost));
+        BigInteger maxWeight = OverAllUnits(commodities, commodity => commodity.Weights.DefaultIfEmpty().Max());
+        if (maxCost > Problem.MaxCapacity || maxWeight > Problem.MaxCapacity)
             throw UnscaledLink.TooFine("the weight or the cost of the whole demand");
-        long? budget = network.Budget is { } most ? (long)BigInteger.Min(Decimals.Divide(most, coin), dearest) : null;
-        return new Problem(wiring.Nodes, [.. wires.Select(wire => wire.ToLink(room))], 0, new Traffic(loads, budget, network.Simultaneous, Features.Declared(network)));
 
-        decimal[][] Rates(Func<UnscaledLink, int, decimal> rate) =>
-            [.. wiring.Ends.Select((_, k) => wires.Select(wire => rate(wire, k) * parcel).ToArray())];
+        long? budget = network.Budget is { } declared ? (long)BigInteger.Min(Decimals.Divide(declared, costUnit), maxCost) : null;
+        var traffic = new Traffic(commodities, budget, network.Simultaneous, Features.Declared(network));
+        return new Problem(topology.Nodes, [.. links.Select(link => link.ToLink(capacityUnit))], Demand: 0, traffic);
 
-        long[] Whole(decimal[] rates, decimal unit) => [.. rates.Select((rate, i) => UnscaledLink.Whole(rate, unit, wires[i].Declared?.Id))];
+        decimal[][] PerFlowUnit(Func<UnscaledLink, int, decimal> rate) =>
+            [.. topology.Ends.Select((_, k) => links.Select(link => rate(link, k) * flowUnit).ToArray())];
+
+        long[] InUnits(decimal[] rates, decimal unit) =>
+            [.. rates.Select((rate, i) => UnscaledLink.InUnits(rate, unit, links[i].Declared?.Id))];
     }
 
     /// <summary>Whether flow comes in whole units, which it does wherever commodities or weights are declared.</summary>
@@ -49,17 +59,26 @@ internal static class TrafficScaling
     /// How much flow one unit of the problem stands for. Flow that divides freely has a cheapest routing in multiples of any step
     /// that the capacities and the demand share.
     /// </summary>
-    private static decimal Parcel(Network network, decimal common, Demand demand)
+    private static decimal FlowUnit(Network network, decimal capacityStep, Demand demand)
     {
         if (!IsWhole(network))
-            return Decimals.CommonUnit(common, demand.Amounts[0]) is > 0 and var step ? step : 1;
+            return OneIfZero(Decimals.CommonUnit(capacityStep, demand.Amounts[0]));
         RequireWhole(demand);
         return 1;
     }
 
-    private static decimal Rate(IReadOnlyList<decimal> rates, int commodity, decimal otherwise) =>
-        rates.Count == 0 ? otherwise : rates[rates.Count == 1 ? 0 : commodity];
+    /// <summary>Numbers that are all 0 have a common unit of 0, and any other serves as well.</summary>
+    private static decimal OneIfZero(decimal unit) => unit > 0 ? unit : 1;
 
-    private static BigInteger Total(CommodityFlow[] loads, Func<CommodityFlow, BigInteger> perUnit) =>
-        loads.Aggregate(BigInteger.Zero, (sum, load) => sum + (Math.Max(1, load.Demand) * perUnit(load)));
+    /// <summary>A commodity's weight or cost, from a list that has none, one for all commodities, or one for each.</summary>
+    private static decimal Rate(IReadOnlyList<decimal> rates, int commodity, decimal otherwise) => rates.Count switch
+    {
+        0 => otherwise,
+        1 => rates[0],
+        _ => rates[commodity],
+    };
+
+    /// <summary>The sum of an amount over every unit that is demanded, counting at least one unit of each commodity.</summary>
+    private static BigInteger OverAllUnits(CommodityFlow[] commodities, Func<CommodityFlow, BigInteger> perUnit) =>
+        commodities.Aggregate(BigInteger.Zero, (sum, commodity) => sum + (Math.Max(1, commodity.Demand) * perUnit(commodity)));
 }

@@ -2,52 +2,67 @@ using System.Numerics;
 
 namespace Flowrel.Problems;
 
-/// <summary>A link before its capacities are made whole: a component, or what joins a terminal to its side of the network.</summary>
+/// <summary>A link before its capacities are made whole: a component, or what joins a terminal to its super source or sink.</summary>
 /// <param name="Component">Its position in <see cref="Network.Components"/>, or -1 for a terminal.</param>
 /// <param name="Declared">The component, or null for a terminal.</param>
 /// <param name="Limit">A terminal's limit, or null if it has none.</param>
 internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declared, decimal? Limit = null)
 {
-    /// <summary>Whether it can never carry anything.</summary>
-    public bool IsVoid => Arcs.Length == 0 || Limit == 0 || Declared?.Capacities is [0];
+    /// <summary>Probabilities whose sum is this close to 1 miss it only by rounding, and stay as they were written.</summary>
+    private const double SumTolerance = 3e-16;
+
+    /// <summary>Whether it has no arc, or no capacity in any state.</summary>
+    public bool CarriesNothing => Arcs.Length == 0 || Limit == 0 || Declared?.Capacities is [0];
+
+    public static UnscaledLink OfTerminal(Arc arc, decimal? limit) => new([arc], Component: -1, Declared: null, limit);
 
     /// <summary>The greatest number of which all capacities and limits are multiples, or 0 if there are none.</summary>
-    public static decimal CommonUnit(IEnumerable<UnscaledLink> wires)
+    public static decimal CommonUnit(IEnumerable<UnscaledLink> links)
     {
         decimal unit = 0;
-        foreach (UnscaledLink wire in wires)
+        foreach (UnscaledLink link in links)
         {
-            unit = Decimals.CommonUnit(wire.Limit ?? 0, unit);
-            for (int state = 0; state < wire.Declared?.Capacities.Count; state++)
-                unit = Decimals.CommonUnit(wire.Declared.Capacities[state], unit);
+            unit = Decimals.CommonUnit(link.Limit ?? 0, unit);
+            for (int state = 0; state < link.Declared?.Capacities.Count; state++)
+                unit = Decimals.CommonUnit(link.Declared.Capacities[state], unit);
         }
         return unit;
     }
 
+    /// <summary>The error for a number that would exceed <see cref="Problem.MaxCapacity"/> once it is made whole.</summary>
     public static InputException TooFine(string what) => new(
         $"{what} needs more than 18 digits when written in the smallest step between the network's numbers. Round them to fewer digits.");
 
-    public static long Whole(decimal value, decimal unit, string? id) =>
-        Decimals.Divide(value, unit) is var whole && whole <= (BigInteger)Problem.MaxCapacity
-            ? (long)whole
-            : throw TooFine(id is null ? "a limit or a demand" : $"a number of \"{id}\"");
+    /// <summary>How many whole units a value holds.</summary>
+    /// <param name="id">The component that the value belongs to, for the error; null for a limit or a demand.</param>
+    public static long InUnits(decimal value, decimal unit, string? id)
+    {
+        BigInteger units = Decimals.Divide(value, unit);
+        if (units > (BigInteger)Problem.MaxCapacity)
+            throw TooFine(id is null ? "a limit or a demand" : $"a number of \"{id}\"");
+        return (long)units;
+    }
 
+    /// <summary>The link with its capacities ascending and counted in a unit, and with probabilities that sum to 1.</summary>
     public Link ToLink(decimal unit)
     {
         if (Declared is null)
-            return new Link(Arcs, [Limit is { } limit ? Whole(limit, unit, null) : Problem.MaxCapacity], [1]);
+            return new Link(Arcs, [Limit is { } limit ? InUnits(limit, unit, null) : Problem.MaxCapacity], [1]);
         int[] order = Declared.Ascending();
         var capacities = new long[order.Length];
         var probabilities = new double[order.Length];
         double sum = 0;
         for (int state = 0; state < order.Length; state++)
         {
-            capacities[state] = Whole(Declared.Capacities[order[state]], unit, Declared.Id);
-            sum += probabilities[state] = Declared.Probabilities[order[state]];
+            capacities[state] = InUnits(Declared.Capacities[order[state]], unit, Declared.Id);
+            probabilities[state] = Declared.Probabilities[order[state]];
+            sum += probabilities[state];
         }
-        // A sum that misses 1 only by rounding is left alone, so that the probabilities stay as they were written.
-        for (int state = 0; state < order.Length && Math.Abs(sum - 1) > 3e-16; state++)
-            probabilities[state] /= sum;
+        if (Math.Abs(sum - 1) > SumTolerance)
+        {
+            for (int state = 0; state < order.Length; state++)
+                probabilities[state] /= sum;
+        }
         return new Link(Arcs, capacities, probabilities, Component);
     }
 }

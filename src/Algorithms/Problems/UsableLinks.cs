@@ -9,90 +9,97 @@ namespace Flowrel.Problems;
 internal static class UsableLinks
 {
     /// <summary>Whether each link, given by its arcs, may be used.</summary>
-    public static bool[] Used(int nodes, Arc[][] links, int source, int sink)
+    public static bool[] Find(int nodes, Arc[][] links, int source, int sink)
     {
-        Arc[] all = Arrays.Flatten(links);
-        bool[] reached = Reach(nodes, all, source, forwards: true), reaching = Reach(nodes, all, sink, forwards: false);
-        int[] live = Array.FindAll(Arrays.Range(all.Length), i =>
-            reached[all[i].Tail] && reaching[all[i].Head] && all[i].Tail != all[i].Head);
-        bool[] inBlock = Block(nodes, Arrays.Create(live.Length + 1, i => i == 0 ? new Arc(source, sink) : all[live[i - 1]]), source, sink);
+        var graph = new Adjacency(nodes, links);
+        bool[] fromSource = Reachable(graph, source, forwards: true);
+        bool[] toSink = Reachable(graph, sink, forwards: false);
+        var usable = new bool[links.Length];
+        if (!fromSource[sink])
+            return usable;
 
-        var arcUsed = new bool[all.Length];
-        foreach (int i in live)
-            arcUsed[i] = inBlock[all[i].Tail] && inBlock[all[i].Head];
-        var used = new bool[links.Length];
-        for (int link = 0, first = 0; link < links.Length; first += links[link++].Length)
-            used[link] = arcUsed[first] || arcUsed[first + links[link].Length - 1];
-        return used;
-    }
-
-    /// <summary>A link's arcs after nodes were joined, without loops and without any way into node 0 or out of node 1.</summary>
-    public static Arc[] Rename(Arc[] arcs, int[] becomes)
-    {
-        var kept = new Arc[arcs.Length];
-        int count = 0;
-        foreach (Arc arc in arcs)
+        var between = new bool[nodes];
+        for (int node = 0; node < nodes; node++)
+            between[node] = fromSource[node] && toSink[node];
+        bool[] inBlock = BlockOfTerminals(graph, between, source, sink);
+        for (int link = 0; link < links.Length; link++)
         {
-            (int tail, int head) = (becomes[arc.Tail], becomes[arc.Head]);
-            bool along = head != Problem.Source && tail != Problem.Sink;
-            bool against = arc.Undirected && tail != Problem.Source && head != Problem.Sink;
-            if (tail != head && (along || against))
-                kept[count++] = along ? new Arc(tail, head, against) : new Arc(head, tail);
+            foreach (Arc arc in links[link])
+                usable[link] |= arc.Tail != arc.Head && inBlock[arc.Tail] && inBlock[arc.Head];
         }
-        return count == kept.Length ? kept : count == 1 ? [kept[0]] : [];
+        return usable;
     }
 
-    private static bool[] Reach(int nodes, Arc[] arcs, int start, bool forwards)
+    /// <summary>The nodes that the start reaches or, if not <paramref name="forwards"/>, those that reach it.</summary>
+    private static bool[] Reachable(Adjacency graph, int start, bool forwards)
     {
-        var around = new Incidence(nodes, arcs);
-        var seen = new bool[nodes];
-        var queue = new int[nodes];
-        seen[queue[0] = start] = true;
+        var seen = new bool[graph.Nodes];
+        var queue = new int[graph.Nodes];
+        seen[start] = true;
+        queue[0] = start;
         for (int next = 0, end = 1; next < end; next++)
         {
-            foreach (int i in around[queue[next]])
+            int node = queue[next];
+            for (int position = graph.First[node]; position < graph.First[node + 1]; position++)
             {
-                int other = arcs[i].Tail + arcs[i].Head - queue[next];
-                if (!seen[other] && (arcs[i].Undirected || (arcs[i].Head == other) == forwards))
-                    seen[queue[end++] = other] = true;
+                HalfArc half = graph.Halves[position];
+                if (seen[half.Head] || !(forwards ? half.Outgoing : half.Incoming))
+                    continue;
+                seen[half.Head] = true;
+                queue[end++] = half.Head;
             }
         }
         return seen;
     }
 
-    /// <summary>The nodes of the biconnected block that holds the first arc, by Hopcroft and Tarjan's low points.</summary>
-    private static bool[] Block(int nodes, Arc[] arcs, int source, int sink)
+    /// <summary>
+    /// The nodes of the biconnected block that holds an imagined edge between the source and the sink, by Hopcroft and Tarjan's low
+    /// points. The depth-first search crosses that edge first, ignores directions, and keeps to the allowed nodes.
+    /// </summary>
+    private static bool[] BlockOfTerminals(Adjacency graph, bool[] allowed, int source, int sink)
     {
-        var around = new Incidence(nodes, arcs);
-        int[] order = new int[nodes], low = new int[nodes], parent = new int[nodes], tried = new int[nodes];
-        List<int> visited = [source, sink];
-        (order[source], order[sink], low[sink], parent[sink]) = (1, 2, 2, source);
+        // A node's order counts from 1, and is 0 until it is visited. Its low point is the least order next to its subtree.
+        int[] order = new int[graph.Nodes], low = new int[graph.Nodes], parent = new int[graph.Nodes];
+        var nextHalf = (int[])graph.First.Clone();
+        List<int> visited = [];
+        Visit(source, from: source);
+        Visit(sink, from: source);
         for (int node = sink; node != source;)
         {
-            if (tried[node] == around[node].Length)
+            if (nextHalf[node] == graph.First[node + 1])
             {
                 low[parent[node]] = Math.Min(low[parent[node]], low[node]);
                 node = parent[node];
                 continue;
             }
-            Arc arc = arcs[around[node][tried[node]++]];
-            int other = arc.Tail + arc.Head - node;
-            if (order[other] == 0)
+            int neighbour = graph.Heads[nextHalf[node]++];
+            if (!allowed[neighbour])
+                continue;
+            if (order[neighbour] == 0)
             {
-                visited.Add(other);
-                (order[other], low[other], parent[other]) = (visited.Count, visited.Count, node);
-                node = other;
+                Visit(neighbour, from: node);
+                node = neighbour;
             }
             else
             {
-                low[node] = Math.Min(low[node], order[other]);
+                low[node] = Math.Min(low[node], order[neighbour]);
             }
         }
 
-        var inBlock = new bool[nodes];
-        inBlock[source] = inBlock[sink] = true;
+        // A node shares its parent's block if its subtree has an edge to a node above the parent.
+        var inBlock = new bool[graph.Nodes];
+        inBlock[source] = true;
+        inBlock[sink] = true;
         foreach (int node in visited)
             inBlock[node] |= inBlock[parent[node]] && low[node] < order[parent[node]];
         return inBlock;
+
+        void Visit(int node, int from)
+        {
+            visited.Add(node);
+            order[node] = visited.Count;
+            low[node] = visited.Count;
+            parent[node] = from;
+        }
     }
 }

@@ -62,6 +62,17 @@ public class RoutingTests
                 && over <= sum.Slack);
     });
 
+    [Fact]
+    public void A_routing_refuses_a_feature_that_it_would_ignore()
+    {
+        const ProblemFeatures unknown = (ProblemFeatures)(1 << 20);
+        var plain = new Problem(2, [new Link([new Arc(Problem.Source, Problem.Sink)], [0, 1], [0.5, 0.5])], 1);
+        Traffic traffic = Routing.TrafficOf(plain);
+        Assert.True(Routing.For(plain with { Traffic = traffic with { Features = ProblemFeatures.Traffic } }).Carries([1]));
+        Assert.Throws<NotSupportedException>(() =>
+            Routing.For(plain with { Traffic = traffic with { Features = ProblemFeatures.Budget | unknown } }));
+    }
+
     private static void Compare(PreparedNetwork prepared, Demand demand, Network network, Func<decimal[], bool> works)
     {
         Problem problem = prepared.At(demand);

@@ -39,6 +39,14 @@ public class PreparationTests
         Assert.Equal(links, Reduction.Apply(Prepare(Sketch(edges))).Links.Length);
 
     [Fact]
+    public void A_problem_that_is_not_plain_is_not_reduced()
+    {
+        Problem problem = Prepare(Sketch("s-a a-t s-t") with { Commodities = [new("crates", 1, Weight: 2)] });
+        Assert.Same(problem, Reduction.Apply(problem));
+        Assert.Same(problem, Reduction.UpTo(problem));
+    }
+
+    [Fact]
     public void Parallel_edges_do_not_merge_for_a_heavy_commodity()
     {
         Network network = Sketch("s-t s-t") with { Commodities = [new("crates", 1, Weight: 2)] };

@@ -4,59 +4,72 @@ using Flowrel.Problems;
 namespace Flowrel.Graphs;
 
 /// <summary>Looks for directed cycles in a flow, which is given as an amount on each of the <see cref="DirectedArcs"/>.</summary>
-internal sealed class FlowCycles(DirectedArcs ways)
+internal sealed class FlowCycles(DirectedArcs arcs)
 {
-    private readonly int[] stack = new int[ways.Nodes], waiting = new int[ways.Nodes];
-    private readonly long[] seen = new long[ways.Nodes];
+    private readonly int[] stack = new int[arcs.Nodes], inDegree = new int[arcs.Nodes];
+
+    // Each search has a number, with which it marks the nodes that it reaches, so the marks never need clearing.
+    private readonly long[] reachedIn = new long[arcs.Nodes];
     private long search;
 
-    /// <summary>Takes away nodes that no flow enters, as Kahn's sort does. Whatever flow is left holds a cycle.</summary>
+    /// <summary>Whether the flow has a cycle: whether any of it is left after Kahn's sort has removed the nodes that none enters.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Any(long[] flows)
     {
-        int[] heads = ways.Heads;
-        int left = 0, top = 0;
-        Array.Clear(waiting);
-        for (int way = 0; way < flows.Length; way++)
+        int[] heads = arcs.Heads;
+        int arcsLeft = 0, top = 0;
+        Array.Clear(inDegree);
+        for (int arc = 0; arc < flows.Length; arc++)
         {
-            if (flows[way] > 0)
-                (waiting[heads[way]], left) = (waiting[heads[way]] + 1, left + 1);
+            if (flows[arc] > 0)
+            {
+                inDegree[heads[arc]]++;
+                arcsLeft++;
+            }
         }
-        for (int node = 0; node < waiting.Length; node++)
+        for (int node = 0; node < inDegree.Length; node++)
         {
-            if (waiting[node] == 0)
+            if (inDegree[node] == 0)
                 stack[top++] = node;
         }
         while (top > 0)
         {
-            foreach (int way in ways.OutOf(stack[--top]))
+            int node = stack[--top];
+            foreach (int arc in arcs.OutOf(node))
             {
-                if (flows[way] == 0)
+                if (flows[arc] == 0)
                     continue;
-                left--;
-                if (--waiting[heads[way]] == 0)
-                    stack[top++] = heads[way];
+                int head = heads[arc];
+                arcsLeft--;
+                inDegree[head]--;
+                if (inDegree[head] == 0)
+                    stack[top++] = head;
             }
         }
-        return left > 0;
+        return arcsLeft > 0;
     }
 
-    /// <summary>Whether flow on one more way would close a cycle.</summary>
+    /// <summary>Whether flow on one more directed arc would close a cycle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ClosedBy(int added, long[] flows)
     {
-        int[] heads = ways.Heads;
-        int goal = ways.Tails[added];
-        seen[stack[0] = heads[added]] = ++search;
+        int[] heads = arcs.Heads;
+        int start = heads[added], goal = arcs.Tails[added];
+        search++;
+        reachedIn[start] = search;
+        stack[0] = start;
         for (int top = 1; top > 0;)
         {
-            foreach (int way in ways.OutOf(stack[--top]))
+            int node = stack[--top];
+            foreach (int arc in arcs.OutOf(node))
             {
-                if (flows[way] == 0 || seen[heads[way]] == search)
+                if (flows[arc] == 0 || reachedIn[heads[arc]] == search)
                     continue;
-                if (heads[way] == goal)
+                int head = heads[arc];
+                if (head == goal)
                     return true;
-                seen[stack[top++] = heads[way]] = search;
+                reachedIn[head] = search;
+                stack[top++] = head;
             }
         }
         return false;

@@ -10,6 +10,18 @@ namespace Flowrel.Graphs;
 /// </remarks>
 internal sealed class IntegerTableau
 {
+    /// <summary>
+    /// The relaxations that the first attempt may solve, and how many more each later one gets. A search that goes deep has most often
+    /// chosen badly, so it starts again early, with other choices.
+    /// </summary>
+    private const long FirstAttemptRelaxations = 16, MoreRelaxationsPerAttempt = 8;
+
+    /// <summary>
+    /// One step in so many branches, and the others cut. Branching alone can creep along a thin region a unit at a time, and cuts alone
+    /// converge slowly.
+    /// </summary>
+    private const int StepsPerBranching = 4;
+
     // The denominator times each row's variable is the sum of its coefficients times the variables of the columns.
     private readonly List<BigInteger[]> rows;
     private readonly List<int> rowVariables;
@@ -21,15 +33,21 @@ internal sealed class IntegerTableau
     /// <summary>Starts with so many independent variables, numbered from 0.</summary>
     public IntegerTableau(int variables)
     {
-        (rows, rowVariables, columnVariables) = ([], [], [.. Enumerable.Range(0, variables)]);
-        (columnValues, bounds) = (new BigInteger[variables], [.. columnVariables.Select(_ => ((BigInteger?)0, (BigInteger?)0))]);
+        rows = [];
+        rowVariables = [];
+        columnVariables = [.. Enumerable.Range(0, variables)];
+        columnValues = new BigInteger[variables];
+        bounds = [.. columnVariables.Select(_ => ((BigInteger?)0, (BigInteger?)0))];
     }
 
     private IntegerTableau(IntegerTableau other)
     {
-        (rows, rowVariables) = (other.rows.ConvertAll(row => (BigInteger[])row.Clone()), [.. other.rowVariables]);
-        (columnVariables, columnValues) = ([.. other.columnVariables], [.. other.columnValues]);
-        (bounds, denominator) = ([.. other.bounds], other.denominator);
+        rows = other.rows.ConvertAll(row => (BigInteger[])row.Clone());
+        rowVariables = [.. other.rowVariables];
+        columnVariables = [.. other.columnVariables];
+        columnValues = [.. other.columnValues];
+        bounds = [.. other.bounds];
+        denominator = other.denominator;
     }
 
     /// <summary>Adds a variable that is a sum over the columns, which before any search are the independent variables.</summary>
@@ -43,8 +61,8 @@ internal sealed class IntegerTableau
 
     public void Bound(int variable, BigInteger low, BigInteger high) => bounds[variable] = (low, high);
 
-    /// <summary>The value of every variable, or null if there are no whole values. The next search starts where this one did.</summary>
-    /// <param name="work">Told the cells of each pivot and the depth of branching. It throws to end the search.</param>
+    /// <summary>The value of every variable, or null if there are no whole values. The next search starts from this one's basis.</summary>
+    /// <param name="work">Is called before each pivot with the number of cells and the depth. It may throw to end the search.</param>
     public BigInteger[]? Solve(Action<long, int> work)
     {
         for (int column = 0; column < columnValues.Length; column++)
@@ -52,52 +70,64 @@ internal sealed class IntegerTableau
             (BigInteger? low, BigInteger? high) = bounds[columnVariables[column]];
             columnValues[column] = (columnValues[column] >= high ? high : low)!.Value;
         }
-        // A search that goes deep has most often chosen badly, so it starts again with other choices and more room.
-        for (int attempt = 0; ; attempt++)
+        for (int number = 0; ; number++)
         {
-            var search = new Attempt(new Random(attempt), 16 + (8L * attempt), work);
-            if (Solve(0, search) is var values && (values is not null || search.Left >= 0))
+            var attempt = new Attempt(new Random(number), FirstAttemptRelaxations + (MoreRelaxationsPerAttempt * number), work);
+            BigInteger[]? values = BranchAndCut(0, attempt);
+            if (values is not null || attempt.RelaxationsLeft >= 0)
                 return values;
         }
     }
 
-    private static BigInteger Floor(BigInteger value, BigInteger over) =>
-        BigInteger.DivRem(value, over) is var (whole, rest) && rest.Sign < 0 ? whole - 1 : whole;
-
-    private BigInteger[]? Solve(int depth, Attempt search)
+    private static BigInteger Floor(BigInteger value, BigInteger divisor)
     {
-        if (--search.Left < 0 || Relax(depth, search.Work) is not { } sums)
+        (BigInteger quotient, BigInteger remainder) = BigInteger.DivRem(value, divisor);
+        return remainder.Sign < 0 ? quotient - 1 : quotient;
+    }
+
+    /// <summary>Whole values within the bounds, or null if there are none or the attempt ran out.</summary>
+    private BigInteger[]? BranchAndCut(int depth, Attempt attempt)
+    {
+        attempt.RelaxationsLeft--;
+        if (attempt.RelaxationsLeft < 0 || SolveRelaxation(depth, attempt.Work) is not { } sums)
             return null;
         int[] fractional = [.. Enumerable.Range(0, sums.Length).Where(row => !(sums[row] % denominator).IsZero)];
         if (fractional.Length == 0)
-        {
-            var values = new BigInteger[bounds.Count];
-            for (int row = 0; row < sums.Length; row++)
-                values[rowVariables[row]] = sums[row] / denominator;
-            for (int column = 0; column < columnValues.Length; column++)
-                values[columnVariables[column]] = columnValues[column];
-            return values;
-        }
+            return Values(sums);
 
-        // Branching alone can creep along a thin region a unit at a time, and cuts alone converge slowly. So they are mixed.
-        int chosen = fractional[search.Random.Next(fractional.Length)];
-        (bool cuts, bool upFirst) = (search.Random.Next(4) > 0, search.Random.Next(2) == 0);
-        foreach (bool up in cuts ? [true] : (bool[])[upFirst, !upFirst])
+        int chosen = fractional[attempt.Random.Next(fractional.Length)];
+        bool cuts = attempt.Random.Next(StepsPerBranching) > 0;
+        bool upFirst = attempt.Random.Next(2) == 0;
+        bool[] directions = cuts ? [true] : [upFirst, !upFirst];
+        foreach (bool up in directions)
         {
             var part = new IntegerTableau(this);
-            int row = cuts ? part.AddCut(chosen) : chosen, variable = part.rowVariables[row];
+            int row = cuts ? part.AddCut(chosen) : chosen;
+            int variable = part.rowVariables[row];
             BigInteger floor = Floor(part.Sum(row), denominator);
             part.bounds[variable] = up ? (floor + 1, part.bounds[variable].High) : (part.bounds[variable].Low, floor);
-            if (part.Solve(depth + 1, search) is { } values)
+            if (part.BranchAndCut(depth + 1, attempt) is { } values)
                 return values;
         }
         return null;
     }
 
-    /// <summary>
-    /// Adds a row's variable less whole multiples of the columns, chosen so that the rest can only grow as the columns leave their
-    /// bounds. It is whole, and is now fractional, so it must grow to the next whole number.
-    /// </summary>
+    /// <summary>The value of every variable, given the rows' sums, all of which the denominator divides.</summary>
+    private BigInteger[] Values(BigInteger[] sums)
+    {
+        var values = new BigInteger[bounds.Count];
+        for (int row = 0; row < sums.Length; row++)
+            values[rowVariables[row]] = sums[row] / denominator;
+        for (int column = 0; column < columnValues.Length; column++)
+            values[columnVariables[column]] = columnValues[column];
+        return values;
+    }
+
+    /// <summary>Adds the row of a Gomory cut for a fractional row, and returns its position.</summary>
+    /// <remarks>
+    /// The new variable is the row's variable less whole multiples of the columns, chosen so that it can only grow as the columns leave
+    /// their bounds. It must be whole and is fractional at present, so it must grow to the next whole number.
+    /// </remarks>
     private int AddCut(int row)
     {
         AddSum([.. rows[row].Select((coefficient, column) => coefficient - (denominator * Whole(coefficient, column)))]);
@@ -108,6 +138,7 @@ internal sealed class IntegerTableau
             : -Floor(-coefficient, denominator);
     }
 
+    /// <summary>The value of a row's variable times the denominator.</summary>
     private BigInteger Sum(int row)
     {
         BigInteger sum = 0;
@@ -120,45 +151,67 @@ internal sealed class IntegerTableau
     }
 
     /// <summary>Pivots until every bound is met, and returns each row's value times the denominator. Null if that cannot be.</summary>
-    private BigInteger[]? Relax(int depth, Action<long, int> work)
+    private BigInteger[]? SolveRelaxation(int depth, Action<long, int> work)
     {
         var sums = new BigInteger[rows.Count];
         while (true)
         {
             work((long)rows.Count * columnValues.Length, depth);
-            (int leaving, int need, int entering) = (-1, 0, -1);
-            for (int row = 0; row < rows.Count; row++)
-            {
-                if (leaving >= 0 && rowVariables[row] > rowVariables[leaving])
-                    continue;
-                (BigInteger? low, BigInteger? high) = bounds[rowVariables[row]];
-                sums[row] = Sum(row);
-                if ((sums[row] < low * denominator ? 1 : sums[row] > high * denominator ? -1 : 0) is not 0 and var direction)
-                    (leaving, need) = (row, direction);
-            }
+            int leaving = LeavingRow(sums, out int direction);
             if (leaving < 0)
                 return sums;
-            for (int column = 0; column < columnValues.Length; column++)
-            {
-                (BigInteger? low, BigInteger? high) = bounds[columnVariables[column]];
-                int move = rows[leaving][column].Sign * need;
-                if (move != 0 && columnValues[column] != (move > 0 ? high : low)
-                    && (entering < 0 || columnVariables[column] < columnVariables[entering]))
-                {
-                    entering = column;
-                }
-            }
+            int entering = EnteringColumn(leaving, direction);
             if (entering < 0)
                 return null;
-            columnValues[entering] = (need > 0 ? bounds[rowVariables[leaving]].Low : bounds[rowVariables[leaving]].High)!.Value;
+            (BigInteger? low, BigInteger? high) = bounds[rowVariables[leaving]];
+            columnValues[entering] = (direction > 0 ? low : high)!.Value;
             Pivot(leaving, entering);
         }
     }
 
+    /// <summary>The row of the lowest variable that is out of its bounds. If none is, it returns -1 and all sums are filled in.</summary>
+    /// <param name="direction">1 if that variable must grow, and -1 if it must fall.</param>
+    private int LeavingRow(BigInteger[] sums, out int direction)
+    {
+        int leaving = -1;
+        direction = 0;
+        for (int row = 0; row < rows.Count; row++)
+        {
+            if (leaving >= 0 && rowVariables[row] > rowVariables[leaving])
+                continue;
+            (BigInteger? low, BigInteger? high) = bounds[rowVariables[row]];
+            sums[row] = Sum(row);
+            bool tooLow = sums[row] < low * denominator;
+            if (tooLow || sums[row] > high * denominator)
+            {
+                leaving = row;
+                direction = tooLow ? 1 : -1;
+            }
+        }
+        return leaving;
+    }
+
+    /// <summary>The column of the lowest variable that is free to move a row in a direction, or -1 if none is.</summary>
+    private int EnteringColumn(int row, int direction)
+    {
+        int entering = -1;
+        for (int column = 0; column < columnValues.Length; column++)
+        {
+            (BigInteger? low, BigInteger? high) = bounds[columnVariables[column]];
+            int move = rows[row][column].Sign * direction;
+            bool canMove = move != 0 && columnValues[column] != (move > 0 ? high : low);
+            if (canMove && (entering < 0 || columnVariables[column] < columnVariables[entering]))
+                entering = column;
+        }
+        return entering;
+    }
+
+    /// <summary>Exchanges a row's variable with a column's. The pivot's size becomes the denominator.</summary>
     private void Pivot(int leaving, int entering)
     {
         BigInteger[] pivot = rows[leaving];
-        (BigInteger size, int sign) = (BigInteger.Abs(pivot[entering]), pivot[entering].Sign);
+        BigInteger size = BigInteger.Abs(pivot[entering]);
+        int sign = pivot[entering].Sign;
         for (int column = 0; column < pivot.Length; column++)
             pivot[column] = column == entering ? sign * denominator : -sign * pivot[column];
         bool rescales = size != denominator;
@@ -174,12 +227,14 @@ internal sealed class IntegerTableau
                     row[column] = ((row[column] * size) + (factor * pivot[column])) / denominator;
             }
         }
-        (denominator, rowVariables[leaving], columnVariables[entering]) = (size, columnVariables[entering], rowVariables[leaving]);
+        denominator = size;
+        (rowVariables[leaving], columnVariables[entering]) = (columnVariables[entering], rowVariables[leaving]);
     }
 
-    private sealed record Attempt(Random Random, long Left, Action<long, int> Work)
+    /// <summary>One run of the search, with its own random choices and its own limit.</summary>
+    private sealed record Attempt(Random Random, long RelaxationsLeft, Action<long, int> Work)
     {
         /// <summary>The relaxations that it may still solve. Below 0, it was cut short and has proved nothing.</summary>
-        public long Left { get; set; } = Left;
+        public long RelaxationsLeft { get; set; } = RelaxationsLeft;
     }
 }

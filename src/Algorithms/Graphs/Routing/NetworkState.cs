@@ -3,23 +3,40 @@ using Flowrel.Problems;
 
 namespace Flowrel.Graphs;
 
-/// <summary>A state vector of any problem that changes a link at a time. A plain problem's flow is repaired, not found anew.</summary>
+/// <summary>A state vector of any problem, which tells whether it carries the demand as its links change one at a time.</summary>
+/// <remarks>A plain problem's flow is repaired after a change. Any other is routed again only if the change can matter.</remarks>
 internal sealed class NetworkState
 {
+    /// <summary>One of a routing's steps counts as so many of this class's, since it stands for a link in a whole flow search.</summary>
+    private const int StepsPerRoutingStep = 10;
+
+    /// <summary>The work counted for setting a whole vector: so much for each link, and a fixed part.</summary>
+    private const int VectorStepsPerLink = 4, StepsPerVector = 20;
+
+    /// <summary>The work counted for each link when the verdict has to be found.</summary>
+    private const int VerdictStepsPerLink = 2;
+
     private readonly Problem problem;
+    private readonly long flowLimit;
+    private readonly CancellationToken cancellation;
+    private readonly ushort[] states, needed;
+
+    // A plain problem has the flow, and any other the routing.
     private readonly MaxFlow? flow;
     private readonly Routing? routing;
-    private readonly ushort[] states, needed;
-    private readonly long wanted;
-    private readonly CancellationToken cancellation;
+
+    /// <summary>The verdict on the present states, or null if it is not known.</summary>
     private bool? carries;
     private long steps;
 
-    /// <param name="wanted">How far to raise a plain problem's flow: the demand, or more if the flow itself is of interest.</param>
-    public NetworkState(Problem problem, long wanted, CancellationToken cancellation)
+    /// <param name="flowLimit">How far to raise a plain problem's flow: the demand, or more if the flow itself is of interest.</param>
+    public NetworkState(Problem problem, long flowLimit, CancellationToken cancellation)
     {
-        (this.problem, this.wanted, this.cancellation) = (problem, wanted, cancellation);
-        (states, needed) = (new ushort[problem.Links.Length], new ushort[problem.Links.Length]);
+        this.problem = problem;
+        this.flowLimit = flowLimit;
+        this.cancellation = cancellation;
+        states = new ushort[problem.Links.Length];
+        needed = new ushort[problem.Links.Length];
         if (problem.IsPlain)
             flow = new MaxFlow(problem);
         else
@@ -27,11 +44,12 @@ internal sealed class NetworkState
     }
 
     /// <summary>A rough count of the work so far.</summary>
-    public long Steps => steps + (10 * (routing?.Steps ?? 0));
+    public long Steps => steps + (StepsPerRoutingStep * (routing?.Steps ?? 0));
 
     /// <summary>After <see cref="Carries"/>: the flow of a plain problem.</summary>
     public long Flow => flow?.Value ?? 0;
 
+    /// <summary>The state of a link.</summary>
     public int this[int link]
     {
         get => states[link];
@@ -39,7 +57,7 @@ internal sealed class NetworkState
         {
             if (value == states[link])
                 return;
-            // More capacity cannot spoil a routing, nor less of it mend a failure.
+            // A routing stays valid while each link has what it needs, and a failure stays one while no link gains capacity.
             if (flow is not null || (carries == true ? value < needed[link] : value > states[link]))
                 carries = null;
             states[link] = (ushort)value;
@@ -47,6 +65,7 @@ internal sealed class NetworkState
         }
     }
 
+    /// <summary>Sets the state of every link.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<ushort> vector)
     {
@@ -54,7 +73,8 @@ internal sealed class NetworkState
         flow?.Clear();
         for (int link = 0; link < states.Length; link++)
             flow?.SetCapacity(link, problem.Links[link].Capacities[states[link]]);
-        (carries, steps) = (null, steps + (4 * states.Length) + 20);
+        carries = null;
+        steps += (VectorStepsPerLink * states.Length) + StepsPerVector;
     }
 
     public bool Carries()
@@ -62,13 +82,13 @@ internal sealed class NetworkState
         if (carries is { } known)
             return known;
         cancellation.ThrowIfCancellationRequested();
-        steps += 2 * states.Length;
-        carries = flow is null ? routing!.Carries(states) : flow.Augment(wanted) >= problem.Demand;
+        steps += VerdictStepsPerLink * states.Length;
+        carries = flow is null ? routing!.Carries(states) : flow.Augment(flowLimit) >= problem.Demand;
         if (carries.Value)
             routing?.Needs(needed);
         return carries.Value;
     }
 
-    /// <summary>If it carries commodities: a state of the link that is enough for that.</summary>
+    /// <summary>After <see cref="Carries"/> has said yes: the lowest state of a link that the routing needs; 0 if there is none.</summary>
     public int Needs(int link) => needed[link];
 }

@@ -10,22 +10,37 @@ namespace Flowrel.Graphs;
 /// </remarks>
 internal abstract class Routing(Problem problem)
 {
-    private readonly long[][] declared = [.. problem.Links.Select(link => link.Capacities)];
+    private readonly long[][] stateCapacities = [.. problem.Links.Select(link => link.Capacities)];
     private readonly long[] capacities = new long[problem.Links.Length];
 
     /// <summary>The work so far: the number of links, once for every flow that was solved. Some thirty million take a second.</summary>
     public long Steps { get; protected set; }
 
-    public static Routing For(Problem problem, CancellationToken cancellation = default) =>
-        problem.Traffic is { Simultaneous: true, Commodities.Length: > 1 } traffic
+    /// <exception cref="NotSupportedException">
+    /// The problem has a feature outside <see cref="ProblemFeatures.Traffic"/>, which a routing would otherwise ignore.
+    /// </exception>
+    public static Routing For(Problem problem, CancellationToken cancellation = default)
+    {
+        ProblemFeatures unsupported = problem.Features & ~ProblemFeatures.Traffic;
+        if (unsupported != ProblemFeatures.None)
+            throw new NotSupportedException($"A routing cannot take {Features.Describe(unsupported)}.");
+        Traffic traffic = TrafficOf(problem);
+        return traffic is { Simultaneous: true, Commodities.Length: > 1 }
             ? new SharedCapacityRouting(problem, traffic, cancellation)
-            : new Apart(problem, TrafficOf(problem));
+            : new SeparateRouting(problem, traffic);
+    }
 
     /// <summary>A problem's traffic, which for a plain one is a single commodity of weight 1 and no budget.</summary>
-    public static Traffic TrafficOf(Problem problem) => problem.Traffic
-        ?? new([new(Problem.Source, Problem.Sink, problem.Demand, Array.ConvertAll(problem.Links, _ => 1L), [])], null, true, ProblemFeatures.None);
+    public static Traffic TrafficOf(Problem problem)
+    {
+        if (problem.Traffic is { } traffic)
+            return traffic;
+        long[] weights = Array.ConvertAll(problem.Links, _ => 1L);
+        var only = new CommodityFlow(Problem.Source, Problem.Sink, problem.Demand, weights, Costs: []);
+        return new([only], Budget: null, Simultaneous: true, ProblemFeatures.None);
+    }
 
-    /// <summary>The lowest state that has at least so much capacity.</summary>
+    /// <summary>The lowest state that has at least so much capacity, or the top state if none has.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ushort StateFor(long[] capacities, long needed)
     {
@@ -33,7 +48,10 @@ internal abstract class Routing(Problem problem)
         for (int high = capacities.Length - 1; low < high;)
         {
             int middle = (low + high) >> 1;
-            (low, high) = capacities[middle] < needed ? (middle + 1, high) : (low, middle);
+            if (capacities[middle] < needed)
+                low = middle + 1;
+            else
+                high = middle;
         }
         return (ushort)low;
     }
@@ -42,7 +60,7 @@ internal abstract class Routing(Problem problem)
     public bool Carries(ReadOnlySpan<ushort> states)
     {
         for (int link = 0; link < capacities.Length; link++)
-            capacities[link] = declared[link][states[link]];
+            capacities[link] = stateCapacities[link][states[link]];
         return Fits(capacities);
     }
 
@@ -50,22 +68,25 @@ internal abstract class Routing(Problem problem)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Needs(Span<ushort> states)
     {
-        for (int link = 0; link < declared.Length; link++)
-            states[link] = StateFor(declared[link], Used(link));
+        for (int link = 0; link < stateCapacities.Length; link++)
+            states[link] = StateFor(stateCapacities[link], Used(link));
     }
 
-    /// <summary>Drops the flows in hand, so that what follows does not depend on earlier calls.</summary>
+    /// <summary>Drops the present flows, so that what follows does not depend on earlier calls.</summary>
     public abstract void Forget();
 
+    /// <summary>Whether some routing fits within a capacity for each link.</summary>
     protected abstract bool Fits(long[] capacities);
 
-    /// <summary>The capacity that the routing in hand takes on a link.</summary>
+    /// <summary>The capacity that the routing last found takes on a link.</summary>
     protected abstract long Used(int link);
 
     /// <summary>One commodity, or several that must each pass alone.</summary>
-    private sealed class Apart(Problem problem, Traffic traffic) : Routing(problem)
+    private sealed class SeparateRouting(Problem problem, Traffic traffic) : Routing(problem)
     {
-        private readonly SingleCommodityRouting[] flows = [.. traffic.Commodities.Select(load => SingleCommodityRouting.For(problem, load, traffic.Budget))];
+        private readonly SingleCommodityRouting[] flows =
+            [.. traffic.Commodities.Select(commodity => SingleCommodityRouting.For(problem, commodity, traffic.Budget))];
+
         private readonly long[] units = new long[problem.Links.Length];
 
         public override void Forget() => Array.ForEach(flows, flow => flow.Forget());

@@ -6,23 +6,27 @@ namespace Flowrel.Graphs;
 /// <summary>The flow of one commodity by itself: any flow that meets its demand, or a cheapest one where cost matters.</summary>
 internal abstract class SingleCommodityRouting
 {
-    /// <summary>What the flow in hand costs.</summary>
+    /// <summary>What the flow last found costs.</summary>
     public long Cost { get; protected set; }
 
-    /// <summary>The units on a link, whichever way they go.</summary>
+    /// <summary>The units on a link, in whichever direction they go.</summary>
     public abstract long this[int link] { get; }
 
-    public static SingleCommodityRouting For(Problem problem, CommodityFlow load, long? budget) =>
-        budget is not null && load.Costs.Any(cost => cost > 0) ? new Cheapest(problem, load) : new Any(problem, load);
+    public static SingleCommodityRouting For(Problem problem, CommodityFlow commodity, long? budget) =>
+        budget is not null && commodity.Costs.Any(cost => cost > 0)
+            ? new CheapestFlow(problem, commodity)
+            : new AnyFlow(problem, commodity);
 
     /// <summary>Whether the demand can pass with at most so many units on each link.</summary>
     public abstract bool Route(long[] units);
 
+    /// <summary>Drops the present flow, so that the next does not depend on it.</summary>
     public abstract void Forget();
 
-    private sealed class Any(Problem problem, CommodityFlow load) : SingleCommodityRouting
+    /// <summary>A maximum flow, which is repaired from one call to the next.</summary>
+    private sealed class AnyFlow(Problem problem, CommodityFlow commodity) : SingleCommodityRouting
     {
-        private readonly MaxFlow flow = new(problem, load.Source, load.Sink);
+        private readonly MaxFlow flow = new(problem, commodity.Source, commodity.Sink);
 
         public override long this[int link] => flow.Flow(link);
 
@@ -31,28 +35,35 @@ internal abstract class SingleCommodityRouting
         {
             for (int link = 0; link < units.Length; link++)
             {
-                long most = Math.Min(units[link], load.Demand);
-                if (most != flow.Capacity(link))
-                    flow.SetCapacity(link, most);
+                long limit = Math.Min(units[link], commodity.Demand);
+                if (limit != flow.Capacity(link))
+                    flow.SetCapacity(link, limit);
             }
-            return flow.Augment(load.Demand) >= load.Demand;
+            return flow.Augment(commodity.Demand) >= commodity.Demand;
         }
 
         public override void Forget() => flow.Clear();
     }
 
     /// <summary>Successive shortest paths (Busacker and Gowen), each found by Bellman and Ford's method with a queue.</summary>
-    private sealed class Cheapest(Problem problem, CommodityFlow load) : SingleCommodityRouting
+    private sealed class CheapestFlow(Problem problem, CommodityFlow commodity) : SingleCommodityRouting
     {
-        private readonly DirectedArcs ways = new(problem);
+        private readonly DirectedArcs arcs = new(problem);
+
+        // The units on each directed arc, and the most that each link may take.
         private readonly long[] flows = new long[2 * problem.Links.Length], limits = new long[problem.Links.Length];
+
+        // For each node, the cost of the cheapest path to it so far, and that path's last directed arc. Where the path cancels flow,
+        // the arc is stored as its complement, which is negative.
         private readonly long[] distance = new long[problem.Nodes];
+        private readonly int[] via = new int[problem.Nodes];
+
+        // A circular queue that holds each node at most once.
         private readonly int[] queue = new int[problem.Nodes + 1];
         private readonly bool[] queued = new bool[problem.Nodes];
+        private int queueEnd;
 
-        // The way by which each node was reached, or its complement where flow is taken back.
-        private readonly int[] via = new int[problem.Nodes];
-        private int last;
+        /// <summary>Whether the flows are a cheapest routing of the demand within the limits.</summary>
         private bool routed;
 
         public override long this[int link] => Math.Abs(flows[2 * link] - flows[(2 * link) + 1]);
@@ -63,67 +74,87 @@ internal abstract class SingleCommodityRouting
             // A cheapest flow stays so while limits only fall and it still fits.
             for (int link = 0; link < units.Length; link++)
             {
-                long most = Math.Min(units[link], load.Demand);
-                routed &= most <= limits[link] && most >= Math.Max(flows[2 * link], flows[(2 * link) + 1]);
-                limits[link] = most;
+                long limit = Math.Min(units[link], commodity.Demand);
+                routed &= limit <= limits[link] && limit >= Math.Max(flows[2 * link], flows[(2 * link) + 1]);
+                limits[link] = limit;
             }
             if (routed)
                 return true;
             Array.Clear(flows);
             Cost = 0;
-            for (long left = load.Demand; left > 0;)
+            for (long left = commodity.Demand; left > 0;)
             {
                 if (!FindPath())
                     return false;
-                long amount = left;
-                for (int node = load.Sink; node != load.Source; node = Before(node))
-                    amount = Math.Min(amount, via[node] < 0 ? flows[~via[node]] : limits[via[node] >> 1] - flows[via[node]]);
-                for (int node = load.Sink; node != load.Source; node = Before(node))
-                    flows[via[node] < 0 ? ~via[node] : via[node]] += via[node] < 0 ? -amount : amount;
-                Cost += amount * distance[load.Sink];
+                long amount = SendAlongPath(left);
+                Cost += amount * distance[commodity.Sink];
                 left -= amount;
             }
-            return routed = true;
+            routed = true;
+            return true;
         }
 
         public override void Forget() => routed = false;
 
-        private int Before(int node) => via[node] < 0 ? ways.Heads[~via[node]] : ways.Tails[via[node]];
+        private int Predecessor(int node) => via[node] < 0 ? arcs.Heads[~via[node]] : arcs.Tails[via[node]];
 
+        /// <summary>Sends as much of an amount as the path that was found can take, and returns that.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private long SendAlongPath(long amount)
+        {
+            for (int node = commodity.Sink; node != commodity.Source; node = Predecessor(node))
+            {
+                int arc = via[node];
+                amount = Math.Min(amount, arc < 0 ? flows[~arc] : limits[arc >> 1] - flows[arc]);
+            }
+            for (int node = commodity.Sink; node != commodity.Source; node = Predecessor(node))
+            {
+                int arc = via[node];
+                if (arc < 0)
+                    flows[~arc] -= amount;
+                else
+                    flows[arc] += amount;
+            }
+            return amount;
+        }
+
+        /// <summary>Finds a cheapest path from the source to the sink in the residual network, if there is one.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private bool FindPath()
         {
             distance.AsSpan().Fill(long.MaxValue);
-            last = 0;
-            Reach(load.Source, 0, 0);
-            for (int next = 0; next != last; next = next + 1 == queue.Length ? 0 : next + 1)
+            queueEnd = 0;
+            Relax(commodity.Source, 0, 0);
+            for (int next = 0; next != queueEnd; next = next + 1 == queue.Length ? 0 : next + 1)
             {
                 int node = queue[next];
                 queued[node] = false;
-                foreach (int way in ways.Into(node))
+                foreach (int arc in arcs.Into(node))
                 {
-                    if (flows[way] > 0)
-                        Reach(ways.Tails[way], distance[node] - load.Costs[way >> 1], ~way);
+                    if (flows[arc] > 0)
+                        Relax(arcs.Tails[arc], distance[node] - commodity.Costs[arc >> 1], ~arc);
                 }
-                foreach (int way in ways.OutOf(node))
+                foreach (int arc in arcs.OutOf(node))
                 {
-                    if (flows[way] < limits[way >> 1])
-                        Reach(ways.Heads[way], distance[node] + load.Costs[way >> 1], way);
+                    if (flows[arc] < limits[arc >> 1])
+                        Relax(arcs.Heads[arc], distance[node] + commodity.Costs[arc >> 1], arc);
                 }
             }
-            return distance[load.Sink] < long.MaxValue;
+            return distance[commodity.Sink] < long.MaxValue;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private void Reach(int node, long cost, int way)
+        private void Relax(int node, long cost, int arc)
         {
             if (cost >= distance[node])
                 return;
-            (distance[node], via[node]) = (cost, way);
+            distance[node] = cost;
+            via[node] = arc;
             if (queued[node])
                 return;
-            queued[queue[last] = node] = true;
-            last = last + 1 == queue.Length ? 0 : last + 1;
+            queued[node] = true;
+            queue[queueEnd] = node;
+            queueEnd = queueEnd + 1 == queue.Length ? 0 : queueEnd + 1;
         }
     }
 }

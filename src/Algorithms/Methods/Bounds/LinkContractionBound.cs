@@ -5,40 +5,34 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Bounds;
 
-/// <summary>Ranks the links through which a network fails. With all but the first few contracted it is no worse, and narrower.</summary>
+/// <summary>
+/// Ranks the links through which a network fails. With all but the first few contracted, the network is at least as reliable and has
+/// a narrower frontier, which gives an upper bound.
+/// </summary>
 internal static class LinkContractionBound
 {
-    /// <summary>The ends of every other link become one node.</summary>
+    /// <summary>The work that is counted for listing the links of one cut, besides the search that found it.</summary>
+    private const int StepsPerCut = 50;
+
+    /// <summary>The problem with only the given links. The ends of every other link become one node.</summary>
     public static Problem Keep(Problem problem, IEnumerable<int> links)
     {
-        int[] becomes = [.. Enumerable.Range(0, problem.Nodes)];
-        int[] kept = [.. links.Order()];
-        for (int link = 0, next = 0; link < problem.Links.Length; link++)
+        var isKept = new bool[problem.Links.Length];
+        foreach (int link in links)
+            isKept[link] = true;
+        var contraction = new NodeContraction(problem.Nodes);
+        foreach (Link contracted in problem.Links.Where((_, link) => !isKept[link]))
         {
-            if (next < kept.Length && kept[next] == link)
-            {
-                next++;
-                continue;
-            }
-            foreach (Arc arc in problem.Links[link].Arcs)
-            {
-                (int tail, int head) = (Find(arc.Tail), Find(arc.Head));
-                becomes[Math.Max(tail, head)] = Math.Min(tail, head);
-            }
+            foreach (Arc arc in contracted.Arcs)
+                contraction.Join(arc.Tail, arc.Head);
         }
-        if (Find(Problem.Sink) == Problem.Source)
-            return new(2, [], 0);
-        int[] groups = [.. Enumerable.Range(0, problem.Nodes).Select(Find)];
-        IEnumerable<Link> left =
-            kept.Select(link => problem.Links[link] with { Arcs = UsableLinks.Rename(problem.Links[link].Arcs, groups) });
-        return problem with { Links = [.. left.Where(link => link.Arcs.Length > 0)] };
-
-        int Find(int node)
-        {
-            while (becomes[node] != node)
-                node = becomes[node] = becomes[becomes[node]];
-            return node;
-        }
+        // Such a network always works, as does one with nothing to carry.
+        if (contraction.JoinsSourceAndSink)
+            return new(Nodes: 2, Links: [], Demand: 0);
+        IEnumerable<Link> kept = problem.Links
+            .Where((_, link) => isKept[link])
+            .Select(link => link with { Arcs = contraction.Apply(link.Arcs) });
+        return problem with { Links = [.. kept.Where(link => link.Arcs.Length > 0)] };
     }
 
     /// <summary>The links of the cuts that random vectors fail by, in the order in which they turn up.</summary>
@@ -47,19 +41,19 @@ internal static class LinkContractionBound
         List<int> ranked = [];
         if (InitialFlowCache.Witness(problem, cancellation) is not FlowWitness witness)
             return ranked;
-        Pivot[] doubtful = witness.Pivots();
-        var kept = new HashSet<int>();
-        long listing = 0;
+        Pivot[] pivots = witness.Pivots();
+        var isRanked = new HashSet<int>();
+        long listingSteps = 0;
         foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem))
         {
             var drawn = new DrawnCapacities(witness.Set, sampler);
-            for (long sample = 0; witness.Steps + listing < until * steps && ranked.Count < problem.Links.Length; sample++)
+            for (long sample = 0; witness.Steps + listingSteps < until * steps && ranked.Count < problem.Links.Length; sample++)
             {
                 drawn.Begin(stream.Fork(sample));
-                if (witness.Flow.Fits(doubtful, ref drawn))
+                if (witness.Flow.Fits(pivots, ref drawn))
                     continue;
-                ranked.AddRange(witness.Flow.Cut().Where(kept.Add));
-                listing += 50;
+                ranked.AddRange(witness.Flow.Cut().Where(isRanked.Add));
+                listingSteps += StepsPerCut;
             }
         }
         return ranked;

@@ -8,41 +8,46 @@ using Flowrel.Problems;
 namespace Flowrel.Methods.Bounds;
 
 /// <summary>
-/// Ranks the links that a network needs in order to work. The network with only the first few is no better, and narrower.
+/// Ranks the links that a network needs in order to work. With only the first few, the network is at most as reliable and has
+/// a narrower frontier, which gives a lower bound.
 /// </summary>
 /// <remarks>
 /// It starts from a flow over few links. Whenever a random vector fails on the links so far and works on all, the fewest links
-/// that mend it are added. So the corridor grows wide where the flow is squeezed, and likely needs come before unlikely ones.
+/// that mend it are added. So links are added where the flow has least room, and likely needs come before unlikely ones.
 /// </remarks>
 internal static class LinkDeletionBound
 {
+    /// <summary>The problem with only the given links.</summary>
     public static Problem Keep(Problem problem, IEnumerable<int> links) =>
         problem with { Links = [.. links.Order().Select(link => problem.Links[link])] };
 
+    /// <summary>The links in the order in which they were needed, as far as the steps go. Empty if those find no flow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static List<int> Rank(Problem problem, double steps, CancellationToken cancellation)
     {
-        var (set, kept) = (new UnspecifiedSet(problem), new bool[problem.Links.Length]);
+        var set = new UnspecifiedSet(problem);
+        var kept = new bool[problem.Links.Length];
         List<int> ranked = [];
-        if (NarrowFlow(problem, new Adjacency(problem), steps, kept, ranked, cancellation) is not { } flow)
+        if (FlowOverFewLinks(problem, new Adjacency(problem), steps, kept, ranked, cancellation) is not { } flow)
             return [];
 
-        Pivot[] doubtful = [.. ranked.Select(link => new Pivot(link, 0, 0))];
-        (int start, long spent) = (flow.Changes, flow.Steps);
+        Pivot[] pivots = [.. ranked.Select(link => new Pivot(link, Needed: 0, Low: 0))];
+        int firstChanges = flow.Changes;
+        long firstSteps = flow.Steps;
         foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem))
         {
             var drawn = new DrawnCapacities(set, sampler);
-            for (long sample = 0; flow.Steps - spent < until * steps && ranked.Count < kept.Length; sample++)
+            for (long sample = 0; flow.Steps - firstSteps < until * steps && ranked.Count < kept.Length; sample++)
             {
                 drawn.Begin(stream.Fork(sample));
-                var within = new Within(drawn, kept);
-                if (flow.Fits(doubtful, ref within) || !flow.Fits(doubtful, ref drawn))
+                var onKeptLinks = new KeptCapacities(drawn, kept);
+                if (flow.Fits(pivots, ref onKeptLinks) || !flow.Fits(pivots, ref drawn))
                     continue;
-                var priced = new Priced<DrawnCapacities>(drawn, kept);
-                foreach (Pivot pivot in doubtful)
+                var priced = new NewLinkPrices<DrawnCapacities>(drawn, kept);
+                foreach (Pivot pivot in pivots)
                     flow.RepairCheaply(pivot.Link, ref priced);
-                AddUsed(flow, start, kept, ranked);
-                flow.Undo(start);
+                AddUsed(flow, firstChanges, kept, ranked);
+                flow.Undo(firstChanges);
             }
         }
         return ranked;
@@ -53,49 +58,56 @@ internal static class LinkDeletionBound
     {
         var graph = new Adjacency(problem);
         List<int> used = [];
-        if (NarrowFlow(problem, graph, steps, new bool[problem.Links.Length], used, cancellation) is null)
+        if (FlowOverFewLinks(problem, graph, steps, new bool[problem.Links.Length], used, cancellation) is null)
             return [];
-        // A terminal may touch the whole network, so no way leads through one.
+        // A terminal may touch the whole network, so the search does not go through one.
         List<int> reached = [.. used.SelectMany(link => FrontierStep.InnerEnds(problem.Links[link])).Distinct()];
         int[] distances = [0, 0, .. Enumerable.Repeat(int.MaxValue, problem.Nodes - 2)];
         reached.ForEach(node => distances[node] = 0);
         for (int next = 0; next < reached.Count; next++)
         {
-            for (int node = reached[next], half = graph.First[node]; half < graph.First[node + 1]; half++)
+            int node = reached[next];
+            foreach (HalfArc half in graph.At(node))
             {
-                if (graph.Halves[half].Head is var head && distances[head] == int.MaxValue)
+                if (distances[half.Head] == int.MaxValue)
                 {
-                    distances[head] = distances[node] + 1;
-                    reached.Add(head);
+                    distances[half.Head] = distances[node] + 1;
+                    reached.Add(half.Head);
                 }
             }
         }
-        int beyond = reached.Count == 0 ? 1 : distances[reached[^1]] + 1;
-        return Array.ConvertAll(problem.Links, link => Math.Min(beyond, link.Ends().Max(node => distances[node])));
+        int unreached = reached.Count == 0 ? 1 : distances[reached[^1]] + 1;
+        return Array.ConvertAll(problem.Links, link => Math.Min(unreached, link.Ends().Max(node => distances[node])));
     }
 
     /// <summary>A flow of the demand at the top states that takes few links, which it marks and lists; null if none is found.</summary>
-    private static RepairableFlow? NarrowFlow(
+    private static RepairableFlow? FlowOverFewLinks(
         Problem problem, Adjacency graph, double steps, bool[] kept, List<int> ranked, CancellationToken cancellation)
     {
         var flow = new RepairableFlow(graph, new long[graph.Halves.Length], cancellation);
-        var best = new Priced<TopCapacities>(new(new UnspecifiedSet(problem)), kept);
-        for (long left = problem.Demand, sent; left > 0; left -= sent)
+        var atTop = new NewLinkPrices<TopCapacities>(new(new UnspecifiedSet(problem)), kept);
+        long left = problem.Demand;
+        while (left > 0)
         {
+            if (flow.Steps > steps + graph.Halves.Length)
+                return null;
             int before = flow.Changes;
-            if (flow.Steps > steps + graph.Halves.Length
-                || (sent = flow.SendCheapest(Problem.Source, Problem.Sink, left, ref best)) == 0)
+            long sent = flow.SendCheapest(Problem.Source, Problem.Sink, left, ref atTop);
+            if (sent == 0)
                 return null;
             AddUsed(flow, before, kept, ranked);
+            left -= sent;
         }
         return flow;
     }
 
+    /// <summary>Keeps and ranks the new links that the flow has come to use since it had so many changes.</summary>
     private static void AddUsed(RepairableFlow flow, int since, bool[] kept, List<int> ranked)
     {
         for (int change = since; change < flow.Changes; change++)
         {
-            if (flow.ChangedLink(change) is var link && !kept[link] && flow.On(link) > 0)
+            int link = flow.ChangedLink(change);
+            if (!kept[link] && flow.On(link) > 0)
             {
                 kept[link] = true;
                 ranked.Add(link);
@@ -108,13 +120,14 @@ internal static class LinkDeletionBound
         public long Of(int link) => set.Capacities[link][set.High[link]];
     }
 
-    private readonly struct Within(DrawnCapacities drawn, bool[] kept) : ICapacities
+    /// <summary>The drawn capacities on the kept links, and none on the others.</summary>
+    private readonly struct KeptCapacities(DrawnCapacities drawn, bool[] kept) : ICapacities
     {
         public long Of(int link) => kept[link] ? drawn.Of(link) : 0;
     }
 
-    /// <summary>Only links outside the corridor have a price.</summary>
-    private struct Priced<T>(T capacities, bool[] kept) : ICapacities, ICapacityPrices
+    /// <summary>Prices that count new links: only a link that is neither kept nor in use costs anything.</summary>
+    private struct NewLinkPrices<T>(T capacities, bool[] kept) : ICapacities, ICapacityPrices
         where T : struct, ICapacities
     {
         public long Of(int link) => capacities.Of(link);

@@ -18,15 +18,20 @@ namespace Flowrel.Methods.Cuts;
 [WireName("cut-candidates")]
 internal sealed record CutCandidates([property: WireName("problem")] Problem Problem) : Search
 {
-    private const double MostSteps = 1e12;
+    /// <summary>A search that is estimated at more steps would take days, so it is refused before it starts.</summary>
+    private const double MaxSteps = 1e12;
 
+    /// <summary>The steps of about a tenth of a second.</summary>
+    private const long StepsPerPiece = 6_000_000;
+
+    /// <summary>Lists the d-MCs. If even the top states fail they are the only one, and if the bottom states work there is none.</summary>
     public static void Find(Listing listing, Session session)
     {
         Problem problem = listing.Problem;
         if (MaxFlow.Between(problem, link => link.Top, problem.Demand) < problem.Demand)
         {
             var top = new VectorRows(problem.Links.Length);
-            top.Add(Tops(problem));
+            top.Add(TopStates(problem));
             listing.Add(top);
         }
         else if (MaxFlow.Between(problem, link => link.Bottom, problem.Demand) < problem.Demand)
@@ -35,51 +40,56 @@ internal sealed record CutCandidates([property: WireName("problem")] Problem Pro
         }
     }
 
-    /// <summary>A quick guess at the nodes of the search. It is often too low.</summary>
-    public static double Steps(Problem problem, CancellationToken cancellation) =>
+    /// <summary>A quick estimate of the number of nodes in the search tree. It is often too low.</summary>
+    public static double EstimateSteps(Problem problem, CancellationToken cancellation) =>
         Math.Max(new MinimalCuts(problem).Estimate(cancellation), new Tree(problem).Estimate(cancellation));
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        if (SearchTree.IsWhole(piece) && Steps(Problem, context.Cancellation) is > MostSteps and var steps)
-        {
-            throw new LimitException(
-                Invariant($"the method {CutMethods.ByMinimalCuts} would take some {steps:0e0} steps here. ")
-                + (FrontierSweep.Forecast(Problem).IsWorthRecommending
-                    ? $"Try `flowrel cuts --method {CutMethods.ByDiagram} --count`, which counts d-MCs without listing them."
-                    : "A diagram is out of reach too. For its reliability, try `flowrel bounds` or `flowrel estimate`."));
-        }
-        return new Tree(Problem).Run(piece, context, 6_000_000);
+        if (SearchTree.IsWhole(piece))
+            RefuseIfTooLong(context.Cancellation);
+        return new Tree(Problem).Run(piece, context, StepsPerPiece);
     }
 
-    private static ushort[] Tops(Problem problem) => [.. problem.Links.Select(link => (ushort)(link.Capacities.Length - 1))];
+    private static ushort[] TopStates(Problem problem) => [.. problem.Links.Select(link => (ushort)(link.Capacities.Length - 1))];
 
-    /// <summary>Choice 0 at a cut leads to its candidates, a link's state at each depth. The others lead to more cuts.</summary>
+    private void RefuseIfTooLong(CancellationToken cancellation)
+    {
+        double steps = EstimateSteps(Problem, cancellation);
+        if (steps <= MaxSteps)
+            return;
+        string advice = FrontierSweep.Forecast(Problem).IsWorthRecommending
+            ? $"Try `flowrel cuts --method {CutMethods.ByDiagram} --count`, which counts d-MCs without listing them."
+            : "A diagram is out of reach too. For its reliability, try `flowrel bounds` or `flowrel estimate`.";
+        throw new LimitException(Invariant($"the method {CutMethods.ByMinimalCuts} would take some {steps:0e0} steps here. {advice}"));
+    }
+
+    /// <summary>At a cut, choice 0 leads to its candidates, with a depth for each link's state. The others lead to more cuts.</summary>
     private sealed class Tree(Problem problem) : SearchTree(problem.Links.Length)
     {
         private readonly MinimalCuts cuts = new(problem);
         private readonly CutCheck check = new(problem);
-        private readonly ushort[] vector = Tops(problem);
+        private readonly ushort[] vector = TopStates(problem);
         private readonly Slack[] slacks = new Slack[problem.Links.Length + 1];
 
-        // Then a cut's one candidate has all its links at 0, and is a d-MC of no other cut.
-        private readonly bool cutsSuffice = problem.Demand == 1 && problem.Links.All(link => link.Bottom == 0);
+        // At demand 1, if every link can be 0, a cut's one candidate has all its links at 0. It is a d-MC, and of no other cut.
+        private readonly bool needsNoCheck = problem.Demand == 1 && problem.Links.All(link => link.Bottom == 0);
 
-        // The depth at which the states of the cut in hand begin, while its candidates are searched.
-        private int start = int.MaxValue;
+        // While a cut's candidates are searched, the depth at which its first link's state is chosen. Otherwise above any depth.
+        private int candidateDepth = int.MaxValue;
         private long minimalCuts, candidates, duplicates;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override long Open(int depth)
         {
-            if (depth < start)
+            if (depth < candidateDepth)
             {
                 minimalCuts += Retracing ? 0 : 1;
                 return 1 + cuts.Open(depth);
             }
-            int position = depth - start;
+            int position = depth - candidateDepth;
             if (position < cuts.Cut.Length)
-                return Choices(problem.Links[cuts.Cut[position]], ref slacks[position], slacks[position + 1].Span);
+                return Choices(problem.Links[cuts.Cut[position]], ref slacks[position], slacks[position + 1].MaxGain);
             if (!Retracing)
                 Verify();
             return 0;
@@ -88,30 +98,31 @@ internal sealed record CutCandidates([property: WireName("problem")] Problem Pro
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override bool Take(int depth, long choice)
         {
-            if (depth < start)
+            if (depth < candidateDepth)
             {
                 Steps += vector.Length;
-                return choice == 0 ? Begin(depth + 1) : cuts.Take(depth, (int)choice - 1);
+                return choice == 0 ? BeginCandidates(depth + 1) : cuts.Take(depth, (int)choice - 1);
             }
-            int position = depth - start, state = slacks[position].Highest - (int)choice;
+            int position = depth - candidateDepth;
+            int state = slacks[position].Highest - (int)choice;
             long[] capacities = problem.Links[cuts.Cut[position]].Capacities;
             vector[cuts.Cut[position]] = (ushort)state;
             slacks[position + 1].Room = slacks[position].Room - (capacities[state] - capacities[0]);
-            slacks[position + 1].LeastStep = Math.Min(slacks[position].LeastStep, Step(capacities, state));
+            slacks[position + 1].LeastStepUp = Math.Min(slacks[position].LeastStepUp, StepUp(capacities, state));
             return true;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Undo(int depth, long choice)
         {
-            if (depth >= start)
+            if (depth >= candidateDepth)
                 return;
             if (choice > 0)
             {
                 cuts.Undo(depth);
                 return;
             }
-            start = int.MaxValue;
+            candidateDepth = int.MaxValue;
             check.Restore(cuts.Cut);
             foreach (int link in cuts.Cut)
                 vector[link] = (ushort)(problem.Links[link].Capacities.Length - 1);
@@ -120,35 +131,41 @@ internal sealed record CutCandidates([property: WireName("problem")] Problem Pro
         protected override Tally Counts() =>
             new Tally().Count("minimal cuts", minimalCuts).Count("candidates", candidates).Count("duplicates", duplicates);
 
-        private static long Step(long[] capacities, int state) =>
+        /// <summary>The capacity that a link gains by going up from a state. It is endless from the top.</summary>
+        private static long StepUp(long[] capacities, int state) =>
             state + 1 < capacities.Length ? capacities[state + 1] - capacities[state] : long.MaxValue;
 
         /// <summary>How many states, from the highest that fits the room down, can still lead to a maximal candidate.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private static int Choices(Link link, ref Slack slack, long laterSpan)
+        private static int Choices(Link link, ref Slack slack, long laterGain)
         {
             int found = Array.BinarySearch(link.Capacities, link.Bottom + slack.Room);
-            int state = slack.Highest = found >= 0 ? found : ~found - 1;
-            long left = link.Bottom + slack.Room - laterSpan;
-            while (state >= 0 && left - link.Capacities[state] < Math.Min(slack.LeastStep, Step(link.Capacities, state)))
+            int state = found >= 0 ? found : ~found - 1;
+            slack.Highest = state;
+            long left = link.Bottom + slack.Room - laterGain;
+            while (state >= 0 && left - link.Capacities[state] < Math.Min(slack.LeastStepUp, StepUp(link.Capacities, state)))
                 state--;
             return slack.Highest - state;
         }
 
+        /// <summary>Starts on the candidates of the present cut. It has none if its bottom states already reach the demand.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private bool Begin(int depth)
+        private bool BeginCandidates(int depth)
         {
             ReadOnlySpan<int> cut = cuts.Cut;
             long room = problem.Demand - 1;
-            slacks[cut.Length].Span = 0;
+            slacks[cut.Length].MaxGain = 0;
             for (int position = cut.Length - 1; position >= 0; position--)
             {
                 Link link = problem.Links[cut[position]];
-                slacks[position].Span = Math.Min(Problem.MaxCapacity, slacks[position + 1].Span + link.Top - link.Bottom);
-                if ((room -= link.Bottom) < 0)
+                slacks[position].MaxGain = Math.Min(Problem.MaxCapacity, slacks[position + 1].MaxGain + link.Top - link.Bottom);
+                room -= link.Bottom;
+                if (room < 0)
                     return false;
             }
-            (slacks[0].Room, slacks[0].LeastStep, start) = (room, long.MaxValue, depth);
+            slacks[0].Room = room;
+            slacks[0].LeastStepUp = long.MaxValue;
+            candidateDepth = depth;
             return true;
         }
 
@@ -156,7 +173,7 @@ internal sealed record CutCandidates([property: WireName("problem")] Problem Pro
         private void Verify()
         {
             Steps += 2 * vector.Length;
-            CandidateVerdict verdict = cutsSuffice ? CandidateVerdict.New : check.Check(cuts.Cut, vector);
+            CandidateVerdict verdict = needsNoCheck ? CandidateVerdict.New : check.Check(cuts.Cut, vector);
             candidates++;
             duplicates += verdict == CandidateVerdict.Duplicate ? 1 : 0;
             if (verdict == CandidateVerdict.New)
@@ -164,17 +181,17 @@ internal sealed record CutCandidates([property: WireName("problem")] Problem Pro
         }
     }
 
-    /// <summary>What is known on reaching one link of a cut.</summary>
+    /// <summary>How much capacity is left to give out when the search comes to one link of a cut.</summary>
     private struct Slack
     {
         /// <summary>The capacity that this link and the later ones may add to their bottoms and stay below the demand.</summary>
         public long Room;
 
-        /// <summary>The most that they can add.</summary>
-        public long Span;
+        /// <summary>The most that this link and the later ones can add to their bottoms.</summary>
+        public long MaxGain;
 
         /// <summary>The smallest step up of an earlier link. The room that is left in the end must be less.</summary>
-        public long LeastStep;
+        public long LeastStepUp;
 
         /// <summary>The highest state of this link that fits the room.</summary>
         public int Highest;

@@ -4,10 +4,16 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Cuts;
 
+/// <summary>What a <see cref="CutCheck"/> finds a candidate to be.</summary>
 internal enum CandidateVerdict
 {
+    /// <summary>It is no d-MC, since it still fails after a step up in some link.</summary>
     NotMaximal,
+
+    /// <summary>It is a d-MC that another cut reports.</summary>
     Duplicate,
+
+    /// <summary>It is a d-MC that this cut reports.</summary>
     New,
 }
 
@@ -21,18 +27,18 @@ internal enum CandidateVerdict
 internal sealed class CutCheck
 {
     private readonly Problem problem;
+    private readonly Adjacency graph;
     private readonly MaxFlow flow;
-    private readonly Incidence around;
-    private readonly (int Link, int Index, Arc Arc)[] arcs;
-    private readonly bool[] reached;
+    private readonly bool[] reachedFromSource;
     private readonly int[] queue;
 
     public CutCheck(Problem problem)
     {
-        (this.problem, flow) = (problem, new MaxFlow(problem));
-        arcs = [.. problem.Links.SelectMany((link, i) => link.Arcs.Select((arc, k) => (i, k, arc)))];
-        around = new Incidence(problem.Nodes, [.. arcs.Select(each => each.Arc)]);
-        (reached, queue) = (new bool[problem.Nodes], new int[problem.Nodes]);
+        this.problem = problem;
+        graph = new Adjacency(problem);
+        flow = new MaxFlow(graph);
+        reachedFromSource = new bool[problem.Nodes];
+        queue = new int[problem.Nodes];
         Restore([.. Enumerable.Range(0, problem.Links.Length)]);
     }
 
@@ -54,24 +60,27 @@ internal sealed class CutCheck
             capacity += flow.Capacity(link);
         }
         long lacking = problem.Demand - flow.Augment(problem.Demand);
-        bool nearest = flow.Value == capacity;
-        Reach();
+        bool isNearestToSink = flow.Value == capacity;
+        MarkReachedFromSource();
         foreach (int link in cut)
         {
-            (bool crosses, bool helps) = (false, false);
+            bool crossesNearestCut = false, opensPath = false;
             foreach (Arc arc in problem.Links[link].Arcs)
             {
                 (int tail, int head) = arc.Undirected && flow.ReachesSink(arc.Tail) ? (arc.Head, arc.Tail) : (arc.Tail, arc.Head);
-                crosses |= !flow.ReachesSink(tail) && flow.ReachesSink(head);
-                helps |= reached[tail] && flow.ReachesSink(head);
+                crossesNearestCut |= !flow.ReachesSink(tail) && flow.ReachesSink(head);
+                opensPath |= reachedFromSource[tail] && flow.ReachesSink(head);
             }
-            nearest &= crosses;
-            if (!helps && flow.Capacity(link) < problem.Links[link].Top)
+            isNearestToSink &= crossesNearestCut;
+            if (!opensPath && flow.Capacity(link) < problem.Links[link].Top)
                 return CandidateVerdict.NotMaximal;
         }
-        return lacking > 1 && !EachStepCarries(cut, states) ? CandidateVerdict.NotMaximal : nearest ? CandidateVerdict.New : CandidateVerdict.Duplicate;
+        if (lacking > 1 && !EachStepCarries(cut, states))
+            return CandidateVerdict.NotMaximal;
+        return isNearestToSink ? CandidateVerdict.New : CandidateVerdict.Duplicate;
     }
 
+    /// <summary>Whether the demand passes after a step up in any one link of the cut that is below its top state.</summary>
     private bool EachStepCarries(ReadOnlySpan<int> cut, ReadOnlySpan<ushort> states)
     {
         foreach (int link in cut)
@@ -89,21 +98,22 @@ internal sealed class CutCheck
 
     /// <summary>Marks the nodes that the source reaches in the residual network.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Reach()
+    private void MarkReachedFromSource()
     {
-        Array.Clear(reached);
-        reached[queue[0] = Problem.Source] = true;
+        int[] first = graph.First, heads = graph.Heads;
+        Array.Clear(reachedFromSource);
+        reachedFromSource[Problem.Source] = true;
+        queue[0] = Problem.Source;
         for (int next = 0, end = 1; next < end; next++)
         {
-            foreach (int i in around[queue[next]])
+            int node = queue[next];
+            for (int half = first[node]; half < first[node + 1]; half++)
             {
-                (int link, int index, Arc arc) = arcs[i];
-                int other = arc.Tail + arc.Head - queue[next];
-                if (reached[other])
+                int neighbour = heads[half];
+                if (reachedFromSource[neighbour] || flow.Residual(half) <= 0)
                     continue;
-                long along = flow.ArcFlow(link, index);
-                if (other == arc.Head ? along < flow.Capacity(link) : along > (arc.Undirected ? -flow.Capacity(link) : 0))
-                    reached[queue[end++] = other] = true;
+                reachedFromSource[neighbour] = true;
+                queue[end++] = neighbour;
             }
         }
     }

@@ -11,6 +11,18 @@ internal static class CutMethods
 {
     public const string ByMinimalCuts = "minimal-cuts", ByDiagram = "diagram";
 
+    /// <summary>At demand 1 the minimal cuts are the answer, and a graph of up to so many links has few enough to list at once.</summary>
+    private const int MaxLinksOfSmallGraph = 40;
+
+    /// <summary>A step of the search by minimal cuts goes through the whole graph, and takes about this long for each link.</summary>
+    private const double StepSecondsPerLink = 2e-8;
+
+    /// <summary>A step also has a fixed cost, so a smaller graph counts as having this many links.</summary>
+    private const int MinLinksPerStep = 50;
+
+    /// <summary>A diagram that takes no longer than this is chosen without the cost of forecasting the other method.</summary>
+    private const double NegligibleSeconds = 0.1;
+
     public static readonly MethodTable<VectorMethod> Table = new(
         general: ByDiagram,
         new(ByMinimalCuts, ProblemFeatures.None, Listing.EachLevel(CutCandidates.Find)),
@@ -19,32 +31,32 @@ internal static class CutMethods
     /// <summary>Fills the listings by the named method, or else the best, and returns the name of the one that ran.</summary>
     public static string Find(string? method, IReadOnlyList<Listing> levels, Session session)
     {
-        string name = Table.Chosen(method) ?? (SuitsDiagram(Hardest(levels), session) ? ByDiagram : ByMinimalCuts);
+        string name = Table.Chosen(method) ?? (SuitsDiagram(levels, session) ? ByDiagram : ByMinimalCuts);
         Table.For(name, levels[0].Problem.Features)(levels, session);
         return name;
     }
 
-    /// <summary>The highest level that can be carried, or else demand 0. The other levels seldom cost more.</summary>
+    /// <summary>The plain problem at the highest demand that can be carried, or else at 0. The other levels seldom cost more.</summary>
     private static Problem Hardest(IReadOnlyList<Listing> levels)
     {
         Problem highest = levels.MaxBy(level => level.Problem.Demand)!.Problem;
-        long most = highest.IsPlain ? MaxFlow.Between(highest, link => link.Top, highest.Demand) : 0;
-        return highest with { Demand = levels.Max(level => level.Problem.Demand <= most ? level.Problem.Demand : 0) };
+        long topFlow = MaxFlow.Between(highest, link => link.Top, highest.Demand);
+        return highest with { Demand = levels.Max(level => level.Problem.Demand <= topFlow ? level.Problem.Demand : 0) };
     }
 
-    private static bool SuitsDiagram(Problem problem, Session session)
+    private static bool SuitsDiagram(IReadOnlyList<Listing> levels, Session session)
     {
-        if (!Table.Takes(ByMinimalCuts, problem.Features))
+        if (!Table.Takes(ByMinimalCuts, levels[0].Problem.Features))
             return true;
-        // Demand 0 needs no search. At demand 1 the minimal cuts are the answer, and a small graph has few.
-        if (problem is { Demand: 0 } or { Demand: 1, Links.Length: <= 40 })
+        Problem problem = Hardest(levels);
+        // Demand 0 needs no search.
+        if (problem is { Demand: 0 } or { Demand: 1, Links.Length: <= MaxLinksOfSmallGraph })
             return false;
         SweepForecast forecast = FrontierSweep.Forecast(problem);
         if (forecast.FitIn(double.PositiveInfinity, session.Memory) < Fit.Possible)
             return false;
-        // Each step of the other method searches the whole graph.
-        double step = 2e-8 * Math.Max(50, problem.Links.Length);
-        return forecast.Seconds < 0.1 + (problem.Links.Length * step)
-            || forecast.Seconds < step * CutCandidates.Steps(problem, session.Cancellation);
+        double stepSeconds = StepSecondsPerLink * Math.Max(MinLinksPerStep, problem.Links.Length);
+        return forecast.Seconds < NegligibleSeconds + (problem.Links.Length * stepSeconds)
+            || forecast.Seconds < stepSeconds * CutCandidates.EstimateSteps(problem, session.Cancellation);
     }
 }

@@ -11,6 +11,9 @@ internal sealed record CertainOutcomeSearch([property: WireName("problem")] Prob
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
         Witness? witness = InitialFlowCache.Witness(Problem, context.Cancellation);
-        return new(witness?.Pivots() is [_, ..] ? new() : Chance.Certain(witness is not null).AddTo(new Tally()));
+        if (witness is null)
+            return new(Chance.Certain(false).AddTo(new Tally()));
+        bool lowestStatesWork = witness.Pivots().Length == 0;
+        return new(lowestStatesWork ? Chance.Certain(true).AddTo(new Tally()) : new Tally());
     }
 }

@@ -4,12 +4,17 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Decomposition;
 
-/// <summary>Guesses the cost of a whole decomposition from random walks down its tree (Knuth, 1975). It errs on the low side.</summary>
+/// <summary>Estimates the cost of a whole decomposition from random walks down its tree (Knuth, 1975). It errs on the low side.</summary>
 internal static class DecompositionForecast
 {
-    private const int MostWalks = 400;
-    private const long MostSteps = 1_500_000;
-    private const double Hopeless = 1e18;
+    /// <summary>The walks, and the steps of work, after which a forecast ends, so that it stays cheap beside any method.</summary>
+    private const int MaxWalks = 400, MaxSteps = 1_500_000;
+
+    /// <summary>A tree with so many sets at one depth could never be walked to its end.</summary>
+    private const double TooManySets = 1e18;
+
+    /// <summary>The steps that a set costs besides its pivots and the repair of its witness.</summary>
+    private const int StepsPerSet = 10;
 
     /// <summary>The forecast for a decomposition of so many <see cref="Seconds"/>. It needs next to no memory.</summary>
     public static CostForecast Of(double seconds) => new(seconds, Bytes: 0, MostTooHigh: 3, OftenTooLow: 30);
@@ -20,32 +25,40 @@ internal static class DecompositionForecast
         if (InitialFlowCache.Witness(problem, cancellation) is not { } witness)
             return 0;
         UnspecifiedSet set = witness.Set;
-        (int[] low, int[] high) = ([.. set.Low], [.. set.High]);
-        double steps = 0;
-        long scanned = 0;
+        int[] rootLow = [.. set.Low], rootHigh = [.. set.High];
+        double estimatedSteps = 0;
+        long linksScanned = 0;
         int walks = 0;
-        for (; walks < MostWalks && (walks == 0 || witness.Steps + scanned < MostSteps); walks++)
+        for (; walks < MaxWalks && (walks == 0 || witness.Steps + linksScanned < MaxSteps); walks++)
         {
             RandomStream random = RandomStream.Seeded(walks);
-            double sets = 1;
+            double setsAtDepth = 1;
             for (int depth = 0; witness.Pivots() is [_, ..] pivots; depth++)
             {
-                if ((sets *= pivots.Length) > Hopeless)
+                setsAtDepth *= pivots.Length;
+                if (setsAtDepth > TooManySets)
                     return double.PositiveInfinity;
                 int picked = (int)(random.Uniform(depth) * pivots.Length);
-                foreach (Pivot earlier in pivots[..picked])
-                    set.Low[earlier.Link] = earlier.Needed;
-                set.High[pivots[picked].Link] = pivots[picked].Needed - 1;
+                NarrowToChild(set, pivots, picked);
                 long before = witness.Steps;
                 bool repaired = witness.Repair(pivots[picked].Link);
-                (steps, scanned) = (steps + (sets * (10 + pivots.Length + witness.Steps - before)), scanned + low.Length);
+                estimatedSteps += setsAtDepth * (StepsPerSet + pivots.Length + witness.Steps - before);
+                linksScanned += rootLow.Length;
                 if (!repaired)
                     break;
             }
             witness.Undo(0);
-            low.CopyTo(set.Low, 0);
-            high.CopyTo(set.High, 0);
+            rootLow.CopyTo(set.Low, 0);
+            rootHigh.CopyTo(set.High, 0);
         }
-        return steps / walks / WorkSteps.PerSecond;
+        return estimatedSteps / walks / WorkSteps.PerSecond;
+    }
+
+    /// <summary>Narrows a set to the part in which one pivot is the first to fall short.</summary>
+    private static void NarrowToChild(UnspecifiedSet set, Pivot[] pivots, int child)
+    {
+        for (int earlier = 0; earlier < child; earlier++)
+            set.Low[pivots[earlier].Link] = pivots[earlier].Needed;
+        set.High[pivots[child].Link] = pivots[child].Needed - 1;
     }
 }

@@ -13,16 +13,35 @@ namespace Flowrel.Methods.Decomposition;
 /// </remarks>
 internal sealed class DecompositionProver(LevelState level) : Prover(level)
 {
-    /// <summary>The names in a tally of the probability left open, and of the number of open sets of each size.</summary>
+    /// <summary>The names in a tally of the probability left open, and of the number of open sets in each size class.</summary>
     public const string OpenSum = "open", OpenSetsSum = "open sets";
 
-    /// <summary>A set of size s has a probability from 2^-s up to twice that. The last size is too small to split.</summary>
-    public const int Sizes = 1000;
+    /// <summary>
+    /// A set in size class s has a probability from 2^-s up to twice that. The last class, near the smallest normal double, is too
+    /// small to split.
+    /// </summary>
+    public const int SizeClasses = 1000;
 
     /// <summary>The most halvings by which the threshold goes below the largest open set, whose parts may be many.</summary>
-    private const int LongestDrop = 5;
+    private const int MaxHalvingsPerRound = 5;
 
-    private int size = -1;
+    /// <summary>
+    /// The next round splits about so many open sets for each set that the last one decided. With their own parts, that makes it
+    /// about three times as long.
+    /// </summary>
+    private const double NewSetsPerSet = 1.2;
+
+    /// <summary>
+    /// The first round repairs no flow, so it says nothing of what that costs. A repair is taken to search most of the network, at so
+    /// many steps for each link.
+    /// </summary>
+    private const int RepairStepsPerLink = 4;
+
+    /// <summary>The layout of a double, from which a size class is read.</summary>
+    private const int ExponentBias = 1023, MantissaBits = 52;
+
+    /// <summary>The last size class that the next round splits. The first round, at -1, splits only the root.</summary>
+    private int thresholdClass = -1;
     private double nextSteps = WorkSteps.PerRound;
 
     /// <summary>The last round that finished.</summary>
@@ -30,14 +49,15 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
 
     public override double Due => Spent + nextSteps;
 
-    public override bool IsExact => Last is { Open: 0 } || size == Sizes - 1;
+    public override bool IsExact => Last is { Open: 0 } || thresholdClass == SizeClasses - 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Size(double mass) => Math.Clamp(1023 - (int)(BitConverter.DoubleToInt64Bits(mass) >> 52), 0, Sizes - 1);
+    public static int SizeClass(double mass) =>
+        Math.Clamp(ExponentBias - (int)(BitConverter.DoubleToInt64Bits(mass) >> MantissaBits), 0, SizeClasses - 1);
 
     public override RoundEnding Step(Session session)
     {
-        var search = new DecompositionSearch(Level.Problem, Math.ScaleB(1, -size)) { Known = Level.Proven };
+        var search = new DecompositionSearch(Level.Problem, Math.ScaleB(1, -thresholdClass)) { Known = Level.Proven };
         (RoundEnding ending, Tally tally, _) = Run(session, DecompositionSearch.Stage, search, DecompositionSearch.Start);
         var decided = tally.ReadChance();
         Prove(ReliabilityBounds.AtLeast(decided, Level.Error));
@@ -60,23 +80,29 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
     {
         do
         {
-            size++;
+            thresholdClass++;
         }
-        while (size < Sizes - 1 && Count(size) == 0);
-        int largest = size;
-        double sets = tally.Counts[DecompositionSearch.Sets], more = Count(size);
-        while (more < 1.2 * sets && size < Math.Min(largest + LongestDrop, Sizes - 2))
-            more += Count(++size);
-        // The first round repairs no flow, so it says nothing of what that costs: a search through most of the network.
-        nextSteps = (WorkSteps.Of(tally) * (1 + (more / sets))) + (sets == 1 ? 4 * more * Level.Problem.Links.Length : 0);
-        return Math.ScaleB(2, -largest);
+        while (thresholdClass < SizeClasses - 1 && OpenSetsIn(thresholdClass) == 0);
+        int largestOpenClass = thresholdClass;
+        int lastClassAllowed = Math.Min(largestOpenClass + MaxHalvingsPerRound, SizeClasses - 2);
+        double sets = tally.Counts[DecompositionSearch.Sets];
+        double newSets = OpenSetsIn(thresholdClass);
+        while (newSets < NewSetsPerSet * sets && thresholdClass < lastClassAllowed)
+        {
+            thresholdClass++;
+            newSets += OpenSetsIn(thresholdClass);
+        }
+        double firstRepairs = sets == 1 ? RepairStepsPerLink * newSets * Level.Problem.Links.Length : 0;
+        nextSteps = (WorkSteps.Of(tally) * (1 + (newSets / sets))) + firstRepairs;
+        return Math.ScaleB(2, -largestOpenClass);
 
-        double Count(int of) => tally[OpenSetsSum, of].ToDouble();
+        double OpenSetsIn(int sizeClass) => tally[OpenSetsSum, sizeClass].ToDouble();
     }
 }
 
 /// <summary>A decomposition down to a threshold.</summary>
+/// <param name="Decided">The probabilities of the sets that are known to work and to fail.</param>
 /// <param name="Open">The probability of the sets that it leaves open.</param>
 /// <param name="Largest">The most probability that one of those has.</param>
-/// <param name="Steps">What it takes to walk it.</param>
+/// <param name="Steps">The work of walking it once.</param>
 internal sealed record DecompositionStrata(double Threshold, Chance Decided, double Open, double Largest, double Steps);

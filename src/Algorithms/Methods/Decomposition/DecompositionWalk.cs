@@ -4,21 +4,42 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Decomposition;
 
-/// <summary>Walks one stretch of a decomposition, depth first, and sums the probability of what it decides.</summary>
+/// <summary>Walks one range of a decomposition's tree, depth first, and sums the probability of what it decides.</summary>
 /// <param name="threshold">Sets less probable than this are left open.</param>
 /// <param name="sampler">Is shown each open set, if they are to be sampled.</param>
-internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, double threshold, OpenSetSampler? sampler, PieceContext context)
+internal sealed class DecompositionWalk(
+    Witness witness, SubtreeRange range, double threshold, OpenSetSampler? sampler, PieceContext context)
 {
-    private readonly UnspecifiedSet set = witness.Set;
-    private readonly long[] gathered = new long[witness.Set.Low.Length];
-    private readonly long[] openSets = new long[threshold > 0 ? DecompositionProver.Sizes : 0];
+    /// <summary>
+    /// The pieces of the first so many generations are short, each a quarter of the next, so that all threads soon have work.
+    /// </summary>
+    private const int ShortGenerations = 3;
 
-    // The pivots of all sets on the way to the present one, and where the walk stands in each.
+    /// <summary>A piece also gets so many times the steps that it took to reach its range, so that those are never most of it.</summary>
+    private const int StepsPerRetracedStep = 3;
+
+    /// <summary>The stack is checked once in so many depths, since a check is not free and so many calls fit in its margin.</summary>
+    private const int DepthsPerStackCheck = 64;
+
+    /// <summary>The first length of the array of frames, which doubles when it is full.</summary>
+    private const int InitialFrames = 16;
+
+    private readonly UnspecifiedSet set = witness.Set;
+    private readonly long[] openSetsBySize = new long[threshold > 0 ? DecompositionProver.SizeClasses : 0];
+
+    // Each listing of pivots has a number, with which it marks the links that it has considered, so the marks never need clearing.
+    private readonly long[] consideredIn = new long[witness.Set.Low.Length];
+    private long listing;
+
+    // The pivots of all sets on the path from the root to the present one, and where the walk stands in each.
     private Pivot[] pivots = [];
-    private Frame[] frames = new Frame[16];
+    private Frame[] frames = new Frame[InitialFrames];
+
     private CompensatedSum works, fails, open;
-    private long sets, ownSteps, allowance = long.MaxValue, gathering;
-    private bool resuming = stretch.Path.Length > 0;
+    private long sets, ownSteps, stepLimit = long.MaxValue;
+
+    /// <summary>Whether the walk is still on its way to the start of its range, through sets that earlier pieces have counted.</summary>
+    private bool retracing = range.Path.Length > 0;
     private List<Piece>? leftovers;
 
     private long Steps => witness.Steps + ownSteps;
@@ -26,39 +47,56 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
     public PieceOutcome Run()
     {
         pivots = witness.Pivots();
-        if (!resuming)
-            Begin();
-        Split(0, 1, 0, pivots.Length, witness.Changes);
-        Tally tally =
-            new Tally().Add(ChanceTallies.Works, works.Exact).Add(ChanceTallies.Fails, fails.Exact).Add(DecompositionProver.OpenSum, open.Exact);
-        for (int size = 0; size < openSets.Length; size++)
+        if (!retracing)
+            EnterRange();
+        Split(depth: 0, mass: 1, inheritedFrom: 0, inheritedTo: pivots.Length, witness.Changes);
+
+        Tally tally = new Tally()
+            .Add(ChanceTallies.Works, works.Exact)
+            .Add(ChanceTallies.Fails, fails.Exact)
+            .Add(DecompositionProver.OpenSum, open.Exact);
+        for (int sizeClass = 0; sizeClass < openSetsBySize.Length; sizeClass++)
         {
-            if (openSets[size] > 0)
-                tally.Add(DecompositionProver.OpenSetsSum, openSets[size], size);
+            if (openSetsBySize[sizeClass] > 0)
+                tally.Add(DecompositionProver.OpenSetsSum, openSetsBySize[sizeClass], sizeClass);
         }
         sampler?.AddTo(tally);
-        return new(tally.Add(WorkSteps.TallyName, Steps + gathered.Length).Count(DecompositionSearch.Sets, sets), Leftovers: leftovers);
+        tally.Add(WorkSteps.TallyName, Steps + consideredIn.Length).Count(DecompositionSearch.Sets, sets);
+        return new(tally, Leftovers: leftovers);
     }
 
-    /// <summary>The first pieces are short, so that all threads soon have work. The way to a stretch is never most of its cost.</summary>
-    private void Begin() =>
-        (resuming, allowance) =
-            (false, Steps + context.Steps((WorkSteps.PerPiece >> (2 * Math.Max(0, 3 - stretch.Generation))) + (3 * Steps)));
+    /// <summary>Starts to count sets, and sets the number of steps at which the piece ends.</summary>
+    private void EnterRange()
+    {
+        retracing = false;
+        long usualSteps = WorkSteps.PerPiece >> (2 * Math.Max(0, ShortGenerations - range.Generation));
+        stepLimit = Steps + context.Steps(usualSteps + (StepsPerRetracedStep * Steps));
+    }
 
     /// <summary>Splits the present set. Its pivots are among its parent's that remain and the links changed since.</summary>
+    /// <param name="inheritedFrom">Where the parent's remaining pivots start.</param>
+    /// <param name="inheritedTo">Where they end, and this set's own will start.</param>
+    /// <param name="changesBefore">The number of the witness's changes before it was repaired for this set.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Split(int depth, double mass, int inheritedFrom, int inheritedTo, int changesBefore)
     {
-        int start = inheritedTo, end = Gather(inheritedFrom, inheritedTo, changesBefore);
-        Weigh(start, end, mass);
+        int start = inheritedTo;
+        int end = ListPivots(inheritedFrom, inheritedTo, changesBefore);
+        ShareMass(start, end, mass);
         if (depth == frames.Length)
             Array.Resize(ref frames, 2 * depth);
-        if (depth % 64 == 63 && !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        if (depth % DepthsPerStackCheck == DepthsPerStackCheck - 1 && !RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw MemoryLimit.Exceeded(DecompositionSearch.Stage, context.Memory);
-        int first = start + (resuming ? stretch.Path[depth] : 0);
-        int last = depth < stretch.Depth ? first + 1 : depth == stretch.Depth ? start + Math.Min(stretch.End, end - start) : end;
-        if (resuming && depth == stretch.Path.Length - 1)
-            Begin();
+
+        // The children from first up to last lie in this piece's range.
+        int first = start + (retracing ? range.Path[depth] : 0);
+        int last = end;
+        if (depth < range.Depth)
+            last = first + 1;
+        else if (depth == range.Depth)
+            last = start + Math.Min(range.End, end - start);
+        if (retracing && depth == range.Path.Length - 1)
+            EnterRange();
 
         for (int at = start; at < last && leftovers is null; at++)
         {
@@ -77,9 +115,9 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Visit(int depth, int at, int end)
     {
-        if (Steps >= allowance)
+        if (Steps >= stepLimit)
         {
-            Leave(depth);
+            LeaveRest(depth);
             return;
         }
         Pivot pivot = pivots[at];
@@ -89,7 +127,7 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
         if (pivot.Mass < threshold)
         {
             open.Add(pivot.Mass);
-            openSets[DecompositionProver.Size(pivot.Mass)]++;
+            openSetsBySize[DecompositionProver.SizeClass(pivot.Mass)]++;
             sampler?.Cover(pivot.Mass, pivots.AsSpan(at, end - at));
         }
         else if (witness.Repair(pivot.Link))
@@ -106,16 +144,18 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
     }
 
     /// <summary>
-    /// Lists the present set's pivots after its parent's, and returns where they end. The newest first give the fewest sets.
+    /// Lists the present set's pivots after its parent's, and returns where they end. Putting changed links first gives the fewest sets.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Gather(int from, int to, int changesBefore)
+    private int ListPivots(int from, int to, int changesBefore)
     {
-        int end = to, changes = witness.Changes, most = to + Math.Min(gathered.Length, to - from + changes - changesBefore);
-        if (most > pivots.Length)
-            Grow(most);
-        gathering++;
-        ownSteps += to - from + changes - changesBefore;
+        int end = to, changes = witness.Changes;
+        int candidates = to - from + changes - changesBefore;
+        int maxEnd = to + Math.Min(consideredIn.Length, candidates);
+        if (maxEnd > pivots.Length)
+            GrowPivots(maxEnd);
+        listing++;
+        ownSteps += candidates;
         for (int change = changesBefore; change < changes; change++)
             Consider(witness.ChangedLink(change), ref end);
         for (int at = from; at < to; at++)
@@ -123,12 +163,13 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
         return end;
     }
 
+    /// <summary>Appends a link to the pivots if the witness needs it above its low state and it is not yet among them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Consider(int link, ref int end)
     {
-        if (gathered[link] == gathering)
+        if (consideredIn[link] == listing)
             return;
-        gathered[link] = gathering;
+        consideredIn[link] = listing;
         int needed = witness.Needs(link), low = set.Low[link];
         if (needed > low)
             pivots[end++] = new(link, needed, low);
@@ -136,54 +177,64 @@ internal sealed class DecompositionWalk(Witness witness, SubtreeRange stretch, d
 
     /// <summary>Shares a set's probability among its parts, and counts the part that works unless an earlier piece has.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Weigh(int start, int end, double mass)
+    private void ShareMass(int start, int end, double mass)
     {
         for (int at = start; at < end; at++)
         {
             ref Pivot pivot = ref pivots[at];
             int high = set.High[pivot.Link];
-            double below = set.Mass(pivot.Link, pivot.Low, pivot.Needed - 1), above = set.Mass(pivot.Link, pivot.Needed, high);
-            double each = mass / (below + above);
-            (pivot.Mass, mass) = (each * below, each * above);
+            double below = set.Mass(pivot.Link, pivot.Low, pivot.Needed - 1);
+            double above = set.Mass(pivot.Link, pivot.Needed, high);
+            double otherLinks = mass / (below + above);
+            pivot.Mass = otherLinks * below;
+            mass = otherLinks * above;
+            // Summing four states counts as one more step.
             ownSteps += 1 + ((high - pivot.Low) >> 2);
         }
-        if (resuming)
+        if (retracing)
             return;
         works.Add(mass);
         sets++;
     }
 
     /// <summary>
-    /// Ends the walk. The largest set that has children to come gives them away in two halves; the rest is a third piece.
+    /// Ends the walk, and makes pieces of what is left. The set nearest to the root that has children to come gives them away in two
+    /// halves, and the rest of its present child is a third piece.
     /// </summary>
-    private void Leave(int depth)
+    private void LeaveRest(int depth)
     {
         int[] path = [.. frames.Take(depth + 1).Select(frame => frame.At - frame.First)];
-        int top = stretch.Depth, generation = stretch.Generation + 1;
+        int top = range.Depth, generation = range.Generation + 1;
         while (top < depth && frames[top].At + 1 == frames[top].Last)
             top++;
         (int first, int at, int last) = frames[top];
-        double unfinished =
-            pivots[frames[depth].At].Mass + frames[(top + 1)..(depth + 1)].Sum(frame => Mass(frame.At + 1, frame.Last));
-        leftovers = [new SubtreeRange(path, top, at + 1 - first, generation, stretch.Pass).ToPiece(unfinished)];
+        double unfinished = pivots[frames[depth].At].Mass + frames[(top + 1)..(depth + 1)].Sum(frame => Mass(frame.At + 1, frame.Last));
+        List<Piece> pieces = [new SubtreeRange(path, top, at + 1 - first, generation, range.Pass).ToPiece(unfinished)];
         int middle = (at + 1 + last) / 2;
-        foreach ((int from, int to) in (ReadOnlySpan<(int, int)>)[(at + 1, middle), (middle, last)])
+        AddChildren(at + 1, middle);
+        AddChildren(middle, last);
+        leftovers = pieces;
+
+        void AddChildren(int from, int to)
         {
-            if (from < to)
-                leftovers.Add(
-                    new SubtreeRange([.. path[..top], from - first], top, to - first, generation, stretch.Pass).ToPiece(Mass(from, to)));
+            if (from >= to)
+                return;
+            var children = new SubtreeRange([.. path[..top], from - first], top, to - first, generation, range.Pass);
+            pieces.Add(children.ToPiece(Mass(from, to)));
         }
 
         double Mass(int from, int to) => pivots[from..to].Sum(pivot => pivot.Mass);
     }
 
-    private void Grow(int needed)
+    private void GrowPivots(int needed)
     {
-        if (3L * needed * Unsafe.SizeOf<Pivot>() > context.Memory || needed > int.MaxValue / 2)
+        // While it is copied, the old array is held beside the new one, which has twice the length that is needed.
+        long peakBytes = 3L * needed * Unsafe.SizeOf<Pivot>();
+        if (peakBytes > context.Memory || needed > int.MaxValue / 2)
             throw MemoryLimit.Exceeded(DecompositionSearch.Stage, context.Memory);
         Array.Resize(ref pivots, 2 * needed);
     }
 
-    /// <summary>Positions among the pivots: of a set's first child, of the one in hand, and past the last in this stretch.</summary>
+    /// <summary>Positions among the pivots: of a set's first child, of the present one, and past the last in this range.</summary>
     private readonly record struct Frame(int First, int At, int Last);
 }

@@ -3,38 +3,41 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Decomposition;
 
-/// <summary>What all pieces that decompose or sample on one set of links start from.</summary>
-/// <remarks>It lives as long as the links do, so that later rounds and other demands find it done.</remarks>
+/// <summary>The graph, the sampler and the first flows that all pieces on one array of links share.</summary>
+/// <remarks>It lives as long as the links do, so that later rounds and other demands need not build it again.</remarks>
 internal sealed class InitialFlowCache(Problem problem)
 {
-    private const long MostKeptFlows = 1 << 23;
+    /// <summary>The most amounts, over all first flows, that it keeps. At 8 bytes each they take 64 MB.</summary>
+    private const long MaxKeptAmounts = 1 << 23;
 
-    private static readonly ConditionalWeakTable<Link[], InitialFlowCache> Known = [];
+    private static readonly ConditionalWeakTable<Link[], InitialFlowCache> Caches = [];
 
     private readonly StateSampler sampler = StateSampler.Of(problem);
     private readonly Adjacency graph = new(problem);
-    private readonly Dictionary<long, long[]?> firstFlows = [];
+    private readonly Dictionary<long, long[]?> firstFlowByDemand = [];
 
     /// <summary>A new witness for the set of all possible vectors, or null if none of them carries the demand.</summary>
     public static Witness? Witness(Problem problem, CancellationToken cancellation)
     {
-        InitialFlowCache work = Known.GetValue(problem.Links, _ => new InitialFlowCache(problem));
+        InitialFlowCache cache = Caches.GetValue(problem.Links, _ => new InitialFlowCache(problem));
         if (!problem.IsPlain)
-            return RoutingWitness.Find(problem, work.sampler, cancellation);
-        return work.FirstFlow(problem, cancellation) is { } flows
-            ? new FlowWitness(new UnspecifiedSet(problem), new RepairableFlow(work.graph, flows, cancellation), work.sampler)
+            return RoutingWitness.Find(problem, cache.sampler, cancellation);
+        return cache.FirstFlow(problem, cancellation) is { } flows
+            ? new FlowWitness(new UnspecifiedSet(problem), new RepairableFlow(cache.graph, flows, cancellation), cache.sampler)
             : null;
     }
 
     private long[]? FirstFlow(Problem level, CancellationToken cancellation)
     {
-        lock (firstFlows)
+        lock (firstFlowByDemand)
         {
-            if (firstFlows.TryGetValue(level.Demand, out long[]? flows))
+            if (firstFlowByDemand.TryGetValue(level.Demand, out long[]? flows))
                 return flows;
-            if ((long)firstFlows.Count * graph.Halves.Length > MostKeptFlows)
-                firstFlows.Clear();
-            return firstFlows[level.Demand] = FlowWitness.FirstFlow(level, graph, cancellation);
+            if ((long)firstFlowByDemand.Count * graph.Halves.Length > MaxKeptAmounts)
+                firstFlowByDemand.Clear();
+            flows = FlowWitness.FirstFlow(level, graph, cancellation);
+            firstFlowByDemand[level.Demand] = flows;
+            return flows;
         }
     }
 }

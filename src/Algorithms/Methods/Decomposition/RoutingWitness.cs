@@ -10,16 +10,20 @@ internal sealed class RoutingWitness(UnspecifiedSet set, Routing routing, StateS
     : Witness(set)
 {
     /// <summary>One of a routing's steps takes as long as about so many of a flow's.</summary>
-    private const int RoutingStep = 4;
+    private const int StepsPerRoutingStep = 4;
 
+    // The states that the present routing needs, and room for a vector that is being routed.
     private readonly ushort[] needs = new ushort[set.Low.Length], states = new ushort[set.Low.Length];
+
+    // Each change to the needs, with the state that the link needed before it.
     private readonly List<(int Link, ushort Needed)> changes = [];
     private long draws;
 
-    public override long Steps => (RoutingStep * routing.Steps) + draws;
+    public override long Steps => (StepsPerRoutingStep * routing.Steps) + draws;
 
     public override int Changes => changes.Count;
 
+    /// <summary>A witness for the set of all possible vectors, or null if none of them carries the demand.</summary>
     public static RoutingWitness? Find(Problem problem, StateSampler sampler, CancellationToken cancellation)
     {
         var witness = new RoutingWitness(new UnspecifiedSet(problem), Routing.For(problem, cancellation), sampler, cancellation);
@@ -42,22 +46,25 @@ internal sealed class RoutingWitness(UnspecifiedSet set, Routing routing, StateS
     public override bool Repair(int link) => needs[link] <= Set.High[link] || Route();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override bool Carries(RandomStream sample, ReadOnlySpan<Pivot> doubtful)
+    public override bool Carries(RandomStream sample, ReadOnlySpan<Pivot> pivots)
     {
         cancellation.ThrowIfCancellationRequested();
         bool fits = true;
-        for (int i = 0; i < doubtful.Length && fits; i++)
-            fits = Draw(doubtful[i].Link) >= needs[doubtful[i].Link];
-        draws += 1 + doubtful.Length;
-        for (int link = 0; link < states.Length && !fits; link++)
+        for (int i = 0; i < pivots.Length && fits; i++)
+            fits = Draw(pivots[i].Link) >= needs[pivots[i].Link];
+        draws += 1 + pivots.Length;
+        if (fits)
+            return true;
+        for (int link = 0; link < states.Length; link++)
             states[link] = (ushort)Draw(link);
-        return fits || routing.Carries(states);
+        return routing.Carries(states);
 
         int Draw(int link) => sampler.Draw(link, sample.Uniform(link), Set.Low[link], Set.High[link]);
     }
 
     /// <summary>
-    /// Routes afresh, so that the result depends on the set alone, and on its low states first, so that few pivots remain.
+    /// Finds a routing within the set, if there is one. It starts afresh, so that the result depends on the set alone, and tries the
+    /// low states first, so that few pivots remain.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Route()
@@ -76,10 +83,10 @@ internal sealed class RoutingWitness(UnspecifiedSet set, Routing routing, StateS
         return true;
     }
 
-    private bool Carries(int[] corner)
+    private bool Carries(int[] vector)
     {
         for (int link = 0; link < states.Length; link++)
-            states[link] = (ushort)corner[link];
+            states[link] = (ushort)vector[link];
         return routing.Carries(states);
     }
 }

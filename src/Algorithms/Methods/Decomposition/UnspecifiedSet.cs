@@ -3,28 +3,35 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Decomposition;
 
-/// <summary>A box of state vectors: each link lies between a low state and a high one. It starts as all that are possible.</summary>
+/// <summary>The state vectors in which each link lies between a low state and a high one. It starts as all possible vectors.</summary>
 internal sealed class UnspecifiedSet
 {
     public UnspecifiedSet(Problem problem)
     {
         Link[] links = problem.Links;
-        (Low, High, Capacities, Probabilities) =
-            (new int[links.Length], new int[links.Length], new long[links.Length][], new double[links.Length][]);
+        Low = new int[links.Length];
+        High = new int[links.Length];
+        Capacities = new long[links.Length][];
+        Probabilities = new double[links.Length][];
         for (int link = 0; link < links.Length; link++)
         {
-            (Capacities[link], Probabilities[link]) = (links[link].Capacities, links[link].Probabilities);
-            (Low[link], High[link]) =
-                (Probabilities[link].AsSpan().IndexOfAnyExcept(0), Probabilities[link].AsSpan().LastIndexOfAnyExcept(0));
+            Capacities[link] = links[link].Capacities;
+            Probabilities[link] = links[link].Probabilities;
+            Low[link] = Probabilities[link].AsSpan().IndexOfAnyExcept(0);
+            High[link] = Probabilities[link].AsSpan().LastIndexOfAnyExcept(0);
         }
     }
 
+    /// <summary>Each link's lowest state in the set.</summary>
     public int[] Low { get; }
 
+    /// <summary>Each link's highest state in the set.</summary>
     public int[] High { get; }
 
+    /// <summary>The capacities of all of each link's states, in the set or not.</summary>
     public long[][] Capacities { get; }
 
+    /// <summary>The probabilities of all of each link's states, in the set or not.</summary>
     public double[][] Probabilities { get; }
 
     /// <summary>The probability of a range of a link's states. It is summed afresh, since a difference would lose a small one.</summary>
@@ -38,7 +45,7 @@ internal sealed class UnspecifiedSet
         return sum;
     }
 
-    /// <summary>The link's lowest state in the box that holds an amount, or else its highest.</summary>
+    /// <summary>The link's lowest state in the set that holds an amount, or else its highest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Holding(int link, long amount)
     {
@@ -49,7 +56,10 @@ internal sealed class UnspecifiedSet
         while (high - low > 1)
         {
             int middle = (low + high) >> 1;
-            (low, high) = capacities[middle] < amount ? (middle, high) : (low, middle);
+            if (capacities[middle] < amount)
+                low = middle;
+            else
+                high = middle;
         }
         return high;
     }

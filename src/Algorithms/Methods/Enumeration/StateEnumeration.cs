@@ -20,46 +20,70 @@ internal sealed record StateEnumeration(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("demands")] long[] Demands) : Search
 {
-    private const long MostPlain = 2_000_000_000, MostRouted = 100_000_000;
+    /// <summary>The most vectors that it takes on, which is minutes of work. Routing a vector costs far more than a flow does.</summary>
+    private const long MaxVectorsByFlow = 2_000_000_000, MaxVectorsByRouting = 100_000_000;
 
-    /// <summary>The sum at index k is the probability of meeting exactly k of the demands.</summary>
-    private const string Met = "met";
+    /// <summary>Keeps the rounding in a sum of logarithms from refusing a network that is exactly at the limit.</summary>
+    private const double LogTolerance = 1e-9;
+
+    /// <summary>The steps of about a tenth of a second.</summary>
+    private const long StepsPerPiece = 10_000_000;
+
+    /// <summary>The name in a tally of the sums whose index k holds the probability of meeting exactly k of the demands.</summary>
+    private const string DemandsMetSum = "met";
 
     public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
-        bool plain = levels[0].IsPlain;
-        double digits = levels[0].Links.Sum(link => Math.Log10(link.Capacities.Length)), most = plain ? MostPlain : MostRouted;
-        if (digits > Math.Log10(most) + 1e-9)
+        if (levels[0].IsPlain)
         {
-            throw new LimitException(
-                Invariant($"enumeration would visit {Math.Pow(10, digits % 1):0.#}e{Math.Floor(digits)} state vectors, ")
-                + Invariant($"and it takes at most {most:N0}. {UnionVectorSource.Advice(levels[0])}"));
+            RequireAtMost(MaxVectorsByFlow, levels[0]);
+            return SolveTogether(levels, session);
         }
-        return plain
-            ? Visit(levels, session)
-            : [.. levels.Select((level, i) => Visit([level], session.Step(i, levels.Count))[0])];
+        RequireAtMost(MaxVectorsByRouting, levels[0]);
+        return [.. levels.Select((level, i) => SolveTogether([level], session.Step(i, levels.Count))[0])];
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        States states = Problem.IsPlain ? new Flowing(Problem, Demands) : new Routed(Problem, context.Cancellation);
-        return states.Run(piece, context, 10_000_000);
+        StateTree tree = Problem.IsPlain ? new MaxFlowTree(Problem, Demands) : new RoutingTree(Problem, context.Cancellation);
+        return tree.Run(piece, context, StepsPerPiece);
     }
 
-    private static ReliabilityAnswer[] Visit(IReadOnlyList<Problem> levels, Session session)
+    private static void RequireAtMost(double maxVectors, Problem problem)
+    {
+        double logVectors = problem.Links.Sum(link => Math.Log10(link.Capacities.Length));
+        if (logVectors > Math.Log10(maxVectors) + LogTolerance)
+        {
+            throw new LimitException(
+                Invariant($"enumeration would visit {Math.Pow(10, logVectors % 1):0.#}e{Math.Floor(logVectors)} state vectors, ")
+                + Invariant($"and it takes at most {maxVectors:N0}. {UnionVectorSource.Advice(problem)}"));
+        }
+    }
+
+    /// <summary>Answers levels that differ only in <see cref="Problem.Demand"/> from one pass through the vectors.</summary>
+    private static ReliabilityAnswer[] SolveTogether(IReadOnlyList<Problem> levels, Session session)
     {
         long[] demands = [.. levels.Select(level => level.Demand).Distinct().Order()];
         Tally tally = session.Run("the enumeration of state vectors", new StateEnumeration(levels[0], demands), SearchTree.Whole);
-        var fewer = new ExactSum[demands.Length + 2];
+
+        // Entry k is the probability of meeting fewer than k demands, so the last is that of all vectors.
+        var fewerThan = new ExactSum[demands.Length + 2];
         for (int met = 0; met <= demands.Length; met++)
-            fewer[met + 1] = fewer[met] + tally[Met, met];
-        return [.. levels.Select(level => fewer[Array.BinarySearch(demands, level.Demand) + 1])
-            .Select(fails => ReliabilityAnswer.Exact(new Chance((fewer[^1] - fails).ToDouble(), fails.ToDouble())))];
+            fewerThan[met + 1] = fewerThan[met] + tally[DemandsMetSum, met];
+        return [.. levels.Select(Answer)];
+
+        ReliabilityAnswer Answer(Problem level)
+        {
+            ExactSum fails = fewerThan[Array.BinarySearch(demands, level.Demand) + 1];
+            ExactSum works = fewerThan[^1] - fails;
+            return ReliabilityAnswer.Exact(new Chance(works.ToDouble(), fails.ToDouble()));
+        }
     }
 
-    /// <summary>A depth for each link, and a choice for each of its states, from the top.</summary>
-    private abstract class States(Link[] links, int demands) : SearchTree(0)
+    /// <summary>The tree of all vectors. It has a depth for each link, and a choice for each of its states, from the top.</summary>
+    private abstract class StateTree(Link[] links, int demands) : SearchTree(0)
     {
+        /// <summary>For each depth, the probability of the states that were chosen above it.</summary>
         private readonly double[] probabilities = [1, .. new double[links.Length]];
         private readonly CompensatedSum[] sums = new CompensatedSum[demands + 1];
         private long visited;
@@ -72,7 +96,8 @@ internal sealed record StateEnumeration(
             if (depth < links.Length)
                 return links[depth].Capacities.Length;
             sums[DemandsMet()].Add(probabilities[depth]);
-            (visited, Steps) = (visited + 1, Steps + links.Length);
+            visited++;
+            Steps += links.Length;
             return 0;
         }
 
@@ -80,7 +105,8 @@ internal sealed record StateEnumeration(
         protected sealed override bool Take(int depth, long choice)
         {
             long state = links[depth].Capacities.Length - 1 - choice;
-            (Vector[depth], probabilities[depth + 1]) = ((ushort)state, probabilities[depth] * links[depth].Probabilities[state]);
+            Vector[depth] = (ushort)state;
+            probabilities[depth + 1] = probabilities[depth] * links[depth].Probabilities[state];
             return true;
         }
 
@@ -93,14 +119,15 @@ internal sealed record StateEnumeration(
         {
             Tally tally = new Tally().Count("state vectors", visited);
             for (int met = 0; met < sums.Length; met++)
-                tally.Add(Met, sums[met].Exact, met);
+                tally.Add(DemandsMetSum, sums[met].Exact, met);
             return tally;
         }
 
+        /// <summary>How many of the demands the present vector carries.</summary>
         protected abstract int DemandsMet();
     }
 
-    private sealed class Flowing(Problem problem, long[] demands) : States(problem.Links, demands.Length)
+    private sealed class MaxFlowTree(Problem problem, long[] demands) : StateTree(problem.Links, demands.Length)
     {
         private readonly MaxFlow flow = new(problem);
 
@@ -109,7 +136,8 @@ internal sealed record StateEnumeration(
         {
             for (int link = 0; link < Vector.Length; link++)
             {
-                if (problem.Links[link].Capacities[Vector[link]] is var capacity && capacity != flow.Capacity(link))
+                long capacity = problem.Links[link].Capacities[Vector[link]];
+                if (capacity != flow.Capacity(link))
                     flow.SetCapacity(link, capacity);
             }
             int found = Array.BinarySearch(demands, flow.Augment(demands[^1]));
@@ -117,29 +145,38 @@ internal sealed record StateEnumeration(
         }
     }
 
-    private sealed class Routed(Problem problem, CancellationToken cancellation) : States(problem.Links, 1)
+    private sealed class RoutingTree(Problem problem, CancellationToken cancellation) : StateTree(problem.Links, 1)
     {
+        /// <summary>One of a routing's steps takes as long as about so many of this tree's.</summary>
+        private const int StepsPerRoutingStep = 6;
+
         private readonly Routing routing = Routing.For(problem, cancellation);
+
+        // The states that the last routing found needs, and the last vector that had no routing.
         private ushort[]? needed, failed;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override int DemandsMet()
         {
-            if (needed is not null && Below(needed, Vector))
+            if (needed is not null && IsAtOrBelow(needed, Vector))
                 return 1;
-            if (failed is not null && Below(Vector, failed))
+            if (failed is not null && IsAtOrBelow(Vector, failed))
                 return 0;
             long before = routing.Steps;
             bool carries = routing.Carries(Vector);
-            Steps += 6 * (routing.Steps - before);
+            Steps += StepsPerRoutingStep * (routing.Steps - before);
             if (carries)
-                routing.Needs(needed ??= new ushort[Vector.Length]);
-            else
-                Vector.CopyTo(failed ??= new ushort[Vector.Length], 0);
-            return carries ? 1 : 0;
+            {
+                needed ??= new ushort[Vector.Length];
+                routing.Needs(needed);
+                return 1;
+            }
+            failed ??= new ushort[Vector.Length];
+            Vector.CopyTo(failed, 0);
+            return 0;
         }
 
-        private static bool Below(ReadOnlySpan<ushort> lower, ReadOnlySpan<ushort> upper)
+        private static bool IsAtOrBelow(ReadOnlySpan<ushort> lower, ReadOnlySpan<ushort> upper)
         {
             int link = lower.Length - 1;
             while (link >= 0 && lower[link] <= upper[link])

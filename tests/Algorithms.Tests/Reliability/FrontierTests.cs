@@ -1,7 +1,6 @@
 using CsCheck;
 using Flowrel.Analyses;
 using Flowrel.Execution;
-using Flowrel.Graphs;
 using Flowrel.Methods.Diagrams;
 using Flowrel.Methods.Sweeps;
 using Flowrel.Numerics;
@@ -15,7 +14,7 @@ public class FrontierTests
 
     private static Problem Prepare(Network network, decimal demand) => new PreparedNetwork(network).At(Demand.Of(demand));
 
-    private static Chance Bracket(Problem problem, int tables) => new(
+    private static Chance RelaxedBounds(Problem problem, int tables) => new(
         FrontierSweep.Bound(problem, tables, optimistic: false, Context).Chance.Works,
         FrontierSweep.Bound(problem, tables, optimistic: true, Context).Chance.Fails);
 
@@ -171,18 +170,18 @@ public class FrontierTests
     }
 
     [Fact]
-    public void Thinned_sweeps_bracket_the_exact_value() => RandomNetworks.Any.ForAll(150, trial =>
+    public void Relaxed_sweeps_enclose_the_exact_value() => RandomNetworks.Any.ForAll(150, trial =>
     {
         var expected = new Enumeration(trial.Network, trial.Demand);
-        Chance bound = Bracket(Prepare(trial.Network, trial.Demand), 1 + (trial.Seed % 4));
+        Chance bound = RelaxedBounds(Prepare(trial.Network, trial.Demand), 1 + (trial.Seed % 4));
         Assert.InRange(bound.Works, 0, expected.Reliability + 1e-12);
         Assert.InRange(bound.Fails, 0, expected.Unreliability + 1e-12);
     });
 
     [Fact]
-    public void A_thinned_sweep_closes_in_on_the_exact_value_as_it_keeps_more()
+    public void A_relaxed_sweep_closes_in_on_the_exact_value_as_it_keeps_more()
     {
-        Chance[] bounds = [.. new[] { 200, 2000, 1_000_000 }.Select(tables => Bracket(Prepare(Grids.Make(5, 5), 3), tables))];
+        Chance[] bounds = [.. new[] { 200, 2000, 1_000_000 }.Select(tables => RelaxedBounds(Prepare(Grids.Make(5, 5), 3), tables))];
         double[] gaps = [.. bounds.Select(bound => 1 - bound.Fails - bound.Works)];
         Assert.All(bounds, bound => Assert.InRange(0.893442754727873, bound.Works - 1e-12, 1 - bound.Fails + 1e-12));
         Assert.True(gaps[0] > gaps[1] && gaps[1] > 1e-12);
@@ -200,7 +199,7 @@ public class FrontierTests
 
     [Fact]
     public void A_grid_at_its_highest_demand_is_swept_in_its_narrowest_order() =>
-        Assert.Equal(5, SweepOrder.Thorough(Reduction.Apply(Prepare(Grids.Make(6, 6), 6)), CancellationToken.None).Width);
+        Assert.Equal(5, OrderTrials.BestOrder(Reduction.Apply(Prepare(Grids.Make(6, 6), 6)), CancellationToken.None).Width);
 
     [Fact]
     public void A_network_too_wide_is_refused()

@@ -2,108 +2,153 @@ using Flowrel.Problems;
 
 namespace Flowrel.Graphs;
 
-/// <summary>An order of links with a guess at what its sweep costs, which it can lower by moving single links.</summary>
+/// <summary>An order of links with the cost of its sweep under a <see cref="LayerSizeModel"/>.</summary>
 internal sealed class CostedOrder
 {
+    /// <summary>What a move must save, as a share of a step's cost and in tables, so that rounding alone moves no link.</summary>
+    private const double MinRelativeGain = 1e-9, MinGain = 1e-3;
+
     private readonly LayerSizeModel model;
     private readonly Problem problem;
     private readonly int[][] ends;
-    private readonly int[] shares;
+    private readonly int[] linkUnits;
 
-    // For each link and each of its ends: the swept capacity there before it. For each step: the weight of the frontier after it.
-    private readonly int[][] swept;
+    // For each link and each of its ends: the units that have been swept there before it.
+    private readonly int[][] sweptBefore;
+
+    // For each step: the weight of the frontier after it.
     private readonly int[] weights;
-    private readonly int heaviest;
+    private readonly int maxWeight;
 
     public CostedOrder(LayerSizeModel model, int[] links)
     {
-        (this.model, problem, ends, shares, Links) = (model, model.Problem, model.Ends, model.Shares, links);
-        (swept, weights) = (new int[ends.Length][], new int[ends.Length]);
-        var soFar = new int[problem.Nodes];
-        for (int step = 0, width = 0; step < links.Length; step++)
+        this.model = model;
+        problem = model.Problem;
+        ends = model.Ends;
+        linkUnits = model.LinkUnits;
+        Links = links;
+        Width = new FrontierSchedule(problem.Nodes, ends, links).Width;
+        sweptBefore = new int[ends.Length][];
+        weights = new int[ends.Length];
+        var sweptAtNode = new int[problem.Nodes];
+        for (int step = 0; step < links.Length; step++)
         {
             int link = links[step];
-            swept[link] = new int[ends[link].Length];
+            sweptBefore[link] = new int[ends[link].Length];
             for (int i = 0; i < ends[link].Length; i++)
-                swept[link][i] = soFar[ends[link][i]];
-            weights[step] = (step > 0 ? weights[step - 1] : 0) + Change(link);
-            foreach (int node in ends[link])
             {
-                width += node <= Problem.Sink ? 0 : (soFar[node] == 0 ? 1 : 0) - (soFar[node] + shares[link] == model.Totals[node] ? 1 : 0);
-                soFar[node] += shares[link];
+                sweptBefore[link][i] = sweptAtNode[ends[link][i]];
+                sweptAtNode[ends[link][i]] += linkUnits[link];
             }
-            (Width, Cost, heaviest) = (Math.Max(Width, width), Cost + StepCost(step), Math.Max(heaviest, weights[step]));
+            weights[step] = (step > 0 ? weights[step - 1] : 0) + WeightChange(link);
+            maxWeight = Math.Max(maxWeight, weights[step]);
+            Cost += StepCost(step);
         }
     }
 
     public Problem Problem => problem;
 
+    /// <summary>The positions of the links in the problem, in the order of the sweep.</summary>
     public int[] Links { get; }
 
+    /// <summary>The most nodes on the frontier between two steps.</summary>
     public int Width { get; }
 
     /// <summary>About how many tables the sweep makes, repeats included.</summary>
     public double Cost { get; }
 
+    /// <summary>About how many tables its largest layer has.</summary>
+    public double LargestLayer => model.Tables(maxWeight);
+
+    /// <summary>About how many tables a step makes: one for each table before it and each state of its link.</summary>
     public double StepCost(int step) => (step > 0 ? model.Tables(weights[step - 1]) : 1) * problem.Links[Links[step]].Capacities.Length;
 
-    /// <summary>About how many tables its largest layer has.</summary>
-    public double LargestLayer => model.Tables(heaviest);
-
-    /// <summary>Moves each link in turn to its best place within so many steps, a few times over.</summary>
+    /// <summary>The order after each link in turn has moved to its best place within so many steps, for up to so many rounds.</summary>
     public CostedOrder Sifted(int reach, int rounds)
     {
+        // Sifting keeps up only the costs of single steps, so it works on a copy, and the result is costed afresh.
         var draft = new CostedOrder(model, [.. Links]);
-        while (rounds > 0 && draft.Sift(reach))
+        while (rounds > 0 && draft.SiftAll(reach))
             rounds--;
         return new CostedOrder(model, draft.Links);
     }
 
-    private bool Sift(int reach)
+    /// <returns>Whether any link moved.</returns>
+    private bool SiftAll(int reach)
     {
-        bool gained = false;
-        for (int start = 0; start < Links.Length; start++)
-        {
-            (int at, int best, double change, double least) = (start, start, 0, 0);
-            for (; at > Math.Max(0, start - reach); Note())
-                change += Swap(--at);
-            while (at < start)
-                Swap(at++);
-            for (change = 0; at < Math.Min(Links.Length - 1, start + reach); Note())
-                change += Swap(at++);
-            while (at > best)
-                Swap(--at);
-            gained |= best != start;
+        bool moved = false;
+        for (int step = 0; step < Links.Length; step++)
+            moved |= Sift(step, reach);
+        return moved;
+    }
 
-            void Note() => (best, least) = change < least - (1e-9 * StepCost(start)) - 1e-3 ? (at, change) : (best, least);
+    /// <summary>Tries the link of one step at each earlier and each later place within reach, and leaves it at the cheapest.</summary>
+    /// <returns>Whether it moved.</returns>
+    private bool Sift(int start, int reach)
+    {
+        int earliest = Math.Max(0, start - reach), latest = Math.Min(Links.Length - 1, start + reach);
+        int best = start;
+        double change = 0, bestChange = 0;
+        for (int step = start - 1; step >= earliest; step--)
+        {
+            change += Swap(step);
+            Consider(step);
         }
-        return gained;
+        for (int step = earliest; step < start; step++)
+            Swap(step);
+
+        change = 0;
+        for (int step = start; step < latest; step++)
+        {
+            change += Swap(step);
+            Consider(step + 1);
+        }
+        for (int step = latest - 1; step >= best; step--)
+            Swap(step);
+        return best != start;
+
+        void Consider(int place)
+        {
+            if (change < bestChange - (MinRelativeGain * StepCost(start)) - MinGain)
+            {
+                best = place;
+                bestChange = change;
+            }
+        }
     }
 
     /// <summary>Exchanges the links at a step and the next, and returns the change in cost.</summary>
     private double Swap(int step)
     {
         double before = StepCost(step) + StepCost(step + 1);
-        (int first, int second) = (Links[step], Links[step + 1]);
-        (int[] a, int[] b) = (ends[first], ends[second]);
-        for (int i = 0; i < a.Length; i++)
+        int first = Links[step], second = Links[step + 1];
+        int[] firstEnds = ends[first], secondEnds = ends[second];
+        for (int i = 0; i < firstEnds.Length; i++)
         {
-            for (int j = 0; j < b.Length; j++)
+            for (int j = 0; j < secondEnds.Length; j++)
             {
-                if (a[i] == b[j])
-                    (swept[second][j], swept[first][i]) = (swept[first][i], swept[first][i] + shares[second]);
+                if (firstEnds[i] == secondEnds[j])
+                {
+                    sweptBefore[second][j] = sweptBefore[first][i];
+                    sweptBefore[first][i] += linkUnits[second];
+                }
             }
         }
-        (Links[step], Links[step + 1]) = (second, first);
-        weights[step] = (step > 0 ? weights[step - 1] : 0) + Change(second);
+        Links[step] = second;
+        Links[step + 1] = first;
+        weights[step] = (step > 0 ? weights[step - 1] : 0) + WeightChange(second);
         return StepCost(step) + StepCost(step + 1) - before;
     }
 
-    private int Change(int link)
+    /// <summary>How much the frontier's weight grows over a link, at its present place in the order.</summary>
+    private int WeightChange(int link)
     {
         int change = 0;
         for (int i = 0; i < ends[link].Length; i++)
-            change += model.Weight(ends[link][i], swept[link][i] + shares[link]) - model.Weight(ends[link][i], swept[link][i]);
+        {
+            int node = ends[link][i], swept = sweptBefore[link][i];
+            change += model.Weight(node, swept + linkUnits[link]) - model.Weight(node, swept);
+        }
         return change;
     }
 }

@@ -10,25 +10,40 @@ namespace Flowrel.Methods.Sweeps;
 /// </remarks>
 internal sealed class EntryRounding(long demand)
 {
-    // The tables to come are followed backwards until they have had this many entries in all.
-    private long allowance = 1 << 18;
-    private List<long[]>? futures = [[0]];
+    /// <summary>The tables g multiply with each step back, so they are followed only until they have had this many entries.</summary>
+    private const long MaxEntries = 1 << 18;
 
-    /// <summary>A small demand leaves nothing to round.</summary>
-    public static bool Help(long demand) => demand > sbyte.MaxValue;
+    /// <summary>What making a table costs besides its entries, counted in entries.</summary>
+    private const int TableOverhead = 4;
+
+    private long entriesLeft = MaxEntries;
+
+    // Every table g that the links to come can have, or null once there are too many.
+    private List<long[]>? tablesToCome = [[0]];
+
+    /// <summary>Whether rounding is worth while. A demand whose entries fit in bytes leaves nothing to round.</summary>
+    public static bool Helps(long demand) => demand > sbyte.MaxValue;
 
     /// <summary>For each entry, the values to round down to, ascending from 0; or null if there are too many to help.</summary>
-    public long[][]? Values() => futures is null
+    public long[][]? Thresholds() => tablesToCome is null
         ? null
-        : [.. Enumerable.Range(0, futures[0].Length)
-            .Select(entry => futures.Select(table => demand - table[entry]).Append(0).Distinct().Order().ToArray())];
+        : [.. Enumerable.Range(0, tablesToCome[0].Length)
+            .Select(entry => tablesToCome.Select(table => demand - table[entry]).Append(0).Distinct().Order().ToArray())];
 
-    public void StepBack(FrontierStep crossing, long[] capacities)
+    /// <summary>Makes a step's link, which can have the given capacities, one of the links to come.</summary>
+    public void StepBack(FrontierStep step, long[] capacities)
     {
-        futures = futures is null || (allowance -= (long)futures.Count * capacities.Length * (4 + (1L << crossing.Before.Length))) < 0
-            ? null
-            : [.. futures.SelectMany(table =>
-                    capacities.Select(capacity => crossing.CutsBefore(table, Math.Min(capacity, demand), demand, radix: 2)))
-                .Distinct(EqualityComparer<long[]>.Create((a, b) => a.SequenceEqual(b), table => table.Aggregate(0, HashCode.Combine)))];
+        if (tablesToCome is null)
+            return;
+        entriesLeft -= (long)tablesToCome.Count * capacities.Length * (TableOverhead + (1L << step.Before.Length));
+        if (entriesLeft < 0)
+        {
+            tablesToCome = null;
+            return;
+        }
+        var sameEntries = EqualityComparer<long[]>.Create((a, b) => a.SequenceEqual(b), table => table.Aggregate(0, HashCode.Combine));
+        tablesToCome = [.. tablesToCome
+            .SelectMany(table => capacities.Select(capacity => step.CutsBefore(table, Math.Min(capacity, demand), demand, radix: 2)))
+            .Distinct(sameEntries)];
     }
 }

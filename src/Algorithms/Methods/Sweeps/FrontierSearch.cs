@@ -12,22 +12,26 @@ internal sealed record FrontierSearch(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("demands")] long[] Demands) : Search
 {
-    /// <summary>One sweep for all levels is less work, but holds more at once and is a single piece: it is for when it is short.</summary>
-    private const double LongestJointSeconds = 10;
+    /// <summary>One sweep for all levels is less work, but holds more at once and is a single piece, so it must be short.</summary>
+    private const double MaxJointSeconds = 10;
 
     /// <summary>With more levels than this, separate sweeps repeat too much of one another however long they are.</summary>
     public const int MostSeparateLevels = 12;
 
     /// <summary>
-    /// With fine capacities a sweep of one level is far smaller, thanks to its <see cref="EntryRounding"/>. So up to a number of levels, a
-    /// joint sweep gets only about the tables that starting a sweep for each would cost.
+    /// With fine capacities a sweep of one level is far smaller, thanks to its <see cref="EntryRounding"/>. So up to a number of
+    /// levels, a joint sweep gets only about the tables that starting a sweep for each would cost.
     /// </summary>
-    private const int MostFineLevels = 100, TablesForFineLevel = 200_000;
+    private const int MaxFineLevels = 100, TablesPerFineLevel = 200_000;
+
+    /// <summary>The shares of the levels' pieces fall by a trace, so that they run in their order: the low ones are the quickest.</summary>
+    private const double ShareTieBreak = 1e-6;
 
     private const string Stage = "the frontier sweep";
 
     internal override bool UsesAllThreads => true;
 
+    /// <summary>The answers for problems that differ only in their demands.</summary>
     public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
         Tally tally = session.Run(Stage, For(levels));
@@ -49,38 +53,42 @@ internal sealed record FrontierSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        if (piece.Data.Length > 0 || Demands.Length == 1)
-            return new(Alone(piece.Data.Length > 0 ? BitConverter.ToInt32(piece.Data) : 0, context));
-        if (Together(context) is { } tally)
+        // A piece that was left for one level holds its position. The first piece holds nothing.
+        if (piece.Data.Length > 0)
+            return new(SweepLevel(BitConverter.ToInt32(piece.Data), context));
+        if (Demands.Length == 1)
+            return new(SweepLevel(0, context));
+        if (SweepAllLevels(context) is { } tally)
             return new(tally);
-        // The shares fall a little, so that the levels run in their order: the low ones are the quickest.
-        double count = Demands.Length;
-        return new(new Tally(), Leftovers: Arrays.Create(Demands.Length, i => new Piece(BitConverter.GetBytes(i), 1 / (count + (1e-6 * i)))));
+        Piece[] pieces = Arrays.Create(Demands.Length, level =>
+            new Piece(BitConverter.GetBytes(level), 1 / (Demands.Length + (ShareTieBreak * level))));
+        return new(new Tally(), Leftovers: pieces);
     }
 
     private static FrontierSearch For(IReadOnlyList<Problem> levels) => new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand));
 
-    private Tally Alone(int level, PieceContext context)
+    private Tally SweepLevel(int level, PieceContext context)
     {
         var tally = new Tally();
         Problem reduced = Reduction.Apply(Problem with { Demand = Demands[level] });
         return FrontierSweep.Evaluate(reduced, [reduced.Demand], context, tally)[0].AddTo(tally, level);
     }
 
-    /// <summary>Null where separate sweeps are the better way.</summary>
-    private Tally? Together(PieceContext context)
+    /// <summary>The chances at all levels from one sweep, or null where separate sweeps are the better way.</summary>
+    private Tally? SweepAllLevels(PieceContext context)
     {
         long highest = 0;
         foreach (long demand in Demands)
             highest = Math.Max(highest, demand);
         Problem reduced = Reduction.UpTo(Problem with { Demand = highest });
-        if (Demands.Length <= MostSeparateLevels && FrontierSweep.Forecast(reduced).Seconds >= LongestJointSeconds)
+        if (Demands.Length <= MostSeparateLevels && FrontierSweep.Forecast(reduced).Seconds >= MaxJointSeconds)
             return null;
         try
         {
             var tally = new Tally();
-            long most = EntryRounding.Help(highest) && Demands.Length <= MostFineLevels ? Demands.Length * TablesForFineLevel : long.MaxValue;
-            Chance[] chances = FrontierSweep.Evaluate(reduced, Demands, context, tally, mostTables: most);
+            bool fine = EntryRounding.Helps(highest) && Demands.Length <= MaxFineLevels;
+            long maxTables = fine ? Demands.Length * TablesPerFineLevel : long.MaxValue;
+            Chance[] chances = FrontierSweep.Evaluate(reduced, Demands, context, tally, maxTables: maxTables);
             for (int level = 0; level < chances.Length; level++)
                 chances[level].AddTo(tally, level);
             return tally;

@@ -22,51 +22,56 @@ namespace Flowrel.Methods.Sweeps;
 /// </remarks>
 internal static class FrontierSweep
 {
+    /// <summary>Telling every flow apart leaves few tables to merge, so <see cref="Flows"/> does not try a wider frontier.</summary>
+    private const int MaxWidthForFlows = 8;
+
+    /// <summary>The words of a cache line. In <see cref="Flows"/>, a longer table counts as several.</summary>
+    private const int WordsPerCountedTable = 8;
+
     /// <summary>The exact chance of a plain problem. Reduce it first.</summary>
     public static Chance Evaluate(Problem problem, PieceContext context) => Evaluate(problem, [problem.Demand], context, new Tally())[0];
 
     /// <summary>
     /// The chances at several demands from one sweep. Each table is capped at the highest of them that it can still reach, so, but
-    /// for the rounding of the <see cref="EntryRounding"/>, it is a table of that demand's own sweep.
+    /// for the <see cref="EntryRounding"/>, it is a table of that demand's own sweep.
     /// </summary>
-    /// <param name="work">Takes the count of tables.</param>
-    /// <param name="mostTables">Past so many, it gives up.</param>
+    /// <param name="work">The count of tables is added to it.</param>
+    /// <param name="maxTables">Past so many tables in all, it throws a <see cref="LimitException"/>.</param>
     public static Chance[] Evaluate(
-        Problem problem, long[] demands, PieceContext context, Tally work, LaneWidth? lanes = null, long mostTables = long.MaxValue)
+        Problem problem, long[] demands, PieceContext context, Tally work, LaneWidth? lanes = null, long maxTables = long.MaxValue)
     {
         if (problem.Links.Length == 0)
             return Array.ConvertAll(demands, demand => Chance.Certain(demand == 0));
-        SweepPlan plan = Plan(problem, demands, context, out Action<double>?[] reports);
+        CostedOrder order = OrderTrials.BestOrder(problem, context.Cancellation);
+        var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf(demands), context);
         using var sweep = new Sweep(plan, context, lanes ?? StepKernel.Fastest);
-        long tables = 0;
-        for (int i = 0; i < plan.Steps.Length && sweep.Count > 0; i++, tables += sweep.Count)
-        {
-            if (tables > mostTables)
-                throw new LimitException("the sweep has more tables than it was allowed.");
-            sweep.Advance(plan.Steps[i], reports[plan.Steps[i].Frontier.Position]);
-        }
-        work.Count("tables", tables);
+        bool finished = sweep.Run(beforeStep: _ => sweep.Count > 0 && sweep.TotalTables <= maxTables, progress: Progress(order, context));
+        if (!finished && sweep.Count > 0)
+            throw new LimitException("the sweep has more tables than it was allowed.");
+        work.Count("tables", sweep.TotalTables);
         return Chances(sweep, plan, demands);
     }
 
     /// <summary>A bound from a sweep that keeps about so many tables in a layer, by <see cref="LayerRelaxation"/>.</summary>
     /// <param name="optimistic">Whether the chance is to be no worse than the true one, rather than no better.</param>
     /// <returns>The chance; whether it is exact because nothing was merged; and how many tables it took.</returns>
-    public static (Chance Chance, bool Exact, long Tables) Bound(Problem problem, int mostTables, bool optimistic, PieceContext context)
+    public static (Chance Chance, bool Exact, long Tables) Bound(Problem problem, int maxTables, bool optimistic, PieceContext context)
     {
         if (problem.Links.Length == 0)
             return (Chance.Certain(problem.Demand == 0), true, 0);
         CostedOrder order = SweepOrder.Quick(problem);
         var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf([problem.Demand]), context);
         using var sweep = new Sweep(plan, context, StepKernel.Fastest);
-        (bool exact, long tables) = (true, 0);
-        foreach (SweepStep step in plan.Steps)
+        bool exact = true;
+        sweep.Run(afterStep: Relax);
+        return (Chances(sweep, plan, [problem.Demand])[0], exact, sweep.TotalTables);
+
+        bool Relax(SweepStep step)
         {
-            sweep.Advance(step);
-            (exact, tables) = (exact && sweep.Count <= mostTables, tables + sweep.Count);
-            LayerRelaxation.Apply(sweep, step.Frontier.After.Length, plan.Ceiling, mostTables, lower: !optimistic);
+            exact &= sweep.Count <= maxTables;
+            LayerRelaxation.Apply(sweep, step.Frontier.After.Length, plan.Ceiling, maxTables, lower: !optimistic);
+            return true;
         }
-        return (Chances(sweep, plan, [problem.Demand])[0], exact, tables);
     }
 
     /// <summary>The reduced diagram of a plain problem, over every declared state, the impossible ones too.</summary>
@@ -74,62 +79,64 @@ internal static class FrontierSweep
     {
         if (problem.Links.Length == 0)
             return new Diagram([], problem.Demand == 0 ? Diagram.Works : Diagram.Fails);
-        SweepPlan plan = Plan(problem, [problem.Demand], context, out Action<double>?[] reports);
-        DiagramLayer[] layers;
+        CostedOrder order = OrderTrials.BestOrder(problem, context.Cancellation);
+        var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf([problem.Demand]), context);
+        List<DiagramLayer> layers = [];
         using (var sweep = new Sweep(plan, context, StepKernel.Fastest))
-            layers = [.. plan.Steps.Select(step => sweep.AdvanceAndKeep(step, reports[step.Frontier.Position]))];
-        return new Diagram(layers, Root: 2).Reduce(context.Cancellation);
+            sweep.Run(progress: Progress(order, context), diagram: layers);
+        return new Diagram([.. layers], Root: StepKernel.FirstTableNode).Reduce(context.Cancellation);
     }
 
     /// <summary>
     /// Every value up to the demand that the maximum flow can have, over all declared states, ascending; or null if finding them
     /// takes more than so many tables.
     /// </summary>
-    public static unsafe List<long>? Flows(Problem problem, long mostTables)
+    public static unsafe List<long>? Flows(Problem problem, long maxTables)
     {
         // Weights of 1 in place of the probabilities, so that the reduction drops no state as impossible. It keeps them at 1.
         Link[] possible =
             Array.ConvertAll(problem.Links, link => link with { Probabilities = Array.ConvertAll(link.Capacities, _ => 1.0) });
-        problem = Reduction.UpTo(problem with { Links = possible });
-        CostedOrder order = SweepOrder.Quick(problem);
-        if (problem.Links.Length == 0 || order.Width > 8)
+        Problem reduced = Reduction.UpTo(problem with { Links = possible });
+        CostedOrder order = SweepOrder.Quick(reduced);
+        if (reduced.Links.Length == 0 || order.Width > MaxWidthForFlows)
             return null;
         var context = new PieceContext(1, long.MaxValue, CancellationToken.None);
         var plan = SweepPlan.Make(order.Problem, order.Links, levels: [], context);
         using var sweep = new Sweep(plan, context, StepKernel.Fastest);
-        foreach (SweepStep step in plan.Steps)
-        {
-            if ((mostTables -= sweep.Count * step.Frontier.Link.Capacities.Length * (sweep.Words + 7) / 8) < 0)
-                return null;
-            sweep.Advance(step);
-        }
+        long tables = 0;
+        if (!sweep.Run(beforeStep: IsAffordable))
+            return null;
         // The last frontier is empty, so a table is one number: the flow.
         List<long> flows = [.. sweep.Tables().Select(table => StepKernel.Entry((ulong*)table + 1, width: 0, plan.Ceiling, 0))];
         flows.Sort();
         return flows;
+
+        bool IsAffordable(SweepStep step)
+        {
+            tables += sweep.Count * step.States * (sweep.KeyWords + WordsPerCountedTable - 1) / WordsPerCountedTable;
+            return tables <= maxTables;
+        }
     }
 
-    /// <summary>A quick guess at the cost of <see cref="Evaluate(Problem, PieceContext)"/>.</summary>
+    /// <summary>A quick estimate of the cost of <see cref="Evaluate(Problem, PieceContext)"/>.</summary>
     public static SweepForecast Forecast(Problem problem) => SweepForecast.Of(SweepOrder.Quick(problem));
 
-    /// <param name="reports">For each link, what takes the share of its step that is done.</param>
-    private static SweepPlan Plan(Problem problem, long[] demands, PieceContext context, out Action<double>?[] reports)
+    /// <summary>For each link, what turns the share done of its step into a report on the whole sweep. Null if nobody listens.</summary>
+    private static Action<double>?[]? Progress(CostedOrder order, PieceContext context)
     {
-        CostedOrder order = SweepOrder.Thorough(problem, context.Cancellation);
-        reports = new Action<double>?[order.Links.Length];
-        if (context.Report is { } report)
+        if (context.Report is not { } report)
+            return null;
+        var progress = new Action<double>?[order.Links.Length];
+        double done = 0;
+        for (int step = 0; step < progress.Length; step++)
         {
-            double done = 0;
-            for (int step = 0; step < reports.Length; step++)
-            {
-                (double from, double share) = (done, order.StepCost(step) / order.Cost);
-                // The plan moves each gate, so its place in the order says nothing of how far the sweep is.
-                if (!NodeFailureBits.IsGate(order.Problem.Links[order.Links[step]]))
-                    reports[order.Links[step]] = part => report(from + (part * share));
-                done += share;
-            }
+            double doneBefore = done, share = order.StepCost(step) / order.Cost;
+            // The plan moves each node loop, so its place in the order says nothing of how far the sweep is.
+            if (!NodeFailureBits.IsNodeLoop(order.Problem.Links[order.Links[step]]))
+                progress[order.Links[step]] = part => report(doneBefore + (part * share));
+            done += share;
         }
-        return SweepPlan.Make(order.Problem, order.Links, LevelsOf(demands), context);
+        return progress;
     }
 
     private static long[] LevelsOf(long[] demands)
@@ -139,6 +146,7 @@ internal static class FrontierSweep
         return levels;
     }
 
+    /// <summary>At each demand, the mass that was decided at lower levels fails, and the rest works.</summary>
     private static Chance[] Chances(Sweep sweep, SweepPlan plan, long[] demands)
     {
         var below = new ExactSum[plan.Levels.Length + 1];

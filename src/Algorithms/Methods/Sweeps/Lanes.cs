@@ -8,6 +8,7 @@ internal unsafe interface ILanes<TSelf, T>
     where TSelf : unmanaged, ILanes<TSelf, T>
     where T : unmanaged, IBinaryInteger<T>
 {
+    /// <summary>The same value in every entry.</summary>
     static abstract TSelf All(T value);
 
     static abstract TSelf Add(TSelf a, TSelf b);
@@ -30,7 +31,7 @@ internal unsafe interface ILanes<TSelf, T>
     /// <summary>A shuffle whose index i is i xor a constant, which some lanes can do in fewer steps.</summary>
     static abstract TSelf Exchange(TSelf a, TSelf* indices);
 
-    /// <summary>Writes one bit of every byte, eight to a byte.</summary>
+    /// <summary>Writes a bit plane: the given bit of every byte, packed eight to a byte.</summary>
     static abstract void StorePlane(TSelf a, int bit, byte* plane);
 
     /// <summary>A byte of ones for each bit that <see cref="StorePlane"/> set, and a byte of zeros for each other.</summary>

@@ -5,6 +5,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Flowrel.Methods.Sweeps;
 
+/// <summary>The lanes of one register of 128 bits, as SSE and NEON have.</summary>
 internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>, T>
     where T : unmanaged, IBinaryInteger<T>
 {
@@ -48,7 +49,9 @@ internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes12
     [MethodImpl(AggressiveInlining)]
     public static Lanes128<T> LoadPlane(byte* plane)
     {
-        Vector128<byte> bits = Vector128.Create(0x8040201008040201).AsByte(), spread = Vector128.Create(0, 0x0101010101010101UL).AsByte();
+        // Each byte of the plane is copied to eight bytes, and each copy tests another bit.
+        Vector128<byte> bits = Vector128.Create(0x8040201008040201).AsByte();
+        Vector128<byte> spread = Vector128.Create(0, 0x0101010101010101UL).AsByte();
         return new(Vector128.Equals(Vector128.ShuffleNative(Vector128.Create(*(ushort*)plane).AsByte(), spread) & bits, bits)
             .As<byte, T>());
     }

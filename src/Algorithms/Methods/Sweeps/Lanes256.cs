@@ -38,7 +38,7 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> low, Vector256<T> high)
     public static bool IsZero(Lanes256<T> a) => (a.low | a.high) == Vector256<T>.Zero;
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> Shuffle(Lanes256<T> a, Lanes256<T> indices) => new(Draw(a, indices.low), Draw(a, indices.high));
+    public static Lanes256<T> Shuffle(Lanes256<T> a, Lanes256<T> indices) => new(Select(a, indices.low), Select(a, indices.high));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Exchange(Lanes256<T> a, Lanes256<T>* indices)
@@ -47,9 +47,13 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> low, Vector256<T> high)
             return Shuffle(a, *indices);
         Vector256<byte> within = indices->low.AsByte();
         Vector256<byte> first = Avx2.Shuffle(a.low.AsByte(), within), second = Avx2.Shuffle(a.high.AsByte(), within);
+        // Index 0 is the constant itself. Its bit 4 exchanges the halves of each register, and its bit 5 the two registers.
         int bits = *(byte*)indices;
         if ((bits & 16) != 0)
-            (first, second) = (Avx2.Permute2x128(first, first, 1), Avx2.Permute2x128(second, second, 1));
+        {
+            second = Avx2.Permute2x128(second, second, 1);
+            first = Avx2.Permute2x128(first, first, 1);
+        }
         if ((bits & 32) != 0)
             (first, second) = (second, first);
         return new(first.As<byte, T>(), second.As<byte, T>());
@@ -61,30 +65,33 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> low, Vector256<T> high)
         | ((ulong)(a.high.AsUInt16() << (7 - bit)).AsByte().ExtractMostSignificantBits() << 32);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> LoadPlane(byte* plane) => new(Spread(*(uint*)plane), Spread(((uint*)plane)[1]));
+    public static Lanes256<T> LoadPlane(byte* plane) => new(LoadHalfPlane(*(uint*)plane), LoadHalfPlane(((uint*)plane)[1]));
 
     [MethodImpl(AggressiveInlining)]
-    private static Vector256<T> Spread(uint plane)
+    private static Vector256<T> LoadHalfPlane(uint plane)
     {
-        // Each half takes its bytes from its own copy of the word.
-        const ulong each = 0x0101010101010101;
+        // Each byte of the plane is copied to eight bytes, and each copy tests another bit. The upper 128 bits take bytes 2 and 3
+        // from their own copy of the plane, at 18 and 19, so that the shuffle stays within halves.
+        const ulong everyByte = 0x0101010101010101;
         Vector256<byte> bits = Vector256.Create(0x8040201008040201).AsByte();
-        Vector256<byte> spread = Vector256.Create(0, each, 18 * each, 19 * each).AsByte();
+        Vector256<byte> spread = Vector256.Create(0, everyByte, 18 * everyByte, 19 * everyByte).AsByte();
         return Vector256.Equals(Vector256.Shuffle(Vector256.Create(plane).AsByte(), spread) & bits, bits).As<byte, T>();
     }
 
+    /// <summary>The bytes of the pair that one register of indices names.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static Vector256<T> Draw(Lanes256<T> a, Vector256<T> indices)
+    private static Vector256<T> Select(Lanes256<T> a, Vector256<T> indices)
     {
         Vector256<byte> from = indices.AsByte(), low = a.low.AsByte(), high = a.high.AsByte();
         if (!Avx2.IsSupported)
             return (Vector256.Shuffle(low, from) | Vector256.Shuffle(high, from - Vector256.Create<byte>(32))).As<byte, T>();
-        // A blend looks at the top bit of each byte.
+        // Bit 4 of an index chooses the half and bit 5 the register. A blend looks at the top bit of each byte.
         Vector256<byte> bit4 = (from.AsUInt16() << 3).AsByte(), bit5 = (from.AsUInt16() << 2).AsByte();
-        return Avx2.BlendVariable(Draw(low, from, bit4), Draw(high, from, bit4), bit5).As<byte, T>();
+        return Avx2.BlendVariable(Select(low, from, bit4), Select(high, from, bit4), bit5).As<byte, T>();
     }
 
+    /// <summary>The bytes of one register that the indices name, from its upper half where the mask says so.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static Vector256<byte> Draw(Vector256<byte> half, Vector256<byte> from, Vector256<byte> upper) => Avx2.BlendVariable(
-        Avx2.Shuffle(Avx2.Permute2x128(half, half, 0x00), from), Avx2.Shuffle(Avx2.Permute2x128(half, half, 0x11), from), upper);
+    private static Vector256<byte> Select(Vector256<byte> bytes, Vector256<byte> from, Vector256<byte> upper) => Avx2.BlendVariable(
+        Avx2.Shuffle(Avx2.Permute2x128(bytes, bytes, 0x00), from), Avx2.Shuffle(Avx2.Permute2x128(bytes, bytes, 0x11), from), upper);
 }

@@ -5,6 +5,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Flowrel.Methods.Sweeps;
 
+/// <summary>The lanes of one register of 512 bits. Shuffling its bytes in hardware takes AVX-512 VBMI.</summary>
 internal readonly unsafe struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>, T>
     where T : unmanaged, IBinaryInteger<T>
 {
@@ -48,9 +49,11 @@ internal readonly unsafe struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes51
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> LoadPlane(byte* plane)
     {
-        const ulong each = 0x0101010101010101;
+        // Each byte of the plane is copied to eight bytes, and each copy tests another bit.
+        const ulong everyByte = 0x0101010101010101;
         Vector512<byte> bits = Vector512.Create(0x8040201008040201).AsByte();
-        Vector512<byte> spread = Vector512.Create(0, each, 2 * each, 3 * each, 4 * each, 5 * each, 6 * each, 7 * each).AsByte();
+        Vector512<byte> spread = Vector512.Create(
+            0, everyByte, 2 * everyByte, 3 * everyByte, 4 * everyByte, 5 * everyByte, 6 * everyByte, 7 * everyByte).AsByte();
         return new(Vector512.Equals(Vector512.ShuffleNative(Vector512.Create(*(ulong*)plane).AsByte(), spread) & bits, bits).As<byte, T>());
     }
 }

@@ -5,6 +5,8 @@ namespace Flowrel.Methods.Sweeps;
 /// <summary>Working memory that starts on a cache line and never moves.</summary>
 internal sealed unsafe class NativeBuffer : IDisposable
 {
+    public const int CacheLineBytes = 64;
+
     public byte* Start { get; private set; }
 
     public long Bytes { get; private set; }
@@ -15,8 +17,10 @@ internal sealed unsafe class NativeBuffer : IDisposable
         if (bytes > Bytes)
         {
             Dispose();
-            Start = (byte*)NativeMemory.AlignedAlloc((nuint)(bytes + (bytes / 2)), 64);
-            Bytes = bytes + (bytes / 2);
+            // Half as much again, so that a slowly growing need does not allocate every time.
+            long withSpare = bytes + (bytes / 2);
+            Start = (byte*)NativeMemory.AlignedAlloc((nuint)withSpare, CacheLineBytes);
+            Bytes = withSpare;
         }
         return Start;
     }

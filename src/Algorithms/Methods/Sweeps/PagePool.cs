@@ -9,10 +9,20 @@ namespace Flowrel.Methods.Sweeps;
 /// </summary>
 internal sealed unsafe partial class PagePool(int shift, long limit) : IDisposable
 {
-    private const int HugePage = 2 << 20;
-    private readonly Lock gate = new();
+    private const int HugePageBytes = 2 << 20;
+
+    /// <summary>Pages are allocated in slabs. The first are small, so that a small sweep takes little memory.</summary>
+    private const int SmallSlabBytes = HugePageBytes / 16, MaxBytesInSmallSlabs = HugePageBytes / 2;
+
+    /// <summary>A later slab adds one part in so many, in whole huge pages up to a limit, so that little is left unused.</summary>
+    private const int GrowthDivisor = 8, MaxHugePagesPerSlab = 32;
+
+    /// <summary>Linux's MADV_HUGEPAGE.</summary>
+    private const int UseHugePages = 14;
+
+    private readonly Lock sync = new();
     private readonly List<nint> slabs = [];
-    private readonly Stack<nint> free = new();
+    private readonly Stack<nint> freePages = new();
     private long slabBytes;
 
     /// <summary>A page has 2^Shift words.</summary>
@@ -24,27 +34,29 @@ internal sealed unsafe partial class PagePool(int shift, long limit) : IDisposab
     /// <summary>Counts memory that the sweep holds elsewhere against the same limit.</summary>
     public void Charge(long bytes)
     {
-        lock (gate)
+        lock (sync)
         {
-            if ((Bytes += bytes) > limit)
+            Bytes += bytes;
+            if (Bytes > limit)
                 throw MemoryLimit.Exceeded("the sweep", limit);
         }
     }
 
+    /// <summary>A page, with whatever it last held.</summary>
     public ulong* Take()
     {
-        lock (gate)
+        lock (sync)
         {
-            if (free.Count == 0)
+            if (freePages.Count == 0)
                 AddSlab();
-            return (ulong*)free.Pop();
+            return (ulong*)freePages.Pop();
         }
     }
 
     public void Return(ulong* page)
     {
-        lock (gate)
-            free.Push((nint)page);
+        lock (sync)
+            freePages.Push((nint)page);
     }
 
     public void Dispose()
@@ -60,17 +72,20 @@ internal sealed unsafe partial class PagePool(int shift, long limit) : IDisposab
 
     private void AddSlab()
     {
-        long page = (long)sizeof(ulong) << shift;
-        long bytes = Math.Max(page, slabBytes < HugePage / 2 ? HugePage / 16 : Math.Clamp(slabBytes / 8 / HugePage, 1, 32) * HugePage);
+        long pageBytes = (long)sizeof(ulong) << shift;
+        long wanted = slabBytes < MaxBytesInSmallSlabs
+            ? SmallSlabBytes
+            : Math.Clamp(slabBytes / GrowthDivisor / HugePageBytes, 1, MaxHugePagesPerSlab) * HugePageBytes;
+        long bytes = Math.Max(pageBytes, wanted);
         Charge(bytes);
-        nint slab = (nint)NativeMemory.AlignedAlloc((nuint)bytes, bytes >= HugePage ? HugePage : 64u);
+        bool huge = bytes >= HugePageBytes;
+        nint slab = (nint)NativeMemory.AlignedAlloc((nuint)bytes, (nuint)(huge ? HugePageBytes : NativeBuffer.CacheLineBytes));
         slabs.Add(slab);
         slabBytes += bytes;
-        // Look-ups are scattered over all of it, so small pages would add a miss in the address cache to each. It is only advice.
-        const int useHugePages = 14;
-        if (bytes >= HugePage && OperatingSystem.IsLinux())
-            _ = Advise(slab, (nuint)bytes, useHugePages);
-        for (long offset = bytes - page; offset >= 0; offset -= page)
-            free.Push(slab + (nint)offset);
+        // Look-ups are scattered over the whole slab, so the system's small pages would add a TLB miss to each. It is only advice.
+        if (huge && OperatingSystem.IsLinux())
+            _ = Advise(slab, (nuint)bytes, UseHugePages);
+        for (long offset = bytes - pageBytes; offset >= 0; offset -= pageBytes)
+            freePages.Push(slab + (nint)offset);
     }
 }

@@ -10,21 +10,33 @@ namespace Flowrel.Methods.Sweeps;
 /// <remarks>
 /// A stored table is a record of 64-bit words: its mass, then its key. The key is the entries themselves or, where they are
 /// bytes, only the bit planes that the ceiling needs. A table is at least 64 bytes, repeating itself if it has fewer entries, so
-/// that keys are the same for every width of register. In a sweep with <see cref="NodeFailureBits"/>, one more word says which are shut.
+/// that keys are the same for every width of register. With <see cref="NodeFailureBits"/>, a last word says which nodes are down.
 /// </remarks>
 internal abstract unsafe class StepKernel : IDisposable
 {
     /// <summary>In a diagram's successors: the same node as for the next higher state.</summary>
     public const int SameAsAbove = -1;
 
-    /// <summary>The widest registers whose bytes this machine can shuffle in hardware.</summary>
-    public static LaneWidth Fastest =>
-        Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported ? LaneWidth.Bits512
-        : Vector256.IsHardwareAccelerated ? LaneWidth.Bits256
-        : Vector128.IsHardwareAccelerated ? LaneWidth.Bits128
-        : LaneWidth.Plain;
+    /// <summary>In a diagram's layer, the node of the first table. Those before it are the two outcomes.</summary>
+    public const int FirstTableNode = 2;
 
-    /// <summary>The room that one thread needs in <see cref="Expand"/>, for the step in hand.</summary>
+    /// <summary>The size of the widest register, which every table fills.</summary>
+    protected const int MinTableBytes = 64;
+
+    /// <summary>The widest registers whose bytes this machine can shuffle in hardware.</summary>
+    public static LaneWidth Fastest
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated && Avx512Vbmi.IsSupported)
+                return LaneWidth.Bits512;
+            if (Vector256.IsHardwareAccelerated)
+                return LaneWidth.Bits256;
+            return Vector128.IsHardwareAccelerated ? LaneWidth.Bits128 : LaneWidth.Plain;
+        }
+    }
+
+    /// <summary>The working memory that one thread needs for the step that was last prepared.</summary>
     public abstract int ScratchBytes { get; }
 
     public static StepKernel For(SweepPlan plan, LaneWidth width) => EntryBytes(plan.Ceiling) switch
@@ -36,9 +48,9 @@ internal abstract unsafe class StepKernel : IDisposable
     };
 
     /// <summary>The size of a table while it is worked on.</summary>
-    public static int TableBytes(int width, long ceiling) => Math.Max(64, EntryBytes(ceiling) << width);
+    public static int TableBytes(int width, long ceiling) => Math.Max(MinTableBytes, EntryBytes(ceiling) << width);
 
-    /// <summary>The size of a stored table's entries.</summary>
+    /// <summary>The size of a stored table's entries. One bit plane of 64 bytes fills a word.</summary>
     public static int KeyWords(int width, long ceiling) => TableBytes(width, ceiling) / 64 * Planes(ceiling);
 
     /// <summary>An entry of a stored table.</summary>
@@ -47,16 +59,20 @@ internal abstract unsafe class StepKernel : IDisposable
         long value = 0;
         int bytes = EntryBytes(ceiling), planes = Planes(ceiling), words = KeyWords(width, ceiling);
         if (bytes > 1)
+        {
             Buffer.MemoryCopy((byte*)key + (entry * bytes), &value, sizeof(long), bytes);
-        for (int plane = 0; plane < planes && bytes == 1; plane++)
+            return value;
+        }
+        for (int plane = 0; plane < planes; plane++)
             value |= (long)((key[(plane * words / planes) + (entry >> 6)] >> entry) & 1) << plane;
         return value;
     }
 
+    /// <summary>Sets the kernel up for a step. Any number of threads may then expand tables at once.</summary>
     public abstract void Prepare(SweepStep step);
 
     /// <summary>Writes the tables that follow from a run of stored ones.</summary>
-    /// <param name="decided">For each level, takes the mass of the tables whose flow is sure to round down to it.</param>
+    /// <param name="decided">For each level, a sum that gains the mass of the tables whose flow is sure to round down to it.</param>
     /// <param name="successors">
     /// Null, unless a diagram is kept. Then a decided table's node goes here, and a written table holds, in place of its mass, the
     /// position here where its node is to go.
@@ -65,14 +81,20 @@ internal abstract unsafe class StepKernel : IDisposable
     public abstract int Expand(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors);
 
     /// <summary>Makes one stored table after the step the entrywise minimum, or maximum, of itself and another.</summary>
-    public abstract void Blend(ulong* key, ulong* other, bool lower, byte* scratch);
+    public abstract void Merge(ulong* key, ulong* other, bool lower, byte* scratch);
 
     public abstract void Dispose();
 
     /// <summary>The narrowest lane that holds twice the ceiling, so that no addition overflows before its minimum is taken.</summary>
-    protected static int EntryBytes(long ceiling) =>
-        ceiling <= sbyte.MaxValue ? 1 : ceiling <= short.MaxValue ? 2 : ceiling <= int.MaxValue ? 4 : 8;
+    protected static int EntryBytes(long ceiling) => ceiling switch
+    {
+        <= sbyte.MaxValue => sizeof(byte),
+        <= short.MaxValue => sizeof(ushort),
+        <= int.MaxValue => sizeof(uint),
+        _ => sizeof(ulong),
+    };
 
+    /// <summary>How many bits of each byte of a table are stored: all, unless the entries are bytes.</summary>
     protected static int Planes(long ceiling) => EntryBytes(ceiling) == 1 ? BitOperations.Log2((ulong)ceiling) + 1 : 8;
 
     private static StepKernel For<T>(SweepPlan plan, LaneWidth width)

@@ -19,7 +19,7 @@ internal sealed record SweepForecast(int Width, double Seconds, double Bytes)
 
     public static SweepForecast Of(CostedOrder order)
     {
-        if (order.Width > SweepPlan.Widest)
+        if (order.Width > FrontierStep.MaxWidth)
             return new(order.Width, double.PositiveInfinity, double.PositiveInfinity);
         long ceiling = Math.Max(1, order.Problem.Demand);
         double nanosecondsEach = NanosecondsPerTable + (StepKernel.TableBytes(order.Width, ceiling) / TableBytesPerNanosecond);

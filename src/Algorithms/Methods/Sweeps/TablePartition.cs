@@ -4,17 +4,6 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Flowrel.Methods.Sweeps;
 
-/// <summary>Stored tables that lie one after another.</summary>
-/// <param name="first">The number of the first within its layer.</param>
-internal readonly unsafe struct TableRun(ulong* start, int count, long first)
-{
-    public ulong* Start { get; } = start;
-
-    public int Count { get; } = count;
-
-    public long First { get; } = first;
-}
-
 /// <summary>
 /// The distinct tables of a layer whose hashes end in the same bits, in the order of their arrival. One thread fills it at a
 /// time.
@@ -23,22 +12,28 @@ internal readonly unsafe struct TableRun(ulong* start, int count, long first)
 /// The index is open addressing with linear probing. A slot is 16 bits of the hash above the 48 bits of the table's address, so a
 /// look-up touches one slot and, almost always, no table but the one it wants.
 /// </remarks>
+/// <param name="words">The size of a key.</param>
+/// <param name="expected">How many tables the index has room for at first.</param>
 [SkipLocalsInit]
 internal sealed unsafe class TablePartition(PagePool pool, int words, long expected)
 {
-    private const ulong Address = (1UL << 48) - 1;
+    private const ulong AddressMask = (1UL << 48) - 1;
+
+    /// <summary>The index grows before it is more than five eighths full, which keeps the probes short.</summary>
+    private const int MaxLoadEighths = 5;
+
     private readonly int shift = pool.Shift;
-    private readonly List<nint> pages = [];
-    private nint[] index = [];
-    private ulong mask;
-    private ulong* next;
-    private int room;
+    private readonly List<nint> tablePages = [];
+    private nint[] indexPages = [];
+    private ulong slotMask;
+    private ulong* nextTable;
+    private int roomInPage;
 
     public int Count { get; private set; }
 
-    private int PerPage => (1 << shift) / (words + 1);
+    private int TablesPerPage => (1 << shift) / (words + 1);
 
-    /// <summary>The low bits choose the partition, those from 16 up the slot, and the top 16 are kept in it.</summary>
+    /// <summary>The hash of a key. Its low bits choose the partition and those from 16 up the slot, which keeps the top 16.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Hash(ulong* key, int words)
     {
@@ -62,44 +57,49 @@ internal sealed unsafe class TablePartition(PagePool pool, int words, long expec
             to[i] = from[i];
     }
 
-    /// <summary>Adds this partition's share of some outboxes. Equal tables merge and their masses add.</summary>
-    /// <param name="successors">If a diagram is kept, takes each table's name: 2 + partition + partitions × its number here.</param>
+    /// <summary>Adds this partition's share of some batches. Equal tables merge and their masses add.</summary>
+    /// <param name="successors">
+    /// If a diagram is kept, it gets each table's provisional number: the first node, plus the partition, plus the number of partitions
+    /// times the table's number within this one.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(ReadOnlySpan<TableBatch> outboxes, int partition, int partitions, int* successors)
+    public void Add(ReadOnlySpan<TableBatch> batches, int partition, int partitions, int* successors)
     {
-        // Three stages run one outbox apart, so that memory is fetched well before it is needed: the slots, then the tables that
+        // Three stages run one batch apart, so that memory is fetched well before it is needed: the slots, then the tables that
         // they name, and then the work itself.
-        for (int stage = -2; stage < outboxes.Length; stage++)
+        for (int stage = -2; stage < batches.Length; stage++)
         {
             int count = 0;
-            ulong* tickets = stage < 0 ? null : outboxes[stage].Tickets(partition, out count);
-            if ((Count + (long)count) * 8 >= (long)mask * 5)
+            ulong* handles = stage < 0 ? null : batches[stage].Handles(partition, out count);
+            if ((Count + (long)count) * 8 >= (long)slotMask * MaxLoadEighths)
                 Grow(Math.Max(expected, Count + (long)count));
-            fixed (nint* slots = index)
+            fixed (nint* slots = indexPages)
             {
-                if (Sse.IsSupported && partitions > 1 && stage + 2 < outboxes.Length)
-                    FetchSlots(outboxes[stage + 2], partition, slots);
-                if (Sse.IsSupported && partitions > 1 && stage >= -1 && stage + 1 < outboxes.Length)
-                    FetchTables(outboxes[stage + 1], partition, slots);
+                if (Sse.IsSupported && partitions > 1 && stage + 2 < batches.Length)
+                    PrefetchSlots(batches[stage + 2], partition, slots);
+                if (Sse.IsSupported && partitions > 1 && stage >= -1 && stage + 1 < batches.Length)
+                    PrefetchTables(batches[stage + 1], partition, slots);
                 if (count > 0)
-                    Insert(outboxes[stage].Tables, tickets, count, slots, successors, 2 + partition, partitions);
+                    Insert(batches[stage].Tables, handles, count, slots, successors, StepKernel.FirstTableNode + partition, partitions);
             }
         }
     }
 
-    /// <summary>Gives up the index, and hands over the pages of tables.</summary>
+    /// <summary>Gives up the index, and adds the pages of tables to a layer.</summary>
+    /// <param name="first">The number of this partition's first table within the layer.</param>
     public void Close(List<TableRun> runs, long first)
     {
         DropIndex();
-        for (int page = 0, start = 0; page < pages.Count; page++, start += PerPage)
-            runs.Add(new TableRun((ulong*)pages[page], Math.Min(PerPage, Count - start), first + start));
+        for (int page = 0, start = 0; page < tablePages.Count; page++, start += TablesPerPage)
+            runs.Add(new TableRun((ulong*)tablePages[page], Math.Min(TablesPerPage, Count - start), first + start));
     }
 
+    /// <summary>The address of a slot of the index, which lies on several pages.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong* Slot(nint* slots, ulong at, int bits, ulong within) => (ulong*)slots[at >> bits] + (at & within);
+    private static ulong* Slot(nint* slots, ulong at, int pageShift, ulong pageMask) => (ulong*)slots[at >> pageShift] + (at & pageMask);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Same(ulong* a, ulong* b, int words)
+    private static bool AreEqual(ulong* a, ulong* b, int words)
     {
         ulong differs = 0;
         for (nint i = 0; i < words; i++)
@@ -108,24 +108,30 @@ internal sealed unsafe class TablePartition(PagePool pool, int words, long expec
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void FetchSlots(TableBatch outbox, int partition, nint* slots)
+    private void PrefetchSlots(TableBatch batch, int partition, nint* slots)
     {
-        (ulong all, int bits, ulong within) = (mask, shift, (1UL << shift) - 1);
-        for (ulong* ticket = outbox.Tickets(partition, out int count), end = ticket + count; ticket < end; ticket++)
-            Sse.Prefetch0(Slot(slots, (*ticket >> 16) & all, bits, within));
+        ulong mask = slotMask;
+        int pageShift = shift;
+        ulong pageMask = (1UL << shift) - 1;
+        for (ulong* handle = batch.Handles(partition, out int count), end = handle + count; handle < end; handle++)
+            Sse.Prefetch0(Slot(slots, (*handle >> TableBatch.PositionBits) & mask, pageShift, pageMask));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void FetchTables(TableBatch outbox, int partition, nint* slots)
+    private void PrefetchTables(TableBatch batch, int partition, nint* slots)
     {
-        (ulong all, int bits, ulong within, ulong length) = (mask, shift, (1UL << shift) - 1, (ulong)words);
-        ulong* tables = outbox.Tables;
-        for (ulong* ticket = outbox.Tickets(partition, out int count), end = ticket + count; ticket < end; ticket++)
+        ulong mask = slotMask;
+        int pageShift = shift;
+        ulong pageMask = (1UL << shift) - 1;
+        ulong length = (ulong)words;
+        ulong* tables = batch.Tables;
+        for (ulong* handle = batch.Handles(partition, out int count), end = handle + count; handle < end; handle++)
         {
-            ulong* table = tables + ((*ticket & TableBatch.Position) * (length + 1));
-            ulong slot = *Slot(slots, (*ticket >> 16) & all, bits, within);
-            // Fetching address 0 would walk the page tables in vain; the mask avoids a branch that cannot be predicted.
-            ulong* likely = (ulong*)((slot & Address) | ((ulong)table & (ulong)(((long)(slot & Address) - 1) >> 63)));
+            ulong* table = tables + ((*handle & TableBatch.PositionMask) * (length + 1));
+            ulong slot = *Slot(slots, (*handle >> TableBatch.PositionBits) & mask, pageShift, pageMask);
+            // For an empty slot the new table is fetched again, since address 0 would walk the page tables in vain. Masking avoids a
+            // branch that cannot be predicted.
+            ulong* likely = (ulong*)((slot & AddressMask) | ((ulong)table & (ulong)(((long)(slot & AddressMask) - 1) >> 63)));
             Sse.Prefetch0(table);
             Sse.Prefetch0(table + length);
             Sse.Prefetch0(likely);
@@ -134,31 +140,38 @@ internal sealed unsafe class TablePartition(PagePool pool, int words, long expec
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Insert(ulong* tables, ulong* tickets, int count, nint* slots, int* successors, int name, int apart)
+    private void Insert(ulong* tables, ulong* handles, int count, nint* slots, int* successors, int firstNumber, int partitions)
     {
-        (ulong all, int bits, ulong within, int length) = (mask, shift, (1UL << shift) - 1, words);
-        for (ulong* end = tickets + count; tickets < end; tickets++)
+        // Copies of the fields can stay in registers while the loop writes through pointers.
+        ulong mask = slotMask;
+        int pageShift = shift;
+        ulong pageMask = (1UL << shift) - 1;
+        int length = words;
+        for (ulong* end = handles + count; handles < end; handles++)
         {
-            ulong ticket = *tickets;
-            ulong* table = tables + ((ticket & TableBatch.Position) * (ulong)(length + 1)), found;
-            for (ulong at = ticket >> 16; ; at++)
+            ulong handle = *handles;
+            ulong* table = tables + ((handle & TableBatch.PositionMask) * (ulong)(length + 1)), found;
+            for (ulong at = handle >> TableBatch.PositionBits; ; at++)
             {
-                ulong* slot = Slot(slots, at & all, bits, within);
-                found = (ulong*)(*slot & Address);
+                ulong* slot = Slot(slots, at & mask, pageShift, pageMask);
+                found = (ulong*)(*slot & AddressMask);
                 if (found == null)
                 {
-                    if (room == 0)
+                    if (roomInPage == 0)
                         AddPage();
-                    Copy(table, found = next, length + 1);
-                    *slot = (ticket & ~Address) | (ulong)found;
+                    found = nextTable;
+                    Copy(table, found, length + 1);
+                    *slot = (handle & ~AddressMask) | (ulong)found;
+                    // In a diagram, a stored table holds its number in place of a mass.
                     if (successors != null)
                         *found = (ulong)Count;
-                    next += length + 1;
-                    room--;
+                    nextTable += length + 1;
+                    roomInPage--;
                     Count++;
                     break;
                 }
-                if ((*slot ^ ticket) <= Address && Same(found + 1, table + 1, length))
+                // The keys are compared only if the top bits of the hashes agree.
+                if ((*slot ^ handle) <= AddressMask && AreEqual(found + 1, table + 1, length))
                 {
                     if (successors == null)
                         *(double*)found += *(double*)table;
@@ -166,43 +179,52 @@ internal sealed unsafe class TablePartition(PagePool pool, int words, long expec
                 }
             }
             if (successors != null)
-                successors[*table] = name + (apart * (int)*found);
+                successors[*table] = firstNumber + (partitions * (int)*found);
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void AddPage()
     {
-        pages.Add((nint)(next = pool.Take()));
-        room = PerPage;
+        nextTable = pool.Take();
+        tablePages.Add((nint)nextTable);
+        roomInPage = TablesPerPage;
     }
 
     private void DropIndex()
     {
-        foreach (nint page in index)
+        foreach (nint page in indexPages)
             pool.Return((ulong*)page);
-        index = [];
+        indexPages = [];
     }
 
+    /// <summary>Builds the index afresh, with room for so many tables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Grow(long tables)
     {
         DropIndex();
-        ulong size = BitOperations.RoundUpToPowerOf2((ulong)((tables * 8 / 5) + 2)), within = (1UL << shift) - 1;
-        (mask, index) = (size - 1, new nint[Math.Max(1, size >> shift)]);
-        for (int page = 0; page < index.Length; page++)
-            new Span<ulong>((ulong*)(index[page] = (nint)pool.Take()), (int)Math.Min(size, within + 1)).Clear();
-        fixed (nint* slots = index)
+        ulong size = BitOperations.RoundUpToPowerOf2((ulong)((tables * 8 / MaxLoadEighths) + 2));
+        ulong pageMask = (1UL << shift) - 1;
+        slotMask = size - 1;
+        indexPages = new nint[Math.Max(1, size >> shift)];
+        for (int page = 0; page < indexPages.Length; page++)
         {
-            for (int page = 0, left = Count; page < pages.Count; page++)
+            ulong* start = pool.Take();
+            indexPages[page] = (nint)start;
+            new Span<ulong>(start, (int)Math.Min(size, pageMask + 1)).Clear();
+        }
+        fixed (nint* slots = indexPages)
+        {
+            for (int page = 0, left = Count; page < tablePages.Count; page++)
             {
-                ulong* table = (ulong*)pages[page];
-                for (int here = Math.Min(left, PerPage); here > 0; here--, left--, table += words + 1)
+                ulong* table = (ulong*)tablePages[page];
+                for (int here = Math.Min(left, TablesPerPage); here > 0; here--, left--, table += words + 1)
                 {
-                    ulong hash = Hash(table + 1, words), at = (hash >> 16) & mask;
-                    while (*Slot(slots, at, shift, within) != 0)
-                        at = (at + 1) & mask;
-                    *Slot(slots, at, shift, within) = (hash & ~Address) | (ulong)table;
+                    ulong hash = Hash(table + 1, words);
+                    ulong at = (hash >> TableBatch.PositionBits) & slotMask;
+                    while (*Slot(slots, at, shift, pageMask) != 0)
+                        at = (at + 1) & slotMask;
+                    *Slot(slots, at, shift, pageMask) = (hash & ~AddressMask) | (ulong)table;
                 }
             }
         }

@@ -7,178 +7,212 @@ using Flowrel.Numerics;
 namespace Flowrel.Methods.Sweeps;
 
 /// <summary>The kernel, written once for every width of register and of entry.</summary>
+/// <remarks>
+/// An entry after a step is a minimum over the <em>placements</em> of the nodes that leave the frontier: of the entry before the step
+/// that it inherits, plus the link's capacity for each arc that is cut. <see cref="Prepare"/> turns that into shuffles and masks.
+/// </remarks>
 [SkipLocalsInit]
 internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKernel
     where TLanes : unmanaged, ILanes<TLanes, T>
     where T : unmanaged, IBinaryInteger<T>
 {
-    private const int LongSweep = 200;
+    /// <summary>A sweep of more steps repays the compiling of <see cref="ExpandInRegisters"/> even if its layers are small.</summary>
+    private const int LongSweepSteps = 200;
 
+    /// <summary>How often the widest register can be halved, as <see cref="MinEntry"/> does.</summary>
+    private const int MaxFolds = 6;
+
+    // All pointers below lead into this buffer.
     private readonly NativeBuffer constants = new();
     private readonly long[] levels = plan.Levels;
     private readonly long ceiling = plan.Ceiling;
-    private readonly int planes = Planes(plan.Ceiling), gateWords = plan.GateWords;
-    private readonly bool isLong = plan.Steps.Length > LongSweep;
+    private readonly int planes = Planes(plan.Ceiling), failureWords = plan.FailureWords;
+    private readonly bool isLongSweep = plan.Steps.Length > LongSweepSteps;
 
-    // The registers in a table before and after the step, and the ways to place the nodes that leave the frontier in it.
-    private int before, after, ways, moves, states;
+    // The sizes of a table before and after the step, and how many placements, tightening moves and states the step has.
+    private int registersBefore, registersAfter, placements, moves, states;
     private bool twoArcs;
     private long[][]? thresholds;
-    private NodeFailureStep gates;
+    private NodeFailureStep failures;
 
-    // For each way and each register after the step: the register that it draws on, how, and which entries cut the link.
-    private int* origins;
+    // For each placement and each register after the step: the register before it that it inherits from, the shuffle that arranges
+    // those entries, and masks of the entries that cut at least one of the link's arcs and that cut both.
+    private int* sourceRegisters;
     private TLanes* shuffles, cutOnce, cutTwice;
 
-    // The links to come; and for each move, its costs, and how far its partner entries lie across and within registers.
-    private TLanes* least, most, costs, flips;
-    private int* hops;
+    // The cuts through the links to come. For each move: its costs, and the shuffle and the xor of registers that find each entry's
+    // partner. The shuffles of MinEntry follow those of the moves.
+    private TLanes* bottomCuts, topCuts, moveCosts, partnerShuffles;
+    private int* partnerRegisters;
 
     // For each state: its capacity, its probability, and the probability of it or a lower one.
     private T* capacities;
-    private double* chances, chancesUpTo;
+    private double* probabilities, probabilitiesUpTo;
 
-    public override int ScratchBytes => (before + ((ways + 2) * after)) * sizeof(TLanes);
+    public override int ScratchBytes => (registersBefore + ((placements + 2) * registersAfter)) * sizeof(TLanes);
 
     public override void Dispose() => constants.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Prepare(SweepStep step)
     {
-        FrontierStep crossing = step.Frontier;
-        (int[] old, int[] ends, int[] wayOld, int[] wayEnds) = crossing.Relate(crossing.After, crossing.Before, radix: 2);
-        int[] cut = crossing.ArcsCut(radix: 2);
-        before = TableBytes(crossing.Before.Length, ceiling) / sizeof(TLanes);
-        after = TableBytes(crossing.After.Length, ceiling) / sizeof(TLanes);
-        (ways, moves, states, twoArcs) = (wayOld.Length, step.Moves.Length, crossing.Link.Capacities.Length, crossing.Link.Arcs.Length > 1);
-        (thresholds, gates) = (step.Thresholds, step.NodeFailures);
-        Lay();
+        FrontierStep frontier = step.Frontier;
+        (int[] indices, int[] endIndices, int[] offsets, int[] endOffsets) = frontier.MapEntries(frontier.After, frontier.Before, radix: 2);
+        int[] arcsCut = frontier.ArcsCut(radix: 2);
+        registersBefore = TableBytes(frontier.Before.Length, ceiling) / sizeof(TLanes);
+        registersAfter = TableBytes(frontier.After.Length, ceiling) / sizeof(TLanes);
+        placements = offsets.Length;
+        moves = step.Moves.Length;
+        states = step.States;
+        twoArcs = frontier.Link.Arcs.Length > 1;
+        thresholds = step.Thresholds;
+        failures = step.NodeFailures;
+        AllocateConstants();
 
-        int lanes = sizeof(TLanes) / sizeof(T), entries = after * lanes, last = old.Length - 1;
-        for (int way = 0, at = 0; way < ways; way++)
+        // The mask makes a table with few entries repeat itself.
+        int lanes = sizeof(TLanes) / sizeof(T), entries = registersAfter * lanes, entryMask = indices.Length - 1;
+        for (int placement = 0, at = 0; placement < placements; placement++)
         {
             for (int entry = 0; entry < entries; entry++, at++)
             {
-                int from = old[entry & last] + wayOld[way], arcs = cut[ends[entry & last] + wayEnds[way]];
-                origins[at / lanes] = from / lanes;
+                int from = indices[entry & entryMask] + offsets[placement];
+                int arcs = arcsCut[endIndices[entry & entryMask] + endOffsets[placement]];
+                sourceRegisters[at / lanes] = from / lanes;
                 for (int i = 0; i < sizeof(T); i++)
                     ((byte*)shuffles)[(at * sizeof(T)) + i] = (byte)((from % lanes * sizeof(T)) + i);
                 ((T*)cutOnce)[at] = arcs > 0 ? T.AllBitsSet : T.Zero;
                 ((T*)cutTwice)[at] = arcs > 1 ? T.AllBitsSet : T.Zero;
             }
         }
-        Fill(least, step.Least);
-        Fill(most, step.Most);
+        Fill(bottomCuts, step.BottomCuts);
+        Fill(topCuts, step.TopCuts);
         for (int move = 0; move < moves; move++)
         {
-            Fill(costs + (move * after), step.Moves[move].Costs);
-            hops[move] = step.Moves[move].Nodes / lanes;
-            flips[move] = Flip(step.Moves[move].Nodes % lanes * sizeof(T));
+            Fill(moveCosts + (move * registersAfter), step.Moves[move].Costs);
+            partnerRegisters[move] = step.Moves[move].Nodes / lanes;
+            partnerShuffles[move] = XorShuffle(step.Moves[move].Nodes % lanes * sizeof(T));
         }
         for (int half = sizeof(T), fold = moves; half < sizeof(TLanes); half *= 2)
-            flips[fold++] = Flip(half);
+            partnerShuffles[fold++] = XorShuffle(half);
         for (int state = 0; state < states; state++)
         {
-            capacities[state] = T.CreateTruncating(Math.Min(crossing.Link.Capacities[state], ceiling));
-            chances[state] = crossing.Link.Probabilities[state];
-            chancesUpTo[state] = chances[state] + (state > 0 ? chancesUpTo[state - 1] : 0);
+            capacities[state] = T.CreateTruncating(Math.Min(frontier.Link.Capacities[state], ceiling));
+            probabilities[state] = frontier.Link.Probabilities[state];
+            probabilitiesUpTo[state] = probabilities[state] + (state > 0 ? probabilitiesUpTo[state - 1] : 0);
         }
     }
 
-    public override int Expand(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors) =>
-        // The second form costs a few milliseconds to compile, which a small sweep would not win back.
-        before == 1 && after == 1 && ways <= 2 && !twoArcs && levels.Length == 2 && thresholds is null && successors == null
-            && gateWords == 0 && (tables.First > 0 || isLong)
+    public override int Expand(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors)
+    {
+        bool fitsRegisters = registersBefore == 1 && registersAfter == 1 && placements <= 2 && !twoArcs;
+        bool isSimple = levels.Length == 2 && thresholds is null && successors == null && failureWords == 0;
+        // The special form costs a few milliseconds to compile, which a small sweep would not win back.
+        return fitsRegisters && isSimple && (tables.First > 0 || isLongSweep)
             ? ExpandInRegisters(tables, output, decided)
             : ExpandAny(tables, output, scratch, decided, successors);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Blend(ulong* key, ulong* other, bool lower, byte* scratch)
-    {
-        TLanes* a = (TLanes*)scratch, b = a + after;
-        Unpack(key, a, after);
-        Unpack(other, b, after);
-        for (int i = 0; i < after; i++)
-            a[i] = lower ? TLanes.Min(a[i], b[i]) : TLanes.Subtract(TLanes.Add(a[i], b[i]), TLanes.Min(a[i], b[i]));
-        Pack(a, key, after);
-        if (gateWords > 0 && Words(after) - 1 is var last)
-            key[last] = lower ? key[last] | other[last] : key[last] & other[last];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Merge(ulong* key, ulong* other, bool lower, byte* scratch)
+    {
+        TLanes* a = (TLanes*)scratch, b = a + registersAfter;
+        Unpack(key, a, registersAfter);
+        Unpack(other, b, registersAfter);
+        for (int i = 0; i < registersAfter; i++)
+            a[i] = lower ? TLanes.Min(a[i], b[i]) : TLanes.Subtract(TLanes.Add(a[i], b[i]), TLanes.Min(a[i], b[i]));
+        Pack(a, key, registersAfter);
+        if (failureWords > 0)
+        {
+            // For a lower bound a node is down if it is in either table, and for an upper one only if it is in both.
+            int last = KeyWordsOf(registersAfter) - 1;
+            key[last] = lower ? key[last] | other[last] : key[last] & other[last];
+        }
+    }
+
+    /// <summary>The general form of <see cref="Expand"/>. It is one method so that its values stay in registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ExpandAny(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors)
     {
-        nint size = after, all = ways * size, stride = Words(after) + 1;
-        TLanes* table = (TLanes*)scratch, above = table + size, unpacked = above + size, drawn = unpacked + before;
+        nint size = registersAfter, allInherited = placements * size, stride = KeyWordsOf(registersAfter) + 1;
+        // The scratch holds the new table, that of the next higher state, the old table, and what each placement inherits from it.
+        TLanes* table = (TLanes*)scratch, above = table + size, unpacked = above + size, inherited = unpacked + registersBefore;
         TLanes top = TLanes.All(T.CreateTruncating(ceiling));
         int written = 0;
         ulong* record = tables.Start;
-        for (int index = 0; index < tables.Count; index++, record += Words(before) + 1)
+        for (int index = 0; index < tables.Count; index++, record += KeyWordsOf(registersBefore) + 1)
         {
-            Unpack(record + 1, unpacked, before);
-            for (nint i = 0; i < all; i++)
-                drawn[i] = TLanes.Shuffle(unpacked[origins[i]], shuffles[i]);
+            Unpack(record + 1, unpacked, registersBefore);
+            for (nint i = 0; i < allInherited; i++)
+                inherited[i] = TLanes.Shuffle(unpacked[sourceRegisters[i]], shuffles[i]);
             double mass = *(double*)record;
-            long slots = (tables.First + index) * states;
-            ulong shut = gateWords == 0 ? 0 : record[Words(before)];
+            long firstSuccessor = (tables.First + index) * states;
+            ulong down = failureWords == 0 ? 0 : record[KeyWordsOf(registersBefore)];
 
             // From the top state down, so that the first to fail settles the rest, and equal tables are neighbours.
-            bool comparable = false;
+            bool aboveWasWritten = false;
             for (int state = states - 1; state >= 0; state--)
             {
-                TLanes capacity = (shut & gates.Reads) == 0 ? TLanes.All(capacities[state]) : default, reach = top;
+                // The new table, and for each lane the least cut with the links to come at their top.
+                TLanes capacity = (down & failures.Reads) == 0 ? TLanes.All(capacities[state]) : default;
+                TLanes bestFlow = top;
                 for (nint i = 0; i < size; i++)
                 {
                     TLanes cut = top;
-                    for (nint at = i; at < all; at += size)
+                    for (nint at = i; at < allInherited; at += size)
                     {
-                        TLanes way = TLanes.Add(drawn[at], TLanes.And(cutOnce[at], capacity));
+                        TLanes candidate = TLanes.Add(inherited[at], TLanes.And(cutOnce[at], capacity));
                         if (twoArcs)
-                            way = TLanes.Add(TLanes.Min(way, top), TLanes.And(cutTwice[at], capacity));
-                        cut = TLanes.Min(cut, way);
+                            candidate = TLanes.Add(TLanes.Min(candidate, top), TLanes.And(cutTwice[at], capacity));
+                        cut = TLanes.Min(cut, candidate);
                     }
                     table[i] = cut;
-                    reach = TLanes.Min(reach, TLanes.Add(cut, most[i]));
+                    bestFlow = TLanes.Min(bestFlow, TLanes.Add(cut, topCuts[i]));
                 }
 
                 // The highest level that the links to come could still give.
                 int level = levels.Length - 1;
                 TLanes goal = top;
-                if (!TLanes.IsZero(TLanes.Xor(reach, top)))
+                if (!TLanes.IsZero(TLanes.Xor(bestFlow, top)))
                 {
-                    long flow = level == 1 ? 0 : Least(reach);
-                    level = Floor(levels, flow);
+                    long flow = level == 1 ? 0 : MinEntry(bestFlow);
+                    level = FloorIndex(levels, flow);
                     goal = TLanes.All(T.CreateTruncating(level < 0 ? flow : levels[level]));
                 }
+                // If only level 0 is left, that holds for all lower states too.
                 if (level == 0)
                 {
-                    decided->Add(mass * chancesUpTo[state]);
+                    decided->Add(mass * probabilitiesUpTo[state]);
                     for (; successors != null && state >= 0; state--)
-                        successors[slots + state] = levels.Length == 1 ? Diagram.Works : Diagram.Fails;
+                        successors[firstSuccessor + state] = levels.Length == 1 ? Diagram.Works : Diagram.Fails;
                     break;
                 }
 
-                TLanes open = default, changed = default;
+                // An entry that reaches the goal even with the links to come at their bottom is capped there.
+                TLanes belowCap = default, changed = default;
                 for (nint i = 0; i < size; i++)
                 {
-                    TLanes enough = TLanes.Subtract(goal, TLanes.Min(goal, least[i])), cut = TLanes.Min(table[i], enough);
-                    open = TLanes.Or(open, TLanes.Xor(cut, enough));
+                    TLanes cap = TLanes.Subtract(goal, TLanes.Min(goal, bottomCuts[i]));
+                    TLanes cut = TLanes.Min(table[i], cap);
+                    belowCap = TLanes.Or(belowCap, TLanes.Xor(cut, cap));
                     changed = TLanes.Or(changed, TLanes.Xor(cut, above[i]));
-                    table[i] = above[i] = cut;
+                    above[i] = cut;
+                    table[i] = cut;
                 }
-                if (level > 0 && TLanes.IsZero(open))
+                if (level > 0 && TLanes.IsZero(belowCap))
                 {
-                    decided[level].Add(mass * chances[state]);
+                    // Every entry is at its cap, so the level is reached whatever comes.
+                    decided[level].Add(mass * probabilities[state]);
                     if (successors != null)
-                        successors[slots + state] = Diagram.Works;
-                    comparable = false;
+                        successors[firstSuccessor + state] = Diagram.Works;
+                    aboveWasWritten = false;
                 }
-                else if (comparable && TLanes.IsZero(changed) && (gates.Writes == 0 || capacities[state] != T.Zero))
+                else if (aboveWasWritten && TLanes.IsZero(changed) && (failures.Writes == 0 || capacities[state] != T.Zero))
                 {
+                    // The table repeats that of the state above, which was the last to be written.
                     if (successors == null)
-                        *(double*)(output - stride) += mass * chances[state];
+                        *(double*)(output - stride) += mass * probabilities[state];
                     else
-                        successors[slots + state] = SameAsAbove;
+                        successors[firstSuccessor + state] = SameAsAbove;
                 }
                 else
                 {
@@ -186,12 +220,14 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
                     if (sizeof(T) > 1 && thresholds is not null)
                         RoundDown((T*)table, thresholds);
                     Pack(table, output + 1, size);
-                    if (gateWords > 0)
-                        output[stride - 1] = (shut & gates.Keeps) | (capacities[state] == T.Zero ? gates.Writes : 0);
-                    *output = successors == null ? BitConverter.DoubleToUInt64Bits(mass * chances[state]) : (ulong)(slots + state);
+                    if (failureWords > 0)
+                        output[stride - 1] = (down & failures.Keeps) | (capacities[state] == T.Zero ? failures.Writes : 0);
+                    *output = successors == null
+                        ? BitConverter.DoubleToUInt64Bits(mass * probabilities[state])
+                        : (ulong)(firstSuccessor + state);
                     output += stride;
                     written++;
-                    comparable = true;
+                    aboveWasWritten = true;
                 }
             }
         }
@@ -200,42 +236,48 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
 
     /// <summary>
     /// The same tables and the same bits as <see cref="ExpandAny"/>, for one demand and tables of one register. Whether a table
-    /// repeats the one above cannot be predicted, so each is written, over its twin if it has one.
+    /// repeats the one above cannot be predicted, so each is written, and a repeat is written over the table that it repeats.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ExpandInRegisters(TableRun tables, ulong* output, CompensatedSum* decided)
     {
-        (nint stride, nint count, nint bits) = (Words(1) + 1, moves, planes);
-        TLanes top = TLanes.All(T.CreateTruncating(ceiling)), enough = TLanes.Subtract(top, *least), needed = TLanes.Subtract(top, *most);
-        (TLanes shuffleA, TLanes shuffleB, TLanes cutA, TLanes cutB) = (shuffles[0], shuffles[ways - 1], cutOnce[0], cutOnce[ways - 1]);
+        nint stride = KeyWordsOf(1) + 1, moveCount = moves, bits = planes;
+        TLanes top = TLanes.All(T.CreateTruncating(ceiling));
+        TLanes cap = TLanes.Subtract(top, *bottomCuts), needed = TLanes.Subtract(top, *topCuts);
+        // A and B are the two placements, or the only one twice.
+        TLanes shuffleA = shuffles[0], shuffleB = shuffles[placements - 1];
+        TLanes cutA = cutOnce[0], cutB = cutOnce[placements - 1];
         ulong* last = output - stride;
         for (ulong* record = tables.Start, end = record + (tables.Count * stride); record < end; record += stride)
         {
-            TLanes table = Unpack(record + 1, 0, 1, bits), a = TLanes.Shuffle(table, shuffleA), b = TLanes.Shuffle(table, shuffleB);
+            TLanes table = Unpack(record + 1, 0, 1, bits);
+            TLanes a = TLanes.Shuffle(table, shuffleA), b = TLanes.Shuffle(table, shuffleB);
             TLanes above = TLanes.All(T.AllBitsSet);
             double mass = *(double*)record, sum = 0;
             for (nint state = states - 1; state >= 0; state--)
             {
                 TLanes capacity = TLanes.All(capacities[state]);
                 table = TLanes.Min(
-                    enough, TLanes.Min(TLanes.Add(a, TLanes.And(cutA, capacity)), TLanes.Add(b, TLanes.And(cutB, capacity))));
+                    cap, TLanes.Min(TLanes.Add(a, TLanes.And(cutA, capacity)), TLanes.Add(b, TLanes.And(cutB, capacity))));
                 if (!TLanes.IsZero(TLanes.Xor(TLanes.Min(table, needed), needed)))
                 {
-                    decided[0].Add(mass * chancesUpTo[state]);
+                    decided[0].Add(mass * probabilitiesUpTo[state]);
                     break;
                 }
-                if (TLanes.IsZero(TLanes.Xor(table, enough)))
+                if (TLanes.IsZero(TLanes.Xor(table, cap)))
                 {
-                    decided[1].Add(mass * chances[state]);
+                    decided[1].Add(mass * probabilities[state]);
                     continue;
                 }
+                // All ones if the table repeats the one above, and otherwise 0.
                 long repeats = -(long)Unsafe.BitCast<bool, byte>(TLanes.IsZero(TLanes.Xor(table, above)));
                 above = table;
-                for (nint move = 0; move < count; move++)
-                    table = TLanes.Min(table, TLanes.Add(TLanes.Exchange(table, flips + move), costs[move]));
+                for (nint move = 0; move < moveCount; move++)
+                    table = TLanes.Min(table, TLanes.Add(TLanes.Exchange(table, partnerShuffles + move), moveCosts[move]));
                 last += stride & ~repeats;
                 sum = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(sum) & repeats);
-                *(double*)last = sum += mass * chances[state];
+                sum += mass * probabilities[state];
+                *(double*)last = sum;
                 Pack(table, last + 1, 0, 1, bits);
             }
         }
@@ -244,7 +286,7 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
 
     /// <summary>The shuffle that exchanges each byte with the one whose position differs in the given bits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static TLanes Flip(int bits)
+    private static TLanes XorShuffle(int bits)
     {
         TLanes indices = default;
         for (int i = 0; i < sizeof(TLanes); i++)
@@ -254,15 +296,18 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
 
     /// <summary>The position of the highest value that a number reaches, among values ascending from 0; -1 if there are none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Floor(long[] values, long number)
+    private static int FloorIndex(long[] values, long number)
     {
+        // A binary search without branches.
         int at = values.Length == 0 ? -1 : 0;
         for (int span = values.Length; span > 1; span -= span >> 1)
             at += (span >> 1) & ~(int)((number - values[at + (span >> 1)]) >> 63);
         return at;
     }
 
-    /// <summary>Writes one register of a table of so many into its key.</summary>
+    /// <summary>Writes one register of a table into its key.</summary>
+    /// <param name="size">How many registers the table has.</param>
+    /// <param name="bits">How many bit planes are stored.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Pack(TLanes entries, ulong* key, nint register, nint size, nint bits)
     {
@@ -271,22 +316,30 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
             Unsafe.WriteUnaligned((TLanes*)key + register, entries);
             return;
         }
-        nint piece = sizeof(TLanes) / 8;
-        byte* plane = (byte*)key + (register * piece);
+        nint bytesPerPlane = sizeof(TLanes) / 8;
+        byte* plane = (byte*)key + (register * bytesPerPlane);
         TLanes.StorePlane(entries, 0, plane);
+        // The second plane is written outside the loop, so that its shift is a constant.
         if (bits > 1)
-            TLanes.StorePlane(entries, 1, plane += size * piece);
+        {
+            plane += size * bytesPerPlane;
+            TLanes.StorePlane(entries, 1, plane);
+        }
         for (int bit = 2; bit < bits; bit++)
-            TLanes.StorePlane(entries, bit, plane += size * piece);
+        {
+            plane += size * bytesPerPlane;
+            TLanes.StorePlane(entries, bit, plane);
+        }
     }
 
+    /// <summary>Reads one register of a table from its key.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TLanes Unpack(ulong* key, nint register, nint size, nint bits)
     {
         if (sizeof(T) > 1)
             return Unsafe.ReadUnaligned<TLanes>((TLanes*)key + register);
         TLanes entries = default;
-        // A plane's mask is -1 where its bit is set.
+        // From the highest plane down, double and add the bit. A loaded plane is -1 where its bit is set, so it is subtracted.
         for (nint bit = bits - 1; bit >= 0; bit--)
             entries = TLanes.Subtract(
                 TLanes.Add(entries, entries), TLanes.LoadPlane((byte*)key + (((bit * size) + register) * (sizeof(TLanes) / 8))));
@@ -307,62 +360,70 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
             table[i] = Unpack(key, i, size, planes);
     }
 
+    /// <summary>The least entry of a register, by folding it in half again and again.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long Least(TLanes lanes)
+    private long MinEntry(TLanes lanes)
     {
         for (int half = sizeof(T), fold = moves; half < sizeof(TLanes); half *= 2)
-            lanes = TLanes.Min(lanes, TLanes.Exchange(lanes, flips + fold++));
+            lanes = TLanes.Min(lanes, TLanes.Exchange(lanes, partnerShuffles + fold++));
         TLanes stored = lanes;
         return long.CreateTruncating(*(T*)&stored);
     }
 
+    /// <summary>Applies the step's <see cref="TighteningMove"/>s in turn.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Tighten(TLanes* table, nint size)
     {
-        TLanes* cost = costs;
+        TLanes* cost = moveCosts;
         for (nint move = 0; move < moves; move++, cost += size)
         {
-            TLanes* flip = flips + move;
-            nint hop = hops[move];
+            TLanes* partnerShuffle = partnerShuffles + move;
+            nint partner = partnerRegisters[move];
             for (nint i = 0; i < size; i++)
-                table[i] = TLanes.Min(table[i], TLanes.Add(TLanes.Exchange(table[i ^ hop], flip), cost[i]));
+                table[i] = TLanes.Min(table[i], TLanes.Add(TLanes.Exchange(table[i ^ partner], partnerShuffle), cost[i]));
         }
     }
 
+    /// <summary>Rounds each entry down to one of its values from the <see cref="EntryRounding"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RoundDown(T* table, long[][] values)
     {
         for (int entry = 0; entry < values.Length; entry++)
-            table[entry] = T.CreateTruncating(values[entry][Floor(values[entry], long.CreateTruncating(table[entry]))]);
-        for (int entry = values.Length; entry < 64 / sizeof(T); entry++)
+            table[entry] = T.CreateTruncating(values[entry][FloorIndex(values[entry], long.CreateTruncating(table[entry]))]);
+        for (int entry = values.Length; entry < MinTableBytes / sizeof(T); entry++)
             table[entry] = table[entry - values.Length];
     }
 
+    /// <summary>The size of the key of a table that has so many registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Words(int registers) => ((registers * sizeof(TLanes) * planes) >> 6) + gateWords;
+    private int KeyWordsOf(int registers) => ((registers * sizeof(TLanes) * planes) >> 6) + failureWords;
 
+    /// <summary>Writes values as a table after the step, repeating them if they do not fill it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fill(TLanes* table, long[] values)
     {
-        for (int entry = 0; entry < after * (sizeof(TLanes) / sizeof(T)); entry++)
+        for (int entry = 0; entry < registersAfter * (sizeof(TLanes) / sizeof(T)); entry++)
             ((T*)table)[entry] = T.CreateTruncating(values[entry & (values.Length - 1)]);
     }
 
-    private void Lay()
+    /// <summary>Divides the buffer among the step's arrays, those of the widest elements first so that all are aligned.</summary>
+    private void AllocateConstants()
     {
-        const int folds = 6;
-        int registers = (((3 * ways) + 2 + moves) * after) + moves + folds;
-        shuffles = (TLanes*)constants.Reserve(((long)registers * sizeof(TLanes)) + (24L * states) + (4L * ((ways * after) + moves)));
-        cutOnce = shuffles + (ways * after);
-        cutTwice = cutOnce + (ways * after);
-        least = cutTwice + (ways * after);
-        most = least + after;
-        costs = most + after;
-        flips = costs + (moves * after);
-        chances = (double*)(flips + moves + folds);
-        chancesUpTo = chances + states;
-        capacities = (T*)(chancesUpTo + states);
-        origins = (int*)(chancesUpTo + (2 * states));
-        hops = origins + (ways * after);
+        int registers = (((3 * placements) + 2 + moves) * registersAfter) + moves + MaxFolds;
+        // A state has two probabilities and a capacity, which gets the room of a third.
+        long stateBytes = 3L * sizeof(double) * states;
+        long indexBytes = (long)sizeof(int) * ((placements * registersAfter) + moves);
+        shuffles = (TLanes*)constants.Reserve(((long)registers * sizeof(TLanes)) + stateBytes + indexBytes);
+        cutOnce = shuffles + (placements * registersAfter);
+        cutTwice = cutOnce + (placements * registersAfter);
+        bottomCuts = cutTwice + (placements * registersAfter);
+        topCuts = bottomCuts + registersAfter;
+        moveCosts = topCuts + registersAfter;
+        partnerShuffles = moveCosts + (moves * registersAfter);
+        probabilities = (double*)(partnerShuffles + moves + MaxFolds);
+        probabilitiesUpTo = probabilities + states;
+        capacities = (T*)(probabilitiesUpTo + states);
+        sourceRegisters = (int*)(probabilitiesUpTo + (2 * states));
+        partnerRegisters = sourceRegisters + (placements * registersAfter);
     }
 }

@@ -35,8 +35,7 @@ public class SweepKernels
     private double Run(LaneWidth lanes)
     {
         using var sweep = new Sweep(plan, Context, lanes);
-        foreach (SweepStep step in plan.Steps)
-            sweep.Advance(step);
+        sweep.Run();
         return sweep.Decided[1].ToDouble();
     }
 }

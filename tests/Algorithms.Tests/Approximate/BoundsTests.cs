@@ -70,7 +70,7 @@ public class BoundsTests
             long grain = (problem.Demand / 100) + 1 + i;
             Assert.InRange(CutSum.Of(problem, order, grain, default), truth - 1e-13, 1);
             if (finder.Likeliest(finder.All) is { } cut)
-                Assert.InRange(CutSum.OfOne(problem, cut.Links, grain), 0, truth + 1e-13);
+                Assert.InRange(CutShortfall.AtGrain(problem, cut.Links, problem.Demand, grain), 0, truth + 1e-13);
         }
     });
 

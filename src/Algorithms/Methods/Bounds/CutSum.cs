@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Flowrel.Graphs;
 using Flowrel.Problems;
@@ -19,120 +18,93 @@ namespace Flowrel.Methods.Bounds;
 /// </remarks>
 internal sealed class CutSum
 {
+    private readonly FrontierSchedule schedule;
     private readonly long grain;
+
+    // An entry of the table is a distribution over so many sums of capacities, counted in grains.
     private readonly int sums;
     private readonly double[] table;
 
-    // A node on the frontier has a bit of the table's index, which is set where it is on the source's side.
+    // An inner node has a bit of the table's index, which is set where it is on the source's side. A terminal has 0.
     private readonly int[] bits;
+
+    // The bits of the nodes that are on the frontier.
     private int frontier;
 
-    private CutSum(Problem problem, int width, long grain)
+    // The sum over the cuts that are complete.
+    private double total;
+
+    private CutSum(Problem problem, FrontierSchedule schedule, long grain)
     {
-        (this.grain, sums) = (grain, (int)Sums(problem, grain));
-        (table, bits) = (new double[(long)sums << width], new int[problem.Nodes]);
+        this.schedule = schedule;
+        this.grain = grain;
+        sums = (int)CutShortfall.Sums(problem.Demand, grain);
+        table = new double[(long)sums << schedule.PeakWidth];
         table[0] = 1;
-    }
-
-    /// <summary>How many multiples of a grain lie below the demand, which is above 0.</summary>
-    public static long Sums(Problem problem, long grain) => ((problem.Demand - 1) / grain) + 1;
-
-    /// <summary>At each step, how many nodes the table is over, those that its link brings in and takes out included.</summary>
-    public static int[] Widths(Problem problem, int[] order)
-    {
-        (int[] first, int[] last) = Spans(problem, order);
-        var widths = new int[order.Length];
-        for (int step = 0, width = 0; step < order.Length; step++)
-        {
-            int[] ends = FrontierStep.InnerEnds(problem.Links[order[step]]);
-            widths[step] = width += ends.Count(node => first[node] == step);
-            width -= ends.Count(node => last[node] == step);
-        }
-        return widths;
+        bits = Array.ConvertAll(schedule.Slots(), slot => slot == FrontierSchedule.None ? 0 : 1 << slot);
     }
 
     /// <summary>The sum, or 1 if it is more.</summary>
     public static double Of(Problem problem, int[] order, long grain, CancellationToken cancellation)
     {
-        var sweep = new CutSum(problem, Widths(problem, order).DefaultIfEmpty().Max(), grain);
-        (int[] first, int[] last) = Spans(problem, order);
-        double total = 0;
-        foreach ((int step, int link) in order.Index())
+        var schedule = new FrontierSchedule(problem, order);
+        var sweep = new CutSum(problem, schedule, grain);
+        for (int step = 0; step < order.Length; step++)
         {
             cancellation.ThrowIfCancellationRequested();
-            int[] ends = FrontierStep.InnerEnds(problem.Links[link]);
-            Array.ForEach(Array.FindAll(ends, node => first[node] == step), sweep.Enter);
-            sweep.Cross(problem.Links[link]);
-            Array.ForEach(Array.FindAll(ends, node => last[node] == step), sweep.Leave);
-            // With the whole frontier against a terminal, all of its side that is cut off from it would be an island.
-            foreach ((int terminal, int against) in (ReadOnlySpan<(int, int)>)[(Problem.Source, 0), (Problem.Sink, sweep.frontier)])
-            {
-                if (step >= first[terminal] && step < last[terminal])
-                    continue;
-                Span<double> entry = sweep.Entry(against);
-                for (int sum = 0; sum < entry.Length && step >= last[terminal]; sum++)
-                    total += entry[sum];
-                entry.Clear();
-                entry[0] = step < first[terminal] ? 1 : 0;
-            }
+            foreach (int node in schedule.Entering(step))
+                sweep.Enter(node);
+            sweep.AddLink(problem.Links[order[step]]);
+            foreach (int node in schedule.Leaving(step))
+                sweep.Leave(node);
+            sweep.DropIslands(step, Problem.Source, allOpposite: 0);
+            sweep.DropIslands(step, Problem.Sink, allOpposite: sweep.frontier);
         }
-        return order.Length > 0 && total < 1 ? total : 1;
-    }
-
-    /// <summary>The probability that one cut is too small, or less, since capacities are rounded up: a lower bound on Q.</summary>
-    public static double OfOne(Problem problem, int[] cut, long grain)
-    {
-        var entry = new double[Sums(problem, grain)];
-        entry[0] = 1;
-        foreach (Link link in cut.Select(link => problem.Links[link]))
-            Convolve(entry, Array.ConvertAll(link.Capacities, capacity => (capacity + grain - 1) / grain), link.Probabilities);
-        return entry.Sum();
-    }
-
-    /// <summary>For each node, the steps of its first link and its last; -1 if it has none.</summary>
-    private static (int[] First, int[] Last) Spans(Problem problem, int[] order)
-    {
-        int[] first = [.. Enumerable.Repeat(-1, problem.Nodes)], last = [.. first];
-        foreach ((int step, int link) in order.Index())
-        {
-            foreach (int node in problem.Links[link].Ends())
-                (first[node], last[node]) = (first[node] < 0 ? step : first[node], step);
-        }
-        return (first, last);
-    }
-
-    /// <summary>Adds a link's capacity to a distribution, and drops what reaches the demand.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Convolve(Span<double> entry, long[] grains, double[] probabilities)
-    {
-        for (int sum = entry.Length - 1; sum >= 0; sum--)
-        {
-            double probability = 0;
-            for (int state = 0; state < grains.Length && grains[state] <= sum; state++)
-                probability += probabilities[state] * entry[sum - (int)grains[state]];
-            entry[sum] = probability;
-        }
+        return order.Length > 0 && sweep.total < 1 ? sweep.total : 1;
     }
 
     private Span<double> Entry(int sides) => table.AsSpan(sides * sums, sums);
 
-    /// <summary>The next way down to put the frontier on the two sides; -1 after the last.</summary>
-    private int After(int sides) => sides == 0 ? -1 : (sides - 1) & frontier;
+    /// <summary>The next lower subset of the frontier's bits; -1 after the empty one.</summary>
+    private int NextSides(int sides) => sides == 0 ? -1 : (sides - 1) & frontier;
 
+    /// <summary>
+    /// Drops cuts with an island from the entry that has the whole frontier on the side opposite a terminal. Before the terminal's first
+    /// link, any swept node on its side would be an island, so only the cut without links is left. After its last link any node to come
+    /// would be one, so the entry's cuts are complete and go to the total.
+    /// </summary>
+    private void DropIslands(int step, int terminal, int allOpposite)
+    {
+        Span<double> entry = Entry(allOpposite);
+        if (step < schedule.FirstStep(terminal))
+        {
+            entry.Clear();
+            entry[0] = 1;
+        }
+        else if (step >= schedule.LastStep(terminal))
+        {
+            foreach (double probability in entry)
+                total += probability;
+            entry.Clear();
+        }
+    }
+
+    /// <summary>Lets every cut so far go on with a new node on either side.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Enter(int node)
     {
-        int bit = bits[node] = 1 << BitOperations.TrailingZeroCount(~frontier);
-        for (int sides = frontier; sides >= 0; sides = After(sides))
+        int bit = bits[node];
+        for (int sides = frontier; sides >= 0; sides = NextSides(sides))
             Entry(sides).CopyTo(Entry(sides | bit));
         frontier |= bit;
     }
 
+    /// <summary>Adds up the cuts that differ only in the side of a node that has no more links.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Leave(int node)
     {
         frontier &= ~bits[node];
-        for (int sides = frontier; sides >= 0; sides = After(sides))
+        for (int sides = frontier; sides >= 0; sides = NextSides(sides))
         {
             Span<double> kept = Entry(sides), other = Entry(sides | bits[node]);
             for (int sum = 0; sum < kept.Length; sum++)
@@ -140,21 +112,22 @@ internal sealed class CutSum
         }
     }
 
+    /// <summary>Adds a link's capacity to each entry whose sides cut it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Cross(Link link)
+    private void AddLink(Link link)
     {
         long[] grains = Array.ConvertAll(link.Capacities, capacity => capacity / grain);
-        for (int sides = frontier; sides >= 0; sides = After(sides))
+        for (int sides = frontier; sides >= 0; sides = NextSides(sides))
         {
             bool cut = false;
             foreach (Arc arc in link.Arcs)
             {
-                bool tail = arc.Tail == Problem.Source || (sides & bits[arc.Tail]) != 0;
-                bool head = arc.Head == Problem.Source || (sides & bits[arc.Head]) != 0;
-                cut |= tail != head && (tail || arc.Undirected);
+                bool tailWithSource = arc.Tail == Problem.Source || (sides & bits[arc.Tail]) != 0;
+                bool headWithSource = arc.Head == Problem.Source || (sides & bits[arc.Head]) != 0;
+                cut |= tailWithSource != headWithSource && (tailWithSource || arc.Undirected);
             }
             if (cut)
-                Convolve(Entry(sides), grains, link.Probabilities);
+                CutShortfall.Convolve(Entry(sides), grains, link.Probabilities);
         }
     }
 }

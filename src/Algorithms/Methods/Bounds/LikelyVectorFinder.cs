@@ -14,45 +14,61 @@ namespace Flowrel.Methods.Bounds;
 /// </remarks>
 internal sealed class LikelyVectorFinder(Witness witness, CancellationToken cancellation)
 {
-    private readonly int[] bottom = [.. witness.Set.Low], top = [.. witness.Set.High], high = witness.Set.High;
+    /// <summary>The steps that are counted for drawing a vector: a fixed part, and a part for each link.</summary>
+    private const int StepsPerSample = 10, StepsPerSampledLink = 2;
+
+    /// <summary>How many states can be compared, and how many copied, in the time of one step.</summary>
+    private const int ComparisonsPerStep = 4, CopiesPerStep = 16;
+
+    // The lowest and the highest possible state of each link.
+    private readonly int[] bottom = [.. witness.Set.Low], top = [.. witness.Set.High];
+
+    // The vector that is being lowered. The witness reads this very array, and always carries the demand within it.
+    private readonly int[] high = witness.Set.High;
     private long ownSteps;
 
+    /// <summary>The work so far, that of the witness included.</summary>
     public long Steps => witness.Steps + ownSteps;
 
+    /// <summary>Finds d-MCs or d-MPs until it has so many, or has taken about so many steps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public List<(int Link, int State)[]> Find(Problem problem, bool cuts, int most, double steps)
+    public List<(int Link, int State)[]> Find(Problem problem, bool cuts, int maxVectors, double steps)
     {
         List<(int Link, int State)[]> found = [];
         var states = new ushort[high.Length];
         foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem))
         {
-            for (long sample = 0; found.Count < most && (sample == 0 || Steps < until * steps); sample++)
+            for (long sample = 0; found.Count < maxVectors && (sample == 0 || Steps < until * steps); sample++)
             {
                 cancellation.ThrowIfCancellationRequested();
                 sampler.Fill(stream.Fork(sample), states);
-                ownSteps += 10 + (2 * states.Length);
-                if (Covers(found, states, cuts))
+                ownSteps += StepsPerSample + (StepsPerSampledLink * states.Length);
+                if (IsCovered(found, states, cuts))
                     continue;
                 int[] lowered = [.. Enumerable.Range(0, states.Length).Where(link => states[link] < top[link])];
                 int failing = FirstToFail([], lowered, states);
-                if (cuts == failing < lowered.Length)
-                    found.Add(cuts ? Raise(lowered[..(failing + 1)], states) : Lower());
+                bool fails = failing < lowered.Length;
+                if (cuts && fails)
+                    found.Add(RaiseToCut(lowered[..(failing + 1)], states));
+                else if (!cuts && !fails)
+                    found.Add(LowerToPath());
             }
-            if (found.Count == most)
+            if (found.Count == maxVectors)
                 break;
         }
         return found;
     }
 
+    /// <summary>Whether the states are at or below one of some d-MCs, or at or above one of some d-MPs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Covers(List<(int Link, int State)[]> vectors, ushort[] states, bool cuts)
+    private bool IsCovered(List<(int Link, int State)[]> vectors, ushort[] states, bool cuts)
     {
         foreach ((int Link, int State)[] vector in vectors)
         {
             int i = 0;
             while (i < vector.Length && (cuts ? states[vector[i].Link] <= vector[i].State : states[vector[i].Link] >= vector[i].State))
                 i++;
-            ownSteps += 1 + (i >> 2);
+            ownSteps += 1 + (i / ComparisonsPerStep);
             if (i == vector.Length)
                 return true;
         }
@@ -67,7 +83,7 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
     {
         witness.Undo(0);
         top.CopyTo(high, 0);
-        ownSteps += first.Count + others.Length + (high.Length >> 4);
+        ownSteps += first.Count + others.Length + (high.Length / CopiesPerStep);
         if (!first.TrueForAll(link => TryLower(link, states[link])))
             return -1;
         int at = 0;
@@ -76,9 +92,10 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
         return at;
     }
 
+    /// <summary>Lowers a link if the network still works then.</summary>
     private bool TryLower(int link, int state)
     {
-        (int before, int changes) = (high[link], witness.Changes);
+        int before = high[link], changes = witness.Changes;
         high[link] = state;
         if (witness.Repair(link))
             return true;
@@ -87,36 +104,44 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
         return false;
     }
 
-    /// <summary>A d-MP below what the witness now needs.</summary>
-    private (int Link, int State)[] Lower()
+    /// <summary>A d-MP below what the witness needs, by bisection on the state of each link in turn.</summary>
+    private (int Link, int State)[] LowerToPath()
     {
         for (int link = 0; link < high.Length; link++)
             high[link] = witness.Needs(link);
         int[] used = [.. Enumerable.Range(0, high.Length).Where(link => high[link] > bottom[link])];
         foreach (int link in used)
         {
-            for (int tooLow = bottom[link] - 1; high[link] - tooLow > 1;)
+            int tooLow = bottom[link] - 1;
+            while (high[link] - tooLow > 1)
             {
                 int middle = (tooLow + high[link] + 1) / 2;
-                tooLow = TryLower(link, middle) ? tooLow : middle;
+                if (!TryLower(link, middle))
+                    tooLow = middle;
             }
         }
         return [.. used.Where(link => high[link] > bottom[link]).Select(link => (link, high[link]))];
     }
 
     /// <summary>A d-MC above a vector that fails with just these links lowered, and would not without the last.</summary>
-    private (int Link, int State)[] Raise(int[] lowered, ushort[] states)
+    private (int Link, int State)[] RaiseToCut(int[] lowered, ushort[] states)
     {
+        // The link that tips the network into failing is needed. With it lowered first, another tips it, until those found suffice.
         List<int> needed = [];
         for (int last = lowered.Length - 1; last >= 0; last = FirstToFail(needed, lowered.AsSpan(0, last), states))
             needed.Add(lowered[last]);
+
+        // Each is then raised, by bisection, to the highest state in which the network still fails.
         foreach (int link in needed)
         {
-            int failing = states[link];
-            for (int working = top[link]; working - failing > 1;)
+            int failing = states[link], working = top[link];
+            while (working - failing > 1)
             {
                 states[link] = (ushort)((failing + working) / 2);
-                (failing, working) = FirstToFail(needed, [], states) < 0 ? (states[link], working) : (failing, (int)states[link]);
+                if (FirstToFail(needed, [], states) < 0)
+                    failing = states[link];
+                else
+                    working = states[link];
             }
             states[link] = (ushort)failing;
         }

@@ -11,7 +11,7 @@ namespace Flowrel;
 public sealed record ResilienceRequest : Request<ResilienceResult>
 {
     /// <summary>The most levels for which the expected flow is found. Each takes a diagram of its own.</summary>
-    internal const int MostLevels = 100;
+    private const int MaxLevelsForFlow = 100;
 
     /// <summary>One scenario, or several to compare.</summary>
     public required IReadOnlyList<Scenario> Scenarios { get; init; }
@@ -34,8 +34,14 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         RequestedSamples.Check(Samples);
         if (Scenarios is not { Count: > 0 })
             throw new InputException("resilience needs a scenario. Name its file with --scenario.");
+        CheckScenarios(network, Scenarios);
+    }
+
+    /// <summary>Throws if a scenario is wrong, by itself or for this network.</summary>
+    internal static void CheckScenarios(Network network, IReadOnlyList<Scenario> scenarios)
+    {
         var rules = new ScenarioRules(network);
-        if (InputFault.Among("scenarios", Scenarios, (scenario, _) => rules.FaultOf(scenario)) is { } fault)
+        if (InputFault.Among("scenarios", scenarios, (scenario, _) => rules.FaultOf(scenario)) is { } fault)
             throw new InputException(fault.Message);
     }
 
@@ -46,23 +52,21 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         var prepared = PreparedNetwork.For(network, this);
         Demand demand = SingleDemand.Of(prepared, this);
         Problem problem = prepared.At(demand);
-        PlannedScenario[] courses = [.. Scenarios.Select((scenario, i) =>
-            new PlannedScenario(scenario.Name ?? $"scenario {i + 1}", Timeline.Of(scenario, prepared, problem), scenario.Times()))];
-        // With weights or a budget, what can flow is not a multiple of the capacities, so the levels would not add up to it.
-        bool hasFlow = ExpectedFlow != false && prepared.IsPlain;
-        DemandLevels? levels = hasFlow && DemandLevels.All(prepared) is { Demands.Count: <= MostLevels } all ? all : null;
+        PlannedScenario[] planned = [.. Scenarios.Select(Plan)];
+        DemandLevels? levels = LevelsForExpectedFlow(prepared);
 
         string? chosen = DiagramSource.Methods.Chosen(Method);
-        ResilienceCurves curves = DiagramResilience.TrySolve(prepared, demand, levels, courses, chosen, session)
-            ?? SampledResilience.Solve(prepared, problem, levels is not null, courses, new SampleRounds(Samples, 1), Seed!.Value, session);
+        ResilienceCurves curves = new DiagramResilience(prepared, planned).TrySolve(demand, levels, chosen, session)
+            ?? SampledResilience.Solve(prepared, problem, levels is not null, planned, new SampleRounds(Samples, 1), Seed!.Value, session);
+        bool isExact = curves.Samples is null;
         ScenarioOutcome first = curves.Outcomes[0];
         return new()
         {
-            Method = curves.Samples is null ? DiagramSource.MethodFor(problem, chosen) : DiagramSource.Sampling,
+            Method = isExact ? DiagramSource.MethodFor(problem, chosen) : DiagramSource.Sampling,
             Demand = demand,
             BaseReliability = curves.Normal.Works,
             BaseUnreliability = curves.Normal.Fails,
-            Exact = curves.Samples is null,
+            Exact = isExact,
             Name = first.Name,
             Loss = first.Loss,
             Minimum = first.Minimum,
@@ -72,9 +76,21 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
             LossError = first.LossError,
             MinimumError = first.MinimumError,
             Samples = curves.Samples,
-            Seed = curves.Samples is null ? null : Seed,
+            Seed = isExact ? null : Seed,
             Curve = first.Curve,
-            Scenarios = courses.Length > 1 ? curves.Outcomes : null,
+            Scenarios = planned.Length > 1 ? curves.Outcomes : null,
         };
+
+        PlannedScenario Plan(Scenario scenario, int index) =>
+            new(scenario.Name ?? $"scenario {index + 1}", Timeline.Of(scenario, prepared.Components, problem), scenario.Times());
+    }
+
+    /// <summary>The levels whose reliabilities add up to the expected flow, or null if that is left out.</summary>
+    private DemandLevels? LevelsForExpectedFlow(PreparedNetwork prepared)
+    {
+        // With weights or a budget, what can flow is not a multiple of the capacities, so the levels would not add up to it.
+        if (ExpectedFlow == false || !prepared.IsPlain)
+            return null;
+        return DemandLevels.All(prepared) is { Demands.Count: <= MaxLevelsForFlow } all ? all : null;
     }
 }

@@ -90,7 +90,7 @@ public sealed record ScenarioOutcome(
 /// <param name="Reliability">R(t), the probability that the network can carry the demand then.</param>
 /// <param name="Unreliability">1 − R(t), with its digits.</param>
 /// <param name="Recovery">(R(t) − minimum) / (R₀ − minimum); 1 if R never falls.</param>
-/// <param name="ExpectedFlow">The mean of the maximum flow; null with commodities, or where the levels are too many or too dear.</param>
+/// <param name="ExpectedFlow">The mean of the maximum flow; null with commodities, or where the levels are too many or too slow.</param>
 public sealed record ResiliencePoint(decimal Time, double Reliability, double Unreliability, double Recovery, double? ExpectedFlow)
 {
     /// <summary>The standard error of R(t), if it is an estimate.</summary>

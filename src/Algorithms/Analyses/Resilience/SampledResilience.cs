@@ -10,72 +10,100 @@ namespace Flowrel.Analyses;
 /// <param name="unit">What a flow of 1 in the problem stands for.</param>
 internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tally, double unit)
 {
+    /// <summary>The tally's entry for normal times. The entries of the scenarios' times follow it.</summary>
+    private const int NormalEntry = 0;
+
     private readonly long samples = SampleRounds.Drawn(tally);
 
+    /// <param name="withFlow">Whether the expected flow is wanted.</param>
     public static ResilienceCurves Solve(
-        PreparedNetwork prepared, Problem problem, bool withFlow, PlannedScenario[] courses, SampleRounds rounds, long seed, Session session)
+        PreparedNetwork prepared, Problem problem, bool withFlow, PlannedScenario[] scenarios, SampleRounds rounds, long seed,
+        Session session)
     {
-        List<double[]> meshes = TimeMeshSearch.Find([.. courses.Select(course => course.Timeline)], session.Part(0, 0));
-        SampledTimeline[] tracks = [.. courses.Zip(meshes, SampledTimeline.Along)];
-        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, tracks), rounds.Sharers, seed, session);
-        var search = new ResilienceSampleSearch(problem, withFlow ? prepared.TopFlow : null, tracks, tilts, seed);
-        IEnumerable<int> times = Enumerable.Range(0, search.Positions);
-        Tally tally = rounds.Run(search, sums => times.Select(i => Read(sums, ResilienceSampleSearch.Failures, i)).MaxBy(at => at.Sum).Worth, session);
-        var sampled = new SampledResilience(search, tally, (double)prepared.Unit);
-        var outcomes = new ScenarioOutcome[courses.Length];
-        for (int i = 0, first = 1; i < courses.Length; first += tracks[i++].Times.Length)
-            outcomes[i] = sampled.Outcome(courses[i], i, first);
-        return new(sampled.ChanceAt(0), outcomes, sampled.samples, sampled.ErrorAt(0));
+        List<double[]> meshes = TimeMeshSearch.Find([.. scenarios.Select(scenario => scenario.Timeline)], session.Part(0, 0));
+        SampledTimeline[] timelines = [.. scenarios.Zip(meshes, SampledTimeline.Of)];
+        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, timelines), rounds.Sharers, seed, session);
+        var search = new ResilienceSampleSearch(problem, withFlow ? prepared.TopFlow : null, timelines, tilts, seed);
+        Tally tally = rounds.Run(search, FailuresAtWorstTime, session);
+        return new SampledResilience(search, tally, (double)prepared.Unit).Curves(scenarios);
+
+        double FailuresAtWorstTime(Tally soFar) => Enumerable.Range(0, search.TimeCount)
+            .Select(entry => ResilienceSampleSearch.Read(soFar, ResilienceSampleSearch.Failures, entry))
+            .MaxBy(failures => failures.Sum).Worth;
     }
 
-    private static Moments Read(Tally tally, string name, int at) =>
-        new(tally[name, at].ToDouble(), tally[ResilienceSampleSearch.Squares(name), at].ToDouble());
-
-    private Chance ChanceAt(int position)
+    private ResilienceCurves Curves(PlannedScenario[] scenarios)
     {
-        double fails = Math.Min(1, tally[ResilienceSampleSearch.Failures, position].ToDouble() / samples);
-        return new(1 - fails, fails);
+        var outcomes = new ScenarioOutcome[scenarios.Length];
+        int firstEntry = NormalEntry + 1;
+        for (int i = 0; i < scenarios.Length; i++)
+        {
+            outcomes[i] = Outcome(scenarios[i], i, firstEntry);
+            firstEntry += search.Timelines[i].Times.Length;
+        }
+        return new(ChanceAt(NormalEntry), outcomes, samples, ErrorAt(NormalEntry));
     }
 
-    private double ErrorAt(int position) => Mean(ResilienceSampleSearch.Failures, position, samples, search.Tilts.HeaviestFailure, 1).Error;
-
-    /// <param name="most">The most that one sample can be.</param>
-    private (double Mean, double Error) Mean(string name, int at, double count, double most, double unseen)
+    /// <param name="index">The scenario's position among all.</param>
+    /// <param name="firstEntry">The tally's entry for its first time.</param>
+    private ScenarioOutcome Outcome(PlannedScenario scenario, int index, int firstEntry)
     {
-        (double sum, double squares) = Read(tally, name, at);
-        double mean = sum / count;
-        return (mean, search.Tilts.Error(mean, squares, Math.Max(Math.Abs(mean), most - mean), unseen, count));
-    }
+        SampledTimeline sampled = search.Timelines[index];
+        Chance normal = ChanceAt(NormalEntry);
+        double horizon = sampled.Timeline.Horizon;
 
-    private ScenarioOutcome Outcome(PlannedScenario course, int index, int first)
-    {
-        SampledTimeline track = search.Timelines[index];
-        (Chance normal, double horizon) = (ChanceAt(0), track.Timeline.Horizon);
-        var dip = new NadirAndRecovery(
-            track.Times.Where((time, i) => track.Weights[i] > 0 || time == horizon)
-                .Select(time => (time, ChanceAt(Position(time)).Below(normal))),
-            more: null);
-        (double Time, double Drop) bottom = dip.Bottom();
-        (double loss, double lossError) = Mean(ResilienceSampleSearch.Losses, index, samples, horizon * search.Tilts.HeaviestFailure, horizon);
-        int[] points = [.. course.Times.Select(time => Position(Timeline.ToTime(time)))];
-        ScenarioOutcome outcome = course.Outcome(
-            normal, points.Select(ChanceAt), loss, ChanceAt(Position(bottom.Time)), bottom.Time,
-            bottom.Drop > 0 ? dip.Recovery(bottom) : 0);
+        // Times that only the curve needs are left out, so that the nadir and the recovery do not depend on the curve's step.
+        IEnumerable<ReliabilityDrop> drops = sampled.Times
+            .Where((time, i) => sampled.Weights[i] > 0 || time == horizon)
+            .Select(time => new ReliabilityDrop(time, ChanceAt(EntryOf(time)).Below(normal)));
+        var finder = new NadirAndRecovery(drops, depthsAt: null);
+        ReliabilityDrop nadir = finder.Nadir();
+        int nadirEntry = EntryOf(nadir.Time);
+        (double loss, double lossError) =
+            Estimate(ResilienceSampleSearch.Losses, index, samples, largest: horizon * search.Tilts.HeaviestFailure, unseen: horizon);
+
+        int[] entries = [.. scenario.CurveTimes.Select(time => EntryOf(Timeline.ToTime(time)))];
+        var curve = new ScenarioCurve(
+            Array.ConvertAll(entries, ChanceAt), loss, ChanceAt(nadirEntry), nadir.Time, finder.RecoveryTime(nadir));
+        ScenarioOutcome outcome = ResilienceCurves.Outcome(scenario, normal, curve);
         return outcome with
         {
             LossError = lossError,
-            MinimumError = ErrorAt(Position(bottom.Time)),
-            Curve = [.. outcome.Curve.Zip(points, WithErrors)],
+            MinimumError = ErrorAt(nadirEntry),
+            Curve = [.. outcome.Curve.Zip(entries, WithErrorsAndFlow)],
         };
 
-        int Position(double time) => first + Array.BinarySearch(track.Times, time);
+        int EntryOf(double time) => firstEntry + Array.BinarySearch(sampled.Times, time);
     }
 
-    private ResiliencePoint WithErrors(ResiliencePoint point, int position)
+    private ResiliencePoint WithErrorsAndFlow(ResiliencePoint point, int entry)
     {
+        point = point with { StandardError = ErrorAt(entry) };
         double untilted = tally[ResilienceSampleSearch.Untilted].ToDouble();
-        (double Mean, double Error)? flow =
-            search.MostFlow is { } most && untilted > 0 ? Mean(ResilienceSampleSearch.Flows, position, untilted, most, 0) : null;
-        return point with { StandardError = ErrorAt(position), ExpectedFlow = flow?.Mean * unit, ExpectedFlowError = flow?.Error * unit };
+        if (search.TopFlow is not { } topFlow || untilted == 0)
+            return point;
+        (double flow, double error) = Estimate(ResilienceSampleSearch.Flows, entry, untilted, largest: topFlow, unseen: 0);
+        return point with { ExpectedFlow = flow * unit, ExpectedFlowError = error * unit };
+    }
+
+    private Chance ChanceAt(int entry)
+    {
+        // A mean of weighted samples may pass 1.
+        double fails = Math.Min(1, tally[ResilienceSampleSearch.Failures, entry].ToDouble() / samples);
+        return new(1 - fails, fails);
+    }
+
+    private double ErrorAt(int entry) =>
+        Estimate(ResilienceSampleSearch.Failures, entry, samples, largest: search.Tilts.HeaviestFailure, unseen: 1).Error;
+
+    /// <summary>The mean of one entry of the tally over so many samples, and its standard error.</summary>
+    /// <param name="largest">The most that one sample can add to the entry.</param>
+    /// <param name="unseen">How much a failure that the samples may never show could add to it.</param>
+    private (double Mean, double Error) Estimate(string name, int entry, double count, double largest, double unseen)
+    {
+        (double sum, double squares) = ResilienceSampleSearch.Read(tally, name, entry);
+        double mean = sum / count;
+        double farthest = Math.Max(Math.Abs(mean), largest - mean);
+        return (mean, search.Tilts.Error(mean, squares, farthest, unseen, count));
     }
 }

@@ -1,71 +1,106 @@
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>Finds the bottom of a curve and the time of its recovery, from how far it lies below normal at many times.</summary>
-/// <param name="drops">How far the reliability lies below normal, by time. Where it jumps, both sides are among them.</param>
-/// <param name="more">The same at further times, or null to make do with these.</param>
-internal sealed class NadirAndRecovery(IEnumerable<(double Time, double Drop)> drops, Func<double[], double[]>? more)
+/// <summary>How far the reliability lies below normal at one time.</summary>
+internal readonly record struct ReliabilityDrop(double Time, double Depth);
+
+/// <summary>Finds the lowest point of a resilience curve and the time of its recovery, from its drops at many times.</summary>
+/// <param name="drops">The drops that are known. Where the curve jumps, they include both sides of the jump.</param>
+/// <param name="depthsAt">Gives the depths at further times. If it is null, the known drops must do.</param>
+internal sealed class NadirAndRecovery(IEnumerable<ReliabilityDrop> drops, Func<double[], double[]>? depthsAt)
 {
     /// <summary>The recovery ratio from which a network counts as recovered.</summary>
-    public const double Recovered = 0.95;
+    private const double RecoveredRatio = 0.95;
 
-    private const int Probes = 8, Zooms = 11, MostRivals = 8;
+    /// <summary>The new times in one refinement: as many as one pass over a diagram evaluates.</summary>
+    private const int TimesPerRefinement = 8;
 
-    private readonly List<(double Time, double Drop)> points =
-        [.. drops.DistinctBy(point => point.Time).OrderBy(point => point.Time)];
+    /// <summary>Each refinement narrows an interval 4.5 or 9 times, so these many fix a time to seven digits of it or more.</summary>
+    private const int Refinements = 11;
 
-    /// <summary>The first time of the largest drop.</summary>
-    public (double Time, double Drop) Bottom()
+    /// <summary>A local minimum with this share of the largest depth may hide a still lower point between its neighbours.</summary>
+    private const double CandidateShare = 0.9;
+
+    /// <summary>Only the deepest of those minima are refined, which bounds the work on a curve that has many.</summary>
+    private const int MaxCandidates = 8;
+
+    /// <summary>Depths that agree to this share are equal, so that rounding does not choose among the times of a flat bottom.</summary>
+    private const double TieTolerance = 1e-13;
+
+    /// <summary>A ratio that misses <see cref="RecoveredRatio"/> by rounding alone still counts as recovered.</summary>
+    private const double RecoveryTolerance = 1e-12;
+
+    private readonly List<ReliabilityDrop> curve = InOrder(drops);
+
+    /// <summary>The largest drop, at the first time that it occurs.</summary>
+    public ReliabilityDrop Nadir()
     {
-        // A low point that comes near the lowest may hide a lower one between its neighbours.
-        double near = 0.9 * points.Max(point => point.Drop);
-        int[] rivals = [.. Enumerable.Range(0, points.Count)
-            .Where(i => points[i].Drop >= near && (i == 0 || points[i - 1].Drop < points[i].Drop)
-                && At(points, i + 1).Drop <= points[i].Drop)
-            .OrderByDescending(i => points[i].Drop).Take(MostRivals)];
-        (double Time, double Drop)[] bottoms = [points.MaxBy(point => point.Drop), .. rivals.Select(Deepen)];
-        double deepest = bottoms.Max(point => point.Drop);
-        return points.Concat(bottoms).Where(point => point.Drop >= deepest - (1e-13 * Math.Abs(deepest)))
-            .MinBy(point => point.Time);
+        double leastCandidate = CandidateShare * curve.Max(drop => drop.Depth);
+        int[] candidates =
+        [
+            .. Enumerable.Range(0, curve.Count)
+                .Where(i => curve[i].Depth >= leastCandidate && IsLocalMinimum(i))
+                .OrderByDescending(i => curve[i].Depth)
+                .Take(MaxCandidates),
+        ];
+        ReliabilityDrop[] minima = [curve.MaxBy(drop => drop.Depth), .. candidates.Select(RefineMinimum)];
+        double deepest = minima.Max(drop => drop.Depth);
+        return curve.Concat(minima).Where(drop => drop.Depth >= deepest - (TieTolerance * Math.Abs(deepest))).MinBy(drop => drop.Time);
     }
 
-    /// <summary>The time from which the recovery ratio stays high enough, or null if it is too low at the end.</summary>
-    public double? Recovery((double Time, double Drop) bottom)
+    /// <summary>
+    /// The time from which the recovery ratio stays high enough. It is 0 if the reliability never falls, and null if the ratio is too
+    /// low at the end.
+    /// </summary>
+    public double? RecoveryTime(ReliabilityDrop nadir)
     {
-        double allowed = (1 - Recovered) * bottom.Drop * (1 + 1e-12);
-        List<(double Time, double Drop)> near = [bottom, .. points.Where(point => point.Time > bottom.Time)];
-        if (near[^1].Drop > allowed)
+        if (!(nadir.Depth > 0))
+            return 0;
+        double allowedDepth = (1 - RecoveredRatio) * nadir.Depth * (1 + RecoveryTolerance);
+        List<ReliabilityDrop> known = [nadir, .. curve.Where(drop => drop.Time > nadir.Time)];
+        if (known[^1].Depth > allowedDepth)
             return null;
-        for (int zoom = 0; ; zoom++)
+        for (int refinement = 0; ; refinement++)
         {
-            int last = near.FindLastIndex(point => point.Drop > allowed);
-            (var early, var late) = (near[last], near[last + 1]);
-            if (Math.BitIncrement(early.Time) >= late.Time)
+            int lastTooDeep = known.FindLastIndex(drop => drop.Depth > allowedDepth);
+            ReliabilityDrop early = known[lastTooDeep], late = known[lastTooDeep + 1];
+            bool jumps = Math.BitIncrement(early.Time) >= late.Time;
+            if (jumps)
                 return late.Time;
-            if (more is null || zoom == Zooms)
-                return early.Time + ((late.Time - early.Time) * (early.Drop - allowed) / (early.Drop - late.Drop));
-            near = Probe(early, late);
+            if (depthsAt is null || refinement == Refinements)
+                return early.Time + ((late.Time - early.Time) * (early.Depth - allowedDepth) / (early.Depth - late.Depth));
+            known = Subdivide(early, late);
         }
     }
 
-    private static (double Time, double Drop) At(List<(double Time, double Drop)> list, int index) =>
-        list[Math.Clamp(index, 0, list.Count - 1)];
+    private static List<ReliabilityDrop> InOrder(IEnumerable<ReliabilityDrop> drops) =>
+        [.. drops.DistinctBy(drop => drop.Time).OrderBy(drop => drop.Time)];
 
-    private (double Time, double Drop) Deepen(int index)
+    /// <summary>The drop at an index, or at the nearer end if the index lies outside the list.</summary>
+    private static ReliabilityDrop Clamped(List<ReliabilityDrop> list, int index) => list[Math.Clamp(index, 0, list.Count - 1)];
+
+    /// <summary>Of a flat bottom, only the first point counts.</summary>
+    private bool IsLocalMinimum(int index) =>
+        (index == 0 || curve[index - 1].Depth < curve[index].Depth) && Clamped(curve, index + 1).Depth <= curve[index].Depth;
+
+    /// <summary>Closes in on the lowest point between the neighbours of a local minimum.</summary>
+    private ReliabilityDrop RefineMinimum(int index)
     {
-        (List<(double Time, double Drop)> near, var best) = (points, points[index]);
-        for (int zoom = 0; zoom < Zooms && more is not null; zoom++)
+        List<ReliabilityDrop> known = curve;
+        ReliabilityDrop deepest = curve[index];
+        for (int refinement = 0; refinement < Refinements && depthsAt is not null; refinement++)
         {
-            near = [.. Probe(At(near, index - 1), At(near, index + 1)).Append(best).DistinctBy(point => point.Time)
-                .OrderBy(point => point.Time)];
-            index = near.IndexOf(best = near.MaxBy(point => point.Drop));
+            known = InOrder(Subdivide(Clamped(known, index - 1), Clamped(known, index + 1)).Append(deepest));
+            deepest = known.MaxBy(drop => drop.Depth);
+            index = known.IndexOf(deepest);
         }
-        return best;
+        return deepest;
     }
 
-    /// <summary>Two points with evenly spaced new ones between them.</summary>
-    private List<(double Time, double Drop)> Probe((double Time, double Drop) early, (double Time, double Drop) late)
+    /// <summary>Two drops with evenly spaced new ones between them.</summary>
+    private List<ReliabilityDrop> Subdivide(ReliabilityDrop early, ReliabilityDrop late)
     {
-        double[] times = [.. Enumerable.Range(1, Probes).Select(i => early.Time + ((late.Time - early.Time) * i / (Probes + 1)))];
-        return [early, .. times.Zip(more!(times)), late];
+        double width = late.Time - early.Time;
+        double[] times = [.. Enumerable.Range(1, TimesPerRefinement).Select(i => early.Time + (width * i / (TimesPerRefinement + 1)))];
+        return [early, .. times.Zip(depthsAt!(times), (time, depth) => new ReliabilityDrop(time, depth)), late];
     }
 }

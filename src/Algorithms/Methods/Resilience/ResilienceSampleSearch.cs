@@ -13,50 +13,68 @@ namespace Flowrel.Methods.Resilience;
 /// <para>
 /// A sample is one uniform number for each link, and the link's state at any time is that quantile of its exact distribution then.
 /// With these common random numbers the curve is smooth, it equals the normal reliability exactly where nothing is disturbed, and
-/// scenarios differ by less than their own errors suggest. A sample's loss is a weighted sum over the times of its track, which
-/// gives the loss an error of its own. States seldom change from one time to the next, and then the flow is repaired.
+/// scenarios differ by less than their own errors suggest. A sample's loss is a weighted sum over the times of a timeline, which
+/// gives the loss an error of its own. States seldom change from one time to the next, and when they do the flow is repaired.
 /// </para>
 /// <para>
 /// A sample that fails at any time also fails in the <see cref="Worst"/> network, so tilting the numbers towards that one's failures
 /// serves all times. The mean flow comes from the samples that are not tilted.
 /// </para>
 /// </remarks>
-/// <param name="MostFlow">The highest that the flow can be, if its mean is wanted.</param>
+/// <param name="TopFlow">The highest that the flow can be, if its mean is wanted.</param>
 [WireName("resilience-samples")]
 internal sealed record ResilienceSampleSearch(
     [property: WireName("problem")] Problem Problem,
-    [property: WireName("mostFlow")] long? MostFlow,
+    [property: WireName("mostFlow")] long? TopFlow,
     [property: WireName("timelines")] SampledTimeline[] Timelines,
     [property: WireName("tilts")] SamplingTilts Tilts,
     [property: WireName("seed")] long Seed) : SampleSearch
 {
-    /// <summary>
-    /// The names of the sums in a tally. Failures and flows have normal times at 0, and then the times of each track; losses have
-    /// the tracks.
-    /// </summary>
-    public const string Failures = "failures", Flows = "flows", Losses = "losses", Untilted = "untilted";
+    /// <summary>The names in a tally of the sums with an entry for each time: normal times at 0, then each timeline's times.</summary>
+    public const string Failures = "failures", Flows = "flows";
 
-    private readonly Lock gate = new();
-    private (StateSampler[][] Disturbed, Problem Worst, TiltMixture? Mixture)? made;
+    /// <summary>The name in a tally of the sum that has an entry for each timeline.</summary>
+    public const string Losses = "losses";
 
-    public int Positions => 1 + Timelines.Sum(track => track.Times.Length);
+    /// <summary>The name in a tally of the number of samples that were not tilted.</summary>
+    public const string Untilted = "untilted";
 
-    /// <summary>The name of the sum of squares that goes with a sum.</summary>
-    public static string Squares(string sum) => $"{sum} squared";
+    /// <summary>About what a <see cref="StateSampler"/> takes in memory: for itself, for each link and for each state.</summary>
+    private const double BytesPerSampler = 200, BytesPerLink = 12, BytesPerState = 8;
+
+    /// <summary>The <see cref="WorkSteps"/> that it takes to draw a link's state at one time, and to record one time.</summary>
+    private const long StepsPerDraw = 2;
+
+    private readonly Lock tabulating = new();
+    private Tables? tables;
+
+    /// <summary>The number of entries in <see cref="Failures"/> and <see cref="Flows"/>.</summary>
+    public int TimeCount => 1 + Timelines.Sum(timeline => timeline.Times.Length);
+
+    /// <summary>The sum and the sum of squares of one entry of a tally.</summary>
+    public static Moments Read(Tally tally, string name, int index) =>
+        new(tally[name, index].ToDouble(), tally[SquaresOf(name), index].ToDouble());
 
     /// <summary>The problem in which each link is at least as likely to be below each state as it is at any time.</summary>
-    public static Problem Worst(Problem problem, SampledTimeline[] tracks)
+    public static Problem Worst(Problem problem, SampledTimeline[] timelines)
     {
         Link[] links = [.. problem.Links];
-        foreach (Timeline timeline in tracks.Select(track => track.Timeline))
+        foreach (Timeline timeline in timelines.Select(sampled => sampled.Timeline))
         {
             foreach ((int link, double[] normal, Hit[] hits) in timeline.ExposedLinks)
             {
-                double hit = hits.Aggregate(0.0, (sum, each) => sum + ((1 - sum) * (timeline.Disturbances[each.Disturbance].Chance ?? 1)));
-                double[] below = StateSampler.Below(links[link].Probabilities), usual = StateSampler.Below(normal);
-                foreach (double[] stage in hits.SelectMany(each => each.Stages).Select(StateSampler.Below))
-                    below = [.. below.Select((most, state) => Math.Max(most, (hit * stage[state]) + ((1 - hit) * usual[state])))];
-                links[link] = links[link] with { Probabilities = [.. below.Zip(below[1..], (low, high) => Math.Max(0, high - low))] };
+                double everHit = 0;
+                foreach (Hit hit in hits)
+                    everHit += (1 - everHit) * (timeline.Disturbances[hit.Disturbance].Chance ?? 1);
+                double[] worstBelow = StateSampler.Below(links[link].Probabilities);
+                double[] normalBelow = StateSampler.Below(normal);
+                foreach (double[] stageBelow in hits.SelectMany(hit => hit.Stages).Select(StateSampler.Below))
+                {
+                    worstBelow = [.. worstBelow.Select((soFar, state) =>
+                        Math.Max(soFar, (everHit * stageBelow[state]) + ((1 - everHit) * normalBelow[state])))];
+                }
+                double[] probabilities = [.. worstBelow.Zip(worstBelow[1..], (low, high) => Math.Max(0, high - low))];
+                links[link] = links[link] with { Probabilities = probabilities };
             }
         }
         return problem with { Links = links };
@@ -65,91 +83,117 @@ internal sealed record ResilienceSampleSearch(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
-        (StateSampler[][] disturbed, Problem worst, TiltMixture? mixture) = Make(context);
-        StateSampler usual = StateSampler.Of(Problem), harsh = StateSampler.Of(worst);
-        var all = new UnspecifiedSet(worst);
-        var drawn = new DrawnCapacities(all, harsh);
-        var network = new NetworkState(Problem, Math.Max(MostFlow ?? 0, Problem.Demand), context.Cancellation);
-        var (states, luck) = (new ushort[Problem.Links.Length], new double[Problem.Links.Length]);
-        Moments[] failures = new Moments[Positions], flows = new Moments[Positions], losses = new Moments[Timelines.Length];
+        (StateSampler[][] disturbed, Problem worst, TiltMixture? mixture) = GetTables(context);
+        StateSampler normalSampler = StateSampler.Of(Problem);
+        StateSampler worstSampler = StateSampler.Of(worst);
+        var allStates = new UnspecifiedSet(worst);
+        var drawn = new DrawnCapacities(allStates, worstSampler);
+        var network = new NetworkState(Problem, Math.Max(TopFlow ?? 0, Problem.Demand), context.Cancellation);
+        var normalStates = new ushort[Problem.Links.Length];
+        var quantiles = new double[Problem.Links.Length];
+        var failures = new Moments[TimeCount];
+        var flows = new Moments[TimeCount];
+        var losses = new Moments[Timelines.Length];
+        long stepsPerSample = (mixture?.StepsToWeigh ?? 0)
+            + Timelines.Sum(sampled => StepsPerDraw * sampled.Times.Length * (sampled.Timeline.ExposedLinks.Length + 1));
+
         long sample = first, untilted = 0;
-        long stepsEach =
-            (mixture?.StepsToWeigh ?? 0) + Timelines.Sum(track => 2L * track.Times.Length * (track.Timeline.ExposedLinks.Length + 1));
-        for (; sample < end && network.Steps + (stepsEach * (sample - first)) < steps; sample++)
+        for (; sample < end && network.Steps + (stepsPerSample * (sample - first)) < steps; sample++)
         {
             RandomStream random = RandomStream.Seeded(Seed).Fork(sample);
-            for (int link = 0; link < states.Length; link++)
-                luck[link] = random.Uniform(link);
+            for (int link = 0; link < quantiles.Length; link++)
+                quantiles[link] = random.Uniform(link);
+
+            // A tilt draws the states of a cut's links in the worst network. Each then gets a fresh quantile within its state.
             drawn.Begin(random);
-            int[] cut = mixture?.Tilt(random, ref drawn) ?? [];
-            foreach (int link in cut)
-                luck[link] = harsh.Within(link, all.Holding(link, drawn.Of(link)), random.Uniform(-2L - link));
-            (double weight, bool plain) = (mixture?.Weigh(ref drawn).Weight ?? 1, cut.Length == 0);
-            for (int link = 0; link < states.Length; link++)
-                states[link] = (ushort)usual.Draw(link, luck[link]);
-            network.Load(states);
-            untilted += plain ? 1 : 0;
-            int position = 0;
-            double normal = Record(network, weight, plain, ref failures[position], ref flows[position++]);
-            for (int track = 0; track < Timelines.Length; track++)
+            int[] tiltedLinks = mixture?.Tilt(random, ref drawn) ?? [];
+            foreach (int link in tiltedLinks)
+                quantiles[link] = worstSampler.Within(link, allStates.Holding(link, drawn.Of(link)), random.Uniform(-2L - link));
+            double weight = mixture?.Weigh(ref drawn).Weight ?? 1;
+            bool isUntilted = tiltedLinks.Length == 0;
+            untilted += isUntilted ? 1 : 0;
+
+            for (int link = 0; link < normalStates.Length; link++)
+                normalStates[link] = (ushort)normalSampler.Draw(link, quantiles[link]);
+            network.Load(normalStates);
+            double failsNormally = Record(network, weight, isUntilted, ref failures[0], ref flows[0]);
+
+            int entry = 1;
+            for (int timeline = 0; timeline < Timelines.Length; timeline++)
             {
-                ExposedLink[] exposures = Timelines[track].Timeline.ExposedLinks;
+                ExposedLink[] exposed = Timelines[timeline].Timeline.ExposedLinks;
                 double loss = 0;
-                for (int time = 0; time < disturbed[track].Length; time++, position++)
+                for (int time = 0; time < disturbed[timeline].Length; time++, entry++)
                 {
-                    for (int i = 0; i < exposures.Length; i++)
-                        network[exposures[i].Link] = disturbed[track][time].Draw(i, luck[exposures[i].Link]);
-                    double fails = Record(network, weight, plain, ref failures[position], ref flows[position]);
-                    loss += Timelines[track].Weights[time] * (fails - normal);
+                    for (int i = 0; i < exposed.Length; i++)
+                        network[exposed[i].Link] = disturbed[timeline][time].Draw(i, quantiles[exposed[i].Link]);
+                    double fails = Record(network, weight, isUntilted, ref failures[entry], ref flows[entry]);
+                    loss += Timelines[timeline].Weights[time] * (fails - failsNormally);
                 }
-                losses[track].Add(loss);
-                foreach (ExposedLink exposure in exposures)
-                    network[exposure.Link] = states[exposure.Link];
+                losses[timeline].Add(loss);
+                foreach (ExposedLink link in exposed)
+                    network[link.Link] = normalStates[link.Link];
             }
         }
 
-        tally.Add(WorkSteps.TallyName, network.Steps + (stepsEach * (sample - first))).Add(Untilted, untilted);
-        foreach ((string name, Moments[] sums) in new[] { (Failures, failures), (Losses, losses), (Flows, MostFlow is null ? [] : flows) })
-        {
-            for (int i = 0; i < sums.Length; i++)
-                tally.Add(name, sums[i].Sum, i).Add(Squares(name), sums[i].Squares, i);
-        }
+        tally.Add(WorkSteps.TallyName, network.Steps + (stepsPerSample * (sample - first))).Add(Untilted, untilted);
+        Write(tally, Failures, failures);
+        Write(tally, Losses, losses);
+        if (TopFlow is not null)
+            Write(tally, Flows, flows);
         return sample;
     }
 
-    /// <summary>Adds the network's present state to the sums of one time, and returns its weight if it fails.</summary>
+    private static string SquaresOf(string name) => $"{name} squared";
+
+    private static void Write(Tally tally, string name, Moments[] entries)
+    {
+        for (int i = 0; i < entries.Length; i++)
+            tally.Add(name, entries[i].Sum, i).Add(SquaresOf(name), entries[i].Squares, i);
+    }
+
+    /// <summary>Adds the network's present state to the sums of one time. Returns the sample's weight if it fails, and else 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Record(NetworkState network, double weight, bool plain, ref Moments failures, ref Moments flows)
+    private static double Record(NetworkState network, double weight, bool isUntilted, ref Moments failures, ref Moments flows)
     {
         double fails = network.Carries() ? 0 : weight;
         failures.Add(fails);
-        flows.Add(plain ? network.Flow : 0);
+        flows.Add(isUntilted ? network.Flow : 0);
         return fails;
     }
 
-    /// <summary>For each track and time, the distributions of the links that may be hit; and what tilting needs.</summary>
-    private (StateSampler[][], Problem, TiltMixture?) Make(PieceContext context)
+    /// <summary>A sampler of the exposed links' states for each time.</summary>
+    private static StateSampler[] Tabulate(SampledTimeline sampled, CancellationToken cancellation)
     {
-        double bytes =
-            Timelines.Sum(track => track.Times.Length * (200 + track.Timeline.ExposedLinks.Sum(each => 12.0 + (8 * each.Normal.Length))));
-        if (bytes > context.Memory)
-            throw new LimitException($"the scenario needs more than {MemoryLimit.Describe(context.Memory)} of memory. Take a longer step.");
-        lock (gate)
+        TimelineCursor cursor = sampled.Timeline.NewCursor(cancellation);
+        return Array.ConvertAll(sampled.Times, time =>
         {
-            if (made is null && Worst(Problem, Timelines) is var worst)
-                made = (Array.ConvertAll(Timelines, Tabulate), worst, Tilts.Mixture(worst));
-            return made.Value;
-        }
+            cancellation.ThrowIfCancellationRequested();
+            cursor.MoveTo(time);
+            return new StateSampler([.. sampled.Timeline.ExposedLinks.Select(link => cursor.Distribution(link).ToArray())]);
+        });
+    }
 
-        StateSampler[] Tabulate(SampledTimeline track)
+    private static double TableBytes(SampledTimeline sampled) => sampled.Times.Length
+        * (BytesPerSampler + sampled.Timeline.ExposedLinks.Sum(link => BytesPerLink + (BytesPerState * link.Normal.Length)));
+
+    private Tables GetTables(PieceContext context)
+    {
+        if (Timelines.Sum(TableBytes) > context.Memory)
+            throw new LimitException($"the scenario needs more than {MemoryLimit.Describe(context.Memory)} of memory. Take a longer step.");
+        lock (tabulating)
         {
-            Timeline.Moment moment = track.Timeline.Read(context.Cancellation);
-            return Array.ConvertAll(track.Times, time =>
+            if (tables is null)
             {
-                context.Cancellation.ThrowIfCancellationRequested();
-                moment.MoveTo(time);
-                return new StateSampler([.. track.Timeline.ExposedLinks.Select(exposure => moment.Distribution(exposure).ToArray())]);
-            });
+                Problem worst = Worst(Problem, Timelines);
+                tables = new(Array.ConvertAll(Timelines, sampled => Tabulate(sampled, context.Cancellation)), worst, Tilts.Mixture(worst));
+            }
+            return tables;
         }
     }
+
+    /// <summary>What all pieces share. The first piece makes it.</summary>
+    /// <param name="Disturbed">For each timeline and time, the distributions of the exposed links.</param>
+    /// <param name="Mixture">Null if no sample is tilted.</param>
+    private sealed record Tables(StateSampler[][] Disturbed, Problem WorstProblem, TiltMixture? Mixture);
 }

@@ -2,24 +2,26 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>The times at which a scenario is sampled, ascending: its curve's and its mesh's.</summary>
-/// <param name="Weights">Of each time in an integral up to the horizon.</param>
+/// <summary>A timeline with the times at which it is sampled.</summary>
+/// <param name="Times">The times of the scenario's curve and the Chebyshev points of its mesh, ascending.</param>
+/// <param name="Weights">The weight of each time in an integral up to the horizon. It is 0 for a time that only the curve needs.</param>
 internal sealed record SampledTimeline(
     [property: WireName("timeline")] Timeline Timeline,
     [property: WireName("times")] double[] Times,
     [property: WireName("weights")] double[] Weights)
 {
-    public static SampledTimeline Along(PlannedScenario course, double[] mesh)
+    public static SampledTimeline Of(PlannedScenario scenario, double[] mesh)
     {
-        List<(double From, double To)> stretches = ChebyshevInterpolant.Between(mesh);
+        List<(double From, double To)> intervals = ChebyshevInterpolant.Intervals(mesh);
         var weights = new SortedDictionary<double, double>();
-        foreach (decimal time in course.Times)
+        foreach (decimal time in scenario.CurveTimes)
             weights[Timeline.ToTime(time)] = 0;
-        foreach ((int i, double time) in ChebyshevInterpolant.Points(stretches).Index())
+        foreach ((int i, double time) in ChebyshevInterpolant.Points(intervals).Index())
         {
-            (double from, double to) = stretches[i / ChebyshevInterpolant.Size];
-            weights[time] = weights.GetValueOrDefault(time) + ((to - from) * ChebyshevInterpolant.Weights[i % ChebyshevInterpolant.Size]);
+            (int interval, int point) = Math.DivRem(i, ChebyshevInterpolant.PointCount);
+            (double from, double to) = intervals[interval];
+            weights[time] = weights.GetValueOrDefault(time) + ((to - from) * ChebyshevInterpolant.QuadratureWeights[point]);
         }
-        return new(course.Timeline, [.. weights.Keys], [.. weights.Values]);
+        return new(scenario.Timeline, [.. weights.Keys], [.. weights.Values]);
     }
 }

@@ -2,21 +2,27 @@ using Flowrel.Execution;
 
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>Finds the meshes of timelines in a piece, since that takes the sums of their durations.</summary>
+/// <summary>Finds the mesh of each timeline for sampling. It runs as a piece, since summing the durations can take long.</summary>
 [WireName("time-mesh")]
 internal sealed record TimeMeshSearch([property: WireName("timelines")] Timeline[] Timelines) : Search
 {
-    /// <summary>A mesh is cut into at least so many stretches, since sampling does not refine it.</summary>
-    private const int Fewest = 8;
+    /// <summary>A mesh is cut into at least so many intervals, since sampling does not refine it.</summary>
+    private const int MinIntervals = 8;
 
-    private const string Edges = "edges", Edge = "edge";
+    /// <summary>The names in a tally of the length of each mesh, and of the times of all meshes one after another.</summary>
+    private const string MeshLength = "edges", MeshTime = "edge";
 
     public static List<double[]> Find(Timeline[] timelines, Session session)
     {
         Tally tally = session.Run("timing the stages", new TimeMeshSearch(timelines));
         List<double[]> meshes = [];
-        for (int i = 0, first = 0; i < timelines.Length; first += meshes[i++].Length)
-            meshes.Add([.. Enumerable.Range(first, (int)tally[Edges, i].ToInteger()).Select(edge => tally[Edge, edge].ToDouble())]);
+        int first = 0;
+        for (int i = 0; i < timelines.Length; i++)
+        {
+            int length = (int)tally[MeshLength, i].ToInteger();
+            meshes.Add([.. Enumerable.Range(first, length).Select(position => tally[MeshTime, position].ToDouble())]);
+            first += length;
+        }
         return meshes;
     }
 
@@ -26,9 +32,12 @@ internal sealed record TimeMeshSearch([property: WireName("timelines")] Timeline
         int position = 0;
         foreach ((int i, Timeline timeline) in Timelines.Index())
         {
-            IEnumerable<double> even = Enumerable.Range(1, Fewest - 1).Select(part => timeline.Horizon * part / Fewest);
-            foreach (double edge in timeline.Mesh(context.Cancellation).Union(even).Order())
-                tally.Add(Edge, edge, position++).Add(Edges, 1, i);
+            IEnumerable<double> evenlySpaced = Enumerable.Range(1, MinIntervals - 1).Select(k => timeline.Horizon * k / MinIntervals);
+            foreach (double time in timeline.Mesh(context.Cancellation).Union(evenlySpaced).Order())
+            {
+                tally.Add(MeshTime, time, position).Add(MeshLength, 1, i);
+                position++;
+            }
         }
         return new(tally);
     }

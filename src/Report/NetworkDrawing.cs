@@ -1,236 +1,237 @@
 using System.Globalization;
 using System.Numerics;
-using Flowrel.Formats;
 using static Flowrel.Report.Markup;
 
 namespace Flowrel.Report;
 
 /// <summary>
-/// The network as SVG. Importance shows in the width and darkness of a line as well as its colour, terminals differ in shape, and
-/// the weakest components carry their ranks, so nothing depends on colour alone.
+/// The network as SVG of one width. Importance shows in the width and darkness of a line as well as its colour, terminals differ in
+/// shape, and the weakest components carry their ranks, so nothing depends on colour alone. All lengths are in pixels.
 /// </summary>
 internal sealed class NetworkDrawing
 {
-    /// <summary>Of a larger network, only so many of the most important edges are drawn.</summary>
-    private const int MostEdges = 1500;
+    /// <summary>A narrower drawing is for a phone. It stands upright, and may grow longer.</summary>
+    private const int MinDeskWidth = 500;
 
-    private const int LongestLabel = 22, MostTerminalsNamed = 6, MostSpokes = 8;
-    private const double FontSize = 12, BadgeRadius = 9;
+    /// <summary>The height that a drawing may take starts here and grows with the nodes, up to about one screen.</summary>
+    private const int BaseHeight = 340, DeskHeightPerNode = 6, MaxDeskHeight = 600, PhoneHeightPerNode = 8, MaxPhoneHeight = 680;
 
-    /// <summary>The least share of the shortfalls in each class of importance above the lowest.</summary>
-    private static readonly double[] Classes = [0.001, 0.01, 0.1];
+    /// <summary>The room around the outermost nodes, for their labels.</summary>
+    private const double DeskMargin = 40, PhoneMargin = 26;
 
-    private readonly Findings findings;
-    private readonly Words words;
-    private readonly Edge[] edges;
-    private readonly string[] nodes;
-    private readonly HashSet<string> sources, sinks, unreliable;
-    private readonly Dictionary<string, double> shares;
-    private readonly Layout layout;
+    /// <summary>Where nodes lie closer than this on average, lines and arrows are thinner.</summary>
+    private const double DenseSpacing = 50;
 
-    /// <summary>For each mark that stands for a hub beside one of its neighbours, the hub.</summary>
-    private readonly Dictionary<string, string> standIns = [];
+    /// <summary>Where they lie at least this far apart, there is room to name them all.</summary>
+    private const double NamedSpacing = 70;
 
-    public NetworkDrawing(Findings findings, Words words)
+    /// <summary>A node's radius follows the spacing, between one that can just be seen and one that does not hide the edges.</summary>
+    private const double SpacingPerRadius = 18, MinRadius = 1.5, MaxRadius = 4.5;
+
+    /// <summary>A node that can fail has a ring, which reaches past its mark by a node's radius and this much more.</summary>
+    private const double RingWidth = 2;
+
+    /// <summary>The size of a terminal where there are few. Where there are many, they are little larger than other nodes.</summary>
+    private const double TerminalSize = 7;
+
+    /// <summary>The sources are named if there are no more than this, and so are the sinks.</summary>
+    private const int MaxTerminalsNamed = 6;
+
+    /// <summary>A label with more characters is cut short.</summary>
+    private const int MaxLabelLength = 22;
+
+    /// <summary>The sizes by which labels are measured. The second allows for bold letters.</summary>
+    private const double FontSize = 12, TerminalFontSize = 13.5;
+
+    /// <summary>A label that lies further than this from its node's mark gets a line to it.</summary>
+    private const double MaxGapWithoutLeader = 14;
+
+    /// <summary>Labels avoid a point about every so far along each edge, which is less than a label's height.</summary>
+    private const double AvoidedPointSpacing = 6;
+
+    /// <summary>A shorter edge has no room for a badge, or for an arrowhead, between its nodes.</summary>
+    private const double MinLengthForBadge = 56, MinLengthForArrow = 30;
+
+    /// <summary>An arrowhead grows with its edge's class of importance, so that it stays wider than the line.</summary>
+    private const double ArrowSize = 4.5, DenseArrowSize = 2.5, ArrowSizePerClass = 1.4;
+
+    /// <summary>The shares of the way along its edge at which a badge is tried, in order. All are clear of the arrowhead.</summary>
+    private static readonly double[] BadgePositions = [0.5, 0.4, 0.58, 0.3];
+
+    /// <summary>The distances at which badges and labels are tried. Those that matter most may go furthest.</summary>
+    private static readonly double[] BadgeGaps = [8, 14, 22, 32, 44, 60], TerminalGaps = [2, 8, 18, 30, 50, 80], NameGaps = [2, 6];
+
+    private readonly DrawnGraph graph;
+    private readonly NetworkNames names;
+    private readonly int width;
+    private readonly double height;
+    private readonly Dictionary<string, Complex> points;
+
+    /// <summary>The side of the square that each node would have if they shared the drawing evenly.</summary>
+    private readonly double spacing;
+
+    private readonly double radius;
+
+    /// <summary>By ascending importance, so that the important edges are drawn on top.</summary>
+    private readonly EdgeCurve[] curves;
+
+    private readonly LabelPlacer placer;
+
+    public NetworkDrawing(DrawnGraph graph, NodeLayout layout, NetworkNames names, int width)
     {
-        (this.findings, this.words) = (findings, words);
-        Network network = findings.Network;
-        shares = findings.Ranked.ToDictionary(component => component.Id, component => component.FussellVesely ?? 0);
-        (sources, sinks, unreliable) = ([.. words.Sources], [.. words.Sinks], [.. network.Nodes.Select(node => node.Id)]);
-        edges = network.Edges.Count <= MostEdges
-            ? [.. network.Edges]
-            : [.. network.Edges.OrderByDescending(edge => Share(edge.Id)).Take(MostEdges)];
-        edges = ScatterHubs(edges);
-        IEnumerable<string> terminals = words.Sources.Concat(words.Sinks).Except(standIns.Values).Take(MostEdges);
-        nodes = [.. edges.SelectMany(edge => (string[])[edge.From, edge.To]).Union(terminals)];
-        layout = Layout.Of(nodes, edges, network.Places, words.Sources.FirstOrDefault(), standIns.ContainsKey);
+        this.graph = graph;
+        this.names = names;
+        this.width = width;
+        (points, height) = layout.Fit(width, MaxHeight(), IsForPhone ? PhoneMargin : DeskMargin);
+        spacing = Math.Sqrt(width * height / graph.Nodes.Length);
+        radius = Math.Clamp(spacing / SpacingPerRadius, MinRadius, MaxRadius);
+        curves = [.. EdgeCurve.Of(graph.Edges, points).OrderBy(curve => graph.Share(curve.Edge.Id))];
+        placer = new LabelPlacer(width, height);
     }
 
-    /// <summary>What the positions mean.</summary>
-    public Markup Caption()
+    private bool IsForPhone => width < MinDeskWidth;
+
+    private bool IsDense => spacing < DenseSpacing;
+
+    /// <summary>Draws it. This is called once, since the labels use up the room.</summary>
+    /// <param name="weakest">The ids of the components that get badges, by rank.</param>
+    public Markup Draw(string[] weakest)
     {
-        Markup positions = layout switch
-        {
-            { IsCrowded: true } => Html($"""
-                Nodes follow the file's coordinates, spread out to make room.
-                <span class="narrow">The map is turned: its left is at the top.</span>
-                """),
-            { IsOwn: true } => Html($"Nodes lie at the file's coordinates."),
-            _ => Html($"The layout is schematic."),
-        };
-        IEnumerable<Markup> hubs =
-            standIns.Values.Distinct().Select(hub => Html($" “{words.Name(hub)}” is drawn beside each node that it joins."));
-        string part = findings.Network.Edges.Count <= MostEdges ? ""
-            : $" Only {Numbers.Count(MostEdges)} edges are drawn{(shares.Count > 0 ? ", the most important" : "")}.";
-        return $"{positions}{hubs}{part}";
-    }
+        MarkObstacles();
 
-    /// <summary>What the marks mean.</summary>
-    public Markup Legend()
-    {
-        string[] ranges = ["below 0.1%", "0.1 to 1%", "1 to 10%", "10% or more"];
-        var middle = new Complex(16, 9);
-        Markup ringed = $"""<circle class="halo c1" cx="16" cy="9" r="7"/><circle class="node" cx="16" cy="9" r="3"/>""";
-        Markup failing = unreliable.Count == 0 ? default : Key(ringed, "node that can fail");
-        Markup ranks = findings.Weakest.Length == 0 ? default : Key(Badge(middle, 1), "rank in the table below");
-        Markup classes = findings.Ranked.Count == 0 ? default : Html($"""
-            <p class="legend"><span>Share of shortfalls:</span>
-            {Enumerable.Range(0, ranges.Length).Reverse().Select(i => Key($"""<path class="edge c{i}" d="M4 9H28"/>""", ranges[i]))}</p>
-            """);
-        return $"""
-            {classes}<p class="legend">{Key(Terminal(middle, isSource: true, 6), "source")}
-            {Key(Terminal(middle, isSource: false, 6), "sink")}{failing}{ranks}</p>
-            """;
-
-        static Markup Key(Markup mark, string meaning) =>
-            $"""<span><svg class="key" viewBox="0 0 32 18" aria-hidden="true">{mark}</svg>{meaning}</span>""";
-    }
-
-    public Markup Draw(int width)
-    {
-        bool isNarrow = width < 500;
-        double mostHeight = isNarrow ? Math.Min(680, 340 + (8 * nodes.Length)) : Math.Min(600, 340 + (6 * nodes.Length));
-        (Dictionary<string, Complex> points, double height) =
-            layout.Fit(width, isNarrow ? Math.Max(mostHeight, width + 1) : mostHeight, margin: isNarrow ? 26 : 40);
-        double room = Math.Sqrt(width * height / nodes.Length), radius = Math.Clamp(room / 18, 1.5, 4.5);
-        Stroke[] strokes = [.. Stroke.Of(edges, points).OrderBy(stroke => Share(stroke.Edge.Id))];
-
-        var lettering = new Lettering(width, height);
-        foreach (string node in nodes)
-            lettering.Take(points[node], Extent(node, radius) * new Complex(1, 1));
-        foreach (Stroke stroke in strokes)
-        {
-            for (int step = 0, steps = 2 + (int)(stroke.Length / 6); step <= steps; step++)
-                Enumerable.Repeat(stroke.At((double)step / steps), 1 + Class(stroke.Edge.Id)).ToList().ForEach(lettering.Ink);
-        }
-
-        // In order of need, since each takes room from those after it.
-        string[] terminals =
-            [.. new[] { sources, sinks }.Where(side => side.Count <= MostTerminalsNamed).SelectMany(side => side).Intersect(nodes)];
-        List<Markup> labels = [.. terminals.Select(node => Label(node, lettering, points[node], Extent(node, radius), "terminal"))];
-        (Markup Leader, Markup Badge)[] ranks =
-            [.. findings.Weakest.Select((each, i) => Rank(i + 1, each.Id, strokes, points, lettering))];
-        IEnumerable<string> named = room >= 70 ? nodes
-            : isNarrow ? []
-            : edges.IntersectBy(findings.Weakest.Select(c => c.Id), edge => edge.Id).SelectMany(edge => (string[])[edge.From, edge.To]);
-        labels.AddRange(named.Except(terminals).Except(standIns.Keys)
-            .Select(node => Label(node, lettering, points[node], Extent(node, radius), "name")));
+        // Labels and badges are placed in order of need, since each takes room from those after it.
+        string[] terminals = [.. NamedTerminals(graph.Sources).Concat(NamedTerminals(graph.Sinks)).Intersect(graph.Nodes)];
+        List<Markup> labels = [.. terminals.Select(node => Label(node, "terminal", TerminalFontSize, TerminalGaps))];
+        (Markup Leader, Markup Badge)[] ranks = [.. weakest.Select((id, i) => Rank(id, i + 1))];
+        IEnumerable<string> others = NodesToName(weakest).Except(terminals).Where(node => !graph.IsCopy(node));
+        labels.AddRange(others.Select(node => Label(node, "name", FontSize, NameGaps)));
 
         return $"""
-            <svg class="{(room < 50 ? "map dense" : "map")}" viewBox="0 0 {width} {height}"
+            <svg class="{(IsDense ? "map dense" : "map")}" viewBox="0 0 {width} {height}"
             role="img" aria-label="The network, with its edges weighted by importance">
-            {strokes.Select(stroke => Line(stroke, room))}
-            {nodes.OrderBy(node => Extent(node, radius)).Select(node => Node(node, points[node], radius))}
+            {curves.Select(Line)}
+            {graph.Nodes.OrderBy(Extent).Select(Node)}
             {ranks.Select(rank => rank.Leader)}{ranks.Select(rank => rank.Badge)}{labels}</svg>
             """;
     }
 
-    private static Markup Terminal(Complex at, bool isSource, double size) => isSource
-        ? Html($"""<path class="source" d="M{at.Real - size} {at.Imaginary - size}h{2 * size}v{2 * size}h{-2 * size}z"/>""")
-        : Diamond(at, 1.3 * size);
+    private static HashSet<string> NamedTerminals(HashSet<string> side) => side.Count <= MaxTerminalsNamed ? side : [];
 
-    private static Markup Diamond(Complex at, double reach) =>
-        $"""<path class="sink" d="M{at.Real} {at.Imaginary - reach}l{reach} {reach}l{-reach} {reach}l{-reach} {-reach}z"/>""";
-
-    private static Markup Badge(Complex at, int rank) => $"""
-        <circle class="badge" cx="{at.Real}" cy="{at.Imaginary}" r="{BadgeRadius - 0.6}"/>
-        <text class="rank" x="{at.Real}" y="{at.Imaginary + 4}">{rank}</text>
-        """;
-
-    private static Markup Leader(Complex from, Complex to) => $"""<path class="leader" d="M{Stroke.Point(from)}L{Stroke.Point(to)}"/>""";
-
-    /// <summary>A terminal that joins many nodes, such as a power system's generation, would bury the drawing under its spokes.</summary>
-    private Edge[] ScatterHubs(Edge[] all)
+    private static string Shortened(string label)
     {
-        IEnumerable<string> placed = findings.Network.Places.Where(place => place.X is not null).Select(place => place.Node);
-        HashSet<string> hubs = [.. all.SelectMany(edge => new[] { (edge.From, edge.To), (edge.To, edge.From) }).Distinct()
-            .CountBy(pair => pair.Item1).Where(node => node.Value > MostSpokes).Select(node => node.Key)
-            .Intersect(sources.Union(sinks)).Except(unreliable).Except(placed)];
-        return [.. all.Select(edge => edge with { From = Beside(edge.From, edge.To), To = Beside(edge.To, edge.From) })];
+        var text = new StringInfo(label);
+        return text.LengthInTextElements > MaxLabelLength ? text.SubstringByTextElements(0, MaxLabelLength - 1) + "…" : label;
+    }
 
-        string Beside(string node, string neighbour)
+    private double MaxHeight()
+    {
+        if (!IsForPhone)
+            return Math.Min(MaxDeskHeight, BaseHeight + (DeskHeightPerNode * graph.Nodes.Length));
+        // Being higher than wide is what turns the layout upright.
+        return Math.Max(Math.Min(MaxPhoneHeight, BaseHeight + (PhoneHeightPerNode * graph.Nodes.Length)), width + 1);
+    }
+
+    /// <summary>Keeps labels off the nodes, and steers them away from the edges, most of all from the important ones.</summary>
+    private void MarkObstacles()
+    {
+        foreach (string node in graph.Nodes)
+            placer.Reserve(points[node], new Complex(Extent(node), Extent(node)));
+        foreach (EdgeCurve curve in curves)
         {
-            if (!hubs.Contains(node))
-                return node;
-            string mark = $"{node}\0{neighbour}";
-            standIns[mark] = node;
-            (sources.Contains(node) ? sources : sinks).Add(mark);
-            return mark;
+            int steps = 2 + (int)(curve.Length / AvoidedPointSpacing);
+            int weight = 1 + graph.ImportanceClass(curve.Edge.Id);
+            for (int step = 0; step <= steps; step++)
+                placer.Avoid(curve.At((double)step / steps), weight);
         }
     }
 
-    private string Real(string node) => standIns.GetValueOrDefault(node, node);
-
-    /// <summary>A rank sits on its edge if there is room, and otherwise nearby with a line to it.</summary>
-    private (Markup Leader, Markup Badge) Rank(
-        int rank, string id, Stroke[] strokes, Dictionary<string, Complex> points, Lettering lettering)
+    /// <summary>All nodes if there is room. Otherwise the ends of the weakest edges, and on a phone none.</summary>
+    private IEnumerable<string> NodesToName(string[] weakest)
     {
-        var half = new Complex(BadgeRadius, BadgeRadius);
-        Stroke? stroke = strokes.FirstOrDefault(each => each.Edge.Id == id);
-        if (stroke is { Length: > 56 } && ((double[])[0.5, 0.4, 0.58, 0.3]).Select(stroke.At)
-            .Where(at => lettering.IsFree(at, half)).ToList() is [var on, ..])
-        {
-            lettering.Take(on, half);
-            return (default, Badge(on, rank));
-        }
-        Complex? target = stroke?.At(0.5) ?? (unreliable.Contains(id) && points.TryGetValue(id, out Complex point) ? point : null);
-        return target is { } near && lettering.Place(near, half, 8, 14, 22, 32, 44, 60) is { } beside
-            ? (Leader(near, beside), Badge(beside, rank))
-            : default;
+        if (spacing >= NamedSpacing)
+            return graph.Nodes;
+        return IsForPhone ? [] : graph.Edges.IntersectBy(weakest, edge => edge.Id).SelectMany(edge => (string[])[edge.From, edge.To]);
     }
 
-    private Markup Label(string node, Lettering lettering, Complex at, double extent, string kind)
+    /// <summary>A badge sits on its edge if there is room, and otherwise nearby with a line to it. With no room there is none.</summary>
+    private (Markup Leader, Markup Badge) Rank(string id, int rank)
     {
-        var name = new StringInfo(words.Name(node));
-        string text =
-            name.LengthInTextElements > LongestLabel ? name.SubstringByTextElements(0, LongestLabel - 1) + "…" : name.String;
-        double[] gaps = kind == "terminal"
-            ? [extent + 2, extent + 8, extent + 18, extent + 30, extent + 50, extent + 80]
-            : [extent + 2, extent + 6];
-        Complex half = Lettering.HalfSize(text, kind == "terminal" ? FontSize + 1.5 : FontSize);
-        if (lettering.Place(at, half, gaps) is not { } centre)
+        var halfSize = new Complex(Symbols.BadgeRadius, Symbols.BadgeRadius);
+        EdgeCurve? curve = Array.Find(curves, each => each.Edge.Id == id);
+        if (curve is { Length: > MinLengthForBadge })
+        {
+            foreach (Complex onEdge in BadgePositions.Select(curve.At))
+            {
+                if (!placer.IsFree(onEdge, halfSize))
+                    continue;
+                placer.Reserve(onEdge, halfSize);
+                return (default, Symbols.Badge(onEdge, rank));
+            }
+        }
+
+        bool isDrawnNode = graph.CanFail(id) && points.ContainsKey(id);
+        if (curve is null && !isDrawnNode)
             return default;
-        Complex offset = at - centre;
-        Complex rim = centre + new Complex(
-            Math.Clamp(offset.Real, -half.Real, half.Real), Math.Clamp(offset.Imaginary, -half.Imaginary, half.Imaginary));
-        Markup leader =
-            (rim - at).Magnitude > extent + 14 ? Leader(at + Complex.FromPolarCoordinates(extent, (rim - at).Phase), rim) : default;
-        return $"""{leader}<text class="{kind}" x="{centre.Real}" y="{centre.Imaginary + 4}">{text}</text>""";
+        Complex target = curve?.At(0.5) ?? points[id];
+        return placer.Place(target, halfSize, BadgeGaps) is { } beside
+            ? (Symbols.Leader(target, beside), Symbols.Badge(beside, rank))
+            : default;
     }
 
-    private Markup Line(Stroke stroke, double room)
+    /// <summary>A node's name beside it, or nothing if there is no room.</summary>
+    /// <param name="style">Its class in the style sheet.</param>
+    /// <param name="gaps">The distances to try from the rim of the node's mark.</param>
+    private Markup Label(string node, string style, double fontSize, double[] gaps)
     {
-        int weight = Class(stroke.Edge.Id);
-        Markup arrow = stroke.Edge.Directed && stroke.Length > 30
-            ? Html($"""<path class="arrow c{weight}" d="{stroke.Arrow((room < 50 ? 2.5 : 4.5) + (1.4 * weight))}"/>""")
+        string text = Shortened(names.Node(node));
+        Complex at = points[node];
+        double extent = Extent(node);
+        Complex halfSize = LabelPlacer.HalfSizeOf(text, fontSize);
+        if (placer.Place(at, halfSize, Array.ConvertAll(gaps, gap => extent + gap)) is not { } centre)
+            return default;
+
+        Complex toNode = at - centre;
+        Complex nearestOnLabel = centre + new Complex(
+            Math.Clamp(toNode.Real, -halfSize.Real, halfSize.Real), Math.Clamp(toNode.Imaginary, -halfSize.Imaginary, halfSize.Imaginary));
+        Complex toLabel = nearestOnLabel - at;
+        Markup leader = toLabel.Magnitude > extent + MaxGapWithoutLeader
+            ? Symbols.Leader(at + Complex.FromPolarCoordinates(extent, toLabel.Phase), nearestOnLabel)
             : default;
-        Edge edge = stroke.Edge with { From = Real(stroke.Edge.From), To = Real(stroke.Edge.To) };
-        return $"""
-            <path class="edge c{weight}" d="{stroke.Path()}"><title>{edge.Id}: {words.Where(edge)}{Tip(edge.Id)}</title></path>{arrow}
-            """;
+        return $"""{leader}<text class="{style}" x="{centre.Real}" y="{centre.Imaginary + Symbols.BaselineBelowCentre}">{text}</text>""";
     }
 
-    private Markup Node(string node, Complex at, double radius)
+    private Markup Line(EdgeCurve curve)
     {
-        Markup halo = unreliable.Contains(node)
-            ? Html($"""<circle class="halo c{Class(node)}" cx="{at.Real}" cy="{at.Imaginary}" r="{Extent(node, radius) - 1}"/>""")
+        Edge edge = curve.Edge with { From = graph.Original(curve.Edge.From), To = graph.Original(curve.Edge.To) };
+        int importance = graph.ImportanceClass(edge.Id);
+        double arrowSize = (IsDense ? DenseArrowSize : ArrowSize) + (ArrowSizePerClass * importance);
+        Markup arrow = edge.Directed && curve.Length > MinLengthForArrow
+            ? Html($"""<path class="arrow c{importance}" d="{curve.Arrow(arrowSize)}"/>""")
             : default;
-        Markup mark = sources.Contains(node) || sinks.Contains(node)
-            ? Terminal(at, sources.Contains(node), TerminalSize(radius))
+        string tooltip = $"{edge.Id}: {names.Location(edge)}{ShareInTooltip(edge.Id)}";
+        return $"""<path class="edge c{importance}" d="{curve.Path()}"><title>{tooltip}</title></path>{arrow}""";
+    }
+
+    private Markup Node(string node)
+    {
+        Complex at = points[node];
+        Markup ring = graph.CanFail(node)
+            ? Html($"""<circle class="halo c{graph.ImportanceClass(node)}" cx="{at.Real}" cy="{at.Imaginary}" r="{Extent(node) - 1}"/>""")
+            : default;
+        Markup mark = graph.IsTerminal(node)
+            ? Symbols.Terminal(at, graph.Sources.Contains(node), SizeOfTerminals())
             : Html($"""<circle class="node" cx="{at.Real}" cy="{at.Imaginary}" r="{radius}"/>""");
-        return $"<g><title>{words.Name(Real(node))}{(unreliable.Contains(node) ? Tip(node) : "")}</title>{halo}{mark}</g>";
+        return $"<g><title>{names.Node(graph.Original(node))}{(graph.CanFail(node) ? ShareInTooltip(node) : "")}</title>{ring}{mark}</g>";
     }
 
-    private double TerminalSize(double radius) => sources.Count + sinks.Count > 2 * MostTerminalsNamed ? radius + 1 : 7;
+    private double SizeOfTerminals() => graph.Sources.Count + graph.Sinks.Count > 2 * MaxTerminalsNamed ? radius + 1 : TerminalSize;
 
-    /// <summary>How far a node's mark reaches.</summary>
-    private double Extent(string node, double radius) =>
-        (sources.Contains(node) || sinks.Contains(node) ? 1.3 * TerminalSize(radius) : radius)
-            + (unreliable.Contains(node) ? radius + 2 : 0);
+    /// <summary>How far a node's mark reaches, with its ring if it can fail.</summary>
+    private double Extent(string node)
+    {
+        double mark = graph.IsTerminal(node) ? Symbols.DiamondReach * SizeOfTerminals() : radius;
+        return graph.CanFail(node) ? mark + (radius + RingWidth) : mark;
+    }
 
-    private double Share(string id) => shares.GetValueOrDefault(id);
-
-    private int Class(string id) => Classes.Count(least => Share(id) >= least);
-
-    private string Tip(string id) => shares.Count == 0 ? "" : $", {Words.Share(Share(id))} of shortfalls";
+    private string ShareInTooltip(string id) => graph.HasShares ? $", {Words.Share(graph.Share(id))} of shortfalls" : "";
 }

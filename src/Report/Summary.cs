@@ -1,3 +1,4 @@
+using Flowrel.Analyses;
 using Flowrel.Formats;
 using static Flowrel.Report.Markup;
 using static System.FormattableString;
@@ -5,38 +6,54 @@ using static System.FormattableString;
 namespace Flowrel.Report;
 
 /// <summary>The parts of a report that are sentences: what was found, and how.</summary>
-internal sealed class Summary(Findings findings, Words words)
+internal sealed class Summary(ReportResult report, NetworkNames names)
 {
-    private readonly ReliabilityLevel lead = findings.Lead;
+    /// <summary>An estimate with a larger standard error says too little to be given as a probability.</summary>
+    private const double MaxUsefulError = 0.2;
+
+    /// <summary>A likelier shortfall is not put as "1 in so many", which would read oddly below 1 in 2.</summary>
+    private const double MaxChanceAsOdds = 0.5;
+
+    /// <summary>The most scenarios that get a sentence at the top. The table further down has them all.</summary>
+    private const int MaxScenarios = 3;
+
+    /// <summary>The most probabilities that a sentence lists.</summary>
+    private const int MaxSharedProbabilities = 6;
+
+    /// <summary>The decimals of a bound: at least those of a whole percentage, and no more than a double has right.</summary>
+    private const int MinBoundDecimals = 2, MaxBoundDecimals = 14;
+
+    private readonly ReliabilityLevel lead = report.Curve.Lead;
 
     /// <summary>What the network is.</summary>
     public Markup Subject()
     {
-        Network network = findings.Network;
+        Network network = report.Network;
         Markup failing = network.Nodes.Count > 0 ? Html($" ({Numbers.Count(network.Nodes.Count)} of the nodes can fail)") : default;
         Markup budget = network.Budget is { } most ? Html($" It may cost at most {Numbers.Exact(most)}.") : default;
         return $"""
             {Words.Counted(network.Edges.Count, "edge")} and {Words.Counted(network.NodeNames().Count, "node")}{failing}.
-            Flow enters at {words.Names(words.Sources, "source")}, and leaves at {words.Names(words.Sinks, "sink")}.{budget}
+            Flow enters at {names.Terminals(names.Sources, "source")}, and leaves at {names.Terminals(names.Sinks, "sink")}.{budget}
             """;
     }
 
+    /// <summary>The reliability at the leading demand.</summary>
     public Markup Headline() => lead switch
     {
-        { Exact: true, Reliability: 0 } => $"The network <strong>cannot</strong> carry {words.Load(lead.Demand)}.",
-        { Exact: true, Unreliability: 0 } => $"The network <strong>always</strong> carries {words.Load(lead.Demand)}.",
-        { StandardError: > 0.2 } =>
-            $"The time allowed was <strong>too short to tell</strong> if the network carries {words.Load(lead.Demand)}.",
+        { Exact: true, Reliability: 0 } => $"The network <strong>cannot</strong> carry {names.Demand(lead.Demand)}.",
+        { Exact: true, Unreliability: 0 } => $"The network <strong>always</strong> carries {names.Demand(lead.Demand)}.",
+        { StandardError: > MaxUsefulError } =>
+            $"The time allowed was <strong>too short to tell</strong> if the network carries {names.Demand(lead.Demand)}.",
         _ => Html($"""
-            The network carries {words.Load(lead.Demand)} with {(lead.Exact ? "a" : "an estimated")} probability of
+            The network carries {names.Demand(lead.Demand)} with {(lead.Exact ? "a" : "an estimated")} probability of
             <strong>{Words.Percent(lead.Reliability, lead.Unreliability, lead.StandardError)}</strong>.
             """),
     };
 
     /// <summary>The findings that follow the headline.</summary>
-    public IEnumerable<Markup> Points()
+    public IEnumerable<Markup> KeyPoints()
     {
-        if (lead.Unreliability is > 0 and <= 0.5 && Ladder.IsResolved(lead))
+        if (lead.Unreliability is > 0 and <= MaxChanceAsOdds && ReliabilityCurve.IsResolved(lead))
             yield return $"The chance of a shortfall is about <b>{Words.Odds(lead.Unreliability)}</b>.";
         if (!lead.Exact)
         {
@@ -46,47 +63,30 @@ internal sealed class Summary(Findings findings, Words words)
                 The probability is proven to lie between {Bounds(lead)}.
                 """;
         }
-        if (findings.Ladder.IsChosen)
+        if (report.Curve.IsLeadChosen)
         {
-            yield return Ladder.IsDependable(lead)
+            yield return ReliabilityCurve.MeetsTarget(lead)
                 ? Html($"Of the demands studied, this is the highest with a probability of 95% or more.")
                 : Html($"None of the demands studied reaches a probability of 95%, so this report is about the lowest.");
         }
-        if (findings.Weakest is [{ FussellVesely: { } share } weakest, ..])
-        {
-            Component component = findings.Network.Components().First(each => each.Id == weakest.Id);
-            Markup[] equals = [.. findings.Ranked.Skip(1).TakeWhile(each => Words.AreEqual(weakest.Improvement, each.Improvement))
-                .Select(each => Words.Quoted(each.Id))];
-            Markup ties = equals.Length == 0 ? default : Html($" The same holds for {Words.List(equals)}.");
-            yield return $"""
-                The weakest component is <b>{Words.Quoted(weakest.Id)}</b> ({Words.Quoted(words.Where(component))}).
-                If it never lost capacity, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
-                of all shortfalls would not happen.{ties}
-                """;
-        }
-        foreach (ScenarioOutcome outcome in findings.Resilience?.Outcomes().Take(3) ?? [])
-        {
-            string ending = outcome.RecoveredAt is { } time
-                ? $"recovers by time {Figures.Time(time)}"
-                : "does not recover in the time studied";
-            yield return outcome.RecoveredAt == 0
-                ? Html($"The scenario “{Words.Quoted(outcome.Name)}” does not lower the probability.")
-                : Html($"""
-                    In the scenario “{Words.Quoted(outcome.Name)}”, the probability falls to
-                    {(outcome.MinimumError is null ? "" : "an estimated ")}
-                    <b>{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</b> and {ending}.
-                    """);
-        }
+        if (report.Weakest() is [{ FussellVesely: { } share } weakest, ..])
+            yield return WeakestPoint(weakest, share);
+        foreach (ScenarioOutcome outcome in report.Resilience?.Outcomes().Take(MaxScenarios) ?? [])
+            yield return ScenarioPoint(outcome);
     }
 
     /// <summary>The probabilities, where all components have the same. They may come from options that the reader never saw.</summary>
-    public string SharedChances()
+    public string SharedProbabilities()
     {
-        double[][] chances = [.. findings.Network.Components().Where(component => component.Probabilities.Count > 1)
-            .Select(component => Array.ConvertAll(component.Ascending(), state => component.Probabilities[state]))];
-        if (chances is not [{ Length: <= 6 } first, _, ..] || !chances.All(first.SequenceEqual))
+        double[][] distributions =
+        [
+            .. report.Network.Components()
+                .Where(component => component.Probabilities.Count > 1)
+                .Select(component => Array.ConvertAll(component.Ascending(), state => component.Probabilities[state])),
+        ];
+        if (distributions is not [{ Length: <= MaxSharedProbabilities } first, _, ..] || !distributions.All(first.SequenceEqual))
             return "";
-        IEnumerable<string> percentages = first.Select(chance => Invariant($"{100 * chance:G15}%").ToLowerInvariant());
+        IEnumerable<string> percentages = first.Select(probability => Invariant($"{100 * probability:G15}%").ToLowerInvariant());
         return " All that can fail have the same probabilities, from the lowest capacity to the highest: "
             + $"{string.Join(", ", percentages)}.";
     }
@@ -94,39 +94,75 @@ internal sealed class Summary(Findings findings, Words words)
     /// <summary>For each part of the report, whether it is exact and how it was found.</summary>
     public IEnumerable<(string Part, string Kind, string How)> Methods()
     {
-        ReliabilityLevel[] rungs = findings.Ladder.Rungs;
-        int estimates = rungs.Count(level => !level.Exact);
-        string methods = string.Join(", ", findings.Ladder.Results
-            .SelectMany(result => result.Levels.Select(level => level.Method).Append(result.Method)).OfType<string>().Distinct());
-        string kind = estimates == 0 ? "exact" : estimates == rungs.Length ? "estimated" : "partly estimated";
-        yield return ("Reliability", kind, estimates == 0
-            ? $"Every state of the network is accounted for (method: {methods})."
-            : $"At {estimates} of {Words.Counted(rungs.Length, "demand")}, no exact method fitted the time and memory. "
-                + $"Those are estimates from samples, within proven bounds (method: {methods}; seed {findings.Seed}).");
-        if (findings.Importance is { Levels: [var ranking] } importance)
-            yield return ("Weak components", ranking.Exact ? "exact" : "estimated", How(importance, ranking.Samples, ""));
-        if (findings.Cuts.Length > 0)
+        yield return ReliabilityMethod();
+        if (report.Importance is { Levels: [var ranking] } importance)
+            yield return ("Weak components", ranking.Exact ? "exact" : "estimated", DiagramOrSamples(importance, ranking.Samples, ""));
+        if (report.Cuts.Length > 0)
         {
-            yield return ("Bottlenecks", findings.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds",
+            yield return ("Bottlenecks", report.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds",
                 "Each probability is computed, not sampled. The cuts come from a limited search, which can miss one in a large network.");
         }
-        if (findings.Resilience is { } resilience)
+        if (report.Resilience is { } resilience)
         {
             yield return ("Resilience", resilience.Exact ? "computed" : "estimated",
-                How(resilience, resilience.Samples, " The curve is within 0.000001, and the loss within 0.1%."));
+                DiagramOrSamples(resilience, resilience.Samples, " The curve is within 0.000001, and the loss within 0.1%."));
         }
     }
 
+    private static Markup ScenarioPoint(ScenarioOutcome outcome)
+    {
+        if (outcome.RecoveredAt == 0)
+            return $"The scenario “{Words.Isolated(outcome.Name)}” does not lower the probability.";
+        string ending = outcome.RecoveredAt is { } time ? $"recovers by time {Figures.Time(time)}" : "does not recover in the time studied";
+        return $"""
+            In the scenario “{Words.Isolated(outcome.Name)}”, the probability falls to
+            {(outcome.MinimumError is null ? "" : "an estimated ")}
+            <b>{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</b> and {ending}.
+            """;
+    }
+
+    /// <summary>The bounds as percentages, to three digits of their gap. They are rounded outwards, so that they stay bounds.</summary>
     private static string Bounds(ReliabilityLevel level)
     {
-        // Rounded outwards, so that they stay bounds.
-        int decimals = Math.Clamp(2 - Numbers.Magnitude(Math.Max(level.Upper - level.Lower, 1e-12)), 2, 14);
+        double gap = Math.Max(level.Upper - level.Lower, Words.SmallestWrittenOut);
+        int decimals = Math.Clamp(2 - Numbers.Magnitude(gap), MinBoundDecimals, MaxBoundDecimals);
         decimal lower = Math.Round((decimal)level.Lower, decimals, MidpointRounding.ToNegativeInfinity);
         decimal upper = Math.Round((decimal)level.Upper, decimals, MidpointRounding.ToPositiveInfinity);
         return $"{Numbers.Exact(100 * lower)}% and {Numbers.Exact(100 * upper)}%";
     }
 
-    private string How(Result result, long? samples, string accuracy) => samples is { } count
-        ? $"From {Numbers.Count(count)} samples (seed {findings.Seed}), since no decision diagram fitted. ± is one standard error."
+    private Markup WeakestPoint(ComponentImportance weakest, double share)
+    {
+        Component component = report.Network.Components().First(each => each.Id == weakest.Id);
+        Markup[] tied =
+        [
+            .. report.Ranking().Skip(1)
+                .TakeWhile(each => Words.AreTied(weakest.Improvement, each.Improvement))
+                .Select(each => Words.Isolated(each.Id)),
+        ];
+        Markup ties = tied.Length == 0 ? default : Html($" The same holds for {Words.List(tied)}.");
+        return $"""
+            The weakest component is <b>{Words.Isolated(weakest.Id)}</b> ({Words.Isolated(names.Location(component))}).
+            If it never lost capacity, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
+            of all shortfalls would not happen.{ties}
+            """;
+    }
+
+    private (string Part, string Kind, string How) ReliabilityMethod()
+    {
+        ReliabilityLevel[] levels = report.Curve.Levels;
+        int estimates = levels.Count(level => !level.Exact);
+        string methods = string.Join(", ", report.Curve.Methods);
+        if (estimates == 0)
+            return ("Reliability", "exact", $"Every state of the network is accounted for (method: {methods}).");
+        return ("Reliability", estimates == levels.Length ? "estimated" : "partly estimated",
+            $"At {estimates} of {Words.Counted(levels.Length, "demand")}, no exact method fitted the time and memory. "
+            + $"Those are estimates from samples, within proven bounds (method: {methods}; seed {report.Seed}).");
+    }
+
+    /// <param name="samples">Null if the result came from a diagram.</param>
+    /// <param name="accuracy">A sentence to add in that case.</param>
+    private string DiagramOrSamples(Result result, long? samples, string accuracy) => samples is { } count
+        ? $"From {Numbers.Count(count)} samples (seed {report.Seed}), since no decision diagram fitted. ± is one standard error."
         : $"From a decision diagram of all states (method: {result.Method}).{accuracy}";
 }

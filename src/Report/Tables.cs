@@ -5,42 +5,61 @@ using static System.FormattableString;
 
 namespace Flowrel.Report;
 
-/// <summary>The tables of a report.</summary>
-internal sealed class Tables(Findings findings, Words words)
+/// <summary>The tables of a report. A cell of the class "n" holds a number, and one of the class "spare" is hidden on a phone.</summary>
+internal sealed class Tables(ReportResult report, NetworkNames names)
 {
-    /// <summary>The most components in the full ranking.</summary>
-    public const int MostRanked = 1000;
+    /// <summary>The most components in the full ranking, which keeps the page of a huge network small enough to send.</summary>
+    public const int MaxRanked = 1000;
 
-    private const int MostCutsShown = 6, MostLocated = 4, MostNamed = 15;
+    /// <summary>The most cuts in their table.</summary>
+    private const int MaxCuts = 6;
 
-    private readonly IReadOnlyList<Component> components = findings.Network.Components();
+    /// <summary>A cut with up to so many components also says where each of them lies.</summary>
+    private const int MaxLocated = 4;
 
+    /// <summary>The most components of a cut that one cell names.</summary>
+    private const int MaxNamed = 15;
+
+    /// <summary>A Q that is not resolved is said to be under its estimate plus so many standard errors.</summary>
+    private const int ErrorsAboveUnresolved = 3;
+
+    private readonly IReadOnlyList<Component> components = report.Network.Components();
+
+    /// <summary>The lowest reliability, the recovery and the loss of each scenario.</summary>
+    public static Markup Scenarios(ResilienceResult result) => Table(
+        $"""
+        <th>Scenario</th><th class="n">Lowest reliability</th><th class="n spare">At time</th>
+        <th class="n">Recovered at</th><th class="n">Loss</th>
+        """,
+        result.Outcomes().Select((outcome, i) => Html($"""
+            <tr><td>{Charts.LineKey(i)}{Words.Isolated(outcome.Name)}</td>
+            <td class="n">{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</td>
+            <td class="n spare">{Figures.Time(outcome.MinimumAt)}</td><td class="n">{Figures.Recovery(outcome)}</td>
+            <td class="n">{Figures.Short(outcome.Loss, outcome.LossError)}</td></tr>
+            """)));
+
+    /// <summary>R and Q at each level of the curve.</summary>
     public Markup Demands()
     {
         return Table(
             $"""<th class="n">Demand</th><th class="n">Reliability R</th><th class="n">Shortfall Q</th>""",
-            findings.Ladder.Rungs.Select(Row));
+            report.Curve.Levels.Select(Row));
 
         Markup Row(ReliabilityLevel level)
         {
-            (double r, double q, double error) = (level.Reliability, level.Unreliability, level.StandardError ?? 0);
-            (string works, string fails) = level.Exact ? (Numbers.Probability(r, q), Numbers.Small(q))
-                : !Ladder.IsResolved(level) ? (Invariant($"≈ {r:F6}"), $"under {Words.Digits(Math.Min(1, q + (3 * error)), 2)}")
-                : (q < 1e-12 ? $"1 - {Words.Digits(q, 3)}" : $"≈ {Figures.Rounded(r)}", Words.Digits(q, 3));
-            Markup spread = level.Exact || !Ladder.IsResolved(level)
-                ? default
-                : Html($"""<small class="error">± {Words.Share(Math.Max(error / q, 1e-4))}</small>""");
+            (string reliability, Markup shortfall) = Cells(level);
             return $"""
-                <tr class="{(level.Demand == findings.Lead.Demand ? "lead" : "")}"><td class="n">{level.Demand.ToString()}</td>
-                <td class="n">{works}</td><td class="n">{fails}{spread}</td></tr>
+                <tr class="{(level.Demand == report.Curve.Lead.Demand ? "lead" : "")}"><td class="n">{level.Demand.ToString()}</td>
+                <td class="n">{reliability}</td><td class="n">{shortfall}</td></tr>
                 """;
         }
     }
 
+    /// <summary>The weakest components, each with its share of the shortfalls.</summary>
     public Markup Weakest()
     {
-        ComponentImportance[] weakest = findings.Weakest;
-        double longest = weakest.Max(each => each.FussellVesely ?? 0);
+        ComponentImportance[] weakest = report.Weakest();
+        double largestShare = weakest.Max(each => each.FussellVesely ?? 0);
         Dictionary<string, Component> byId = components.ToDictionary(component => component.Id);
         return Table(
             $"""
@@ -49,20 +68,21 @@ internal sealed class Tables(Findings findings, Words words)
             """,
             weakest.Select((component, i) => Html($"""
                 <tr><td class="n"><span class="number">{i + 1}</span></td>
-                <td>{Words.Quoted(component.Id)} <small class="place">({Words.Quoted(words.Where(byId[component.Id]))})</small></td>
-                <td>{Bar(component.FussellVesely ?? 0, longest, component.StandardErrors?.FussellVesely)}</td>
-                <td class="n spare">{Given(component, component.Capacities.Max())}</td>
-                <td class="n spare">{Given(component, component.Capacities.Min())}</td></tr>
+                <td>{WithLocation(byId[component.Id])}</td>
+                <td>{Bar(component.FussellVesely ?? 0, largestShare, component.StandardErrors?.FussellVesely)}</td>
+                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Max())}</td>
+                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Min())}</td></tr>
                 """)));
 
-        static string Given(ComponentImportance component, decimal capacity)
+        static string ReliabilityGiven(ComponentImportance component, decimal capacity)
         {
             int state = component.Capacities.ToList().IndexOf(capacity);
-            double works = component.Conditional[state];
-            return Words.Percent(works, 1 - works, component.StandardErrors?.Conditional[state]);
+            double reliability = component.Conditional[state];
+            return Words.Percent(reliability, 1 - reliability, component.StandardErrors?.Conditional[state]);
         }
     }
 
+    /// <summary>Every measure of importance, for the full ranking.</summary>
     public Markup Measures()
     {
         (string Name, Func<ImportanceMeasures, double?> Of)[] measures =
@@ -72,18 +92,26 @@ internal sealed class Tables(Findings findings, Words words)
         ];
         return Table(
             $"""<th class="n">Rank</th><th>Component</th>{measures.Select(measure => Html($"""<th class="n">{measure.Name}</th>"""))}""",
-            findings.Ranked.Take(MostRanked).Select((component, i) => Html($"""
-                <tr><td class="n">{i + 1}</td><td>{Words.Quoted(component.Id)}</td>{measures.Select(measure => Html($"""
-                    <td class="n">{Figures.Short(
-                        measure.Of(component), component.StandardErrors is { } errors ? measure.Of(errors) : null)}</td>
-                    """))}</tr>
-                """)));
+            report.Ranking().Take(MaxRanked).Select(Row));
+
+        Markup Row(ComponentImportance component, int index)
+        {
+            IEnumerable<Markup> cells = measures.Select(measure => Cell(component, measure.Of));
+            return $"""<tr><td class="n">{index + 1}</td><td>{Words.Isolated(component.Id)}</td>{cells}</tr>""";
+        }
+
+        static Markup Cell(ComponentImportance component, Func<ImportanceMeasures, double?> measure)
+        {
+            double? error = component.StandardErrors is { } errors ? measure(errors) : null;
+            return $"""<td class="n">{Figures.Short(measure(component), error)}</td>""";
+        }
     }
 
+    /// <summary>The likeliest cuts, and how many more are as likely as the last of them.</summary>
     public Markup Cuts()
     {
-        Bottleneck[] shown = [.. findings.Cuts.Take(MostCutsShown)];
-        int equal = findings.Cuts.Skip(MostCutsShown).Count(cut => Words.AreEqual(cut.Probability, shown[^1].Probability));
+        Bottleneck[] shown = [.. report.Cuts.Take(MaxCuts)];
+        int tied = report.Cuts.Skip(MaxCuts).Count(cut => Words.AreTied(cut.Probability, shown[^1].Probability));
         Markup table = Table(
             $"""
             <th>Components of the cut</th><th class="n spare">Their full capacity</th><th class="n">Chance that it is too small</th>
@@ -91,54 +119,65 @@ internal sealed class Tables(Findings findings, Words words)
             """,
             shown.Select(cut => Html($"""
                 <tr><td>{Members(cut)}</td>
-                <td class="n spare">{Numbers.Exact(cut.Components.Sum(Top))}{(cut.HasLimit ? " + limits" : "")}</td>
-                <td class="n">{(cut.Exact ? "" : "≥ ")}{Words.Digits(cut.Probability, 5)}</td>
+                <td class="n spare">{Numbers.Exact(cut.Components.Sum(TopCapacity))}{(cut.HasLimit ? " + limits" : "")}</td>
+                <td class="n">{(cut.Exact ? "" : "≥ ")}{Words.Digits(cut.Probability, digits: 5)}</td>
                 <td class="n spare">{Words.Odds(cut.Probability)}</td></tr>
                 """)));
-        return equal == 0
+        return tied == 0
             ? table
-            : Html($"""{table}<p class="muted">The last of these ties with at least {Words.Counted(equal, "other cut")}.</p>""");
+            : Html($"""{table}<p class="muted">The last of these ties with at least {Words.Counted(tied, "other cut")}.</p>""");
 
-        decimal Top(int component) => components[component].Capacities.Max();
+        decimal TopCapacity(int component) => components[component].Capacities.Max();
     }
-
-    public static Markup Scenarios(ResilienceResult result) => Table(
-        $"""
-        <th>Scenario</th><th class="n">Lowest reliability</th><th class="n spare">At time</th>
-        <th class="n">Recovered at</th><th class="n">Loss</th>
-        """,
-        result.Outcomes().Select((outcome, i) => Html($"""
-            <tr><td>{Charts.Sample(i)}{Words.Quoted(outcome.Name)}</td>
-            <td class="n">{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</td>
-            <td class="n spare">{Figures.Time(outcome.MinimumAt)}</td><td class="n">{Figures.Recovery(outcome)}</td>
-            <td class="n">{Figures.Short(outcome.Loss, outcome.LossError)}</td></tr>
-            """)));
 
     private static Markup Table(Markup headings, IEnumerable<Markup> rows) =>
         $"""<div class="table"><table><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table></div>""";
 
-    private static Markup Bar(double share, double longest, double? error) => $"""
-        <span class="share"><span class="track"><i style="width:{100 * share / Math.Max(longest, double.Epsilon)}%"></i></span>
-        {Words.Share(share)}{(error > 0 ? Html($" <small>± {Words.Share(Math.Max(error.Value, 1e-4))}</small>") : default)}</span>
+    /// <summary>R and Q of a level, with only the digits that are known.</summary>
+    private static (string Reliability, Markup Shortfall) Cells(ReliabilityLevel level)
+    {
+        double r = level.Reliability, q = level.Unreliability, error = level.StandardError ?? 0;
+        if (level.Exact)
+            return (Numbers.Probability(r, q), Html($"{Numbers.Small(q)}"));
+        if (!ReliabilityCurve.IsResolved(level))
+            return (Invariant($"≈ {r:F6}"), Html($"under {Words.Digits(Math.Min(1, q + (ErrorsAboveUnresolved * error)), digits: 2)}"));
+        string shortfall = Words.Digits(q, digits: 3);
+        string reliability = q < Words.SmallestWrittenOut ? $"1 - {shortfall}" : $"≈ {Figures.Rounded(r)}";
+        return (reliability, Html($"""{shortfall}<small class="error">± {ErrorShare(error / q)}</small>"""));
+    }
+
+    /// <summary>A standard error as a share. A tiny one is rounded up, since "± under 0.01%" would not read well.</summary>
+    private static string ErrorShare(double error) => Words.Share(Math.Max(error, Words.SmallestShare));
+
+    /// <summary>A share as a number and as a bar, which is full at the largest share.</summary>
+    private static Markup Bar(double share, double largestShare, double? error) => $"""
+        <span class="share"><span class="track"><i style="width:{100 * share / Math.Max(largestShare, double.Epsilon)}%"></i></span>
+        {Words.Share(share)}{(error > 0 ? Html($" <small>± {ErrorShare(error.Value)}</small>") : default)}</span>
         """;
 
-    /// <summary>A cut that is too long to list is told by how it differs from the first, if that is shorter.</summary>
+    private Markup WithLocation(Component component) =>
+        $"""{Words.Isolated(component.Id)} <small class="place">({Words.Isolated(names.Location(component))})</small>""";
+
+    /// <summary>The components of a cut. One too long to list is told by how it differs from the first, if that is short.</summary>
     private Markup Members(Bottleneck cut)
     {
-        int[] first = findings.Cuts[0].Components, less = [.. first.Except(cut.Components)], more = [.. cut.Components.Except(first)];
-        if (cut.Components.Length > MostNamed && less.Length + more.Length is > 0 and <= MostNamed)
+        if (cut.Components.Length == 0)
+            return cut.HasLimit ? Html($"None: the limits alone are too small") : Html($"None: no path joins the source to the sink");
+
+        int[] first = report.Cuts[0].Components;
+        int[] removed = [.. first.Except(cut.Components)];
+        int[] added = [.. cut.Components.Except(first)];
+        if (cut.Components.Length > MaxNamed && removed.Length + added.Length is > 0 and <= MaxNamed)
         {
-            Markup without = less.Length > 0 ? Html($", without {Words.List(Ids(less), MostNamed)}") : default;
-            return $"Those of the first{without}{(more.Length > 0 ? Html($", with {Words.List(Ids(more), MostNamed)}") : default)}";
+            Markup without = removed.Length > 0 ? Html($", without {ListIds(removed)}") : default;
+            return $"Those of the first{without}{(added.Length > 0 ? Html($", with {ListIds(added)}") : default)}";
         }
-        Markup[] members = cut.Components.Length > MostLocated ? Ids(cut.Components) : [.. cut.Components.Select(Located)];
-        return members.Length > 0 ? Html($"{Words.List(members, MostNamed)}{(cut.HasLimit ? ", with limits" : "")}")
-            : cut.HasLimit ? Html($"None: the limits alone are too small")
-            : Html($"None: no path joins the source to the sink");
 
-        Markup[] Ids(int[] some) => [.. some.Select(i => Words.Quoted(components[i].Id))];
+        Markup members = cut.Components.Length > MaxLocated
+            ? ListIds(cut.Components)
+            : Words.List([.. cut.Components.Select(i => WithLocation(components[i]))], MaxNamed);
+        return $"{members}{(cut.HasLimit ? ", with limits" : "")}";
 
-        Markup Located(int i) =>
-            $"""{Words.Quoted(components[i].Id)} <small class="place">({Words.Quoted(words.Where(components[i]))})</small>""";
+        Markup ListIds(int[] some) => Words.List([.. some.Select(i => Words.Isolated(components[i].Id))], MaxNamed);
     }
 }

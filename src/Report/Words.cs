@@ -1,59 +1,73 @@
 using System.Globalization;
+using Flowrel.Analyses;
 using static Flowrel.Formats.Numbers;
 using static Flowrel.Report.Markup;
 
 namespace Flowrel.Report;
 
-/// <summary>How a report names the parts of a network, and says its numbers in a sentence.</summary>
-internal sealed class Words(Network network)
+/// <summary>How a report says numbers and lists in a sentence.</summary>
+internal static class Words
 {
-    private const int MostListed = 4;
+    /// <summary>The most things that a sentence lists before it counts the rest.</summary>
+    public const int MaxListed = 4;
 
-    /// <summary>A label that several nodes share is followed by the node's name. "None" is how Python writes no label.</summary>
-    private readonly Dictionary<string, string> labels = network.Places
-        .Where(place => !string.IsNullOrWhiteSpace(place.Label) && place.Label != "None")
-        .DistinctBy(place => place.Node).GroupBy(place => place.Label!)
-        .SelectMany(same => same.Select(place => (place.Node, same.Skip(1).Any() ? $"{same.Key} #{place.Node}" : same.Key)))
-        .ToDictionary();
+    /// <summary>The smallest share that is written as a number. Two decimals of a percentage show no less.</summary>
+    public const double SmallestShare = 1e-4;
 
-    public string[] Sources { get; } = Nodes(network.Terminals().SelectMany(ends => ends.Sources));
+    /// <summary>A probability closer than this to 0 or 1 has too many zeros or nines to be written out in full.</summary>
+    public const double SmallestWrittenOut = 1e-12;
 
-    public string[] Sinks { get; } = Nodes(network.Terminals().SelectMany(ends => ends.Sinks));
+    /// <summary>Below this a probability gets an exponent, since its zeros would be hard to count.</summary>
+    private const double SmallestWithoutExponent = 1e-6;
+
+    /// <summary>Odds are capped here, so that rounding them cannot overflow.</summary>
+    private const double LongestOdds = 1e300;
+
+    /// <summary>Results that agree to this share are taken to differ by rounding alone.</summary>
+    private const double TieTolerance = 1e-9;
 
     /// <summary>A probability as a percentage that shows two digits of what it lacks of 100%. Only 0 and 1 are shown as such.</summary>
+    /// <param name="complement">One minus the probability, with its own digits.</param>
     /// <param name="error">The standard error of an estimate, which limits the digits.</param>
     public static string Percent(double value, double complement, double? error = null)
     {
-        double rest = Math.Min(value, complement);
-        if (rest < 1e-12 && error > 1e-12)
-            return value < complement ? "nearly 0%" : "nearly 100%";
-        if (rest < 1e-12)
-            return rest <= 0 ? (value > 0 ? "100%" : "0%") : value < complement ? "under 0.0000000001%" : "over 99.9999999999%";
-        int decimals = Math.Max(2, -1 - Magnitude(rest));
+        double smaller = Math.Min(value, complement);
+        if (smaller < SmallestWrittenOut)
+        {
+            if (error > SmallestWrittenOut)
+                return value < complement ? "nearly 0%" : "nearly 100%";
+            if (smaller <= 0)
+                return value > 0 ? "100%" : "0%";
+            return value < complement ? "under 0.0000000001%" : "over 99.9999999999%";
+        }
+        int decimals = Math.Max(2, DecimalsToFirstDigit(smaller) + 1);
         if (error > 0)
-            decimals = Math.Clamp(-2 - Magnitude(error.Value), Math.Max(0, -2 - Magnitude(rest)), decimals);
+            decimals = Math.Clamp(DecimalsToFirstDigit(error.Value), Math.Max(0, DecimalsToFirstDigit(smaller)), decimals);
         return Write(100 * value, $"F{decimals}") + "%";
+
+        // The decimal place of a percentage at which a probability's first digit stands.
+        static int DecimalsToFirstDigit(double probability) => -2 - Magnitude(probability);
     }
 
     /// <summary>A share of a whole, to about two digits.</summary>
     public static string Share(double share) => share switch
     {
         <= 0 => "0%",
-        < 1e-4 => "under 0.01%",
+        < SmallestShare => "under 0.01%",
         < 0.01 => Write(100 * share, "F2") + "%",
         < 0.1 or (> 0.99 and < 0.9995) => Write(100 * share, "F1") + "%",
         _ => Write(100 * share, "F0") + "%",
     };
 
-    /// <summary>A probability to so many digits, with an exponent only where its zeros would be hard to count.</summary>
-    public static string Digits(double probability, int digits) => Write(probability, probability < 1e-6
-        ? $"0.{new string('#', digits - 1)}e0"
-        : $"0.{new string('#', digits - 1 - Magnitude(probability))}");
+    /// <summary>A probability to so many significant digits.</summary>
+    public static string Digits(double probability, int digits) => probability < SmallestWithoutExponent
+        ? Write(probability, $"0.{new string('#', digits - 1)}e0")
+        : Write(probability, $"0.{new string('#', digits - 1 - Magnitude(probability))}");
 
     /// <summary>A probability as one time in so many, to two digits.</summary>
     public static string Odds(double probability)
     {
-        double times = double.Parse(Write(Math.Min(1 / probability, 1e300), "G2"), CultureInfo.InvariantCulture);
+        double times = double.Parse(Write(Math.Min(1 / probability, LongestOdds), "G2"), CultureInfo.InvariantCulture);
         return "1 in " + times switch
         {
             < 1e6 => Write(times, "#,0.#"),
@@ -64,37 +78,35 @@ internal sealed class Words(Network network)
     }
 
     /// <summary>Whether two positive results differ by no more than rounding.</summary>
-    public static bool AreEqual(double a, double b) => Math.Abs(a - b) <= 1e-9 * a;
+    public static bool AreTied(double a, double b) => Math.Abs(a - b) <= TieTolerance * a;
 
+    /// <summary>A number with its noun, such as "1 edge" or "5 edges".</summary>
     public static string Counted(long count, string noun) => $"{Count(count)} {noun}{(count == 1 ? "" : "s")}";
 
-    /// <summary>Users' text, kept apart from the sentence around it whichever way it is written.</summary>
-    public static Markup Quoted(string text) => $"<bdi>{text}</bdi>";
+    /// <summary>Users' text, isolated so that it cannot change the direction of the sentence around it.</summary>
+    public static Markup Isolated(string text) => $"<bdi>{text}</bdi>";
 
     /// <summary>Things with commas and a last "and" between them. A long list ends with the number of the rest.</summary>
-    public static Markup List(IReadOnlyList<Markup> things, int most = MostListed)
+    public static Markup List(IReadOnlyList<Markup> things, int maxListed = MaxListed)
     {
-        Markup[] shown =
-            things.Count > most + 1 ? [.. things.Take(most), Html($"{Count(things.Count - most)} more")] : [.. things];
-        return $"{shown.Select((thing, i) => Html($"{(i == 0 ? "" : i == shown.Length - 1 ? " and " : ", ")}{thing}"))}";
+        // "1 more" would be no shorter than the thing itself.
+        Markup[] shown = things.Count > maxListed + 1
+            ? [.. things.Take(maxListed), Html($"{Count(things.Count - maxListed)} more")]
+            : [.. things];
+        return $"{shown.Select((thing, i) => Html($"{SeparatorBefore(i)}{thing}"))}";
+
+        string SeparatorBefore(int index)
+        {
+            if (index == 0)
+                return "";
+            return index == shown.Length - 1 ? " and " : ", ";
+        }
     }
 
-    public string Name(string node) => labels.GetValueOrDefault(node, node);
-
-    /// <summary>A few terminals by name, or many by their number.</summary>
-    public Markup Names(string[] nodes, string noun) =>
-        nodes.Length > MostListed ? Html($"{Counted(nodes.Length, noun)}") : List([.. nodes.Select(node => Quoted(Name(node)))]);
-
-    public string Where(Component component) =>
-        component is Edge edge ? $"{Name(edge.From)} {(edge.Directed ? "→" : "–")} {Name(edge.To)}"
-        : labels.TryGetValue(component.Id, out string? label) ? $"node {label}"
-        : "node";
-
-    /// <summary>What is to be carried, as the object of a sentence.</summary>
-    public Markup Load(Demand demand) => demand.ByCommodity
-        ? List([.. demand.Amounts.Zip(
-            network.Commodities, (amount, kind) => Html($"{Counted((long)amount, "unit")} of {Quoted(kind.Name)}"))])
-        : Html($"a demand of {demand.ToString()}");
-
-    private static string[] Nodes(IEnumerable<Terminal> terminals) => [.. terminals.Select(terminal => terminal.Node).Distinct()];
+    /// <summary>The sentence that says what a report leaves out, and why.</summary>
+    public static string LeftOut(Omission omission)
+    {
+        string what = omission.Section == ReportSection.Importance ? "The ranking of the components" : "The resilience";
+        return $"{what} is left out: {omission.Reason}";
+    }
 }

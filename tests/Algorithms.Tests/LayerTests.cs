@@ -22,7 +22,7 @@ public class LayerTests
         "Methods/Sampling", "Methods/Unions", "Methods/Enumeration", "Methods/Bounds", "Methods/StructureFunctions",
         "Methods/Importance", "Methods/Design", "Methods/Resilience",
         "Analyses/Common", "Analyses/Vectors", "Analyses/Bounds", "Analyses/Estimate", "Analyses/Reliability", "Analyses/Check",
-        "Analyses/Importance", "Analyses/Design", "Analyses/Resilience",
+        "Analyses/Importance", "Analyses/Design", "Analyses/Resilience", "Analyses/Report",
     ];
 
     private static SyntaxTree[] Sources() =>

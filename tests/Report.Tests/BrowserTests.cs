@@ -77,7 +77,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         Stage[] stages = [new() { Keeps = 0, Duration = new("exponential") { Mean = 5 } }];
         string path = folder.Write("r.html", name == "estimates"
             ? Report.ReportPage.Write(Reports.Estimate(network, 3))
-            : Reports.Page(network, null, new Scenario(30, [new(2, [network.Edges[0].Id], stages)])));
+            : Reports.Page(network, new() { Scenarios = [new(30, [new(2, [network.Edges[0].Id], stages)])] }));
         IPage page = await chromium.Open(path, 360, incidents);
         foreach (int width in new[] { 360, 840, 1280 })
         {
@@ -117,7 +117,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
             Commodities = [new(odd, 1), new(odd, 1)],
         };
         var scenario = new Scenario(5, [new(1, [odd], [new() { Keeps = 0 }])]) { Name = odd };
-        IPage page = await chromium.Open(folder.Write("r.html", Reports.Page(network, null, scenario)), 360, incidents);
+        string path = folder.Write("r.html", Reports.Page(network, new() { Scenarios = [scenario] }));
+        IPage page = await chromium.Open(path, 360, incidents);
         Assert.Equal($"{odd}: reliability report", await page.TitleAsync());
         Assert.Equal(odd, await page.Locator("h1").InnerTextAsync());
         Assert.Equal(odd, await page.Locator("#resilience td bdi").InnerTextAsync());

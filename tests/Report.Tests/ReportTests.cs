@@ -1,4 +1,5 @@
 using System.Numerics;
+using Flowrel.Analyses;
 using Flowrel.Report;
 
 namespace Flowrel.Tests;
@@ -6,48 +7,46 @@ namespace Flowrel.Tests;
 public class ReportTests
 {
     [Fact]
-    public void Any_network_gets_a_page_that_leads_with_its_highest_dependable_level() => RandomNetworks.Any.ForAll(20, trial =>
+    public void Any_network_gets_a_page_that_leads_with_its_highest_level_of_95_percent() => RandomNetworks.Any.ForAll(20, trial =>
     {
-        Findings findings = Reports.Gather(trial.Network, new() { Threads = 1 });
-        decimal lead = findings.Lead.Demand.Amounts[0];
-        Assert.Equal(new Enumeration(trial.Network, lead).Reliability, findings.Lead.Reliability, 1e-12);
-        Assert.True(findings.Lead.Reliability >= 0.95 || lead == findings.Ladder.Rungs[0].Demand.Amounts[0]);
+        ReportResult report = Reports.Analyze(trial.Network, new() { Threads = 1 });
+        decimal lead = report.Curve.Lead.Demand.Amounts[0];
+        Assert.Equal(new Enumeration(trial.Network, lead).Reliability, report.Curve.Lead.Reliability, 1e-12);
+        Assert.True(report.Curve.Lead.Reliability >= 0.95 || lead == report.Curve.Levels[0].Demand.Amounts[0]);
         Assert.InRange(new Enumeration(trial.Network, lead + 0.001m).Reliability, 0, 0.95);
-        Assert.DoesNotMatch("NaN|Infinity|∞", ReportPage.Write(findings));
+        Assert.DoesNotMatch("NaN|Infinity|∞", ReportPage.Write(report));
     });
 
     [Fact]
     public void Commodities_and_budgets_get_a_page_too() => RandomTraffic.Any.ForAll(15, trial =>
     {
-        Findings findings = Reports.Gather(trial.Network, new() { Threads = 1 });
-        Assert.Equal(trial.Enumerate().Reliability, findings.Lead.Reliability, 1e-12);
-        Assert.DoesNotMatch("NaN|Infinity|∞", ReportPage.Write(findings));
+        ReportResult report = Reports.Analyze(trial.Network, new() { Threads = 1 });
+        Assert.Equal(trial.Enumerate().Reliability, report.Curve.Lead.Reliability, 1e-12);
+        Assert.DoesNotMatch("NaN|Infinity|∞", ReportPage.Write(report));
     });
 
     [Fact]
-    public void Among_thousands_of_levels_it_finds_the_highest_dependable_one()
+    public void Among_thousands_of_levels_it_finds_the_highest_of_95_percent()
     {
-        // Each of the 4,096 states has its own flow. The big edge and 40 steps of 1.001 have 0.9693 × 2008/2048; 41 have 0.94989.
-        Edge[] small =
-            [.. Enumerable.Range(0, 11).Select(bit => new Edge($"e{bit}", "s", "t", [0, 1.001m * (1 << bit)], [0.5, 0.5]))];
-        Findings findings = Reports.Gather(Parallel([new("big", "s", "t", [0, 4000.002m], [0.0307, 0.9693]), .. small]));
-        Assert.Equal(Demand.Of(4040.042m), findings.Lead.Demand);
-        Assert.InRange(findings.Ladder.Rungs.Length, 8, 24);
-        Assert.Contains("carries a demand of 4040.042 with a probability of 95.04%", Reports.Text(ReportPage.Write(findings)));
+        // The big edge and 40 steps of 1.001 have 0.9693 × 2008/2048; 41 have 0.94989.
+        ReportResult report = Reports.Analyze(Reports.WithThousandsOfLevels());
+        Assert.Equal(Demand.Of(4040.042m), report.Curve.Lead.Demand);
+        Assert.InRange(report.Curve.Levels.Length, 8, 24);
+        Assert.Contains("carries a demand of 4040.042 with a probability of 95.04%", Reports.Text(ReportPage.Write(report)));
     }
 
     [Fact]
     public void A_named_demand_leads_and_the_other_levels_are_still_shown()
     {
-        Findings findings = Reports.Gather(Cases.Load("bridge"), new() { Demands = [4] });
-        Assert.Equal(Demand.Of(4), findings.Lead.Demand);
-        Assert.Equal([1, 2, 3, 4], findings.Ladder.Rungs.Select(level => level.Demand.Amounts[0]));
+        ReportResult report = Reports.Analyze(Cases.Load("bridge"), new() { Demands = [4] });
+        Assert.Equal(Demand.Of(4), report.Curve.Lead.Demand);
+        Assert.Equal([1, 2, 3, 4], report.Curve.Levels.Select(level => level.Demand.Amounts[0]));
     }
 
     [Fact]
     public void Certain_outcomes_are_said_in_words()
     {
-        Network network = Parallel(new Edge("a", "s", "t", [2], [1]));
+        Network network = Reports.Of(new Edge("a", "s", "t", [2], [1]));
         Assert.Contains("always carries a demand of 2", Reports.Text(Reports.Page(network)));
         Assert.Contains("cannot carry a demand of 3", Reports.Text(Reports.Page(network, new() { Demands = [3] })));
     }
@@ -56,25 +55,26 @@ public class ReportTests
     public void A_page_of_estimates_says_so_and_gives_each_component_its_share()
     {
         // Two edges in series fall short with 1 - 0.9 × 0.8 = 0.28, and with 0.1 if the second never fails.
-        Findings findings = Reports.Estimate(
-            Parallel(new Edge("a", "s", "m", [0, 1], [0.1, 0.9]), new Edge("b", "m", "t", [0, 1], [0.2, 0.8])), 1);
-        Assert.Equal("b", findings.Weakest[0].Id);
-        Assert.Equal(0.18 / 0.28, findings.Weakest[0].FussellVesely.Value, 5 * findings.Weakest[0].StandardErrors.FussellVesely.Value);
-        string text = Reports.Text(ReportPage.Write(findings));
+        ReportResult report = Reports.Estimate(
+            Reports.Of(new Edge("a", "s", "m", [0, 1], [0.1, 0.9]), new Edge("b", "m", "t", [0, 1], [0.2, 0.8])), 1);
+        ComponentImportance weakest = report.Weakest()[0];
+        Assert.Equal("b", weakest.Id);
+        Assert.Equal(0.18 / 0.28, weakest.FussellVesely.Value, 5 * weakest.StandardErrors.FussellVesely.Value);
+        string text = Reports.Text(ReportPage.Write(report));
         Assert.Contains("with an estimated probability of", text);
         Assert.Contains("Weak components estimated", text);
         Assert.Contains("Bottlenecks exact", text);
         Assert.DoesNotContain("the same probabilities", text);
 
-        ReliabilityLevel unknown = findings.Lead with { Reliability = 0.5, Unreliability = 0.5, StandardError = 0.5 };
-        Assert.Contains("too short to tell", ReportPage.Write(findings with { Ladder = new([unknown], unknown, false, null, []) }));
+        ReliabilityLevel unknown = report.Curve.Lead with { Reliability = 0.5, Unreliability = 0.5, StandardError = 0.5 };
+        Assert.Contains("too short to tell", ReportPage.Write(report with { Curve = new([unknown], unknown, false, null, []) }));
     }
 
     [Fact]
     public void The_chart_draws_no_line_over_levels_that_could_not_be_estimated()
     {
-        ReliabilityLevel[] rungs = [Level(1, 1e-90, null), Level(8, 1e-3, 1e-3), Level(9, 0.01, 1e-4), Level(10, 0.1, null)];
-        Assert.Equal(rungs[2..], new Ladder(rungs, rungs[3], IsChosen: false, null, []).Plotted);
+        ReliabilityLevel[] levels = [Level(1, 1e-90, null), Level(8, 1e-3, 1e-3), Level(9, 0.01, 1e-4), Level(10, 0.1, null)];
+        Assert.Equal(levels[2..], new ReliabilityCurve(levels, levels[3], IsLeadChosen: false, null, []).Plotted());
 
         static ReliabilityLevel Level(decimal demand, double fails, double? error) =>
             new(Demand.Of(demand), 1 - fails, fails, 0, 1, Exact: error is null) { StandardError = error };
@@ -87,7 +87,7 @@ public class ReportTests
         {
             new($"in{i}", "s", $"{i}", [0, 1], [0.1, 0.9]), new($"on{i}", $"{i}", i == 15 ? "t" : $"{i + 1}", [0, 1], [0.1, 0.9]),
         })];
-        string page = Reports.Page(Parallel(edges));
+        string page = Reports.Page(Reports.Of(edges));
         Assert.Contains("the same probabilities, from the lowest capacity to the highest: 10%, 90%.", page);
         Assert.Contains("“s” is drawn beside each node that it joins", page);
         // Sixteen in each of the two drawings, and one in the legend.
@@ -109,7 +109,7 @@ public class ReportTests
         Edge[] edges = [.. new[] { "ab", "bc", "cd", "da" }.Select(ends => new Edge(ends, ends[..1], ends[1..], [1], [1]))];
         Place[] places = [new("a", X: -1e308, Y: 0), new("b", X: 1e308, Y: 0), new("c", X: 1e308, Y: 1e308)];
         Dictionary<string, Complex> points =
-            Layout.Of(["a", "b", "c", "d"], edges, places, "a", _ => false).Fit(400, 600, 0).Points;
+            NodeLayout.Of(["a", "b", "c", "d"], edges, places, "a", _ => false).Fit(400, 600, 0).Points;
         Assert.Equal([new(0, 200), new(400, 200), new(400, 0)], "abc".Select(node => points[$"{node}"]));
         Assert.InRange((points["d"] - new Complex(200, 100)).Magnitude, 0, 10);
     }
@@ -120,7 +120,7 @@ public class ReportTests
         // Two towns of 40 nodes, each a hundredth as wide as the sea between them.
         Place[] places = [.. Enumerable.Range(0, 80).Select(i => new Place($"{i}", X: i + (i / 40 * 4000), Y: i % 7))];
         string[] nodes = [.. places.Select(place => place.Node)];
-        Dictionary<string, Complex> points = Layout.Of(nodes, [], places, null, _ => false).Fit(800, 600, 0).Points;
+        Dictionary<string, Complex> points = NodeLayout.Of(nodes, [], places, null, _ => false).Fit(800, 600, 0).Points;
         Assert.Equal(nodes, nodes.OrderBy(node => points[node].Real));
         Assert.InRange(points["39"].Real - points["0"].Real, 150, 250);
     }
@@ -136,6 +136,4 @@ public class ReportTests
         Assert.Equal(("old", '{'), (File.ReadAllText(old), File.ReadAllText(network)[0]));
         Assert.Equal(2, Directory.GetFiles(folder.Root).Length);
     }
-
-    private static Network Parallel(params Edge[] edges) => new() { Edges = edges, Sources = [new("s")], Sinks = [new("t")] };
 }

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using System.Text;
+using Flowrel.Analyses;
 using Flowrel.Formats;
 using Flowrel.Report;
 
 namespace Flowrel.Cli;
 
+/// <summary>Answers a <see cref="ReportRequest"/> on this machine, and writes the result as a page.</summary>
 internal sealed class ReportCommand : FlowrelCommand
 {
     private readonly NetworkArgument network = new();
@@ -33,32 +35,45 @@ internal sealed class ReportCommand : FlowrelCommand
     protected override void Run(ParseResult line, CancellationToken cancellation)
     {
         string[] scenarioPaths = line.GetValue(scenarios) ?? [];
-        Network read = network.Read(line);
-        if (read.Name is null && network.Path(line) is not "-" and var source)
-            read = read with { Name = Path.GetFileNameWithoutExtension(source) };
-        Scenario[] plans = [.. scenarioPaths.Select(each => ScenarioFile.Read(each, read))];
-        var request = (ReliabilityRequest)settings.Apply(
-            line, new ReliabilityRequest { Seed = line.GetValue(seed) is { } number ? Quantities.Whole(number, seed.Name) : null });
+        Network named = ReadWithName(line);
+        var request = (ReportRequest)settings.Apply(line, new ReportRequest
+        {
+            Scenarios = [.. scenarioPaths.Select(path => ScenarioFile.Read(path, named))],
+            Seed = line.GetValue(seed) is { } number ? Quantities.Whole(number, seed.Name) : null,
+        });
 
         // The file is opened first, so that a wrong path costs no minute of work.
-        Findings? findings = null;
+        ReportResult? report = null;
         network.WriteTo(line, line.GetRequiredValue(output), scenarioPaths, stream =>
         {
-            findings = network.Blaming(line, Gather);
-            stream.Write(Encoding.UTF8.GetBytes(ReportPage.Write(findings)));
+            report = network.Blaming(line, Analyze);
+            stream.Write(Encoding.UTF8.GetBytes(ReportPage.Write(report)));
         });
-        foreach (string omission in findings!.Omissions)
-            NetworkArgument.Note(omission);
-        ReliabilityLevel lead = findings.Lead;
+        Announce(report!);
+
+        ReportResult Analyze()
+        {
+            using ProgressBar? bar = ProgressBar.OnTerminal();
+            return named.Analyze(request, bar, cancellation: cancellation);
+        }
+    }
+
+    /// <summary>Says on standard error what the page leaves out, and its main result.</summary>
+    private static void Announce(ReportResult report)
+    {
+        foreach (Omission omission in report.Omissions)
+            NetworkArgument.Note(Words.LeftOut(omission));
+        ReliabilityLevel lead = report.Curve.Lead;
         string reliability = Figures.Reliability(lead.Reliability, lead.Unreliability, lead.StandardError);
         string kind = lead.Exact ? "exact" : "an estimate";
         Console.Error.WriteLine($"Wrote the report. At demand {lead.Demand}, R = {reliability} ({kind}).");
+    }
 
-        Findings Gather()
-        {
-            using ProgressBar? bar = ProgressBar.OnTerminal();
-            return Findings.Gather(
-                read, request, plans, (asked, question) => Analysis.RunHere(asked, question, bar, null, cancellation), cancellation);
-        }
+    /// <summary>Reads the network. The page needs a title, so a network without a name takes that of its file.</summary>
+    private Network ReadWithName(ParseResult line)
+    {
+        Network read = network.Read(line);
+        string path = network.Path(line);
+        return read.Name is null && path != "-" ? read with { Name = Path.GetFileNameWithoutExtension(path) } : read;
     }
 }

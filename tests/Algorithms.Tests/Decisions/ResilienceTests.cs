@@ -274,13 +274,33 @@ public class ResilienceTests
         Stage stage = null;
         foreach (Disturbance disturbance in disturbances.OrderBy(each => each.At))
         {
-            double end = (double)disturbance.At;
-            if (end <= time && disturbance.Components.Contains(component.Id) && random.NextDouble() < disturbance.Chance)
-                stage = disturbance.Stages.FirstOrDefault(each => each.Duration is null || (end += Draw(each.Duration)) > time);
+            bool hasStruck = (double)disturbance.At <= time && disturbance.Components.Contains(component.Id);
+            if (hasStruck && random.NextDouble() < disturbance.Chance)
+                stage = PresentStage(disturbance);
         }
-        double luck = random.NextDouble();
-        decimal capacity = component.Capacities[component.Probabilities.SkipLast(1).TakeWhile(p => (luck -= p) >= 0).Count()];
+        decimal capacity = DrawCapacity();
         return stage is null ? capacity : Kept(component, capacity, stage.Keeps.Value);
+
+        Stage PresentStage(Disturbance disturbance)
+        {
+            double end = (double)disturbance.At;
+            foreach (Stage each in disturbance.Stages)
+            {
+                end += each.Duration is null ? double.PositiveInfinity : Draw(each.Duration);
+                if (end > time)
+                    return each;
+            }
+            return null;
+        }
+
+        decimal DrawCapacity()
+        {
+            double quantile = random.NextDouble();
+            int state = 0;
+            for (; state < component.Probabilities.Count - 1 && quantile >= component.Probabilities[state]; state++)
+                quantile -= component.Probabilities[state];
+            return component.Capacities[state];
+        }
 
         double Draw(StageDuration d) => d.Distribution switch
         {

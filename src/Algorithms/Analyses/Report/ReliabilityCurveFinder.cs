@@ -1,0 +1,159 @@
+using Flowrel.Execution;
+
+namespace Flowrel.Analyses;
+
+/// <summary>Chooses the demands of a report and the one that leads, and finds their reliabilities. It is used once.</summary>
+/// <remarks>
+/// A single named demand leads. Otherwise the lead is the highest demand that meets <see cref="ReliabilityCurve.MeetsTarget">the
+/// target</see>, or else the lowest. Where the curve shows only some of the network's levels, many may lie between that demand and the
+/// next, and rounds of narrowing find the highest of them that meets the target.
+/// </remarks>
+/// <param name="seconds">The time that the analyses share.</param>
+/// <param name="extraSeconds">The time for the rounds of narrowing past the <see cref="PlannedRounds"/>.</param>
+internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportRequest request, double seconds, double extraSeconds)
+{
+    /// <summary>A named demand has this share of the time to itself, so that it is exact if it can be, whatever the others cost.</summary>
+    private const double NamedLeadShare = 0.5;
+
+    /// <summary>The share of the time for the demands among which the lead is chosen. The rest is for the planned rounds.</summary>
+    private const double CandidatesShare = 0.6;
+
+    /// <summary>The share of the time for each round of narrowing.</summary>
+    private const double RoundShare = 0.2;
+
+    /// <summary>Estimates cannot tell close levels apart, so narrowing goes past so many rounds only while they are exact.</summary>
+    private const int PlannedRounds = 2;
+
+    /// <summary>Commodities' demands are shown in up to so many equal steps from 0. Each step takes an analysis of its own.</summary>
+    private const int MaxCommoditySteps = 5;
+
+    /// <summary>The levels for the curve. Those of the rounds of narrowing are not among them.</summary>
+    private readonly List<ReliabilityLevel> levels = [];
+
+    private readonly List<string> methods = [];
+
+    public ReliabilityCurve Find(Session session)
+    {
+        Network network = prepared.Network;
+        IReadOnlyList<Demand> named = DemandLevels.AreNamed(network, request) ? DemandLevels.For(prepared, request).Demands : [];
+        DemandScale? scale = named.Count > 1 || network.Commodities.Count > 0 ? null : DemandScale.Of(prepared);
+        ReliabilityLevel lead = named is [var only]
+            ? SolveAround(only, scale?.Overview() ?? Multiples(only), session)
+            : ChooseLead(scale?.Overview() ?? named, scale, session);
+
+        Dictionary<Demand, ReliabilityLevel> known =
+            levels.Prepend(lead).DistinctBy(level => level.Demand).ToDictionary(level => level.Demand);
+        // With weights or a budget, what can flow is not a multiple of the capacities, so the levels would not add up to it.
+        double? expectedFlow = prepared.IsPlain && scale?.All is { } all && all.Demands.All(known.ContainsKey)
+            ? all.ExpectedFlow([.. all.Demands.Select(demand => known[demand].Reliability)])
+            : null;
+        return new(Informative(known.Values, lead), lead, IsLeadChosen: named.Count != 1, expectedFlow, [.. methods.Distinct()]);
+    }
+
+    private static decimal Amount(ReliabilityLevel level) => level.Demand.Amounts[0];
+
+    /// <summary>The lowest demand above the lead's among some ascending levels.</summary>
+    private static decimal? NextAbove(ReliabilityLevel lead, IEnumerable<ReliabilityLevel> ascending) =>
+        ascending.FirstOrDefault(level => Amount(level) > Amount(lead))?.Demand.Amounts[0];
+
+    /// <summary>The same mix of commodities in smaller amounts and one larger, rounded up to whole units.</summary>
+    private static Demand[] Multiples(Demand demand)
+    {
+        int steps = (int)Math.Clamp(demand.Amounts.Max(), 1, MaxCommoditySteps);
+        return Arrays.Create(steps + 1, i =>
+            demand with { Amounts = [.. demand.Amounts.Select(amount => Math.Ceiling(amount * (i + 1) / steps))] });
+    }
+
+    /// <summary>The levels in ascending order, without the estimates below the highest one whose Q is too small to estimate.</summary>
+    private static ReliabilityLevel[] Informative(IEnumerable<ReliabilityLevel> all, ReliabilityLevel lead)
+    {
+        ReliabilityLevel[] ascending = [.. all.OrderBy(level => level.Demand.Amounts.Sum())];
+        int first = Array.FindLastIndex(ascending, ReliabilityCurve.IsTooSmallToEstimate);
+        return [.. ascending.Where((level, i) => i >= first || level.Exact || level == lead)];
+    }
+
+    /// <summary>Solves a named demand, which it returns, and then as many of the other demands as the limits allow.</summary>
+    private ReliabilityLevel SolveAround(Demand named, Demand[] shown, Session session)
+    {
+        ReliabilityResult own = Solve([named], NamedLeadShare, session.Part(0, NamedLeadShare));
+        Keep(own);
+
+        Demand[] others = [.. shown.Except([named])];
+        // One analysis takes many demands of a single commodity, but only one mix of several.
+        Demand[][] batches = [.. others.Chunk(named.Amounts.Count > 1 ? 1 : DemandLevels.Most)];
+        Session rest = session.Part(NamedLeadShare, 1);
+        foreach ((int i, Demand[] batch) in batches.Index())
+        {
+            if (TrySolve(batch, (1 - NamedLeadShare) / batches.Length, rest.Step(i, batches.Length)) is { } result)
+                Keep(result);
+        }
+        return own.Levels[0];
+    }
+
+    /// <param name="scale">The levels between the candidates, or null if only the candidates may lead.</param>
+    private ReliabilityLevel ChooseLead(IReadOnlyList<Demand> candidates, DemandScale? scale, Session session)
+    {
+        ReliabilityResult result = Solve(candidates, CandidatesShare, session.Part(0, CandidatesShare));
+        Keep(result);
+        ReliabilityLevel[] ascending = [.. result.Levels.OrderBy(Amount)];
+        if (ascending.LastOrDefault(ReliabilityCurve.MeetsTarget) is not { } lead)
+            return ascending[0];
+        return scale is not null && NextAbove(lead, ascending) is { } tooHigh
+            ? Narrow(scale, lead, tooHigh, session.Part(CandidatesShare, 1))
+            : lead;
+    }
+
+    /// <summary>Finds the highest level that meets the target, between one that does and a demand that does not.</summary>
+    private ReliabilityLevel Narrow(DemandScale scale, ReliabilityLevel lead, decimal tooHigh, Session session)
+    {
+        for (int round = 1; ; round++)
+        {
+            // The extra rounds share one deadline. The round that meets it is not exact, which ends the narrowing.
+            if (round == PlannedRounds + 1)
+                session = session.Subanalysis(extraSeconds);
+            Demand[] between = scale.Between(Amount(lead), tooHigh);
+            // The number of rounds is not known ahead, so each takes half of the progress that is left.
+            if (between.Length == 0 || TrySolve(between, RoundShare, session.Part(0, 0.5)) is not { } result)
+                return lead;
+            session = session.Part(0.5, 1);
+
+            bool isExact = result.Levels.All(level => level.Exact);
+            if (isExact || round <= PlannedRounds)
+            {
+                lead = result.Levels.LastOrDefault(ReliabilityCurve.MeetsTarget) ?? lead;
+                tooHigh = NextAbove(lead, result.Levels) ?? tooHigh;
+                methods.Add(result.Method);
+            }
+            if (!isExact && round >= PlannedRounds)
+                return lead;
+        }
+    }
+
+    private void Keep(ReliabilityResult result)
+    {
+        levels.AddRange(result.Levels);
+        methods.AddRange(result.Levels.Select(level => level.Method).OfType<string>().Append(result.Method));
+    }
+
+    /// <summary>The reliability at some demands, within a share of the time.</summary>
+    private ReliabilityResult Solve(IReadOnlyList<Demand> demands, double share, Session session)
+    {
+        // A method that the user names is not cut short by a limit that the user did not set.
+        bool isUnlimited = request.Time is null && request.Method is not (null or MethodTable.Auto);
+        ReliabilityRequest atDemands = ReportRequest.At(request.ForReliability(), prepared.Network, demands);
+        return atDemands.Answer(prepared.Network, session.Subanalysis(isUnlimited ? null : seconds * share));
+    }
+
+    /// <summary>The same, or null if a method that the request names meets a limit.</summary>
+    private ReliabilityResult? TrySolve(IReadOnlyList<Demand> demands, double share, Session session)
+    {
+        try
+        {
+            return Solve(demands, share, session);
+        }
+        catch (LimitException)
+        {
+            return null;
+        }
+    }
+}

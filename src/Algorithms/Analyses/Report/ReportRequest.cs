@@ -1,0 +1,129 @@
+using Flowrel.Execution;
+
+namespace Flowrel.Analyses;
+
+/// <summary>
+/// Asks for everything that a report says: the reliability at a range of demands and, at the one that leads, the ranking of the
+/// components, the resilience and the likeliest cuts.
+/// </summary>
+/// <remarks>
+/// <see cref="Request.Method"/> applies to the reliabilities. <see cref="Request.Time"/> is 60 seconds unless it is given, and is cut
+/// into equal parts: two for the reliabilities, one for the ranking and, if there are scenarios, one for the resilience. Each analysis
+/// is a <see cref="Session.Subanalysis"/>, and uses up its part only if it has to estimate.
+/// </remarks>
+internal sealed record ReportRequest : Request<ReportResult>
+{
+    /// <summary>The reliabilities are the report's main result, so they get twice the time of each other analysis.</summary>
+    private const int CurveParts = 2;
+
+    /// <summary>The share of the time that exact methods may take, on top of the parts, to finish finding the leading demand.</summary>
+    private const double ExtraNarrowingShare = 0.25;
+
+    /// <summary>Far more cuts than a page lists, so that it can say how many tie with its last.</summary>
+    private const int MaxCuts = 40;
+
+    /// <summary>The steps of a resilience curve, whatever its scenario says: enough for a smooth line across a page.</summary>
+    private const int CurveSteps = 400;
+
+    /// <summary>The shortest step that a scenario may have.</summary>
+    private const decimal MinStep = 1e-12m;
+
+    /// <summary>The disturbances to study. With none, the report has no resilience.</summary>
+    public IReadOnlyList<Scenario> Scenarios { get; init; } = [];
+
+    /// <summary>Fixes the samples, should any part have to be estimated.</summary>
+    public long? Seed { get; init; }
+
+    internal override MethodTable Methods => ReliabilityMethods.Table;
+
+    internal override bool PoolsCommodities => ForReliability().PoolsCommodities;
+
+    /// <summary>A request like another, at some demands. A network with several commodities takes only one at a time.</summary>
+    public static TRequest At<TRequest>(TRequest request, Network network, IReadOnlyList<Demand> demands)
+        where TRequest : Request => network.Commodities.Count > 1
+        ? request with { Commodities = demands.Single().Amounts }
+        : request with { Demands = [.. demands.Select(demand => demand.Amounts[0])] };
+
+    /// <summary>The request for the reliabilities, as yet without demands.</summary>
+    public ReliabilityRequest ForReliability() => new() { Method = Method, Seed = Seed };
+
+    internal override void Check(Network network)
+    {
+        base.Check(network);
+        ResilienceRequest.CheckScenarios(network, ScenariosWithFineSteps());
+    }
+
+    internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
+
+    internal override ReportResult Answer(Network network, Session session)
+    {
+        network = Override(network);
+        var prepared = new PreparedNetwork(network);
+        double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
+        int parts = CurveParts + (Scenarios.Count > 0 ? 2 : 1);
+        double secondsPerPart = seconds / parts;
+        // Each analysis keeps its whole part, even after one that has run over.
+        session = session with { Deadline = null };
+
+        var finder = new ReliabilityCurveFinder(prepared, this, CurveParts * secondsPerPart, ExtraNarrowingShare * seconds);
+        ReliabilityCurve curve = finder.Find(session.Part(0, (double)CurveParts / parts));
+
+        List<Omission> omissions = [];
+        ImportanceResult? importance =
+            TryAtLead(ReportSection.Importance, new ImportanceRequest { Seed = Seed }, session.Step(CurveParts, parts));
+        ResilienceResult? resilience = null;
+        if (Scenarios.Count > 0)
+        {
+            var request = new ResilienceRequest { Scenarios = ScenariosWithFineSteps(), ExpectedFlow = false, Seed = Seed };
+            resilience = TryAtLead(ReportSection.Resilience, request, session.Step(CurveParts + 1, parts));
+        }
+
+        return new()
+        {
+            Method = curve.Methods[0],
+            Network = network,
+            Curve = curve,
+            Importance = importance is null ? null : WithSharesOf(curve.Lead, importance),
+            Resilience = resilience,
+            Cuts = Bottlenecks.Find(prepared, curve.Lead.Demand, MaxCuts, session.Cancellation),
+            Seed = Seed!.Value,
+            Omissions = [.. omissions],
+        };
+
+        TResult? TryAtLead<TResult>(ReportSection section, Request<TResult> request, Session part)
+            where TResult : Result
+        {
+            try
+            {
+                return At(request, network, [curve.Lead.Demand]).Answer(network, part.Subanalysis(secondsPerPart));
+            }
+            catch (LimitException limit)
+            {
+                omissions.Add(new(section, limit.Message));
+                return null;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Takes each sampled component's share of the shortfalls from the report's own Q, where that is known. If shortfalls are rare,
+    /// samples find a component's improvement long before they find Q.
+    /// </summary>
+    private static ImportanceResult WithSharesOf(ReliabilityLevel lead, ImportanceResult importance)
+    {
+        if (importance.Levels is not [{ Exact: false } level] || lead.Unreliability <= 0 || !ReliabilityCurve.IsResolved(lead))
+            return importance;
+        return importance with { Levels = [level with { Components = [.. level.Components.Select(WithShare)] }] };
+
+        ComponentImportance WithShare(ComponentImportance component)
+        {
+            double share = Math.Min(1, component.Improvement / lead.Unreliability);
+            ImportanceMeasures errors = component.StandardErrors!;
+            double error = double.Hypot(errors.Improvement, share * (lead.StandardError ?? 0)) / lead.Unreliability;
+            return component with { FussellVesely = share, StandardErrors = errors with { FussellVesely = error } };
+        }
+    }
+
+    private Scenario[] ScenariosWithFineSteps() =>
+        [.. Scenarios.Select(scenario => scenario with { Step = Math.Max(scenario.Horizon / CurveSteps, MinStep) })];
+}

@@ -1,0 +1,35 @@
+namespace Flowrel.Analyses;
+
+/// <summary>Everything that a report says about a network. All but the curve are about the curve's leading demand.</summary>
+internal sealed record ReportResult : Result
+{
+    /// <summary>The network with the request's budget and commodity demands in place of its own.</summary>
+    public required Network Network { get; init; }
+
+    public required ReliabilityCurve Curve { get; init; }
+
+    /// <summary>Null if it is among the <see cref="Omissions"/>.</summary>
+    public required ImportanceResult? Importance { get; init; }
+
+    /// <summary>Null if there is no scenario, or if it is among the <see cref="Omissions"/>.</summary>
+    public required ResilienceResult? Resilience { get; init; }
+
+    /// <summary>The cuts that can be too small, the likeliest first.</summary>
+    public required Bottleneck[] Cuts { get; init; }
+
+    /// <summary>The seed of all samples.</summary>
+    public required long Seed { get; init; }
+
+    public required Omission[] Omissions { get; init; }
+}
+
+/// <summary>An analysis that a report leaves out, because it did not finish within the time or the memory.</summary>
+/// <param name="Reason">The message of the limit that it met.</param>
+internal sealed record Omission(ReportSection Section, string Reason);
+
+/// <summary>The analyses that a report can do without.</summary>
+internal enum ReportSection
+{
+    Importance,
+    Resilience,
+}

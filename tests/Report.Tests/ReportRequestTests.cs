@@ -1,0 +1,116 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Report;
+
+namespace Flowrel.Tests;
+
+/// <summary>The report's analyses under drivers other than the local one, and how they share time and progress.</summary>
+public class ReportRequestTests
+{
+    private static readonly JsonSerializerOptions Json = new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
+
+    [Theory]
+    [InlineData("bridge")]
+    [InlineData("two-commodities")]
+    [InlineData("thousands of levels")]
+    public void It_gives_the_same_result_under_a_clusters_driver(string name)
+    {
+        Network network = name == "thousands of levels" ? Reports.WithThousandsOfLevels() : Cases.Load(name);
+        ReportRequest request = WithOutage(network) with { Time = Reports.Leisure };
+        ReportResult local = network.Analyze(request);
+        Assert.Empty(local.Omissions);
+        Assert.Equal(
+            JsonSerializer.Serialize(local with { Seconds = 0 }, Json),
+            JsonSerializer.Serialize(WireDriver.Analyze(network, request) with { Seconds = 0 }, Json));
+    }
+
+    [Fact]
+    public void Whenever_the_time_runs_out_it_answers_and_says_what_it_left_out()
+    {
+        Network bridge = Cases.Load("bridge");
+        List<ReportResult> reports = [];
+        for (int pieces = 0; reports is not [.., { Omissions: [] }]; pieces++)
+            reports.Add(PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces));
+
+        Assert.False(reports[0].Curve.Lead.Exact);
+        Assert.Equal([ReportSection.Importance, ReportSection.Resilience], reports[0].Omissions.Select(omission => omission.Section));
+        Assert.Contains("The ranking of the components is left out: ", ReportPage.Write(reports[0]));
+        Assert.True(reports[^2] is { Curve.Lead.Exact: true, Importance: not null, Resilience: null });
+        Assert.Contains("The resilience is left out: ", ReportPage.Write(reports[^2]));
+        Assert.All(reports, report => Assert.DoesNotMatch("NaN|Infinity", ReportPage.Write(report)));
+    }
+
+    [Theory]
+    [InlineData(0.001)]
+    [InlineData(1000)]
+    public void An_analysis_has_its_own_part_of_the_time_however_long_those_before_it_took(double secondsPerRound)
+    {
+        Network bridge = Cases.Load("bridge");
+        var driver = new TimedDriver(secondsPerRound);
+        Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier" }, driver);
+
+        // The named method has no limit. The ranking and the resilience have 15 s each, and their diagrams two thirds of that.
+        Assert.Equal([null, secondsPerRound + 10, (2 * secondsPerRound) + 10], driver.Rounds.Select(round => round.Deadline));
+    }
+
+    [Fact]
+    public void Where_the_driver_does_not_tell_the_time_the_parts_follow_one_another()
+    {
+        Network bridge = Cases.Load("bridge");
+        var driver = new TimedDriver(secondsPerRound: null);
+        Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier", Time = 60 }, driver);
+        Assert.Equal([18, 28, 38], driver.Rounds.Select(round => round.Deadline));
+    }
+
+    [Fact]
+    public void Slow_rounds_end_the_narrowing_early_and_the_lead_stays_exact()
+    {
+        // Two planned rounds and the one extra round that fits in 15 s leave a 125th of the 500 between two rows.
+        Network network = Reports.WithThousandsOfLevels();
+        var driver = new TimedDriver(secondsPerRound: 14);
+        ReportResult report = Reports.Analyze(network, new() { Method = "frontier" }, driver);
+        Assert.Equal([null, null, null, 57, 57], driver.Rounds.Take(5).Select(round => round.Deadline));
+        Assert.True(report.Curve.Lead.Exact);
+        Assert.InRange(report.Curve.Lead.Demand.Amounts[0], 4036, 4040.042m);
+    }
+
+    [Theory]
+    [InlineData("two-commodities")]
+    [InlineData("thousands of levels")]
+    public void Progress_runs_once_from_0_to_1(string name)
+    {
+        Network network = name == "thousands of levels" ? Reports.WithThousandsOfLevels() : Cases.Load(name);
+        var driver = new TimedDriver(secondsPerRound: 0);
+        Reports.Analyze(network, WithOutage(network), driver);
+        double[] shares = [.. driver.Rounds.SelectMany(round => new[] { round.From, round.To })];
+        Assert.Equal((0, 1), (shares[0], shares[^1]));
+        for (int i = 1; i < shares.Length; i++)
+            Assert.InRange(shares[i], shares[i - 1] - 1e-12, 1);
+    }
+
+    private static ReportRequest WithOutage(Network network)
+    {
+        Stage[] stages = [new() { Keeps = 0, Duration = new("exponential") { Mean = 5 } }];
+        return new() { Scenarios = [new(30, [new(2, [network.Edges[0].Id], stages)])], Seed = 1 };
+    }
+
+    /// <summary>Keeps the rounds, and has a clock on which each takes a fixed time, or none if that is null.</summary>
+    /// <remarks>A round runs out of time only if it has a deadline that it shares with the round before it, and would pass it.</remarks>
+    private sealed class TimedDriver(double? secondsPerRound) : Driver
+    {
+        private readonly WireDriver inner = new(1);
+
+        public List<Round> Rounds { get; } = [];
+
+        public override RoundOutcome Run(Round round, Action<VectorRows> receive)
+        {
+            bool sharesDeadline = Rounds.Count > 0 && Rounds[^1].Deadline == round.Deadline;
+            Rounds.Add(round);
+            double? end = Rounds.Count * secondsPerRound;
+            RoundOutcome outcome = sharesDeadline && end > round.Deadline ? new(RoundEnding.OutOfTime, new()) : inner.Run(round, receive);
+            return outcome with { EndedAt = end };
+        }
+    }
+}

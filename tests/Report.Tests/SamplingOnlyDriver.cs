@@ -1,0 +1,17 @@
+using Flowrel.Execution;
+
+namespace Flowrel.Tests;
+
+/// <summary>A driver under which only sampling finishes in time. Each deadline passes after so many pieces of it.</summary>
+internal sealed class SamplingOnlyDriver(int piecesPerDeadline) : Driver
+{
+    private readonly Dictionary<double, PieceLimitedDriver> byDeadline = [];
+
+    public override RoundOutcome Run(Round round, Action<VectorRows> receive)
+    {
+        if (round.Search is not SampleSearch)
+            return new(RoundEnding.OutOfTime, new Tally());
+        byDeadline.TryAdd(round.Deadline.Value, new PieceLimitedDriver(piecesPerDeadline));
+        return byDeadline[round.Deadline.Value].Run(round, receive);
+    }
+}

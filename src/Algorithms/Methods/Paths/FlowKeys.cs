@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Flowrel.Graphs;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Paths;
@@ -24,10 +25,11 @@ internal sealed unsafe class FlowKeys
     // For each word of the matrix: the first bit of each of its rows, and the bit of each row that lies on the diagonal.
     private readonly ulong[] rowStarts, diagonal;
 
-    public FlowKeys(FlowStep[] steps, int nodes, long demand)
+    public FlowKeys(FrontierSchedule schedule, long demand)
     {
         this.demand = demand;
-        int width = Math.Max(1, Assign(steps, nodes, out slotOf));
+        slotOf = schedule.Slots();
+        int width = Math.Max(1, schedule.PeakWidth);
         int rowsInWord = 64 / width;
         int matrixWords = ((width - 1) / rowsInWord) + 1;
         int excessBits = 1 + BitOperations.Log2(2 * (ulong)demand);
@@ -69,36 +71,6 @@ internal sealed unsafe class FlowKeys
     public int Words { get; }
 
     public SlotLayout this[int node] => layouts[slotOf[node]];
-
-    /// <summary>Gives each inner node a slot, which is used again after the node's last link. Returns the number of slots.</summary>
-    public static int Assign(FlowStep[] steps, int nodes, out int[] slotOf)
-    {
-        slotOf = new int[nodes];
-        Array.Fill(slotOf, -1);
-        int[] linksLeft = new int[nodes];
-        foreach (FlowStep step in steps)
-        {
-            foreach (FlowStep.End end in step.Ends)
-                linksLeft[end.Node]++;
-        }
-        var freeSlots = new Stack<int>();
-        int width = 0;
-        foreach (FlowStep step in steps)
-        {
-            foreach (FlowStep.End end in step.Ends)
-            {
-                if (end.Node > Problem.Sink && slotOf[end.Node] < 0)
-                    slotOf[end.Node] = freeSlots.Count > 0 ? freeSlots.Pop() : width++;
-            }
-            foreach (FlowStep.End end in step.Ends)
-            {
-                linksLeft[end.Node]--;
-                if (end.Node > Problem.Sink && linksLeft[end.Node] == 0)
-                    freeSlots.Push(slotOf[end.Node]);
-            }
-        }
-        return width;
-    }
 
     /// <summary>Moves an amount of excess from one node to another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
+using Flowrel.Graphs;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Paths;
@@ -40,14 +41,15 @@ internal sealed unsafe class FlowSweep
     {
         this.problem = problem;
         this.context = context;
-        steps = Steps(problem, order);
-        if (FlowKeys.Assign(steps, problem.Nodes, out _) > FlowKeys.MaxWidth)
+        var schedule = new FrontierSchedule(problem, order);
+        if (schedule.PeakWidth > FlowKeys.MaxWidth)
         {
             throw new LimitException(
                 $"the method flows cannot sweep a network more than {FlowKeys.MaxWidth} nodes wide. Try --method qualified.");
         }
+        steps = Steps(problem, order);
         FlowStep.SetLimits(steps, Array.ConvertAll(problem.Links, link => link.Top), problem.Nodes, problem.Demand);
-        keys = new FlowKeys(steps, problem.Nodes, problem.Demand);
+        keys = new FlowKeys(schedule, problem.Demand);
         maxTransitions = CandidateFilter.AreExact(problem) ? long.MaxValue : MaxTransitionsToFilter;
     }
 
@@ -55,7 +57,7 @@ internal sealed unsafe class FlowSweep
     public long States { get; private set; }
 
     /// <summary>The most inner nodes that a state has to describe.</summary>
-    public static int Width(Problem problem, int[] order) => FlowKeys.Assign(Steps(problem, order), problem.Nodes, out _);
+    public static int Width(Problem problem, int[] order) => new FrontierSchedule(problem, order).PeakWidth;
 
     /// <summary>Runs the sweep, and returns the number of flows.</summary>
     public BigInteger Count() => Sweep(null);

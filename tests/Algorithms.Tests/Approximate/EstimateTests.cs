@@ -19,7 +19,8 @@ public class EstimateTests
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
         Witness witness = InitialFlowCache.Witness(problem, default);
         var sampler = StateSampler.Of(problem);
-        var (flow, states) = (new MaxFlow(problem), new ushort[problem.Links.Length]);
+        var flow = new MaxFlow(problem);
+        var states = new ushort[problem.Links.Length];
         for (int sample = 0; sample < 100; sample++)
         {
             RandomStream stream = RandomStream.Seeded(trial.Seed).Fork(sample);
@@ -70,7 +71,7 @@ public class EstimateTests
         if (truth is < 1e-12 or > 1 - 1e-12)
             return;
         ReliabilityAnswer estimate =
-            Run(survey => new TiltedEstimator(survey), trial.Network, trial.Demand, new(null, 8000, 1 - 1e-6), trial.Seed);
+            Run(samples => new TiltedEstimator(samples), trial.Network, trial.Demand, new(null, 8000, 1 - 1e-6), trial.Seed);
         Assert.InRange(truth, estimate.Interval.FailsLow, estimate.Interval.FailsHigh);
     });
 
@@ -88,9 +89,9 @@ public class EstimateTests
         double truth = grid.Analyze(new ReliabilityRequest { Method = "frontier", Demands = [demand] }).Levels[0].Unreliability;
         Func<LevelSamples, Estimator> make = sampler switch
         {
-            "crude" => survey => new CrudeEstimator(survey),
-            "tilted" => survey => new TiltedEstimator(survey),
-            _ => survey => new StratifiedEstimator(survey),
+            "crude" => samples => new CrudeEstimator(samples),
+            "tilted" => samples => new TiltedEstimator(samples),
+            _ => samples => new StratifiedEstimator(samples),
         };
         ReliabilityAnswer[] runs = [.. Enumerable.Range(0, 200).Select(seed => Run(make, grid, demand, new(null, 3000, 0.95), seed))];
         int covering = runs.Count(run => run.Interval.FailsLow <= truth && truth <= run.Interval.FailsHigh);

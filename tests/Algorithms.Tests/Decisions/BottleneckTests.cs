@@ -33,6 +33,27 @@ public class BottleneckTests
                 vector => vector.Sum() >= trial.Demand).Unreliability;
     });
 
+    /// <summary>
+    /// Each town can be cut off by its own pipe, which leaves a cut of that pipe and the other towns' limits. The limits alone are a
+    /// cut that just carries the demand, so Chernoff's bound says little here, and rounding them up would hide every shortfall.
+    /// </summary>
+    [Fact]
+    public void Cuts_that_are_mostly_limits_of_terminals_are_found_and_measured_exactly()
+    {
+        const int towns = 30;
+        decimal[] loads = [.. Enumerable.Range(0, towns).Select(town => 100.001m + (7 * town))];
+        double[] failures = [.. Enumerable.Range(0, towns).Select(town => 1e-5 * (1 + (town * 11 % towns)))];
+        var network = new Network
+        {
+            Edges = [.. failures.Select((down, town) => new Edge($"pipe {town}", "plant", $"town {town}", [0, 400], [down, 1 - down]))],
+            Sources = [new("plant")],
+            Sinks = [.. loads.Select((load, town) => new Terminal($"town {town}") { Limit = load })],
+        };
+        Bottleneck[] found = Bottlenecks.Find(new PreparedNetwork(network), Demand.Of(loads.Sum()), 5, CancellationToken.None);
+        Assert.Equal(failures.OrderDescending().Take(5), found.Select(cut => cut.Probability), (a, b) => Math.Abs(a - b) < 1e-15);
+        Assert.All(found, cut => Assert.True(cut is { Exact: true, HasLimit: true, Components.Length: 1 }));
+    }
+
     [Fact]
     public void With_commodities_no_cut_is_likelier_than_failure() => RandomTraffic.Any.ForAll(40, trial =>
     {

@@ -143,7 +143,8 @@ public class ImportanceTests
         {
             ComponentImportance found = level.Components.Single(each => each.Id == component.Id);
             List<decimal> capacities = [.. component.Capacities];
-            (int bottom, int top) = (capacities.IndexOf(capacities.Min()), capacities.IndexOf(capacities.Max()));
+            int bottom = capacities.IndexOf(capacities.Min());
+            int top = capacities.IndexOf(capacities.Max());
             Assert.Equal(capacities, found.Capacities);
             for (int state = 0; state < capacities.Count; state++)
                 Assert.Equal(table.Reliability(table.Given(i, state)), found.Conditional[state], 1e-12);

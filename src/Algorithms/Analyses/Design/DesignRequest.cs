@@ -14,6 +14,9 @@ namespace Flowrel;
 /// </summary>
 public sealed record DesignRequest : Request<DesignResult>
 {
+    /// <summary>The share of the reported progress that finding the d-MPs is given, where the diagram is built from them.</summary>
+    private const double PathsProgress = 0.1;
+
     /// <summary>What can be bought.</summary>
     public required IReadOnlyList<DesignOption> Options { get; init; }
 
@@ -30,43 +33,44 @@ public sealed record DesignRequest : Request<DesignResult>
         base.Check(network);
         SingleDemand.Check("design", network, this);
         if (Spend is null && Target is null)
-            throw new InputException(
-                "design needs a goal. Give --spend for the most reliable choice, or --target for the cheapest.");
+            throw new InputException("design needs a goal. Give --spend for the most reliable choice, or --target for the cheapest.");
         if (Spend < 0)
             throw new InputException(Invariant($"--spend is {Spend}. It cannot be negative."));
         if (Target is < 0 or > 1)
             throw new InputException(Invariant($"--target is {Target}. Give a reliability from 0 to 1, such as 0.999."));
-        if ((Options is null ? InputFault.Missing("options") : DesignOption.FaultOf(Options, network)) is { } fault)
+        InputFault? fault = Options is null ? InputFault.Missing("options") : DesignOption.FaultOf(Options, network);
+        if (fault is not null)
             throw new InputException(fault.Message);
     }
 
     internal override DesignResult Answer(Network network, Session session)
     {
-        var catalogue = new OptionCatalogue(Override(network), [.. Options.Where(option => !(option.Price > Spend))]);
+        DesignOption[] affordable = [.. Options.Where(option => Spend is null || option.Price <= Spend)];
+        var catalogue = new OptionCatalogue(Override(network), affordable);
         var prepared = new PreparedNetwork(catalogue.Network);
         Demand demand = SingleDemand.Of(prepared, this);
         Problem problem = prepared.At(demand);
         string? chosen = DiagramSource.ExactMethods.Chosen(Method);
         if (chosen is null && !DiagramSource.IsWorthTrying(problem, session with { Deadline = null }))
-            throw TooWide(Invariant($"would need far more than {MemoryLimit.Describe(session.Memory)} of memory"));
+            throw NoDiagram(Invariant($"would need far more than {MemoryLimit.Describe(session.Memory)} of memory"));
 
         var goal = new DesignGoal(Spend, Target);
-        var search = new DesignSearch(DiagramSource.For(problem, chosen, session.Part(0, 0.1)), catalogue.OptionsByLink(problem), goal);
-        RoundOutcome outcome = session.Part(0.1, 1).TryRun("choosing among the options", search, [new Piece([], 1)]);
-        if (search.BestIn(outcome.Tally) is not var (offers, chance, unchanged))
+        var source = DiagramSource.For(problem, chosen, session.Part(0, PathsProgress));
+        var search = new DesignSearch(source, catalogue.OptionsByLink(problem), goal);
+        RoundOutcome outcome = session.Part(PathsProgress, 1).TryRun("choosing among the options", search, [new Piece([], 1)]);
+        if (search.BestIn(outcome.Tally) is not { } best)
         {
             session.Cancellation.ThrowIfCancellationRequested();
-            throw TooWide(outcome.Ending == RoundEnding.OverLimit
+            throw NoDiagram(outcome.Ending == RoundEnding.OverLimit
                 ? $"needs more than {MemoryLimit.Describe(session.Memory)} of memory"
                 : Invariant($"was not built in {session.Deadline:0.###} s"));
         }
 
-        DesignOption[] bought =
-            [.. offers.Where(offer => offer.Option >= 0).Select(offer => offer.Option).Order().Select(i => catalogue.Options[i])];
+        DesignOption[] bought = catalogue.Bought(best.Options);
         decimal price = Decimals.Trim(bought.Sum(option => option.Price));
         bool optimal = outcome.Ending == RoundEnding.Finished;
-        if (Target is not null && !goal.IsReached(chance))
-            throw Unreached(optimal, chance, price);
+        if (Target is not null && !goal.IsReached(best.Chance))
+            throw TargetNotReached(optimal, best.Chance, price);
         return new()
         {
             Method = DiagramSource.MethodFor(problem, chosen),
@@ -74,19 +78,19 @@ public sealed record DesignRequest : Request<DesignResult>
             Choices = bought.ToDictionary(option => option.Component, option => option.Name),
             Prices = bought.ToDictionary(option => option.Component, option => option.Price),
             Price = price,
-            Reliability = chance.Works,
-            Unreliability = chance.Fails,
+            Reliability = best.Chance.Works,
+            Unreliability = best.Chance.Fails,
             Optimal = optimal,
-            BaseReliability = unchanged.Works,
-            BaseUnreliability = unchanged.Fails,
+            BaseReliability = best.BaseChance.Works,
+            BaseUnreliability = best.BaseChance.Fails,
         };
     }
 
-    private static LimitException TooWide(string cause) => new(
+    private static LimitException NoDiagram(string cause) => new(
         $"design needs the network's exact diagram, which {cause}. "
         + "Allow more --memory or --time, or rank the components with `flowrel importance`.");
 
-    private LimitException Unreached(bool proven, Chance best, decimal price)
+    private LimitException TargetNotReached(bool proven, Chance best, decimal price)
     {
         string within = Spend is null ? "" : Invariant($" within --spend {Spend}");
         string found = Invariant($"gives R = {best.Works:G12} for a price of {price}");

@@ -16,7 +16,7 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
     /// <summary>How many states of the network to draw at each level, should it have to sample.</summary>
     public long? Samples { get; init; }
 
-    /// <summary>Fixes the samples.</summary>
+    /// <summary>Fixes the samples, so that an estimate can be repeated. The default is drawn at random.</summary>
     public long? Seed { get; init; }
 
     internal override MethodTable Methods => DiagramSource.Methods;
@@ -39,23 +39,32 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
         ImportanceLevel?[] levels =
             [.. demands.Select((demand, i) => DiagramImportance.TrySolve(prepared, demand, chosen, attempt.Step(i, demands.Count)))];
 
-        int[] open = [.. Enumerable.Range(0, levels.Length).Where(i => levels[i] is null)];
-        foreach ((int turn, int i) in open.Index())
+        int[] sampled = [.. Enumerable.Range(0, levels.Length).Where(i => levels[i] is null)];
+        var rounds = new SampleRounds(Samples, sampled.Length);
+        foreach ((int turn, int i) in sampled.Index())
         {
-            // The levels share the last third of the time; whatever the diagrams left of the rest goes to the first.
-            double share = (turn + 1.0) / open.Length;
-            Session part =
-                session.Step(turn, open.Length) with { Deadline = session.Deadline * (chosen is null ? (2 + share) / 3 : share) };
-            levels[i] = SampledImportance.Solve(prepared, demands[i], new SampleRounds(Samples, open.Length), Seed!.Value, part);
+            Session part = SamplingSession(session, turn, sampled.Length, afterDiagrams: chosen is null);
+            levels[i] = SampledImportance.Solve(prepared, demands[i], rounds, Seed!.Value, part);
         }
 
         string measure = ImportanceRanking.Measures.Chosen(RankBy) ?? ImportanceRanking.Usual;
         return new()
         {
-            Method = open.Length > 0 ? DiagramSource.Sampling : DiagramSource.MethodFor(prepared.At(demands[0]), chosen),
+            Method = sampled.Length > 0 ? DiagramSource.Sampling : DiagramSource.MethodFor(prepared.At(demands[0]), chosen),
             Levels = [.. levels.Select(level => ImportanceRanking.Apply(measure, level!))],
             RankedBy = measure,
-            Seed = open.Length > 0 ? Seed : null,
+            Seed = sampled.Length > 0 ? Seed : null,
         };
+    }
+
+    /// <summary>The session for one of the levels that are sampled, each of which gets an equal share of the time.</summary>
+    /// <param name="afterDiagrams">
+    /// Whether <see cref="DiagramSource.Attempt"/> has had the first two thirds of the time. The levels then share the last third, and
+    /// whatever the diagrams left of theirs goes to the first level.
+    /// </param>
+    private static Session SamplingSession(Session session, int turn, int turns, bool afterDiagrams)
+    {
+        double share = (turn + 1.0) / turns;
+        return session.Step(turn, turns) with { Deadline = session.Deadline * (afterDiagrams ? (2 + share) / 3 : share) };
     }
 }

@@ -55,10 +55,18 @@ public sealed record ComponentImportance : ImportanceMeasures
     public ComponentImportance(
         string id, IReadOnlyList<decimal> capacities, IReadOnlyList<double> conditional,
         double birnbaum, double improvement, double? raw, double? rrw, double? fussellVesely)
-        : base(conditional, birnbaum, improvement, raw, rrw, fussellVesely) => (Id, Capacities) = (id, capacities);
+        : base(conditional, birnbaum, improvement, raw, rrw, fussellVesely)
+    {
+        Id = id;
+        Capacities = capacities;
+    }
 
     internal ComponentImportance(Component component, ImportanceMeasures measures)
-        : base(measures) => (Id, Capacities) = (component.Id, component.Capacities);
+        : base(measures)
+    {
+        Id = component.Id;
+        Capacities = component.Capacities;
+    }
 
     /// <summary>The component's id in the network.</summary>
     [JsonPropertyOrder(-2)]

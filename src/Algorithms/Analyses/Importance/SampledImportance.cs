@@ -8,63 +8,81 @@ namespace Flowrel.Analyses;
 
 /// <summary>Estimates importance from the thresholds of a <see cref="CriticalStateSearch"/>.</summary>
 /// <remarks>
-/// Every measure is a mean, or a ratio of means, of a function of a link's threshold, so their histogram gives both the estimates and
-/// their errors (for ratios, by the delta method). A link's ratios use the Q that its own histogram gives.
+/// Every measure is a mean, or a ratio of means, of a function of a link's threshold. So the histogram of the thresholds gives both
+/// the estimates and their errors (for ratios, by the delta method). A link's ratios use the Q that its own histogram gives.
 /// </remarks>
 internal sealed class SampledImportance(SamplingTilts tilts, long samples)
 {
+    /// <summary>The level with its components in file order.</summary>
     public static ImportanceLevel Solve(PreparedNetwork prepared, Demand demand, SampleRounds rounds, long seed, Session session)
     {
         Problem problem = prepared.At(demand);
         var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem, rounds.Sharers, seed, session), seed);
         Tally tally = rounds.Run(search, sums => search.Failures(sums).Moments.Worth, session);
-        var sampled = new SampledImportance(search.Tilts, SampleRounds.Drawn(tally));
+        long samples = SampleRounds.Drawn(tally);
+        var sampled = new SampledImportance(search.Tilts, samples);
+
         SampleWeights[] failures = [search.Failures(tally)];
-        (double fails, double error) = (Math.Min(1, sampled.Mean(failures, _ => 1)), sampled.Error(failures, _ => 1));
-        ComponentImportance[] components = ImportanceFormulas.ByComponent(
+        double fails = Math.Min(1, sampled.Mean(failures, _ => 1));
+        double error = sampled.StandardError(failures, _ => 1);
+        ComponentImportance[] components = ComponentMeasures.InFileOrder(
             prepared, problem, new(1 - fails, fails), error, link => sampled.Estimate(problem.Links[link], search.Thresholds(tally, link)));
-        return new(demand, 1 - fails, fails, Exact: false, components) { StandardError = error, Samples = SampleRounds.Drawn(tally) };
+        return new(demand, 1 - fails, fails, Exact: false, components) { StandardError = error, Samples = samples };
     }
 
-    private (ImportanceMeasures, ImportanceMeasures) Estimate(Link link, SampleWeights[] thresholds)
+    private LinkMeasures Estimate(Link link, SampleWeights[] thresholds)
     {
         int never = link.Capacities.Length;
         double[] below = StateSampler.Below(link.Probabilities);
+        // The gain of a state is the probability that it is the threshold.
         double[] gains = [.. thresholds[..never].Select(weights => weights.Moments.Sum / samples)];
-        Func<int, double>[] failsAt = [.. Enumerable.Range(0, never).Select(FailsAt)];
+        Func<int, double>[] failsIn = [.. Enumerable.Range(0, never).Select(FailsIn)];
         // A weighted mean may pass 1. The ratios need it as it is, since its noise cancels against that of Q.
-        Chance[] given = [.. failsAt.Select(of => Mean(thresholds, of)).Select(fails => new Chance(Math.Max(0, 1 - fails), fails))];
-        return (ImportanceFormulas.Of(link, given, gains, Mean(thresholds, Fails)), new ImportanceMeasures(
-            [.. failsAt.Select(of => Error(thresholds, of))],
-            Error(thresholds, threshold => threshold > 0 && threshold < never ? 1 : 0),
-            Error(thresholds, Improvement),
-            RatioError(failsAt[0], Fails),
-            RatioError(Fails, failsAt[^1]),
-            RatioError(Improvement, Fails)));
+        Chance[] given = [.. failsIn.Select(value => Mean(thresholds, value)).Select(fails => new Chance(Math.Max(0, 1 - fails), fails))];
+        var errors = new ImportanceMeasures(
+            Conditional: [.. failsIn.Select(value => StandardError(thresholds, value))],
+            Birnbaum: StandardError(thresholds, Birnbaum),
+            Improvement: StandardError(thresholds, Improvement),
+            Raw: RatioError(thresholds, failsIn[0], Fails),
+            Rrw: RatioError(thresholds, Fails, failsIn[^1]),
+            FussellVesely: RatioError(thresholds, Improvement, Fails));
+        return new(ImportanceFormulas.Of(link, new(given, gains), Mean(thresholds, Fails)), errors);
 
-        static Func<int, double> FailsAt(int state) => threshold => threshold > state ? 1 : 0;
+        // The functions of the threshold whose means are Q given a state, Q itself, and the two differences in reliability.
+        static Func<int, double> FailsIn(int state) => threshold => threshold > state ? 1 : 0;
 
         double Fails(int threshold) => below[threshold];
 
-        double Improvement(int threshold) => threshold < never ? below[threshold] : 0;
+        double Birnbaum(int threshold) => threshold > 0 && threshold < never ? 1 : 0;
 
-        double? RatioError(Func<int, double> above, Func<int, double> under) =>
-            ImportanceFormulas.Ratio(Mean(thresholds, above), Mean(thresholds, under)) is { } ratio
-                ? ImportanceFormulas.Ratio(Error(thresholds, threshold => above(threshold) - (ratio * under(threshold))), Mean(thresholds, under))
-                : null;
+        double Improvement(int threshold) => threshold < never ? below[threshold] : 0;
     }
 
-    private double Mean(SampleWeights[] all, Func<int, double> of) => all.Select((weights, i) => weights.Moments.Sum * of(i)).Sum() / samples;
+    /// <summary>The mean over all samples of a value that depends on the bin of the histogram.</summary>
+    private double Mean(SampleWeights[] histogram, Func<int, double> value) =>
+        histogram.Select((weights, bin) => weights.Moments.Sum * value(bin)).Sum() / samples;
 
-    private double Error(SampleWeights[] all, Func<int, double> of)
+    /// <summary>The standard error of that mean.</summary>
+    private double StandardError(SampleWeights[] histogram, Func<int, double> value)
     {
-        double mean = Mean(all, of), squares = 0, farthest = Math.Abs(mean), unseen = 0;
-        for (int i = 0; i < all.Length; i++)
+        double mean = Mean(histogram, value);
+        double farthest = Math.Abs(mean);
+        double squares = 0, unseen = 0;
+        for (int bin = 0; bin < histogram.Length; bin++)
         {
-            squares += all[i].Moments.Squares * of(i) * of(i);
-            farthest = Math.Max(farthest, Math.Abs((all[i].Heaviest * of(i)) - mean));
-            unseen = Math.Max(unseen, Math.Abs(all[i].Unseen * of(i)));
+            squares += histogram[bin].Moments.Squares * value(bin) * value(bin);
+            farthest = Math.Max(farthest, Math.Abs((histogram[bin].MaxWeight * value(bin)) - mean));
+            unseen = Math.Max(unseen, Math.Abs(histogram[bin].Unseen * value(bin)));
         }
         return tilts.Error(mean, squares, farthest, unseen, samples);
+    }
+
+    /// <summary>The standard error of a ratio of two such means, by the delta method; null if the ratio has no finite value.</summary>
+    private double? RatioError(SampleWeights[] histogram, Func<int, double> numerator, Func<int, double> denominator)
+    {
+        double meanDenominator = Mean(histogram, denominator);
+        if (ImportanceFormulas.Ratio(Mean(histogram, numerator), meanDenominator) is not { } ratio)
+            return null;
+        return ImportanceFormulas.Ratio(StandardError(histogram, bin => numerator(bin) - (ratio * denominator(bin))), meanDenominator);
     }
 }

@@ -31,7 +31,7 @@ internal sealed class CutEnumeration
     }
 
     /// <summary>The logarithm of the lowest bound that is of interest. Families that lie below it are not searched.</summary>
-    public double LeastLogBound { get; set; } = double.NegativeInfinity;
+    public double MinLogBound { get; set; } = double.NegativeInfinity;
 
     /// <summary>Whether no cut of interest is left to list.</summary>
     public bool IsComplete => families.Count == 0;
@@ -59,7 +59,7 @@ internal sealed class CutEnumeration
 
     private CutTilt? SearchLikeliestFamily()
     {
-        if (!families.TryDequeue(out Func<CutFamily>? makeFamily, out double minusLogBound) || -minusLogBound < LeastLogBound)
+        if (!families.TryDequeue(out Func<CutFamily>? makeFamily, out double minusLogBound) || -minusLogBound < MinLogBound)
         {
             families.Clear();
             return null;

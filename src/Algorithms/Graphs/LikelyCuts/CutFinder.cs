@@ -22,7 +22,7 @@ internal sealed class CutFinder(Problem problem, CancellationToken cancellation,
     private const double NegligibleLogBound = -700;
 
     /// <summary>The most times that θ is changed for one family. Any θ gives a valid bound, so stopping early does no harm.</summary>
-    private const int MostAdjustments = 10;
+    private const int MaxAdjustments = 10;
 
     /// <summary>The search for θ ends when a cut's own best θ is this close, in its logarithm, to the one that found it.</summary>
     private const double ThetaTolerance = 0.1;
@@ -59,8 +59,8 @@ internal sealed class CutFinder(Problem problem, CancellationToken cancellation,
     /// <summary>The family's minimum cut at a θ that is about the best for that cut; null if it has none that could matter.</summary>
     public CutTilt? Likeliest(CutFamily family)
     {
-        double low = CutTilt.LeastTheta(problem.Demand);
-        double high = CutTilt.MostTheta;
+        double low = CutTilt.MinTheta(problem.Demand);
+        double high = CutTilt.MaxTheta;
         double nextTheta = family.Theta;
         for (int adjustments = 0; ; adjustments++)
         {
@@ -75,7 +75,7 @@ internal sealed class CutFinder(Problem problem, CancellationToken cancellation,
                 low = theta;
             else
                 high = theta;
-            if (Math.Abs(Math.Log(cut.Theta / theta)) < ThetaTolerance || high < NarrowRange * low || adjustments == MostAdjustments)
+            if (Math.Abs(Math.Log(cut.Theta / theta)) < ThetaTolerance || high < NarrowRange * low || adjustments == MaxAdjustments)
                 return cut;
             bool isInRange = cut.Theta > RangeMargin * low && RangeMargin * cut.Theta < high;
             nextTheta = cut.CanFail && isInRange ? cut.Theta : Math.Sqrt(low * high);

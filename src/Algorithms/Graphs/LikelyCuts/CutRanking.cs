@@ -20,7 +20,7 @@ internal sealed class CutRanking
     private const double StepsPerEnumeration = WorkSteps.PerSecond / 6;
 
     /// <summary>About the most sums, or combinations of states, that measuring one cut may take. Past it, capacities are rounded.</summary>
-    private const int MostSums = 1 << 14;
+    private const int MaxSums = 1 << 14;
 
     /// <summary>How many multiplications of a convolution count as one step of <see cref="WorkSteps"/>.</summary>
     private const int ProductsPerStep = 4;
@@ -62,8 +62,8 @@ internal sealed class CutRanking
         this.commodities = commodities;
         this.simultaneous = simultaneous;
         this.count = count;
-        long mostLoad = Load(commodity => commodity.Weights.DefaultIfEmpty(1).Max());
-        plain = new Problem(problem.Nodes, WithTerminals(problem, commodities[0].Source, commodities[0].Sink), mostLoad);
+        long maxLoad = Load(commodity => commodity.Weights.DefaultIfEmpty(1).Max());
+        plain = new Problem(problem.Nodes, WithTerminals(problem, commodities[0].Source, commodities[0].Sink), maxLoad);
         flow = new MaxFlow(plain);
     }
 
@@ -111,7 +111,7 @@ internal sealed class CutRanking
         while (!enumeration.IsComplete && enumeration.Steps + measuringSteps < StepsPerEnumeration)
         {
             if (leaders.Count == count)
-                enumeration.LeastLogBound = Math.Log(leaders.Peek()) - LogTolerance;
+                enumeration.MinLogBound = Math.Log(leaders.Peek()) - LogTolerance;
             measuringSteps += StepsPerFamily;
             if (enumeration.Advance() is { } cut)
                 Add(Minimal(cut.Links));
@@ -152,12 +152,12 @@ internal sealed class CutRanking
             return new(cut, 0, Exact: true);
         int[] random = Array.FindAll(cut, link => States(link) > 1);
         double combinations = random.Aggregate(1.0, (product, link) => product * States(link));
-        if (combinations <= Math.Min(load, MostSums))
+        if (combinations <= Math.Min(load, MaxSums))
         {
             measuringSteps += combinations;
             return new(cut, Math.Min(1, CutShortfall.ByEnumeration(plain, random, load)), Exact: true);
         }
-        long grain = Math.Max(1, load / MostSums);
+        long grain = Math.Max(1, load / MaxSums);
         measuringSteps += (double)random.Sum(States) * CutShortfall.Sums(load, grain) / ProductsPerStep;
         return new(cut, Math.Min(1, CutShortfall.AtGrain(plain, random, load, grain)), Exact: grain == 1);
     }

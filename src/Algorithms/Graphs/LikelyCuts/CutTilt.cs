@@ -10,19 +10,19 @@ namespace Flowrel.Graphs;
 /// the cut fails (Chernoff); the θ here nearly minimises that bound.
 /// </remarks>
 /// <param name="Links">Their positions in the problem, ascending.</param>
-/// <param name="MostExcess">The s above. Negative if the cut cannot fail.</param>
+/// <param name="MaxExcess">The s above. Negative if the cut cannot fail.</param>
 /// <param name="LogBound">The logarithm of Chernoff's bound.</param>
 internal sealed record CutTilt(
     [property: WireName("links")] int[] Links,
     [property: WireName("theta")] double Theta,
-    [property: WireName("spare")] long MostExcess,
+    [property: WireName("spare")] long MaxExcess,
     [property: WireName("logBound")] double LogBound)
 {
     /// <summary>No higher θ is needed, since exp(−θ) is then 0 in a double.</summary>
-    public const double MostTheta = 800;
+    public const double MaxTheta = 800;
 
     /// <summary>Where θ times the demand is this small, the tilt changes no probability by more than a thousandth.</summary>
-    private const double LeastThetaTimesDemand = 1e-3;
+    private const double MinThetaTimesDemand = 1e-3;
 
     /// <summary>How often the range of log θ is halved. That finds θ to a third of a percent at any demand.</summary>
     private const int Bisections = 14;
@@ -31,16 +31,16 @@ internal sealed record CutTilt(
     private const double MeanTolerance = 0.05;
 
     /// <summary>With more different sums than this, they are taken to leave no gap worth finding.</summary>
-    private const int MostSums = 256;
+    private const int MaxSums = 256;
 
     /// <summary>Chernoff's bound.</summary>
     public double Bound => Math.Exp(LogBound);
 
     /// <summary>Whether the cut is too small in some vector that can occur.</summary>
-    public bool CanFail => MostExcess >= 0;
+    public bool CanFail => MaxExcess >= 0;
 
     /// <summary>The lowest θ worth trying.</summary>
-    public static double LeastTheta(long demand) => LeastThetaTimesDemand / demand;
+    public static double MinTheta(long demand) => MinThetaTimesDemand / demand;
 
     public static double SumOfBounds(CutTilt[] cuts) => cuts.Sum(cut => cut.Bound);
 
@@ -48,12 +48,12 @@ internal sealed record CutTilt(
     public static CutTilt Of(Problem problem, int[] links)
     {
         Link[] cut = Array.ConvertAll(links, link => problem.Links[link]);
-        long mostExcess = cut.Aggregate(problem.Demand - 1, (left, link) => Math.Max(-1, left - Lowest(link)));
-        if (mostExcess < 0)
-            return new(links, MostTheta, mostExcess, double.NegativeInfinity);
-        mostExcess = LargestExcess(cut, mostExcess);
-        double theta = BestTheta(cut, mostExcess, problem.Demand);
-        return new(links, theta, mostExcess, (theta * mostExcess) + cut.Sum(link => Math.Log(Moments(link, theta, mostExcess).Total)));
+        long maxExcess = cut.Aggregate(problem.Demand - 1, (left, link) => Math.Max(-1, left - Lowest(link)));
+        if (maxExcess < 0)
+            return new(links, MaxTheta, maxExcess, double.NegativeInfinity);
+        maxExcess = LargestExcess(cut, maxExcess);
+        double theta = BestTheta(cut, maxExcess, problem.Demand);
+        return new(links, theta, maxExcess, (theta * maxExcess) + cut.Sum(link => Math.Log(Moments(link, theta, maxExcess).Total)));
     }
 
     /// <summary>
@@ -67,20 +67,20 @@ internal sealed record CutTilt(
 
     /// <summary>The tilted probabilities of a link's states, not rescaled.</summary>
     public double[] Tilted(Link link) =>
-        [.. link.Probabilities.Select((p, state) => Tilted(p, link.Capacities[state] - Lowest(link), Theta, MostExcess))];
+        [.. link.Probabilities.Select((p, state) => Tilted(p, link.Capacities[state] - Lowest(link), Theta, MaxExcess))];
 
-    private static double Tilted(double probability, long excess, double theta, long mostExcess) =>
-        excess < 0 || excess > mostExcess ? 0 : probability * Math.Exp(-theta * excess);
+    private static double Tilted(double probability, long excess, double theta, long maxExcess) =>
+        excess < 0 || excess > maxExcess ? 0 : probability * Math.Exp(-theta * excess);
 
     /// <summary>The θ at which the tilted mean of X comes down to s, by bisection of its logarithm.</summary>
-    private static double BestTheta(Link[] cut, long mostExcess, long demand)
+    private static double BestTheta(Link[] cut, long maxExcess, long demand)
     {
-        double low = LeastTheta(demand);
-        double high = MostTheta;
+        double low = MinTheta(demand);
+        double high = MaxTheta;
         for (int i = 0; i < Bisections; i++)
         {
             double middle = Math.Sqrt(low * high);
-            if (cut.Sum(link => Moments(link, middle, mostExcess).Mean) > mostExcess + MeanTolerance)
+            if (cut.Sum(link => Moments(link, middle, maxExcess).Mean) > maxExcess + MeanTolerance)
                 low = middle;
             else
                 high = middle;
@@ -89,14 +89,14 @@ internal sealed record CutTilt(
     }
 
     /// <summary>The sum of a link's tilted probabilities before they are rescaled, and the tilted mean of its excess.</summary>
-    private static (double Total, double Mean) Moments(Link link, double theta, long mostExcess)
+    private static (double Total, double Mean) Moments(Link link, double theta, long maxExcess)
     {
         long lowest = Lowest(link);
         double total = 0, excessSum = 0;
         for (int state = 0; state < link.Capacities.Length; state++)
         {
             long excess = link.Capacities[state] - lowest;
-            double tilted = Tilted(link.Probabilities[state], excess, theta, mostExcess);
+            double tilted = Tilted(link.Probabilities[state], excess, theta, maxExcess);
             total += tilted;
             excessSum += tilted * excess;
         }
@@ -115,7 +115,7 @@ internal sealed record CutTilt(
             foreach (long sum in sums.ToArray())
             {
                 sums.UnionWith(link.Capacities.Select(capacity => sum + capacity - lowest).Where(next => next > sum && next <= limit));
-                if (sums.Count > MostSums || sums.Contains(limit))
+                if (sums.Count > MaxSums || sums.Contains(limit))
                     return limit;
             }
         }

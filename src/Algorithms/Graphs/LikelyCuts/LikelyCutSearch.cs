@@ -9,8 +9,8 @@ namespace Flowrel.Graphs;
 [WireName("likely-cuts")]
 internal sealed record LikelyCutSearch(
     [property: WireName("problem")] Problem Problem,
-    [property: WireName("mostCuts")] int MostCuts,
-    [property: WireName("mostSteps")] double MostSteps) : Search
+    [property: WireName("mostCuts")] int MaxCuts,
+    [property: WireName("mostSteps")] double MaxSteps) : Search
 {
     /// <summary>The name in a tally of a mark that no cut which could matter was left out.</summary>
     public const string Complete = "complete";
@@ -19,7 +19,7 @@ internal sealed record LikelyCutSearch(
     private const double NegligibleLogRatio = 25;
 
     /// <summary>The most rows to return. It limits the size of the list where each cut has many links.</summary>
-    private const int MostRows = 200_000;
+    private const int MaxRows = 200_000;
 
     /// <summary>One in so many of the cuts may come from the search for disjoint ones. The rest come in order of likelihood.</summary>
     private const int CutsPerDisjointCut = 8;
@@ -42,13 +42,13 @@ internal sealed record LikelyCutSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        var cuts = new CutEnumeration(Problem, MostCuts / CutsPerDisjointCut, fixedTheta: null, context.Cancellation);
+        var cuts = new CutEnumeration(Problem, MaxCuts / CutsPerDisjointCut, fixedTheta: null, context.Cancellation);
         var rows = new VectorRows(sizeof(int) / sizeof(ushort));
-        while (!cuts.IsComplete && cuts.Count < MostCuts && rows.Count < MostRows && cuts.Steps < MostSteps)
+        while (!cuts.IsComplete && cuts.Count < MaxCuts && rows.Count < MaxRows && cuts.Steps < MaxSteps)
         {
             if (cuts.Advance() is not { } cut)
                 continue;
-            cuts.LeastLogBound = Math.Max(cuts.LeastLogBound, cut.LogBound - NegligibleLogRatio);
+            cuts.MinLogBound = Math.Max(cuts.MinLogBound, cut.LogBound - NegligibleLogRatio);
             MemoryMarshal.Cast<int, ushort>([.. cut.Links, EndOfCut]).CopyTo(rows.Append(cut.Links.Length + 1));
         }
         return new(new Tally().Add(WorkSteps.TallyName, cuts.Steps).Add(Complete, cuts.IsComplete ? 1 : 0), rows);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Flowrel.Analyses;
 using Flowrel.Methods.StructureFunctions;
 using Flowrel.Numerics;
 
@@ -7,45 +6,47 @@ namespace Flowrel.Methods.Design;
 
 /// <summary>Searches all choices depth first, and skips every branch that cannot beat the best so far.</summary>
 /// <remarks>
-/// A branch fixes the picks of the first shelves, the most influential first. Its bound gives every other link the envelope of the
-/// offers that the remaining money can buy: the least distribution that is stochastically at least as high as each. The network is
-/// monotone, so no choice in the branch is more reliable, even if an offer is better in one state and worse in another. A pass
-/// bounds eight branches. In the worst case the cost is that of trying every affordable choice.
+/// A branch fixes the options of the first links, the most influential first. Its bound gives every other link the <em>envelope</em> of
+/// the options that the remaining money can buy: the least distribution that is stochastically at least as high as each. The network is
+/// monotone, so no choice in the branch is more reliable, even if an option is better in one state and worse in another. A pass of the
+/// evaluator bounds eight branches. In the worst case the cost is that of trying every affordable choice.
 /// </remarks>
-/// <param name="order">The shelves in branching order.</param>
-internal sealed class BranchAndBound(BatchEvaluator pass, LinkOptions[] shelves, int[] order, DesignGoal goal)
+/// <param name="order">The positions in <paramref name="links"/>, in branching order.</param>
+internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] links, int[] order, DesignGoal goal)
 {
-    /// <summary>For each shelf and offer, the envelope of that offer and all cheaper ones.</summary>
-    private readonly double[][][] envelopes = [.. shelves.Select(Envelopes)];
+    /// <summary>For each link and option, the envelope of that option and all cheaper ones.</summary>
+    private readonly double[][][] envelopes = [.. links.Select(Envelopes)];
 
-    /// <summary>Bounds the next branches and returns how many they were.</summary>
+    /// <summary>Bounds the next branches, divides those that could beat the best choice, and returns how many it bounded.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Step(DesignState state, CancellationToken cancellation)
     {
-        int count = Math.Min(BatchEvaluator.Lanes, state.Open.Count);
-        decimal limit = goal.PriceLimit(state.Best);
+        List<int[]> open = state.OpenBranches;
+        int count = Math.Min(BatchEvaluator.Lanes, open.Count);
+        decimal priceLimit = goal.PriceLimit(state.Best);
         var branches = new Branch[count];
         for (int lane = 0; lane < count; lane++)
-            branches[lane] = Load(lane, state.Open[state.Open.Count - count + lane], limit);
-        state.Open.RemoveRange(state.Open.Count - count, count);
+            branches[lane] = SetLane(lane, open[open.Count - count + lane], priceLimit);
+        open.RemoveRange(open.Count - count, count);
         Span<Chance> bounds = stackalloc Chance[count];
-        pass.Run(bounds, cancellation);
+        evaluator.Run(bounds, cancellation);
 
         for (int lane = 0; lane < count; lane++)
         {
             Branch branch = branches[lane];
-            var hope = new DesignChoice(branch.Picks, branch.Price, bounds[lane]);
-            if (!goal.Prefers(hope, state.Best))
+            var bound = new DesignChoice(branch.Picks, branch.Price, bounds[lane]);
+            if (!goal.Prefers(bound, state.Best))
                 continue;
+            // With nothing left to choose, the bound is the choice itself.
             if (branch.Depth == order.Length)
-                state.Best = hope;
-            for (int offer = 0; offer < branch.Offers; offer++)
+                state.Best = bound;
+            for (int pick = 0; pick < branch.AffordableOptions; pick++)
             {
                 var path = new int[branch.Depth + 1];
                 for (int depth = 0; depth < branch.Depth; depth++)
                     path[depth] = branch.Picks[order[depth]];
-                path[^1] = offer;
-                state.Open.Add(path);
+                path[^1] = pick;
+                open.Add(path);
             }
         }
         return count;
@@ -53,62 +54,81 @@ internal sealed class BranchAndBound(BatchEvaluator pass, LinkOptions[] shelves,
 
     /// <summary>The share of all choices that lie in open branches.</summary>
     public double ShareOpen(DesignState state) =>
-        state.Open.Sum(path => order.Take(path.Length).Aggregate(1.0, (share, shelf) => share / shelves[shelf].Options.Length));
+        state.OpenBranches.Sum(path => order.Take(path.Length).Aggregate(1.0, (share, i) => share / links[i].Options.Length));
 
-    private static double[][] Envelopes(LinkOptions shelf)
+    private static double[][] Envelopes(LinkOptions link)
     {
-        double[][] envelopes = [.. shelf.Options.Select(offer => offer.Probabilities)];
-        for (int offer = 1; offer < envelopes.Length; offer++)
-            envelopes[offer] = Envelope(envelopes[offer - 1], envelopes[offer]);
+        double[][] envelopes = [.. link.Options.Select(option => option.Probabilities)];
+        for (int i = 1; i < envelopes.Length; i++)
+            envelopes[i] = Envelope(envelopes[i - 1], envelopes[i]);
         return envelopes;
     }
 
-    /// <summary>Each state's probability is a difference of sums from the nearer end, so rare states keep their digits.</summary>
+    /// <summary>The least distribution that is stochastically at least as high as two others.</summary>
+    /// <remarks>
+    /// Each state's probability is a difference of sums from the nearer end, so rare states keep their digits. The median state gets
+    /// what is left.
+    /// </remarks>
     private static double[] Envelope(double[] a, double[] b)
     {
         var envelope = new double[a.Length];
-        (double sumA, double sumB, double below, double above) = (0, 0, 0, 0);
-        int middle = 0;
-        for (; middle < a.Length - 1 && Math.Min(sumA += a[middle], sumB += b[middle]) is <= 0.5 and var upTo; middle++)
-            (envelope[middle], below) = (upTo - below, upTo);
-        (sumA, sumB) = (0, 0);
-        for (int state = a.Length - 1; state > middle; state--)
+        double belowA = 0, belowB = 0, below = 0;
+        int median = 0;
+        for (; median < a.Length - 1; median++)
         {
-            double from = Math.Max(sumA += a[state], sumB += b[state]);
-            (envelope[state], above) = (from - above, from);
+            belowA += a[median];
+            belowB += b[median];
+            double atMost = Math.Min(belowA, belowB);
+            if (atMost > 0.5)
+                break;
+            envelope[median] = atMost - below;
+            below = atMost;
         }
-        envelope[middle] = Math.Max(0, 1 - below - above);
+        double aboveA = 0, aboveB = 0, above = 0;
+        for (int state = a.Length - 1; state > median; state--)
+        {
+            aboveA += a[state];
+            aboveB += b[state];
+            double atLeast = Math.Max(aboveA, aboveB);
+            envelope[state] = atLeast - above;
+            above = atLeast;
+        }
+        envelope[median] = Math.Max(0, 1 - below - above);
         return envelope;
     }
 
+    /// <summary>Gives a lane of the evaluator the distributions that bound a branch.</summary>
+    /// <param name="path">The picks for the first links in branching order.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Branch Load(int lane, int[] path, decimal limit)
+    private Branch SetLane(int lane, int[] path, decimal priceLimit)
     {
-        var picks = new int[shelves.Length];
+        var picks = new int[links.Length];
         decimal price = 0;
         for (int depth = 0; depth < path.Length; depth++)
         {
-            LinkOptions shelf = shelves[order[depth]];
-            LinkOption offer = shelf.Options[picks[order[depth]] = path[depth]];
-            pass.Set(lane, shelf.Link, offer.Probabilities);
-            price += offer.Price;
+            LinkOptions link = links[order[depth]];
+            LinkOption option = link.Options[path[depth]];
+            picks[order[depth]] = path[depth];
+            evaluator.Set(lane, link.Link, option.Probabilities);
+            price += option.Price;
         }
-        var branch = new Branch(picks, price, order.Length, 0);
-        decimal left = limit - price;
+        var branch = new Branch(picks, price, Depth: order.Length, AffordableOptions: 0);
+        decimal moneyLeft = priceLimit - price;
         for (int depth = order.Length - 1; depth >= path.Length; depth--)
         {
-            LinkOptions shelf = shelves[order[depth]];
+            LinkOptions link = links[order[depth]];
             int affordable = 1;
-            while (affordable < shelf.Options.Length && shelf.Options[affordable].Price <= left)
+            while (affordable < link.Options.Length && link.Options[affordable].Price <= moneyLeft)
                 affordable++;
-            pass.Set(lane, shelf.Link, envelopes[order[depth]][affordable - 1]);
+            evaluator.Set(lane, link.Link, envelopes[order[depth]][affordable - 1]);
             if (affordable > 1)
-                branch = branch with { Depth = depth, Offers = affordable };
+                branch = branch with { Depth = depth, AffordableOptions = affordable };
         }
         return branch;
     }
 
-    /// <param name="Depth">The first shelf in branching order that still has a choice; past the last if none has.</param>
-    /// <param name="Offers">How many of its offers are affordable.</param>
-    private readonly record struct Branch(int[] Picks, decimal Price, int Depth, int Offers);
+    /// <summary>The picks that a branch has fixed, with 0 for the other links, and where it divides.</summary>
+    /// <param name="Depth">The first link in branching order that still has a choice; past the last if none has.</param>
+    /// <param name="AffordableOptions">How many options that link can still get.</param>
+    private readonly record struct Branch(int[] Picks, decimal Price, int Depth, int AffordableOptions);
 }

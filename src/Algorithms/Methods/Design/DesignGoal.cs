@@ -9,32 +9,34 @@ namespace Flowrel.Methods.Design;
 /// options never make a choice worse, which lets a bound stand in for a choice. Reliabilities that agree to twelve digits of the
 /// smaller of R and Q are equal.
 /// </remarks>
+/// <param name="Spend">The most that a choice may cost, if there is a limit.</param>
+/// <param name="Target">The reliability that is enough. Without one, every choice is short of the target.</param>
 internal sealed record DesignGoal(
     [property: WireName("spend")] decimal? Spend,
     [property: WireName("target")] decimal? Target)
 {
-    public bool IsReached(Chance chance) =>
-        Target is { } target && new Chance((double)target, (double)(1 - target)) is var wanted
-            && chance.Below(wanted) <= wanted.Noise();
+    /// <summary>Whether there is a target, and a chance is not below it by more than rounding.</summary>
+    public bool IsReached(Chance chance)
+    {
+        if (Target is not { } target)
+            return false;
+        var wanted = new Chance((double)target, (double)(1 - target));
+        return chance.Below(wanted) <= wanted.Noise();
+    }
 
     /// <summary>The most that a choice may cost and still beat the best one.</summary>
     public decimal PriceLimit(DesignChoice best) => IsReached(best.Chance) ? best.Price : Spend ?? decimal.MaxValue;
 
+    /// <summary>Whether a choice is strictly better than the best so far.</summary>
     public bool Prefers(DesignChoice choice, DesignChoice best)
     {
-        bool reached = IsReached(choice.Chance);
-        if (reached != IsReached(best.Chance))
-            return reached;
-        double worse = choice.Chance.Below(best.Chance);
-        bool equal = Math.Abs(worse) <= best.Chance.Noise();
-        return choice.Price != best.Price && (reached || equal) ? choice.Price < best.Price
-            : equal ? choice.Bought < best.Bought
-            : worse < 0;
+        bool isReached = IsReached(choice.Chance);
+        if (isReached != IsReached(best.Chance))
+            return isReached;
+        double reliabilityLost = choice.Chance.Below(best.Chance);
+        bool isEquallyReliable = Math.Abs(reliabilityLost) <= best.Chance.Noise();
+        if (choice.Price != best.Price && (isReached || isEquallyReliable))
+            return choice.Price < best.Price;
+        return isEquallyReliable ? choice.OptionsBought < best.OptionsBought : reliabilityLost < 0;
     }
-}
-
-/// <param name="Picks">The offer taken from each shelf.</param>
-internal sealed record DesignChoice(int[] Picks, decimal Price, Chance Chance)
-{
-    public int Bought => Picks.Length - Picks.AsSpan().Count(0);
 }

@@ -1,4 +1,3 @@
-using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.StructureFunctions;
 
@@ -10,57 +9,84 @@ namespace Flowrel.Methods.Design;
 /// the change with the most gain for its price until none is left or the target is reached. Then, for each bought option in turn,
 /// it gives that one up and fills the gap with others.
 /// </remarks>
-internal sealed class GreedyDesign(StructureFunction function, LinkOptions[] shelves, DesignGoal goal, PieceContext context)
+internal sealed class GreedyDesign(StructureFunction function, LinkOptions[] links, DesignGoal goal, PieceContext context)
 {
     /// <summary>What a step costs, in passes of <see cref="BatchEvaluator"/>.</summary>
     public const int PassesPerStep = 6;
 
-    /// <summary>The rise in reliability if a shelf's pick gives way to another offer.</summary>
-    public static double Gain(Conditionals conditionals, LinkOptions shelf, int pick, LinkOption offer)
+    /// <summary>A free change is given this price, which is below any decimal above 0. So it goes first, at a finite ratio.</summary>
+    private const double FreePrice = 1e-30;
+
+    /// <summary>The rise in reliability if the option picked for a link gives way to another.</summary>
+    public static double Gain(Conditionals conditionals, LinkOptions link, int pick, LinkOption other)
     {
-        ReadOnlySpan<double> gains = conditionals.Gains(shelf.Link);
-        double gain = 0, lifted = 0;
+        ReadOnlySpan<double> gains = conditionals.Gains(link.Link);
+        double[] picked = link.Options[pick].Probabilities;
+        double gain = 0;
+        // How much likelier the other option makes it that the link is in a state or above.
+        double extraProbability = 0;
         for (int state = 1; state < gains.Length; state++)
-            gain += gains[state] * (lifted += shelf.Options[pick].Probabilities[state - 1] - offer.Probabilities[state - 1]);
+        {
+            extraProbability += picked[state - 1] - other.Probabilities[state - 1];
+            gain += gains[state] * extraProbability;
+        }
         return gain;
     }
 
+    /// <summary>Evaluates the greedy picks, and then makes one change to them or starts again from the best choice.</summary>
     public void Step(DesignState state)
     {
-        int[] picks = state.Trial!;
+        int[] picks = state.GreedyPicks!;
         double[][] distributions = [.. function.Problem.Links.Select(link => link.Probabilities)];
         decimal price = 0;
-        foreach ((LinkOptions shelf, int pick) in shelves.Zip(picks))
-            (distributions[shelf.Link], price) = (shelf.Options[pick].Probabilities, price + shelf.Options[pick].Price);
+        foreach ((LinkOptions link, int pick) in links.Zip(picks))
+        {
+            distributions[link.Link] = link.Options[pick].Probabilities;
+            price += link.Options[pick].Price;
+        }
         var conditionals = new Conditionals(function, distributions, context);
         var choice = new DesignChoice([.. picks], price, conditionals.Chance);
         if (goal.Prefers(choice, state.Best))
             state.Best = choice;
 
-        if (!goal.IsReached(choice.Chance) && BestChange(conditionals, choice, state) is var (changed, offer))
-        {
-            picks[changed] = offer;
-            return;
-        }
-        state.Barred = Array.FindIndex(state.Best.Picks, state.Barred + 1, pick => pick > 0);
-        state.Trial = state.Barred < 0 ? null : [.. state.Best.Picks.Select((pick, shelf) => shelf == state.Barred ? 0 : pick)];
+        if (!goal.IsReached(choice.Chance) && BestChange(conditionals, choice, state) is { } change)
+            picks[change.Link] = change.Pick;
+        else
+            GiveUpNextOption(state);
     }
 
-    private (int Shelf, int Offer)? BestChange(Conditionals conditionals, DesignChoice choice, DesignState state)
+    /// <summary>Starts again from the best choice without the next of its options, or ends the greedy search after the last.</summary>
+    private static void GiveUpNextOption(DesignState state)
     {
-        decimal left = goal.PriceLimit(state.Best) - choice.Price;
+        int excluded = Array.FindIndex(state.Best.Picks, state.ExcludedLink + 1, pick => pick > 0);
+        state.ExcludedLink = excluded;
+        state.GreedyPicks = excluded < 0 ? null : [.. state.Best.Picks.Select((pick, i) => i == excluded ? 0 : pick)];
+    }
+
+    /// <summary>The affordable change with the most gain for its price; null if none gains anything.</summary>
+    private (int Link, int Pick)? BestChange(Conditionals conditionals, DesignChoice choice, DesignState state)
+    {
+        decimal moneyLeft = goal.PriceLimit(state.Best) - choice.Price;
         (int, int)? best = null;
-        double highest = 0;
-        foreach ((int i, LinkOptions shelf) in shelves.Index())
+        double bestGainForPrice = 0;
+        foreach ((int i, LinkOptions link) in links.Index())
         {
-            for (int offer = 1; offer < shelf.Options.Length && i != state.Barred; offer++)
+            if (i == state.ExcludedLink)
+                continue;
+            int picked = choice.Picks[i];
+            // Only later options are tried, so that rounding cannot make the search go round in circles.
+            for (int pick = picked + 1; pick < link.Options.Length; pick++)
             {
-                decimal extra = shelf.Options[offer].Price - shelf.Options[choice.Picks[i]].Price;
-                double gain = extra > left ? 0 : Gain(conditionals, shelf, choice.Picks[i], shelf.Options[offer]);
-                double worth = gain / Math.Max((double)extra, 1e-30);
-                // Only ever a dearer or later offer, so that rounding cannot make it go round in circles.
-                if (offer > choice.Picks[i] && gain > choice.Chance.Noise() && worth > highest)
-                    (best, highest) = ((i, offer), worth);
+                decimal extraPrice = link.Options[pick].Price - link.Options[picked].Price;
+                if (extraPrice > moneyLeft)
+                    continue;
+                double gain = Gain(conditionals, link, picked, link.Options[pick]);
+                double gainForPrice = gain / Math.Max((double)extraPrice, FreePrice);
+                if (gain > choice.Chance.Noise() && gainForPrice > bestGainForPrice)
+                {
+                    best = (i, pick);
+                    bestGainForPrice = gainForPrice;
+                }
             }
         }
         return best;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.Decomposition;
 using Flowrel.Methods.Sampling;
@@ -12,12 +11,17 @@ namespace Flowrel.Methods.Importance;
 /// <remarks>
 /// <para>
 /// The network is monotone, so in one sample a link has a <em>threshold</em>: the lowest of its states with which the demand is
-/// carried, or one past its top. Only links that the flow uses, or that cross the cut which stops it, need another look.
+/// carried, or one past its top, which is called "never". Only links that the flow uses, or that cross the cut which stops it, need
+/// another look.
 /// </para>
 /// <para>
 /// Where failure is rare, half of the samples are tilted towards it. A threshold t does not depend on the link's own state, so its
 /// probability is that of a failure with t, over the probability that the link is below t. It is then counted in that way, unless
 /// the link is so seldom below t that counting all samples is better.
+/// </para>
+/// <para>
+/// Position 0 of the tally is for all failures, and each link has a position for each threshold. Its "never" is tallied as the
+/// difference from all failures, which is mostly 0 and so keeps the tally small.
 /// </para>
 /// </remarks>
 [WireName("importance-samples")]
@@ -26,105 +30,170 @@ internal sealed record CriticalStateSearch(
     [property: WireName("tilts")] SamplingTilts Tilts,
     [property: WireName("seed")] long Seed) : SampleSearch
 {
-    // Position 0 of the tally is for all failures. A link's last threshold is tallied as the difference from that, which is mostly 0.
     private const string Sum = "sum", Squares = "squares";
 
-    private readonly double heaviestFailure = Tilts.HeaviestFailure;
-    private Shared? shared;
+    private readonly double maxFailureWeight = Tilts.HeaviestFailure;
+    private SharedSetup? sharedSetup;
     private int[]? positions;
 
-    private int[] First => positions ??= ImportanceFormulas.Positions(Problem, first: 1, extra: 1);
+    /// <summary>Where each link's thresholds start in the tally, and then the end of the last.</summary>
+    private int[] Positions => positions ??= TallyPositions.Of(Problem, extraPerLink: 1);
 
-    /// <summary>What the samples say of Q.</summary>
-    public SampleWeights Failures(Tally tally) => new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), heaviestFailure, 1);
+    /// <summary>The weights of the samples that estimate Q.</summary>
+    public SampleWeights Failures(Tally tally) => new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), maxFailureWeight, Unseen: 1);
 
-    /// <summary>What they say of each threshold of a link. Nothing is needed of the threshold 0.</summary>
+    /// <summary>The weights that estimate the probability of each threshold of a link. No measure needs threshold 0.</summary>
     public SampleWeights[] Thresholds(Tally tally, int link)
     {
         double[] below = StateSampler.Below(Problem.Links[link].Probabilities);
-        return [default, .. Enumerable.Range(1, below.Length - 1).Select(threshold =>
+        var thresholds = new SampleWeights[below.Length];
+        int never = below.Length - 1;
+        for (int threshold = 1; threshold <= never; threshold++)
         {
-            bool last = threshold == below.Length - 1;
-            double scale = last || FromFailures(below[threshold]) ? 1 / below[threshold] : 0;
-            return scale > 0
-                ? new SampleWeights(new(scale * Read(Sum), scale * scale * Read(Squares)), scale * heaviestFailure, scale)
-                : new SampleWeights(new(Read(Sum), Read(Squares)), Tilts.Heaviest, 0);
+            double sum = Read(Sum, threshold);
+            double squares = Read(Squares, threshold);
+            if (threshold == never || IsCountedFromFailures(below[threshold]))
+            {
+                double scale = 1 / below[threshold];
+                thresholds[threshold] = new(new(scale * sum, scale * scale * squares), scale * maxFailureWeight, Unseen: scale);
+            }
+            else
+            {
+                thresholds[threshold] = new(new(sum, squares), Tilts.MaxWeight, Unseen: 0);
+            }
+        }
+        return thresholds;
 
-            double Read(string name) => (tally[name, First[link] + threshold] + (last ? tally[name] : default)).ToDouble();
-        })];
+        double Read(string name, int threshold) =>
+            (tally[name, Positions[link] + threshold] + (threshold == never ? tally[name] : default)).ToDouble();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
-        (Problem possible, StateSampler sampler, TiltMixture? mixture, int[] plain) = shared ??= Share();
-        StateProbe probe = Problem.IsPlain && InitialFlowCache.Witness(possible, context.Cancellation) is FlowWitness witness
-            ? new FlowProbe(witness, sampler, mixture)
-            : new RoutingProbe(Problem, sampler, context.Cancellation);
-        int[] at = First;
+        sharedSetup ??= SetUp();
+        StateProbe probe = NewProbe(sharedSetup, context.Cancellation);
+        int[] lastFromAllSamples = sharedSetup.LastFromAllSamples;
+        int[] at = Positions;
         var sums = new Moments[at[^1]];
-        var rescued = new bool[plain.Length];
-        List<(int Link, int State)> suspects = [];
-        long sample = first, own = 0;
-        for (; sample < end && probe.Steps + own < steps; sample++)
+        // For each link, whether a higher state of it would make the failing sample in hand work.
+        var rescues = new bool[Problem.Links.Length];
+        List<(int Link, int State)> candidates = [];
+        long sample = first, countingSteps = 0;
+        for (; sample < end && probe.Steps + countingSteps < steps; sample++)
         {
-            suspects.Clear();
-            (bool works, double weight) = probe.Draw(RandomStream.Seeded(Seed).Fork(sample), suspects);
-            foreach ((int link, int state) in suspects)
+            candidates.Clear();
+            (bool works, double weight) = probe.Draw(RandomStream.Seeded(Seed).Fork(sample), candidates);
+            countingSteps++;
+            if (works)
             {
-                int never = at[link + 1] - at[link] - 1;
-                int threshold = !works ? Threshold(probe, link, state + 1, never) : plain[link] > 0 ? Threshold(probe, link, 0, state) : 0;
-                if (threshold == 0 || threshold == never || (works && threshold > plain[link]))
-                    continue;
-                sums[at[link] + threshold].Add(weight);
-                rescued[link] = !works;
+                CountWorking(probe, candidates, weight, lastFromAllSamples, at, sums);
             }
-            own += 1 + (works ? 0 : rescued.Length);
-            for (int link = 0; link < rescued.Length && !works; rescued[link++] = false)
-                sums[at[link + 1] - 1].Add(rescued[link] ? 0 : weight);
-            sums[0].Add(works ? 0 : weight);
-        }
-
-        tally.Add(WorkSteps.TallyName, probe.Steps + own).Add(Sum, sums[0].Sum).Add(Squares, sums[0].Squares);
-        for (int link = 0; link < plain.Length; link++)
-        {
-            for (int i = at[link]; i < at[link + 1]; i++)
+            else
             {
-                Moments usual = i == at[link + 1] - 1 ? sums[0] : default;
-                if (sums[i] != usual)
-                    tally.Add(Sum, (ExactSum)sums[i].Sum - usual.Sum, i).Add(Squares, (ExactSum)sums[i].Squares - usual.Squares, i);
+                CountFailing(probe, candidates, weight, rescues, at, sums);
+                countingSteps += rescues.Length;
             }
         }
+        tally.Add(WorkSteps.TallyName, probe.Steps + countingSteps);
+        AddSums(sums, tally);
         return sample;
     }
 
-    /// <summary>Bisects for a threshold that is known to lie from low to high. It tries first what is usually the answer.</summary>
+    /// <summary>Adds a working sample to those of its links' thresholds that are counted from all samples.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CountWorking(
+        StateProbe probe, List<(int Link, int State)> candidates, double weight, int[] lastFromAllSamples, int[] at, Moments[] sums)
+    {
+        foreach ((int link, int state) in candidates)
+        {
+            if (lastFromAllSamples[link] == 0)
+                continue;
+            int threshold = Threshold(probe, link, 0, state);
+            if (threshold > 0 && threshold <= lastFromAllSamples[link])
+                sums[at[link] + threshold].Add(weight);
+        }
+    }
+
+    /// <summary>Adds a failing sample to all failures, and to the threshold of every link.</summary>
+    /// <param name="rescues">All false, and left so.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CountFailing(
+        StateProbe probe, List<(int Link, int State)> candidates, double weight, bool[] rescues, int[] at, Moments[] sums)
+    {
+        foreach ((int link, int state) in candidates)
+        {
+            int never = at[link + 1] - at[link] - 1;
+            int threshold = Threshold(probe, link, state + 1, never);
+            if (threshold == never)
+                continue;
+            sums[at[link] + threshold].Add(weight);
+            rescues[link] = true;
+        }
+        for (int link = 0; link < rescues.Length; link++)
+        {
+            sums[at[link + 1] - 1].Add(rescues[link] ? 0 : weight);
+            rescues[link] = false;
+        }
+        sums[0].Add(weight);
+    }
+
+    /// <summary>Bisects for a threshold that is known to lie from low to high.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Threshold(StateProbe probe, int link, int low, int high)
     {
-        for (int tried = low == 0 ? 0 : high - 1; low < high; tried = (low + high) / 2)
-            (low, high) = probe.Carries(link, tried) ? (low, tried) : (tried + 1, high);
+        // A link seldom decides the outcome alone, and the first try settles that: its bottom state works, or its top one fails.
+        int tried = low == 0 ? 0 : high - 1;
+        while (low < high)
+        {
+            if (probe.Carries(link, tried))
+                high = tried;
+            else
+                low = tried + 1;
+            tried = (low + high) / 2;
+        }
         return low;
     }
 
-    private static Link AllPossible(Link link) =>
+    private static Link WithAllStatesPossible(Link link) =>
         link with { Probabilities = Array.ConvertAll(link.Probabilities, p => Math.Max(p, double.Epsilon)) };
 
-    private Shared Share() => new(
-        Problem with { Links = Array.ConvertAll(Problem.Links, AllPossible) },
+    private SharedSetup SetUp() => new(
+        Problem with { Links = Array.ConvertAll(Problem.Links, WithAllStatesPossible) },
         StateSampler.Of(Problem),
         Tilts.Mixture(Problem),
-        [.. Problem.Links.Select(link => StateSampler.Below(link.Probabilities)[1..^1].Count(below => !FromFailures(below)))]);
+        [.. Problem.Links.Select(link => StateSampler.Below(link.Probabilities)[1..^1].Count(below => !IsCountedFromFailures(below)))]);
 
-    private bool FromFailures(double below) => heaviestFailure < below * Tilts.Heaviest;
+    private StateProbe NewProbe(SharedSetup setup, CancellationToken cancellation)
+    {
+        if (!Problem.IsPlain)
+            return new RoutingProbe(Problem, setup.Sampler, canWork: true, cancellation);
+        return InitialFlowCache.Witness(setup.AllStatesPossible, cancellation) is FlowWitness witness
+            ? new FlowProbe(witness, setup.Sampler, setup.Mixture)
+            : new RoutingProbe(Problem, setup.Sampler, canWork: false, cancellation);
+    }
+
+    private void AddSums(Moments[] sums, Tally tally)
+    {
+        int[] at = Positions;
+        tally.Add(Sum, sums[0].Sum).Add(Squares, sums[0].Squares);
+        for (int link = 0; link < Problem.Links.Length; link++)
+        {
+            for (int i = at[link]; i < at[link + 1]; i++)
+            {
+                Moments baseline = i == at[link + 1] - 1 ? sums[0] : default;
+                if (sums[i] != baseline)
+                    tally.Add(Sum, (ExactSum)sums[i].Sum - baseline.Sum, i).Add(Squares, (ExactSum)sums[i].Squares - baseline.Squares, i);
+            }
+        }
+    }
+
+    /// <summary>Whether counting a threshold from the failures alone gives it smaller weights than counting it from all samples.</summary>
+    /// <param name="below">The probability that the link is below that threshold.</param>
+    private bool IsCountedFromFailures(double below) => maxFailureWeight < below * Tilts.MaxWeight;
 
     /// <summary>What all pieces need.</summary>
-    /// <param name="Possible">The problem with every declared state possible.</param>
-    /// <param name="Plain">For each link, the last threshold for which samples that work count too.</param>
-    private sealed record Shared(Problem Possible, StateSampler Sampler, TiltMixture? Mixture, int[] Plain);
+    /// <param name="AllStatesPossible">The problem with every declared state possible, since states of probability 0 are tried too.</param>
+    /// <param name="LastFromAllSamples">For each link, the last threshold for which samples that work count too; 0 if none.</param>
+    private sealed record SharedSetup(Problem AllStatesPossible, StateSampler Sampler, TiltMixture? Mixture, int[] LastFromAllSamples);
 }
-
-/// <summary>The weights of the samples that count towards a probability, which their mean over all samples estimates.</summary>
-/// <param name="Heaviest">The most that one of them could weigh.</param>
-/// <param name="Unseen">How much of the probability each unit of failure through cuts that are not listed could hide.</param>
-internal readonly record struct SampleWeights(Moments Moments, double Heaviest, double Unseen);

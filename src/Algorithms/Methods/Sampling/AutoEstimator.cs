@@ -3,34 +3,35 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>Samples crudely if a first round shows that failure is common, and by importance if not.</summary>
-internal sealed class AutoEstimator(LevelSamples survey) : Estimator(survey)
+/// <summary>Samples crudely if a first round shows that failure is common, and turns to <see cref="RareEventEstimator"/> if not.</summary>
+internal sealed class AutoEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
-    /// <summary>From this Q up, plain samples do well.</summary>
-    public const double Common = 0.02;
+    /// <summary>From this Q up, crude sampling does well: a relative error of 1% takes at most half a million samples.</summary>
+    public const double CommonUnreliability = 0.02;
 
-    private readonly CrudeEstimator crude = new(survey);
-    private RareEventEstimator? importance;
+    private readonly CrudeEstimator crude = new(levelSamples);
+    private RareEventEstimator? rareEvent;
 
     /// <summary>The method whose estimate is given.</summary>
-    public Estimator Chosen => importance?.Answer is null ? crude : importance;
+    public Estimator Chosen => rareEvent?.Answer is null ? crude : rareEvent;
 
     public override ReliabilityAnswer? Answer => Chosen.Answer;
 
-    public override double Spent => crude.Spent + (importance?.Spent ?? 0);
+    public override double Spent => crude.Spent + (rareEvent?.Spent ?? 0);
 
     public override double Due => Current.Due;
 
     public override bool IsDone => Current.IsDone;
 
-    private Estimator Current => importance ?? (Estimator)crude;
+    /// <summary>The method that takes the next step.</summary>
+    private Estimator Current => rareEvent ?? (Estimator)crude;
 
     public override RoundEnding Step(Session session)
     {
-        bool first = crude.Answer is null;
+        bool isFirst = crude.Answer is null;
         RoundEnding ending = Current.Step(session);
-        if (first && !crude.IsDone && crude.Answer?.Value.Fails < Common)
-            importance = new(Survey);
+        if (isFirst && !crude.IsDone && crude.Answer?.Value.Fails < CommonUnreliability)
+            rareEvent = new(Survey);
         Limit = Current.Limit;
         return ending;
     }

@@ -2,43 +2,39 @@ using Flowrel.Methods.Refining;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>The samples at one level: what is wanted of them, and how many all its estimators have drawn.</summary>
-internal sealed class LevelSamples(LevelState level, SamplingGoal goal, long seed)
+/// <summary>A method that estimates the reliability at one level by sampling, more closely with each round.</summary>
+internal abstract class Estimator(LevelSamples levelSamples) : Refinement
 {
-    public LevelState Level => level;
-
-    public SamplingGoal Goal => goal;
-
-    public long Seed => seed;
-
-    public long Drawn { get; set; }
-
-    public long Left => (goal.Samples ?? long.MaxValue) - Drawn;
-
-    /// <summary>The size of a first round, which leaves most of the samples for when more is known.</summary>
-    public long Pilot =>
-        Math.Clamp(Math.Min((goal.Samples ?? long.MaxValue) / 8, 20_000_000 / (level.Problem.Links.Length + 1)), 1, 1000);
-}
-
-/// <summary>A method that estimates ever more closely at one level.</summary>
-internal abstract class Estimator(LevelSamples survey) : Refinement
-{
+    /// <summary>What progress reports call a round of samples.</summary>
     protected const string Stage = "sampling";
 
-    public LevelSamples Survey => survey;
+    /// <summary>A round aims this far past the goal, since the error that it goes by is itself an estimate.</summary>
+    private const double Overshoot = 1.05;
 
-    public override bool IsDone => Limit is not null || survey.Left <= 0 || IsExact || survey.Goal.Shortfall(Answer) <= 1;
+    /// <summary>A round adds at least this share of the samples before it, so that the goal is not neared in many tiny rounds.</summary>
+    private const double MinGrowth = 0.05;
+
+    /// <summary>The largest round. A double still counts so many samples exactly, and their numbers cannot overflow.</summary>
+    private const double MaxRoundSize = 1e15;
+
+    /// <summary>The level, its goal and its count of samples, which this estimator may share with others.</summary>
+    public LevelSamples Survey => levelSamples;
+
+    public override bool IsDone => Limit is not null || Survey.Left <= 0 || IsExact || GrowthNeeded <= 1;
 
     public override double Progress =>
-        Math.Min(1, Math.Max(1 / survey.Goal.Shortfall(Answer), survey.Drawn / (double)(survey.Goal.Samples ?? long.MaxValue)));
+        Math.Min(1, Math.Max(1 / GrowthNeeded, Survey.Drawn / (double)(Survey.Goal.Samples ?? long.MaxValue)));
 
     /// <summary>Whether nothing is left to sample.</summary>
     public virtual bool IsExact { get; protected set; }
 
-    /// <summary>The size of the next round: what the goal seems to need, but at most so many times what there is.</summary>
-    protected long NextRound(double had, double growth)
+    /// <summary>By what factor this estimator's samples must grow to reach the relative error; at most 1 once they have.</summary>
+    public double GrowthNeeded => Survey.Goal.Shortfall(Answer);
+
+    /// <summary>The size of the next round: what the goal seems to need, but at most so many times the samples so far.</summary>
+    protected long NextRoundSize(double samples, double maxGrowth)
     {
-        double wanted = had == 0 ? survey.Pilot : had * Math.Min(growth, Math.Max(0.05, (1.05 * survey.Goal.Shortfall(Answer)) - 1));
-        return (long)Math.Min(Math.Min(Math.Ceiling(wanted), survey.Left), 1e15);
+        double wanted = samples == 0 ? Survey.Pilot : samples * Math.Min(maxGrowth, Math.Max(MinGrowth, (Overshoot * GrowthNeeded) - 1));
+        return (long)Math.Min(Math.Min(Math.Ceiling(wanted), Survey.Left), MaxRoundSize);
     }
 }

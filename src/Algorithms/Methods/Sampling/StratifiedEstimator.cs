@@ -4,110 +4,158 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>Importance sampling by decomposition: what it decides is summed, and only the sets that it leaves open are sampled.</summary>
+/// <summary>Sampling after a decomposition: what it decides is summed, and only the sets that it leaves open are sampled.</summary>
 /// <remarks>
-/// Bulteau and El Khadiri (2002) walk down the decomposition at random, which gives weights of very different sizes. Here its heavy
-/// sets are all taken, and the light ones are sampled in proportion to their probability. The estimate is unbiased, all samples weigh
+/// Bulteau and El Khadiri (2002) walk down the decomposition at random, which gives weights of very different sizes. Here its likely
+/// sets are all taken, and the unlikely ones are sampled in proportion to their probability. The estimate is unbiased, all samples weigh
 /// the same, and so the interval is a binomial one, however rare failure is. The variance is that of crude sampling times the
 /// probability left open, at most. The decomposition deepens for as long as that pays.
 /// </remarks>
-internal sealed class StratifiedEstimator(LevelSamples survey) : Estimator(survey)
+internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
-    private const double Growth = 3;
+    /// <summary>The range for the most by which a round may grow the samples. Long rounds get the low end.</summary>
+    private const double LongRoundGrowth = 0.2, ShortRoundGrowth = 3;
+
+    /// <summary>A round may always take as long as so many walks of the decomposition, since it must make one to draw anything.</summary>
+    private const double WalksPerRound = 2;
 
     /// <summary>The steps that the decomposition may always take, while more is open than is known to fail.</summary>
     private const double FreeSteps = 2e6;
 
     /// <summary>A deeper decomposition replaces the one in use, and the samples so far, if it leaves at most this share open.</summary>
-    private const double Worthwhile = 0.6;
+    private const double WorthwhileOpenShare = 0.6;
 
-    private const int MostPasses = 256;
+    /// <summary>Deepening starts with half of the effort. Whenever it does not pay, its share shrinks, but never to nothing.</summary>
+    private const double FirstDeepeningShare = 0.5, DeepeningShareDecay = 0.7, MinDeepeningShare = 0.05;
 
-    private readonly DecompositionProver deepening = new(survey.Level);
+    /// <summary>A guess at the cost of a sample, which serves until a round has measured it.</summary>
+    private const double FirstStepsPerSample = 100;
+
+    /// <summary>The samples are charged at least a round's steps over this, since the cost of its walks is known only roughly.</summary>
+    private const double MaxRoundToSamplingRatio = 10;
+
+    /// <summary>The most walks of the decomposition in one round. Each is a piece to begin with.</summary>
+    private const int MaxPasses = 256;
+
+    private readonly DecompositionProver decomposition = new(levelSamples.Level);
+
+    /// <summary>The decomposition whose open sets are being sampled. It need not be the deepest.</summary>
     private DecompositionStrata? strata;
+
+    /// <summary>The sum of the rounds drawn from those strata.</summary>
     private Tally sums = new();
-    private double expected, sampling, stepsEach = 100, deepeningShare = 0.5;
+
+    /// <summary>How many samples those rounds were to draw on average. The number that they drew is random.</summary>
+    private double samples;
+
+    private double samplingSteps;
+    private double stepsPerSample = FirstStepsPerSample;
+    private double deepeningShare = FirstDeepeningShare;
     private int round;
 
-    public override double Spent => sampling + deepening.Spent;
+    public override double Spent => samplingSteps + decomposition.Spent;
 
-    public override double Due => Spent + (stepsEach * Planned());
+    public override double Due => Spent + (stepsPerSample * PlannedRoundSize());
 
     public override RoundEnding Step(Session session)
     {
-        long planned = Planned();
-        DecompositionStrata? before = deepening.Last;
-        while (ShouldDeepen(planned))
+        long count = PlannedRoundSize();
+        DecompositionStrata? before = decomposition.Last;
+        while (ShouldDeepen(count))
         {
-            if (deepening.Step(session) is (RoundEnding.OutOfTime or RoundEnding.Cancelled) and var ended)
-                return ended;
+            RoundEnding ending = decomposition.Step(session);
+            if (ending is RoundEnding.OutOfTime or RoundEnding.Cancelled)
+                return ending;
         }
-        if (deepening.Last is not { } deepest)
+        if (decomposition.Last is not { } deepest)
         {
-            Limit = deepening.Limit;
+            Limit = decomposition.Limit;
             return RoundEnding.OverLimit;
         }
         if (deepest.Open == 0)
         {
-            (IsExact, Answer) = (true, deepening.Answer);
+            IsExact = true;
+            Answer = decomposition.Answer;
             return RoundEnding.Finished;
         }
-        if (strata is null || deepest.Open * expected <= Worthwhile * strata.Open * Math.Min(expected, Survey.Left))
+        // Where fewer samples are left than would be thrown away, the deeper decomposition must make up for that too.
+        if (strata is null || deepest.Open * samples <= WorthwhileOpenShare * strata.Open * Math.Min(samples, Survey.Left))
         {
             // A better decomposition gets as many samples as the last had, until it is known what it needs.
-            planned = strata is null ? planned : (long)Math.Min(Math.Max(Survey.Pilot, Math.Min(planned, expected)), Survey.Left);
-            (strata, sums, expected) = (deepest, new(), 0);
+            if (strata is not null)
+                count = (long)Math.Min(Math.Max(Survey.Pilot, Math.Min(count, samples)), Survey.Left);
+            strata = deepest;
+            sums = new();
+            samples = 0;
         }
         else if (before != deepest)
         {
-            deepeningShare = Math.Max(0.05, deepeningShare * 0.7);
+            deepeningShare = Math.Max(MinDeepeningShare, deepeningShare * DeepeningShareDecay);
         }
-        return Sample(session, strata, planned);
+        return Sample(session, strata, count);
+    }
+
+    /// <summary>An unfinished round is of no use, so rounds grow slowly once they take about a second.</summary>
+    private long PlannedRoundSize()
+    {
+        double roundSteps = Math.Max(WorkSteps.PerSecond, WalksPerRound * (strata?.Steps ?? 0));
+        double growth = roundSteps / (stepsPerSample * Math.Max(1, samples));
+        return NextRoundSize(samples, Math.Clamp(growth, LongRoundGrowth, ShortRoundGrowth));
     }
 
     /// <summary>
-    /// An unfinished round is of no use, so long rounds grow slowly. Each is still worth its walk of the decomposition.
+    /// Whether to deepen the decomposition before drawing so many samples. It must stay within its share of the effort, and cost less
+    /// than half of the sampling that the goal still needs.
     /// </summary>
-    private long Planned() =>
-        NextRound(
-            expected, Math.Clamp(Math.Max(WorkSteps.PerSecond, 2 * (strata?.Steps ?? 0)) / (stepsEach * Math.Max(1, expected)), 0.2, Growth));
-
-    private bool ShouldDeepen(long planned)
+    private bool ShouldDeepen(long count)
     {
-        if (deepening.IsDone || deepening.Last is not { } last)
-            return !deepening.IsDone;
-        if (last.Open > last.Decided.Fails && deepening.Due <= FreeSteps)
+        if (decomposition.IsDone)
+            return false;
+        if (decomposition.Last is not { } last || (last.Open > last.Decided.Fails && decomposition.Due <= FreeSteps))
             return true;
-        double needed = strata is null ? 0 : stepsEach * Math.Min(Survey.Left, expected * (Survey.Goal.Shortfall(Answer) - 1));
-        return deepening.Due <= deepeningShare * (Spent + (stepsEach * planned)) && deepening.Due - deepening.Spent < needed / 2;
+        double neededSteps = strata is null ? 0 : stepsPerSample * Math.Min(Survey.Left, samples * (GrowthNeeded - 1));
+        return decomposition.Due <= deepeningShare * (Spent + (stepsPerSample * count))
+            && decomposition.Due - decomposition.Spent < neededSteps / 2;
     }
 
     private RoundEnding Sample(Session session, DecompositionStrata strata, long count)
     {
-        // One set is never divided among pieces, so several passes share its samples.
-        double heaviest = stepsEach * Math.Min(1, strata.Largest / strata.Open) / WorkSteps.PerPiece;
-        count = (long)Math.Max(1, Math.Min(count, MostPasses / heaviest));
-        int passes = (int)Math.Clamp(Math.Ceiling(count * heaviest), 1, count);
+        // One set is never divided among pieces, so several passes share the samples, until those of the likeliest set fit a piece.
+        double passesPerSample = stepsPerSample * Math.Min(1, strata.Largest / strata.Open) / WorkSteps.PerPiece;
+        count = (long)Math.Max(1, Math.Min(count, MaxPasses / passesPerSample));
+        int passes = (int)Math.Clamp(Math.Ceiling(count * passesPerSample), 1, count);
         var search = new DecompositionSearch(Survey.Level.Problem, strata.Threshold)
         {
             Known = Survey.Level.Proven,
-            Sampling = new(Survey.Seed, round++, strata.Open * passes / count),
+            Sampling = new(Survey.Seed, round, strata.Open * passes / count),
         };
+        round++;
         Piece[] pieces = [.. Enumerable.Range(0, passes).Select(pass => (SubtreeRange.Whole with { Pass = pass }).ToPiece(1.0 / passes))];
-        (RoundEnding ending, Tally tally, Limit) = session.TryRun(Stage, search, pieces);
-        if (ending != RoundEnding.Finished)
-            return ending;
+        RoundOutcome outcome = session.TryRun(Stage, search, pieces);
+        Limit = outcome.Limit;
+        if (outcome.Ending != RoundEnding.Finished)
+            return outcome.Ending;
 
-        (sums, expected) = (sums.Add(tally), expected + count);
-        (sampling, stepsEach) =
-            (sampling + WorkSteps.Of(tally), Math.Max(WorkSteps.Of(tally) / 10, WorkSteps.Of(tally) - (passes * strata.Steps)) / count);
+        double steps = WorkSteps.Of(outcome.Tally);
+        sums.Add(outcome.Tally);
+        samples += count;
+        samplingSteps += steps;
+        stepsPerSample = Math.Max(steps / MaxRoundToSamplingRatio, steps - (passes * strata.Steps)) / count;
         Survey.Drawn += count;
-        ReliabilityAnswer estimate = BinomialEstimate.Of(
-            strata.Decided, strata.Open, Sum(SampleSearch.FailureCount), Sum(OpenSetSampler.Points), expected, Survey.Goal.Confidence,
-            variance: Sum(OpenSetSampler.Disagreeing));
-        Answer = estimate with { Interval = estimate.Interval.Widened(Survey.Level.Error) };
-        return ending;
+        Answer = Estimate(strata);
+        return outcome.Ending;
+    }
 
-        double Sum(string name) => sums[name].ToDouble();
+    private ReliabilityAnswer Estimate(DecompositionStrata strata)
+    {
+        ReliabilityAnswer estimate = BinomialEstimate.Of(
+            strata.Decided,
+            strata.Open,
+            failures: sums[SampleSearch.FailureCount].ToDouble(),
+            trials: sums[OpenSetSampler.Points].ToDouble(),
+            expected: samples,
+            Survey.Goal.Confidence,
+            variance: sums[OpenSetSampler.Disagreeing].ToDouble());
+        return estimate with { Interval = estimate.Interval.Widened(Survey.Level.Error) };
     }
 }

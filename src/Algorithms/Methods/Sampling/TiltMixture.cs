@@ -8,64 +8,101 @@ namespace Flowrel.Methods.Sampling;
 
 /// <summary>A distribution of state vectors in which one of some cuts, picked at random, is tilted towards failure.</summary>
 /// <remarks>
-/// Most picks go by the cuts' bounds, so a vector in which a listed cut fails weighs at most about the sum of the bounds. The others
-/// are even, so that what the unlikely cuts add is measured too. Threads may share one.
+/// Most picks are in proportion to the cuts' bounds, so a vector in which a listed cut fails weighs at most about the sum of the
+/// bounds. The other picks are uniform, so that what the unlikely cuts add is measured too. Threads may share one.
 /// </remarks>
 internal sealed class TiltMixture
 {
-    /// <summary>The share of the picks that are even.</summary>
-    private const double Even = 0.25;
+    /// <summary>The share of the picks that are uniform. It raises the largest weight of a failure by only a third.</summary>
+    private const double UniformShare = 0.25;
 
-    private readonly Link[] all;
+    /// <summary>The place in a sample's stream of the number that picks the cut. The links have the places from 0 up.</summary>
+    private const int PickPlace = -1;
+
+    /// <summary>The slack of a cut is held above this, so that subtracting many large excesses cannot overflow.</summary>
+    private const long MinSlack = -4 * Problem.MaxCapacity;
+
+    // In charging for Weigh, a cut counts as its links and so many more, and a step of WorkSteps covers so many links.
+    private const long ExtraLinksPerCut = 4, LinksPerStep = 3;
+
+    private readonly Link[] links;
     private readonly CutTilt[] cuts;
-    private readonly StateSampler choice;
-    private readonly StateSampler[] tilted;
-    private readonly long[] lowest;
-    private readonly double[] logBoosts;
-    private readonly double untilted;
+    private readonly double untiltedShare;
 
-    /// <param name="untilted">The share of the samples that are not tilted. No weight is above its inverse.</param>
-    public TiltMixture(Problem problem, CutTilt[] cuts, double untilted)
+    /// <summary>Draws the number of the cut to tilt, or the number of cuts if none is tilted.</summary>
+    private readonly StateSampler picker;
+
+    /// <summary>For each cut, the tilted distributions of its links.</summary>
+    private readonly StateSampler[] tiltedSamplers;
+
+    private readonly long[] lowestCapacities;
+
+    /// <summary>For each cut, the logarithm of the probability of picking it over its bound.</summary>
+    private readonly double[] logPickOverBound;
+
+    /// <param name="untiltedShare">The share of the samples that are not tilted. No weight is above its inverse.</param>
+    public TiltMixture(Problem problem, CutTilt[] cuts, double untiltedShare)
     {
-        (all, this.cuts, this.untilted) = (problem.Links, cuts, untilted);
+        links = problem.Links;
+        this.cuts = cuts;
+        this.untiltedShare = untiltedShare;
         double bounds = CutTilt.SumOfBounds(cuts);
-        double[] picks = [.. cuts.Select(cut => (1 - untilted) * (((1 - Even) * cut.Bound / bounds) + (Even / cuts.Length)))];
-        choice = new([[.. picks, untilted]]);
-        tilted = Array.ConvertAll(cuts, cut => new StateSampler(Array.ConvertAll(cut.Links, link => cut.Tilted(problem.Links[link]))));
-        lowest = Array.ConvertAll(problem.Links, CutTilt.Lowest);
-        logBoosts = [.. cuts.Zip(picks, (cut, pick) => Math.Log(pick) - cut.LogBound)];
-        StepsToWeigh = cuts.Sum(cut => cut.Links.Length + 4L) / 3;
+        double[] picks =
+            [.. cuts.Select(cut => (1 - untiltedShare) * (((1 - UniformShare) * cut.Bound / bounds) + (UniformShare / cuts.Length)))];
+        picker = new([[.. picks, untiltedShare]]);
+        tiltedSamplers = Array.ConvertAll(cuts, cut => new StateSampler(Array.ConvertAll(cut.Links, link => cut.Tilted(links[link]))));
+        lowestCapacities = Array.ConvertAll(links, CutTilt.Lowest);
+        logPickOverBound = [.. cuts.Zip(picks, (cut, pick) => Math.Log(pick) - cut.LogBound)];
+        StepsToWeigh = cuts.Sum(cut => cut.Links.Length + ExtraLinksPerCut) / LinksPerStep;
     }
 
+    /// <summary>About the work of one call of <see cref="Weigh"/>.</summary>
     public long StepsToWeigh { get; }
 
     /// <summary>The most that a vector weighs in which a listed cut fails.</summary>
-    public static double Heaviest(CutTilt[] cuts, double untilted) => CutTilt.SumOfBounds(cuts) / (1 - untilted) / (1 - Even);
+    public static double MaxFailureWeight(CutTilt[] cuts, double untiltedShare) =>
+        CutTilt.SumOfBounds(cuts) / (1 - untiltedShare) / (1 - UniformShare);
 
-    /// <summary>Turns a plain sample into one of the mixture, and returns the links that it has drawn anew, if any.</summary>
+    /// <summary>Turns an untilted sample into one of the mixture, and returns the links that it has drawn anew, if any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[] Tilt(RandomStream sample, ref DrawnCapacities drawn)
     {
-        int cut = choice.Draw(0, sample.Uniform(-1));
-        int[] links = cut < cuts.Length ? cuts[cut].Links : [];
-        for (int i = 0; i < links.Length; i++)
-            drawn.Fix(links[i], all[links[i]].Capacities[tilted[cut].Draw(i, sample.Uniform(links[i]))]);
-        return links;
+        int cut = picker.Draw(0, sample.Uniform(PickPlace));
+        int[] members = cut < cuts.Length ? cuts[cut].Links : [];
+        for (int i = 0; i < members.Length; i++)
+            drawn.Fix(members[i], links[members[i]].Capacities[tiltedSamplers[cut].Draw(i, sample.Uniform(members[i]))]);
+        return members;
     }
 
-    /// <summary>A vector's true probability over the mixture's, and the first of the cuts that fails in it; their number if none.</summary>
+    /// <summary>
+    /// A vector's weight, which is its true probability over the mixture's. Also the first of the cuts that fails in it, or the number
+    /// of cuts if none does.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Weight, int Failing) Weigh(ref DrawnCapacities drawn)
+    public (double Weight, int FirstFailingCut) Weigh(ref DrawnCapacities drawn)
     {
-        (double density, int failing) = (untilted, cuts.Length);
+        double density = untiltedShare;
+        int firstFailing = cuts.Length;
         for (int i = cuts.Length - 1; i >= 0; i--)
         {
-            (long spare, int[] links, int at) = (cuts[i].MostExcess, cuts[i].Links, 0);
-            for (; at < links.Length && drawn.Of(links[at]) - lowest[links[at]] is var excess && excess <= cuts[i].MostExcess; at++)
-                spare = Math.Max(-4 * Problem.MaxCapacity, spare - excess);
-            if (at == links.Length)
-                (density, failing) = (density + Math.Exp(logBoosts[i] + (cuts[i].Theta * spare)), spare >= 0 ? i : failing);
+            CutTilt cut = cuts[i];
+            int[] members = cut.Links;
+            // How much more capacity the cut could have and still fail.
+            long slack = cut.MaxExcess;
+            int at = 0;
+            for (; at < members.Length; at++)
+            {
+                long excess = drawn.Of(members[at]) - lowestCapacities[members[at]];
+                if (excess > cut.MaxExcess)
+                    break;
+                slack = Math.Max(MinSlack, slack - excess);
+            }
+            // A cut's tilt never draws a state that it drops, so it adds nothing to the density of a vector which has one.
+            if (at < members.Length)
+                continue;
+            density += Math.Exp(logPickOverBound[i] + (cut.Theta * slack));
+            firstFailing = slack >= 0 ? i : firstFailing;
         }
-        return (1 / density, failing);
+        return (1 / density, firstFailing);
     }
 }

@@ -2,101 +2,179 @@ using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>Importance sampling from a mixture of tilts, one for each of the cuts that are likeliest to fail. For plain problems.</summary>
+/// <summary>Weighted samples from a mixture of tilts, one for each of the cuts that are likeliest to fail.</summary>
 /// <remarks>
 /// It is unbiased whichever cuts are listed, and its cost hardly grows as failure gets rarer. The danger is failure through cuts that
-/// are not listed, which samples would seldom show. The <em>doubt</em> allows for them: what the second half of the list adds to the
-/// first, or, if that is more, what as many cuts as there are links would add if each were like the last ones listed. So a long
-/// network's many equal cuts are not taken for few. The doubt widens the interval and the error, and the list grows while it matters.
+/// are not listed, which samples would seldom show. It makes an <em>allowance</em> for them: what the second half of the list adds to
+/// the first, or, if that is more, what as many cuts as there are links would add if each were like the last ones listed. So a long
+/// network's many equal cuts are not taken for few. The allowance widens the interval and the error, and the list grows while it matters.
 /// </remarks>
-internal sealed class TiltedEstimator(LevelSamples survey) : Estimator(survey)
+internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
-    private const double Growth = 3;
-    private const int FirstCuts = 32, MostListings = 6;
-    private const double FirstSteps = 4e6;
+    /// <summary>A round draws at most so many times the samples before it, since a longer list of cuts would discard them all.</summary>
+    private const double MaxGrowth = 3;
 
-    /// <summary>The list grows while the doubt is above this share of Q, whatever error is wanted.</summary>
-    private const double SmallDoubt = 0.05;
+    /// <summary>The first list is short and quick to make, since a few cuts often account for nearly all of Q.</summary>
+    private const int FirstCuts = 32;
+
+    /// <inheritdoc cref="FirstCuts"/>
+    private const double FirstListingSteps = 4e6;
+
+    /// <summary>Each list may have so many times the cuts and the steps of the last, so that the earlier ones add only a third.</summary>
+    private const int ListGrowth = 4;
+
+    /// <summary>The longest list. Every failing sample is weighed against every cut, so a longer one would slow them all.</summary>
+    private const int MaxCuts = 8192;
+
+    /// <summary>The most lists to make. The last may take about half a minute.</summary>
+    private const int MaxListings = 6;
+
+    /// <summary>An incomplete list that is shorter than this cannot show how fast its cuts fall off, and is not used.</summary>
+    private const int MinCuts = FirstCuts / 4;
+
+    /// <summary>Weights are in units of the sum of the cuts' bounds. If that were smaller than this, they could overflow.</summary>
+    private const double MinSumOfBounds = 1e-200;
+
+    /// <summary>One in so many cuts, at the end of a list, are taken as typical of those that are not listed.</summary>
+    private const int CutsPerTailCut = 8;
+
+    /// <summary>The list grows while the allowance is above this share of Q, whatever error is wanted.</summary>
+    private const double SmallAllowance = 0.05;
+
+    /// <summary>
+    /// Once the list cannot grow, sampling is given up when the allowance is above both of these multiples, of the error wanted and of
+    /// the samples' own error. More samples could then neither reach the goal nor narrow the interval much.
+    /// </summary>
+    private const double HopelessOverWanted = 2, HopelessOverSamplingError = 8;
 
     /// <summary>The fewest failures of equal weight that the samples must be worth before their variance is believed.</summary>
-    private const double FewestEffective = 30;
+    private const double MinEffectiveFailures = 30;
 
+    /// <summary>A guess at the cost of a sample, which serves until a round has measured it.</summary>
+    private const double FirstStepsPerSample = 100;
+
+    // The search with the latest list of cuts, and the sum and the number of the samples that it has drawn.
     private TiltedSearch? search;
     private Tally sums = new();
-    private long samples, numbered;
+    private long samples;
+
+    /// <summary>The number that the next round's first sample gets. No two rounds share one, whatever their lists.</summary>
+    private long nextSample;
+
+    /// <summary>The allowance as a multiple of what the second half of the list adds to the first.</summary>
+    private double allowanceFactor;
+
+    private double stepsPerSample = FirstStepsPerSample;
     private int listings;
-    private double stepsEach = 100, unlisted;
-    private bool wantsCuts = true, useless;
+    private bool needsMoreCuts = true;
+    private bool hasGivenUp;
 
-    /// <summary>The cuts behind <see cref="Refinement.Answer"/> with their doubt, if the doubt is small.</summary>
-    public SamplingTilts? Trusted { get; private set; }
+    /// <summary>The cuts behind <see cref="Refinement.Answer"/> with their allowance; null unless the allowance is small.</summary>
+    public SamplingTilts? TrustedTilts { get; private set; }
 
-    public override double Due => Spent + (wantsCuts ? ListingSteps : stepsEach * NextRound(samples, Growth));
+    public override double Due => Spent + (needsMoreCuts ? ListingSteps : stepsPerSample * NextRoundSize(samples, MaxGrowth));
 
-    public override bool IsDone => useless || Limit is not null || Survey.Left <= 0 || (!wantsCuts && base.IsDone);
+    public override bool IsDone => hasGivenUp || Limit is not null || Survey.Left <= 0 || (!needsMoreCuts && base.IsDone);
 
-    private double ListingSteps => FirstSteps * Math.Pow(4, listings);
+    private double ListingSteps => FirstListingSteps * Math.Pow(ListGrowth, listings);
 
-    public override RoundEnding Step(Session session) => wantsCuts ? ListCuts(session) : Sample(session, search!);
+    /// <summary>Whether it can take a problem with these features. It needs one that fails just when some cut is too small.</summary>
+    public static bool Takes(ProblemFeatures features) => features == ProblemFeatures.None;
 
-    /// <summary>How many times what the second half of a list adds the cuts after it are taken to add.</summary>
-    private static double Unlisted(CutTilt[] cuts, int links)
+    public override RoundEnding Step(Session session) => needsMoreCuts ? ListCuts(session) : Sample(session, search!);
+
+    /// <summary>Compares the bounds of one unlisted cut for each link with those of the second half of the list. At least 1.</summary>
+    private static double AllowanceFactor(CutTilt[] cuts, int links)
     {
-        int last = (cuts.Length + 7) / 8;
-        double ratio = CutTilt.SumOfBounds(cuts[^last..]) / last / CutTilt.SumOfBounds(cuts[(cuts.Length / 2)..]);
+        int tail = (cuts.Length + CutsPerTailCut - 1) / CutsPerTailCut;
+        double ratio = CutTilt.SumOfBounds(cuts[^tail..]) / tail / CutTilt.SumOfBounds(cuts[(cuts.Length / 2)..]);
         return ratio > 0 ? Math.Max(1, links * ratio) : 1;
     }
 
+    /// <summary>Makes a longer list of cuts, and starts the samples afresh with it.</summary>
     private RoundEnding ListCuts(Session session)
     {
+        Problem problem = Survey.Level.Problem;
+        var listing = new LikelyCutSearch(problem, (int)Math.Min(MaxCuts, FirstCuts * Math.Pow(ListGrowth, listings)), ListingSteps);
         List<int[]> found = [];
-        var listing = new LikelyCutSearch(Survey.Level.Problem, FirstCuts << (2 * Math.Min(listings, 4)), ListingSteps);
-        (RoundEnding ending, Tally tally, _) = Run(session, "listing likely cuts", listing, receive: rows => found = LikelyCutSearch.Read(rows));
+        (RoundEnding ending, Tally tally, _) =
+            Run(session, "listing likely cuts", listing, receive: rows => found = LikelyCutSearch.Read(rows));
         if (ending != RoundEnding.Finished)
             return ending;
-        CutTilt[] cuts = [.. found.Select(cut => CutTilt.Of(listing.Problem, cut))];
-        bool complete = tally[LikelyCutSearch.Complete].ToDouble() > 0;
-        bool usable = CutTilt.SumOfBounds(cuts) > 1e-200 && (complete || cuts.Length >= FirstCuts / 4);
-        (search, sums, samples, listings) = (new(listing.Problem, cuts, Survey.Seed), new(), 0, listings + 1);
-        unlisted = complete || !usable ? 0 : Unlisted(cuts, listing.Problem.Links.Length);
-        (wantsCuts, useless) = (!usable, !usable && (complete || listings == MostListings));
+
+        CutTilt[] cuts = [.. found.Select(cut => CutTilt.Of(problem, cut))];
+        bool isComplete = tally[LikelyCutSearch.Complete].ToDouble() > 0;
+        bool isUsable = CutTilt.SumOfBounds(cuts) > MinSumOfBounds && (isComplete || cuts.Length >= MinCuts);
+        listings++;
+        search = new(problem, cuts, Survey.Seed);
+        sums = new();
+        samples = 0;
+        allowanceFactor = isComplete || !isUsable ? 0 : AllowanceFactor(cuts, problem.Links.Length);
+        needsMoreCuts = !isUsable;
+        hasGivenUp = !isUsable && (isComplete || listings == MaxListings);
         return ending;
     }
 
     private RoundEnding Sample(Session session, TiltedSearch search)
     {
-        long count = NextRound(samples, Growth);
-        (RoundEnding ending, Tally tally, _) = Run(session, Stage, search, SampleSearch.Blocks(numbered, count, stepsEach * count));
-        long drawn = tally.Counts.GetValueOrDefault(SampleSearch.SampleCount);
-        (samples, numbered, stepsEach) = (samples + drawn, numbered + count, WorkSteps.Of(tally) / Math.Max(1, drawn));
+        long count = NextRoundSize(samples, MaxGrowth);
+        (RoundEnding ending, Tally tally, _) = Run(session, Stage, search, SampleSearch.Blocks(nextSample, count, stepsPerSample * count));
+        long drawn = SampleRounds.Drawn(tally);
+        samples += drawn;
+        nextSample += count;
+        stepsPerSample = WorkSteps.Of(tally) / Math.Max(1, drawn);
         Survey.Drawn += drawn;
         sums.Add(tally);
-        (double sum, double squares) = (Power(1), Power(2));
-        if (sum == 0 || sum * sum < FewestEffective * squares)
+
+        double sum = SumOfPowers(1);
+        double squares = SumOfPowers(2);
+        if (sum == 0 || sum * sum < MinEffectiveFailures * squares)
         {
-            // Weights that have turned out so uneven discredit what was said before. A round that was cut short does not.
+            // Weights that have turned out so uneven discredit the last estimate. A round that was cut short does not.
             if (ending == RoundEnding.Finished)
-                (Answer, Trusted) = (null, null);
+            {
+                Answer = null;
+                TrustedTilts = null;
+            }
             return ending;
         }
 
-        double doubt = unlisted * sums[TiltedSearch.Late].ToDouble(), variance = Math.Max(0, squares - (sum * sum / samples));
-        double wanted = Survey.Goal.RelativeError * sum ?? Math.Sqrt(variance);
-        bool canList = listings < MostListings && Survey.Left > samples;
-        wantsCuts = canList && doubt > Math.Min(SmallDoubt * sum, wanted);
-        useless = !canList && doubt > Math.Max(2 * wanted, 8 * Math.Sqrt(variance));
-        (double low, double high) = ConfidenceIntervals.Weighted(sum, variance, Math.Max(1, Power(3) / squares), Survey.Goal.Confidence);
-        double scale = CutTilt.SumOfBounds(search.Cuts) / samples, fails = Math.Min(1, scale * sum);
-        Answer = ReliabilityAnswer.Sampled(
-            new Chance(1 - fails, fails),
-            scale * Math.Sqrt(variance + 1 + (doubt * doubt / 4)),
-            ReliabilityBounds.OnUnreliability(Math.Min(fails, scale * low), scale * (high + doubt)));
-        Trusted = doubt > SmallDoubt * sum ? null : new(search.Cuts, scale * doubt);
+        double allowance = allowanceFactor * sums[TiltedSearch.SecondHalf].ToDouble();
+        double variance = Math.Max(0, squares - (sum * sum / samples));
+        JudgeList(sum, variance, allowance);
+        // Weights are summed in units of the sum of the cuts' bounds, and this turns such a sum into a probability.
+        double scale = CutTilt.SumOfBounds(search.Cuts) / samples;
+        Answer = Estimate(sum, variance, allowance, scale);
+        TrustedTilts = allowance > SmallAllowance * sum ? null : new(search.Cuts, scale * allowance);
         return ending;
     }
 
-    private double Power(int exponent) => sums[TiltedSearch.Powers, exponent].ToDouble();
+    /// <summary>Decides whether to go on with this list of cuts, to make a longer one, or to give up.</summary>
+    private void JudgeList(double sum, double variance, double allowance)
+    {
+        double samplingError = Math.Sqrt(variance);
+        double wantedError = Survey.Goal.RelativeError * sum ?? samplingError;
+        bool canList = listings < MaxListings && Survey.Left > samples;
+        needsMoreCuts = canList && allowance > Math.Min(SmallAllowance * sum, wantedError);
+        hasGivenUp = !canList && allowance > Math.Max(HopelessOverWanted * wantedError, HopelessOverSamplingError * samplingError);
+    }
+
+    /// <summary>The error allows for one more failure of weight 1, and counts the allowance as two standard errors.</summary>
+    private ReliabilityAnswer Estimate(double sum, double variance, double allowance, double scale)
+    {
+        // The cubes over the squares come near the largest weight seen, and unlike a maximum they can be summed in a tally.
+        double largeWeight = Math.Max(1, SumOfPowers(3) / SumOfPowers(2));
+        (double low, double high) = ConfidenceIntervals.Weighted(sum, variance, largeWeight, Survey.Goal.Confidence);
+        double fails = Math.Min(1, scale * sum);
+        return ReliabilityAnswer.Sampled(
+            new Chance(1 - fails, fails),
+            scale * Math.Sqrt(variance + 1 + (allowance * allowance / 4)),
+            ReliabilityBounds.OnUnreliability(Math.Min(fails, scale * low), scale * (high + allowance)));
+    }
+
+    private double SumOfPowers(int exponent) => sums[TiltedSearch.Powers, exponent].ToDouble();
 }

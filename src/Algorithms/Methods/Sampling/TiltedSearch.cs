@@ -14,41 +14,52 @@ internal sealed record TiltedSearch(
     [property: WireName("cuts")] CutTilt[] Cuts,
     [property: WireName("seed")] long Seed) : SampleSearch
 {
-    /// <summary>The names in a tally of the sums of the weights' powers, and of the weights that the first half of the cuts miss.</summary>
-    public const string Powers = "powers", Late = "late";
+    /// <summary>The name in a tally of the sums of the weights, their squares and their cubes, each at its exponent.</summary>
+    public const string Powers = "powers";
 
-    private const double Untilted = 1.0 / 32;
+    /// <summary>The name in a tally of the weights of the failures in which no cut of the first half of the list fails.</summary>
+    public const string SecondHalf = "second half";
 
-    private TiltMixture? made;
+    /// <summary>A few samples are not tilted, so that every vector can be drawn and the estimate is unbiased.</summary>
+    private const double UntiltedShare = 1.0 / 32;
+
+    /// <summary>The fork of the seed's stream for these samples. Crude samples have those from 0 up, and stratified ones −1.</summary>
+    private const long StreamFork = -2;
+
+    /// <summary>Weights are held to this in their powers, so that a cube cannot overflow. It still shows that they are huge.</summary>
+    private const double MaxWeightInPowers = 1e90;
+
+    private TiltMixture? sharedMixture;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         var witness = (FlowWitness)InitialFlowCache.Witness(Problem, context.Cancellation)!;
-        TiltMixture mixture = made ??= new(Problem, Cuts, Untilted);
-        Pivot[] doubtful = witness.Pivots();
+        sharedMixture ??= new(Problem, Cuts, UntiltedShare);
+        TiltMixture mixture = sharedMixture;
+        Pivot[] pivots = witness.Pivots();
         double unit = CutTilt.SumOfBounds(Cuts);
-        RandomStream stream = RandomStream.Seeded(Seed).Fork(-2);
-        CompensatedSum sum = default, squares = default, cubes = default, late = default;
-        long sample = first, own = 0;
-        for (; sample < end && witness.Steps + own < steps; sample++)
+        RandomStream stream = RandomStream.Seeded(Seed).Fork(StreamFork);
+        CompensatedSum sum = default, squares = default, cubes = default, secondHalf = default;
+        long sample = first, mixtureSteps = 0;
+        for (; sample < end && witness.Steps + mixtureSteps < steps; sample++)
         {
             RandomStream random = stream.Fork(sample);
             witness.Drawn.Begin(random);
-            own += mixture.Tilt(random, ref witness.Drawn).Length;
-            if (witness.Flow.Fits(doubtful, ref witness.Drawn))
+            mixtureSteps += mixture.Tilt(random, ref witness.Drawn).Length;
+            if (witness.Flow.Fits(pivots, ref witness.Drawn))
                 continue;
-            (double weight, int failing) = mixture.Weigh(ref witness.Drawn);
-            sum.Add(weight /= unit);
-            // Past this a weight only has to show that it is huge.
-            weight = Math.Min(weight, 1e90);
+            (double weight, int firstFailingCut) = mixture.Weigh(ref witness.Drawn);
+            weight /= unit;
+            sum.Add(weight);
+            weight = Math.Min(weight, MaxWeightInPowers);
             squares.Add(weight * weight);
             cubes.Add(weight * weight * weight);
-            late.Add(2 * failing < Cuts.Length ? 0 : weight);
-            own += mixture.StepsToWeigh;
+            secondHalf.Add(2 * firstFailingCut < Cuts.Length ? 0 : weight);
+            mixtureSteps += mixture.StepsToWeigh;
         }
-        tally.Add(Powers, sum.Exact, 1).Add(Powers, squares.Exact, 2).Add(Powers, cubes.Exact, 3).Add(Late, late.Exact)
-            .Add(WorkSteps.TallyName, witness.Steps + own);
+        tally.Add(Powers, sum.Exact, 1).Add(Powers, squares.Exact, 2).Add(Powers, cubes.Exact, 3).Add(SecondHalf, secondHalf.Exact)
+            .Add(WorkSteps.TallyName, witness.Steps + mixtureSteps);
         return sample;
     }
 }

@@ -1,0 +1,52 @@
+using Flowrel.Numerics;
+using Flowrel.Problems;
+
+namespace Flowrel.Analyses;
+
+/// <summary>The importance of one link, with its states in ascending order.</summary>
+/// <param name="StandardErrors">Null if the values are exact.</param>
+internal sealed record LinkMeasures(ImportanceMeasures Values, ImportanceMeasures? StandardErrors);
+
+/// <summary>Turns the measures of a problem's links into those of the user's components.</summary>
+internal static class ComponentMeasures
+{
+    /// <summary>Every component in file order, with its states as they were declared.</summary>
+    /// <param name="chance">The network's own.</param>
+    /// <param name="standardError">That of the chance, if it is an estimate.</param>
+    /// <param name="ofLink">Gives the measures of the link at a position.</param>
+    public static ComponentImportance[] InFileOrder(
+        PreparedNetwork prepared, Problem problem, Chance chance, double? standardError, Func<int, LinkMeasures> ofLink)
+    {
+        Dictionary<int, int> linkOf = problem.Links.Index().Where(link => link.Item.Component >= 0)
+            .ToDictionary(link => link.Item.Component, link => link.Index);
+        return [.. prepared.Components.Select((component, i) =>
+        {
+            LinkMeasures measures = linkOf.TryGetValue(i, out int link) ? ofLink(link) : OfUnused(component, chance, standardError);
+            return new ComponentImportance(component, AsDeclared(component, measures.Values))
+            {
+                StandardErrors = measures.StandardErrors is { } errors ? AsDeclared(component, errors) : null,
+            };
+        })];
+    }
+
+    /// <summary>A component that no path uses has no link, and the network's chance is the same in all its states.</summary>
+    private static LinkMeasures OfUnused(Component component, Chance chance, double? standardError)
+    {
+        // Both are null if Q is 0, as the ratios of every other component then are.
+        double? one = ImportanceFormulas.Ratio(chance.Fails, chance.Fails);
+        double? zero = ImportanceFormulas.Ratio(0, chance.Fails);
+        return new(
+            new(InEachState(chance.Works), Birnbaum: 0, Improvement: 0, Raw: one, Rrw: one, FussellVesely: zero),
+            standardError is { } error ? new(InEachState(error), 0, 0, zero, zero, zero) : null);
+
+        double[] InEachState(double value) => [.. component.Capacities.Select(_ => value)];
+    }
+
+    /// <summary>Puts the conditional reliabilities from ascending order into the order in which the states were declared.</summary>
+    private static ImportanceMeasures AsDeclared(Component component, ImportanceMeasures ascending)
+    {
+        double[] conditional = [.. ascending.Conditional];
+        Array.Sort(component.Ascending(), conditional);
+        return ascending with { Conditional = conditional };
+    }
+}

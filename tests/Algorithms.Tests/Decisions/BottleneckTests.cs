@@ -45,7 +45,7 @@ public class BottleneckTests
         double[] failures = [.. Enumerable.Range(0, towns).Select(town => 1e-5 * (1 + (town * 11 % towns)))];
         var network = new Network
         {
-            Edges = [.. failures.Select((down, town) => new Edge($"pipe {town}", "plant", $"town {town}", [0, 400], [down, 1 - down]))],
+            Edges = [.. failures.Select((down, town) => new Edge($"pipe {town}", "plant", $"town {town}", [0, 3000], [down, 1 - down]))],
             Sources = [new("plant")],
             Sinks = [.. loads.Select((load, town) => new Terminal($"town {town}") { Limit = load })],
         };

@@ -16,7 +16,7 @@ internal sealed record MeasuredCut(int[] Links, double Probability, bool Exact);
 /// </remarks>
 internal sealed class CutRanking
 {
-    /// <summary>The work allowed for one enumeration. With all five, a pair of terminals takes less than a second.</summary>
+    /// <summary>The work allowed for one enumeration. With all five, a pair of terminals takes a second or so.</summary>
     private const double StepsPerEnumeration = WorkSteps.PerSecond / 6;
 
     /// <summary>About the most sums, or combinations of states, that measuring one cut may take. Past it, capacities are rounded.</summary>

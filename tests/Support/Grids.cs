@@ -22,6 +22,7 @@ public static class Grids
                     edges.Add(new($"e{edges.Count + 1}", $"{row}.{column}", $"{row}.{column + 1}", capacities, probabilities));
             }
         }
-        return new() { Name = $"{rows} x {columns} grid", Edges = edges, Sources = [new("0.0")], Sinks = [new($"{rows - 1}.{columns - 1}")] };
+        string corner = $"{rows - 1}.{columns - 1}";
+        return new() { Name = $"{rows} x {columns} grid", Edges = edges, Sources = [new("0.0")], Sinks = [new(corner)] };
     }
 }

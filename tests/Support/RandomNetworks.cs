@@ -8,7 +8,8 @@ public sealed record Trial(int Seed, Network Network, decimal Demand)
     public override string ToString() =>
         $"seed {Seed}, demand {Demand}, from {string.Join(' ', Network.Sources)} to {string.Join(' ', Network.Sinks)}\n" + string.Join(
             '\n', Network.Components().Select(c =>
-            $"  {c.Id} {(c is Edge e ? $"{e.From}{(e.Directed ? "->" : "--")}{e.To}" : "node")} [{string.Join(' ', c.Capacities)}] [{string.Join(' ', c.Probabilities)}]"));
+            $"  {c.Id} {(c is Edge e ? $"{e.From}{(e.Directed ? "->" : "--")}{e.To}" : "node")} "
+            + $"[{string.Join(' ', c.Capacities)}] [{string.Join(' ', c.Probabilities)}]"));
 }
 
 /// <summary>

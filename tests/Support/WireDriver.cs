@@ -39,7 +39,8 @@ internal sealed class WireDriver(double budget) : Driver
             {
                 PieceOutcome outcome = search.Run(node.Piece, context);
                 tally.Add(Tally.FromBytes(outcome.Tally.ToBytes()));
-                (node.Vectors, node.Leftovers) = (outcome.Vectors, [.. (outcome.Leftovers ?? []).Select(piece => new Node(piece))]);
+                node.Vectors = outcome.Vectors;
+                node.Leftovers = [.. (outcome.Leftovers ?? []).Select(piece => new Node(piece))];
                 waiting.AddRange(node.Leftovers);
             }
             catch (LimitException limit)

@@ -48,7 +48,8 @@ public class BoundsTests
     {
         double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
-        List<int> corridor = LinkDeletionBound.Rank(problem, 2000, default), bottlenecks = LinkContractionBound.Rank(problem, 2000, default);
+        List<int> corridor = LinkDeletionBound.Rank(problem, 2000, default);
+        List<int> bottlenecks = LinkContractionBound.Rank(problem, 2000, default);
         for (int count = 0; count <= problem.Links.Length; count++)
         {
             Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkDeletionBound.Keep(problem, corridor.Take(count))), Context).Fails,
@@ -63,7 +64,8 @@ public class BoundsTests
     {
         double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
         Problem problem = Reduction.Apply(new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand)));
-        var (random, finder) = (new Random(trial.Seed), new CutFinder(problem, default));
+        var random = new Random(trial.Seed);
+        var finder = new CutFinder(problem, default);
         int[] order = Arrays.Range(problem.Links.Length);
         for (int i = 0; i < 4 && problem.Demand > 0; i++, random.Shuffle(order))
         {
@@ -142,7 +144,8 @@ public class BoundsTests
         double[] sums = [1, .. new double[demand - 1]];
         foreach (int size in sizes)
             sums = [.. sums.Select((p, sum) => (0.05 * p) + (sum < size ? 0 : 0.95 * sums[sum - size]))];
-        BoundsLevel level = PieceLimitedDriver.Analyze(plant, new BoundsRequest { Method = "frontier", Demands = [demand] }, pieces: 6).Levels[0];
+        var request = new BoundsRequest { Method = "frontier", Demands = [demand] };
+        BoundsLevel level = PieceLimitedDriver.Analyze(plant, request, pieces: 6).Levels[0];
         AssertHolds(sums.Sum(), level, slack: 0);
         Assert.InRange(level.UnreliabilityUpper / level.UnreliabilityLower, 1, 1.001);
     }

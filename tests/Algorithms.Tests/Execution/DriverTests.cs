@@ -66,7 +66,8 @@ public class DriverTests
 
         public override PieceOutcome Run(Piece piece, PieceContext context)
         {
-            (int from, int to) = (BitConverter.ToInt32(piece.Data), BitConverter.ToInt32(piece.Data, 4));
+            int from = BitConverter.ToInt32(piece.Data);
+            int to = BitConverter.ToInt32(piece.Data, 4);
             var rows = new VectorRows(1);
             rows.Add([(ushort)from]);
             int middle = (from + 1 + to) / 2;

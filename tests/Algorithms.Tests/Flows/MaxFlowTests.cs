@@ -11,7 +11,8 @@ public class MaxFlowTests
     {
         var prepared = new PreparedNetwork(trial.Network);
         Problem problem = prepared.At(Demand.Of(1));
-        var (flow, random) = (new MaxFlow(problem), new Random(trial.Seed));
+        var flow = new MaxFlow(problem);
+        var random = new Random(trial.Seed);
         for (int change = 0; change < 12; change++)
         {
             decimal[] vector = [.. prepared.Components.Select(component => component.Capacities[random.Next(component.Capacities.Count)])];
@@ -36,7 +37,8 @@ public class MaxFlowTests
 
         Assert.Equal((4, 2), (Fill(3, 4), Fill(1, 4)));
         long before = GC.GetAllocatedBytesForCurrentThread();
-        (long most, long least) = (Fill(3, 100), Fill(1, 100));
+        long most = Fill(3, 100);
+        long least = Fill(1, 100);
         Assert.Equal((6, 2, before), (most, least, GC.GetAllocatedBytesForCurrentThread()));
     }
 }

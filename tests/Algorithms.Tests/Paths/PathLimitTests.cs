@@ -192,7 +192,8 @@ public class PathLimitTests
             .DistinctBy(vector => string.Concat(vector))];
         var rows = new VectorRows(11);
         Array.ForEach(all, vector => rows.Add(vector));
-        VectorRows kept = new DominanceFilter(rows).Run(RangePieces.Over(all.Length, all.Length)[0], new(1, 1 << 28, CancellationToken.None)).Vectors;
+        Piece whole = RangePieces.Over(all.Length, all.Length)[0];
+        VectorRows kept = new DominanceFilter(rows).Run(whole, new(1, 1 << 28, CancellationToken.None)).Vectors;
         Assert.Equal(
             all.Where(high => !all.Any(low => low != high && low.Zip(high).All(pair => pair.First <= pair.Second)))
                 .SelectMany(vector => vector),

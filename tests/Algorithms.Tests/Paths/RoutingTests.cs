@@ -28,7 +28,8 @@ public class RoutingTests
         if (problem.Traffic is not { Simultaneous: true } traffic)
             return;
         var random = new Random(trial.Seed);
-        (var program, var routing) = (new RoutingProgram(problem, traffic), Routing.For(problem));
+        var program = new RoutingProgram(problem, traffic);
+        var routing = Routing.For(problem);
         for (int vector = 0; vector < 30; vector++)
         {
             ushort[] states = [.. problem.Links.Select(link => (ushort)Math.Min(random.Next(5), link.Capacities.Length - 1))];

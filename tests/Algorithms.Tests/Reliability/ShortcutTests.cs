@@ -55,8 +55,10 @@ public class ShortcutTests
         // Narrowing can part an entry from its exit, or join it to another node.
         var random = new Random(trial.Seed);
         int[] some = [.. Enumerable.Range(0, problem.Links.Length).Where(_ => random.Next(6) > 0)];
-        Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkDeletionBound.Keep(problem, some)), Context).Works, 0, expected.Works + 1e-12);
-        Assert.InRange(FrontierSweep.Evaluate(Reduction.Apply(LinkContractionBound.Keep(problem, some)), Context).Fails, 0, expected.Fails + 1e-12);
+        Chance deleted = FrontierSweep.Evaluate(Reduction.Apply(LinkDeletionBound.Keep(problem, some)), Context);
+        Chance contracted = FrontierSweep.Evaluate(Reduction.Apply(LinkContractionBound.Keep(problem, some)), Context);
+        Assert.InRange(deleted.Works, 0, expected.Works + 1e-12);
+        Assert.InRange(contracted.Fails, 0, expected.Fails + 1e-12);
     });
 
     [Fact]
@@ -93,7 +95,8 @@ public class ShortcutTests
         };
         Link only = Assert.Single(Reduction.Apply(new PreparedNetwork(network).At(Demand.Of(2))).Links);
         // Four components must carry 2. Each line of five carries 2, 1 or nothing.
-        (double two, double none) = (Math.Pow(0.7, 5), 1 - Math.Pow(0.9, 5));
+        double two = Math.Pow(0.7, 5);
+        double none = 1 - Math.Pow(0.9, 5);
         Assert.Equal(Math.Pow(0.7, 4) * (1 - (none * none) - (2 * none * (1 - none - two))), only.Probabilities[^1], 1e-15);
     }
 
@@ -126,8 +129,10 @@ public class ShortcutTests
         List<Component> unreliable = [];
         for (int node = 0; node < nodes; node++)
         {
-            if (random.Next(4) > 0 && (random.Next(3) == 0 ? States() : [0, 9 * scale]) is var states)
-                unreliable.Add(new($"n{node}", states, Chances(states)));
+            if (random.Next(4) == 0)
+                continue;
+            decimal[] states = random.Next(3) == 0 ? States() : [0, 9 * scale];
+            unreliable.Add(new($"n{node}", states, Chances(states)));
         }
         var network = new Network { Edges = edges, Nodes = unreliable, Sources = [new("n0")], Sinks = [new($"n{nodes / 2}")] };
         return new(seed, network, random.Next(1, 4) * scale);

@@ -82,7 +82,7 @@ internal static class CoordinatorThroughput
         long before = pieces(warm);
         JobStatus later = TimedCluster.Poll(() => jobs.Status(id), job => job.Seconds > EndSeconds);
         long after = pieces(later);
-        jobs.Carry(new JobRegistry.Cancel(id)).Wait();
+        jobs.Perform(new JobRegistry.Cancel(id)).Wait();
         return (after - before) / (later.Seconds - warm.Seconds);
     }
 

@@ -117,7 +117,7 @@ internal sealed class TimedCluster : IDisposable
     public string Submit(Network network, string command) =>
         Time([.. command.Split(' '), Save(network), "--detach", "--json", "--cluster", Url]).Result.GetProperty("id").GetString()!;
 
-    public void Cancel(string id) => client.Order(id, "cancel", default);
+    public void Cancel(string id) => client.PostAction(id, "cancel", default);
 
     public JobStatus Await(string id, Func<JobStatus, bool> holds) =>
         Poll(() => client.List(default).Jobs.Single(job => job.Id == id), holds);

@@ -96,7 +96,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
         bool onCluster = cluster.IsWanted(line);
         Network network = Input.Read(line);
         Request request = ReadRequest(line, network);
-        Result? result = Analyze(line, network, vectors => Input.Blaming(line, () => RunRequest(vectors)));
+        Result? result = Analyze(line, network, vectors => Input.NameFileInErrors(line, () => RunRequest(vectors)));
         if (result is not null)
             Print(result, json, line.GetValue(verbose));
 

@@ -43,7 +43,7 @@ internal abstract class FlowrelCommand : Command
     private static void EndProcess()
     {
         OutputFile.DeleteUnfinished();
-        Screen.Complain(StoppedMessage);
+        Screen.ErrorLine(StoppedMessage);
         Environment.Exit(ExitStatus.Unfinished);
     }
 
@@ -59,7 +59,7 @@ internal abstract class FlowrelCommand : Command
         }
         catch (Exception error)
         {
-            Screen.Complain(Describe(error, stop.IsCancellationRequested));
+            Screen.ErrorLine(Describe(error, stop.IsCancellationRequested));
             return error is InputException ? ExitStatus.BadInput : ExitStatus.Unfinished;
         }
 

@@ -13,7 +13,7 @@ internal sealed class NetworkArgument
     private readonly Argument<string> file =
         new("FILE") { Description = "The network, in any format that --format lists; - is standard input." };
     private readonly TextOption format =
-        new TextOption("--format", "NAME", "The file's format. Default: a guess.").WithChoices(Readers.Names);
+        new TextOption("--format", "NAME", "The file's format. Default: a guess.").WithChoices(FormatTable.Names);
     private readonly Option<string[]> sources = TerminalOption("--source", "supplies");
     private readonly Option<string[]> sinks = TerminalOption("--sink", "takes");
     private readonly TextOption states =
@@ -36,7 +36,7 @@ internal sealed class NetworkArgument
     }
 
     /// <summary>Says on standard error what was assumed or left out.</summary>
-    public static void Note(string text) => Screen.Complain($"note: {text}");
+    public static void Note(string text) => Screen.ErrorLine($"note: {text}");
 
     public string Path(ParseResult line) => line.GetRequiredValue(file);
 
@@ -59,7 +59,7 @@ internal sealed class NetworkArgument
     }
 
     /// <summary>Does work on the network that was read, and names its file in any <see cref="InputException"/>.</summary>
-    public T Blaming<T>(ParseResult line, Func<T> work)
+    public T NameFileInErrors<T>(ParseResult line, Func<T> work)
     {
         try
         {
@@ -73,7 +73,7 @@ internal sealed class NetworkArgument
 
     private ReadOptions ToReadOptions(ParseResult line) => new()
     {
-        Format = line.GetValue(format) is { } name ? Readers.Named(name) ?? throw Unknown(format, name, Readers.Names) : null,
+        Format = line.GetValue(format) is { } name ? FormatTable.Named(name) ?? throw Unknown(format, name, FormatTable.Names) : null,
         Sources = line.GetValue(sources) ?? [],
         Sinks = line.GetValue(sinks) ?? [],
         States = line.GetValue(states)?.Split(',').Select(Probability).ToArray(),
@@ -99,7 +99,7 @@ internal sealed class NetworkArgument
     };
 
     private static decimal NumberOrPercentage(string text, Option option) =>
-        text.EndsWith('%') ? Quantities.Number(text[..^1], option.Name) / 100 : Quantities.Number(text, option.Name);
+        text.EndsWith('%') ? OptionParser.Number(text[..^1], option.Name) / 100 : OptionParser.Number(text, option.Name);
 
     private static InputException Unknown(Option option, string value, string[] known) =>
         new($"{option.Name}: {InputFile.Quote(value)} is not known. Give one of {string.Join(", ", known)}.");
@@ -111,5 +111,5 @@ internal sealed class NetworkArgument
     private double Probability(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double chance)
             ? chance
-            : Completion.Nearest(NumberOrPercentage(text, states));
+            : DecimalProbability.ToDouble(NumberOrPercentage(text, states));
 }

@@ -17,7 +17,7 @@ internal static class Program
         ParseResult line = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (line.Action is not ParseErrorAction)
             return line.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
-        Screen.Complain(UsageError.Describe(line));
+        Screen.ErrorLine(UsageError.Describe(line));
         return ExitStatus.BadInput;
     }
 

@@ -19,7 +19,7 @@ internal static class WarmUp
     private static void Run(string command, bool json)
     {
         if (json)
-            AnalysisJson.Prepare(command);
+            AnalysisJson.WarmUp(command);
         if (command == "reliability")
         {
             const int Middle = 2;

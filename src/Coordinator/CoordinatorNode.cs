@@ -29,7 +29,7 @@ internal sealed partial class CoordinatorNode : IDisposable
 
     public CoordinatorNode(CoordinatorSettings settings, ILogger log)
     {
-        listen = settings.Node.Listen ?? new("127.0.0.1", ClusterNode.UsualPort);
+        listen = settings.Node.Listen ?? new("127.0.0.1", ClusterNode.DefaultPort);
         settings.Node.CheckAllowed(listen.ToEndPoint("--listen").Address, "--listen");
         if (settings.Token is null && !IPAddress.IsLoopback(settings.Http.ToEndPoint("--http").Address))
         {

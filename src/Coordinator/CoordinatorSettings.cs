@@ -24,16 +24,16 @@ internal sealed record CoordinatorSettings
     public string? Networks { get; init; }
 
     /// <summary>The largest submission that is accepted. One is read into memory whole.</summary>
-    public long MostBodyBytes { get; init; } = 64 << 20;
+    public long MaxBodyBytes { get; init; } = 64 << 20;
 
     /// <summary>The most jobs that may be unfinished, whether they run or wait.</summary>
-    public int MostJobs { get; init; } = 1000;
+    public int MaxJobs { get; init; } = 1000;
 
     /// <summary>The most jobs whose methods are in memory and share the workers.</summary>
-    public int MostRunning { get; init; } = 32;
+    public int MaxRunning { get; init; } = 32;
 
     /// <summary>The most vectors in one job's result, so that one careless request cannot fill the store.</summary>
-    public long MostVectors { get; init; } = 1_000_000_000;
+    public long MaxVectors { get; init; } = 1_000_000_000;
 
     /// <summary>Computes a job's result. Tests and benchmarks replace it to run methods of their own.</summary>
     public Func<Network, Request, Session, Result> Method { get; init; } = Analysis.Run;

@@ -37,7 +37,7 @@ public static class AnalysisJson
     /// Warms up the serializer for a command's result. Its first use is slow, so this loads the result's metadata and writes a
     /// dummy result to nowhere.
     /// </summary>
-    internal static void Prepare(string command)
+    internal static void WarmUp(string command)
     {
         for (int i = 0; i < Analyses.Count; i++)
         {

@@ -60,7 +60,7 @@ public static class NetworkFile
         var draft = new NetworkDraft(file, options);
         try
         {
-            Readers.Read(draft);
+            FormatTable.Read(draft);
             return NetworkBuilder.Build(draft);
         }
         catch (OverflowException)

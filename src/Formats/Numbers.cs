@@ -28,14 +28,14 @@ internal static class Numbers
     {
         double rest = complement ?? 1 - value;
         if (rest <= 0 || value < SmallestWithoutExponent)
-            return Small(value);
+            return SevenDigits(value);
         if (rest < SmallestComplementInDecimals)
-            return $"1 - {Small(rest)}";
+            return $"1 - {SevenDigits(rest)}";
         return Write(value, $"F{Math.Clamp(DecimalsToShow(rest, digits: 3), MinProbabilityDecimals, MaxProbabilityDecimals)}");
     }
 
     /// <summary>A number of any size to seven significant digits.</summary>
-    public static string Small(double value)
+    public static string SevenDigits(double value)
     {
         if (value is 0 or 1)
             return Write(value, "0");

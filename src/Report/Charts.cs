@@ -41,7 +41,7 @@ internal static class Charts
             Markup ring = point.Level.Demand == curve.Lead.Demand ? Html($"""<circle class="ring" cx="{x}" cy="{y}" r="9"/>""") : default;
             return $"""
                 {ring}<circle class="{(point.Level.Exact ? "dot" : "dot open")}" cx="{x}" cy="{y}" r="4">
-                <title>Demand {point.Label}: Q = {Numbers.Small(point.Level.Unreliability)}</title></circle>
+                <title>Demand {point.Label}: Q = {Numbers.SevenDigits(point.Level.Unreliability)}</title></circle>
                 """;
         }
     }

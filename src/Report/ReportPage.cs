@@ -106,7 +106,7 @@ internal sealed class ReportPage
         ReliabilityCurve curve = report.Curve;
         bool exact = curve.Levels.All(level => level.Exact);
         string flow = curve.ExpectedFlow is { } mean
-            ? $" On average the network can carry {(exact ? "" : "about ")}{Figures.Short(mean)}."
+            ? $" On average the network can carry {(exact ? "" : "about ")}{ResultNumbers.FiveDigits(mean)}."
             : "";
         IReadOnlyList<Commodity> commodities = report.Network.Commodities;
         Markup mix = commodities.Count > 1

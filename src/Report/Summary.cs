@@ -113,7 +113,9 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
     {
         if (outcome.RecoveredAt == 0)
             return $"The scenario “{Words.Isolated(outcome.Name)}” does not lower the probability.";
-        string ending = outcome.RecoveredAt is { } time ? $"recovers by time {Figures.Time(time)}" : "does not recover in the time studied";
+        string ending = outcome.RecoveredAt is { } time
+            ? $"recovers by time {ResultNumbers.Time(time)}"
+            : "does not recover in the time studied";
         return $"""
             In the scenario “{Words.Isolated(outcome.Name)}”, the probability falls to
             {(outcome.MinimumError is null ? "" : "an estimated ")}

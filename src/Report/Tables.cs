@@ -34,8 +34,8 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         result.Outcomes().Select((outcome, i) => Html($"""
             <tr><td>{Charts.LineKey(i)}{Words.Isolated(outcome.Name)}</td>
             <td class="n">{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</td>
-            <td class="n spare">{Figures.Time(outcome.MinimumAt)}</td><td class="n">{Figures.Recovery(outcome)}</td>
-            <td class="n">{Figures.Short(outcome.Loss, outcome.LossError)}</td></tr>
+            <td class="n spare">{ResultNumbers.Time(outcome.MinimumAt)}</td><td class="n">{ResultNumbers.Recovery(outcome)}</td>
+            <td class="n">{ResultNumbers.FiveDigits(outcome.Loss, outcome.LossError)}</td></tr>
             """)));
 
     /// <summary>R and Q at each level of the curve.</summary>
@@ -103,7 +103,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         static Markup Cell(ComponentImportance component, Func<ImportanceMeasures, double?> measure)
         {
             double? error = component.StandardErrors is { } errors ? measure(errors) : null;
-            return $"""<td class="n">{Figures.Short(measure(component), error)}</td>""";
+            return $"""<td class="n">{ResultNumbers.FiveDigits(measure(component), error)}</td>""";
         }
     }
 
@@ -138,11 +138,11 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     {
         double r = level.Reliability, q = level.Unreliability, error = level.StandardError ?? 0;
         if (level.Exact)
-            return (Numbers.Probability(r, q), Html($"{Numbers.Small(q)}"));
+            return (Numbers.Probability(r, q), Html($"{Numbers.SevenDigits(q)}"));
         if (!ReliabilityCurve.IsResolved(level))
             return (Invariant($"≈ {r:F6}"), Html($"under {Words.Digits(Math.Min(1, q + (ErrorsAboveUnresolved * error)), digits: 2)}"));
         string shortfall = Words.Digits(q, digits: 3);
-        string reliability = q < Words.SmallestWrittenOut ? $"1 - {shortfall}" : $"≈ {Figures.Rounded(r)}";
+        string reliability = q < Words.SmallestWrittenOut ? $"1 - {shortfall}" : $"≈ {ResultNumbers.RoundedReliability(r)}";
         return (reliability, Html($"""{shortfall}<small class="error">± {ErrorShare(error / q)}</small>"""));
     }
 

@@ -13,16 +13,14 @@ public class LayerTests
 {
     private static readonly string Root = Repository.PathTo("src/Algorithms");
 
-    /// <summary>Each folder may use only those before it.</summary>
+    /// <summary>The folders in the table of docs/architecture.md. Each may use only those before it.</summary>
     private static readonly string[] Order =
     [
-        "Model", "Numerics", "Problems", "Execution",
-        "Graphs/Flows", "Graphs/Routing", "Graphs/Frontiers", "Graphs/LikelyCuts",
-        "Methods/Refining", "Methods/Diagrams", "Methods/Sweeps", "Methods/Decomposition", "Methods/Paths", "Methods/Cuts",
-        "Methods/Sampling", "Methods/Unions", "Methods/Enumeration", "Methods/Bounds", "Methods/StructureFunctions",
-        "Methods/Importance", "Methods/Design", "Methods/Resilience",
-        "Analyses/Common", "Analyses/Vectors", "Analyses/Bounds", "Analyses/Estimate", "Analyses/Reliability", "Analyses/Check",
-        "Analyses/Importance", "Analyses/Design", "Analyses/Resilience", "Analyses/Report",
+        .. File.ReadLines(Repository.PathTo("docs/architecture.md"))
+            .SkipWhile(line => !line.StartsWith("| folder |", StringComparison.Ordinal))
+            .Skip(2)
+            .TakeWhile(line => line.StartsWith('|'))
+            .Select(row => row.Split('`')[1]),
     ];
 
     private static SyntaxTree[] Sources() =>

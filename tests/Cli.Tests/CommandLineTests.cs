@@ -113,14 +113,14 @@ public class CommandLineTests
     [InlineData("1..3,7.5", "1 2 3 7.5")]
     [InlineData("1e3", "1000")]
     public void Demands_are_numbers_ranges_and_lists(string typed, string meant) =>
-        Assert.Equal(meant, string.Join(' ', Quantities.Demands(typed, "--demand").Select(Numbers.Exact)));
+        Assert.Equal(meant, string.Join(' ', OptionParser.Demands(typed, "--demand").Select(Numbers.Exact)));
 
     [Theory]
     [InlineData("5..1")]
     [InlineData("1..99999999999")]
     [InlineData("1,000")]
     [InlineData("")]
-    public void Doubtful_demands_are_refused(string typed) => Assert.Throws<InputException>(() => Quantities.Demands(typed, "--demand"));
+    public void Doubtful_demands_are_refused(string typed) => Assert.Throws<InputException>(() => OptionParser.Demands(typed, "--demand"));
 
     [Fact]
     public void The_progress_bar_shows_the_time_left_and_the_bounds() => Assert.Equal(

@@ -7,34 +7,34 @@ namespace Flowrel.Tests;
 /// <summary>Walks the table of formats. A new row fails here until it has a sample and a line in docs/formats.md.</summary>
 public class FormatTableTests
 {
-    public static TheoryData<string> FormatNames => [.. Readers.Names];
+    public static TheoryData<string> FormatNames => [.. FormatTable.Names];
 
     [Fact]
     public void Every_format_has_one_row_and_no_two_rows_share_a_name()
     {
-        Assert.Equal(Enum.GetValues<NetworkFormat>(), Readers.Rows.Select(row => row.Format).Order());
-        Assert.Distinct(Readers.Rows.SelectMany(AllNames), StringComparer.OrdinalIgnoreCase);
-        Assert.Null(Readers.Find("pdf"));
+        Assert.Equal(Enum.GetValues<NetworkFormat>(), FormatTable.Rows.Select(row => row.Format).Order());
+        Assert.Distinct(FormatTable.Rows.SelectMany(AllNames), StringComparer.OrdinalIgnoreCase);
+        Assert.Null(FormatTable.Find("pdf"));
     }
 
     [Fact]
     public void The_lists_for_help_are_in_the_order_of_the_formats()
     {
-        Assert.Equal(Enum.GetValues<NetworkFormat>(), Readers.Names.Select(name => Readers.Find(name).Format));
-        Assert.Equal(["json", "csv", "tsv"], Readers.WritableNames);
+        Assert.Equal(Enum.GetValues<NetworkFormat>(), FormatTable.Names.Select(name => FormatTable.Find(name).Format));
+        Assert.Equal(["json", "csv", "tsv"], FormatTable.WritableNames);
     }
 
     [Theory]
     [MemberData(nameof(FormatNames))]
     public void A_format_is_chosen_by_the_option_and_by_each_extension(string name)
     {
-        FormatRow row = Readers.Find(name);
+        FormatRow row = FormatTable.Find(name);
         byte[] sample = SampleOf(row);
         Assert.NotEmpty(Read("standard input", sample, Usual with { Format = row.Format }).Edges);
         Assert.All(AllNames(row), other =>
         {
-            Assert.Equal(row.Format, Readers.Named(other));
-            Assert.Same(row, Readers.Choose(new InputFile($"n.{other.ToUpperInvariant()}", sample), asked: null));
+            Assert.Equal(row.Format, FormatTable.Named(other));
+            Assert.Same(row, FormatTable.Choose(new InputFile($"n.{other.ToUpperInvariant()}", sample), asked: null));
         });
     }
 
@@ -42,17 +42,17 @@ public class FormatTableTests
     [MemberData(nameof(FormatNames))]
     public void A_format_is_recognised_by_its_content(string name)
     {
-        FormatRow row = Readers.Find(name);
+        FormatRow row = FormatTable.Find(name);
         // The reader of CSV tries tabs too, so TSV needs no sign of its own.
         NetworkFormat expected = row.Format == NetworkFormat.Tsv ? NetworkFormat.Csv : row.Format;
-        Assert.Equal(expected, Readers.Choose(new InputFile("standard input", SampleOf(row)), asked: null).Format);
+        Assert.Equal(expected, FormatTable.Choose(new InputFile("standard input", SampleOf(row)), asked: null).Format);
     }
 
     [Theory]
     [MemberData(nameof(FormatNames))]
     public void No_format_ignores_the_options_for_a_capacity_or_a_sheet(string name)
     {
-        FormatRow row = Readers.Find(name);
+        FormatRow row = FormatTable.Find(name);
         ReadOptions options = Usual with { Format = row.Format };
         Assert.Contains(
             row.TakesCapacityOption ? "--capacity" : "Leave out --capacity",
@@ -67,10 +67,10 @@ public class FormatTableTests
     public void An_empty_file_is_refused(string name) => Assert.Contains("it is empty", Refusal($"n.{name}", " \n"));
 
     [Fact]
-    public void What_a_format_writes_it_reads_back() => Assert.All(Readers.WritableNames, name =>
+    public void What_a_format_writes_it_reads_back() => Assert.All(FormatTable.WritableNames, name =>
     {
         var written = new MemoryStream();
-        Assert.Empty(Readers.Find(name).Write(Read("n.csv", Files["n.csv"]), written));
+        Assert.Empty(FormatTable.Find(name).Write(Read("n.csv", Files["n.csv"]), written));
         Assert.Equal(Triangle, Read($"n.{name}", written.ToArray()).Sketch());
     });
 
@@ -81,7 +81,7 @@ public class FormatTableTests
         [
             .. File.ReadLines(Repository.PathTo("docs/formats.md")).Where(line => line.StartsWith('|')).Select(line => line.Split('|')[1]),
         ];
-        Assert.All(Readers.Names, name => Assert.Contains(firstCells, cell => cell.Contains($"`{name}`")));
+        Assert.All(FormatTable.Names, name => Assert.Contains(firstCells, cell => cell.Contains($"`{name}`")));
     }
 
     private static IEnumerable<string> AllNames(FormatRow row) => row.OtherNames.Prepend(row.Name);

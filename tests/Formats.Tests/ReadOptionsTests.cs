@@ -31,12 +31,12 @@ public class ReadOptionsTests
     [Fact]
     public void An_availability_gives_the_bits_of_its_states_as_typed()
     {
-        Assert.Equal([1e-12, 0.999999999999], Completion.DownAndUp(0.999999999999m));
+        Assert.Equal([1e-12, 0.999999999999], DecimalProbability.DownAndUp(0.999999999999m));
         Gen.Select(Gen.Long[0, long.MaxValue], Gen.Int[0, 62], Gen.Int[0, 22]).ForAll(2000, drawn =>
         {
             string text = $"{drawn.Item1 >> drawn.Item2}e-{drawn.Item3}";
             Assert.Equal(
-                double.Parse(text, CultureInfo.InvariantCulture), Completion.Nearest(
+                double.Parse(text, CultureInfo.InvariantCulture), DecimalProbability.ToDouble(
                     decimal.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture)));
         });
     }

@@ -12,7 +12,7 @@ public class VectorCsvTests
     public void Rows_hold_the_capacities_of_the_listed_vectors(string unit)
     {
         // Capacities that are their states' numbers take the vector kernel, and the others the plain one.
-        decimal scale = Quantities.Number(unit, "unit");
+        decimal scale = OptionParser.Number(unit, "unit");
         Network grid = Grids.Make(2, 13);
         grid = grid with
         {

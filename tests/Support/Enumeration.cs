@@ -104,8 +104,13 @@ public sealed class Enumeration
     private decimal[] Vector(int index) => [.. capacities.Select((declared, i) => declared[State(index, i)])];
 
     private IEnumerable<decimal[]> Boundary(bool works, int step) => Enumerable.Range(0, carries.Length)
-        .Where(index => carries[index] == works && Enumerable.Range(0, strides.Length).All(i =>
-            State(index, i) + step is var moved
-                && (moved < 0 || moved == capacities[i].Length || carries[index + (step * strides[i])] != works)))
+        .Where(index => carries[index] == works && Enumerable.Range(0, strides.Length).All(i => FlipsOrEnds(index, i, step)))
         .Select(Vector);
+
+    /// <summary>Whether moving a component one state changes the outcome, or there is no such state.</summary>
+    private bool FlipsOrEnds(int index, int component, int step)
+    {
+        int moved = State(index, component) + step;
+        return moved < 0 || moved == capacities[component].Length || carries[index + (step * strides[component])] != carries[index];
+    }
 }

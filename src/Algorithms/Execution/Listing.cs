@@ -9,7 +9,7 @@ internal delegate void VectorMethod(IReadOnlyList<Listing> levels, Session sessi
 
 /// <summary>Where the vectors of one level go: they are counted, and then kept, streamed or dropped.</summary>
 /// <remarks>
-/// A method that can count without listing calls <see cref="Announce"/> first, and lists only if told to. Any other just calls
+/// A method that can count without listing calls <see cref="AnnounceCount"/> first, and lists only if told to. Any other just calls
 /// <see cref="Add"/>. Each vector is a row of the links' state numbers and is added once, in an order that never varies.
 /// </remarks>
 internal sealed class Listing
@@ -79,7 +79,7 @@ internal sealed class Listing
     };
 
     /// <summary>Gives the count ahead of the vectors, and returns whether they are to be added. If so, it fits a long.</summary>
-    public bool Announce(BigInteger count)
+    public bool AnnounceCount(BigInteger count)
     {
         Grow(count);
         announced = true;

@@ -10,7 +10,7 @@ namespace Flowrel;
 public sealed record DesignOption(string Component, string Name, decimal Price, IReadOnlyList<double> Probabilities)
 {
     /// <summary>The most options that a design may have.</summary>
-    internal const int Most = 10_000;
+    internal const int MaxCount = 10_000;
 
     /// <summary>The highest price, at which the sum of all prices still fits a decimal.</summary>
     private const decimal MaxPrice = 1e20m;
@@ -21,8 +21,11 @@ public sealed record DesignOption(string Component, string Name, decimal Price, 
     /// <summary>The first thing that is wrong with a network's options, or null.</summary>
     internal static InputFault? FaultOf(IReadOnlyList<DesignOption> options, Network network)
     {
-        if (options.Count > Most)
-            return InputFault.In("options", Invariant($"there are {options.Count:N0}, and the limit is {Most:N0}. Keep the likeliest."));
+        if (options.Count > MaxCount)
+        {
+            return InputFault.In(
+                "options", Invariant($"there are {options.Count:N0}, and the limit is {MaxCount:N0}. Keep the likeliest."));
+        }
         Dictionary<string, Component> components = network.Components().ToDictionary(component => component.Id);
         HashSet<(string, string)> seen = [];
         Dictionary<string, HashSet<decimal>> states = [];

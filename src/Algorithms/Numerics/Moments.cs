@@ -6,7 +6,7 @@ namespace Flowrel.Numerics;
 internal record struct Moments(double Sum, double Squares)
 {
     /// <summary>Kish's effective sample size: how many samples of equal weight would say as much.</summary>
-    public readonly double Worth => Squares > 0 ? Sum * Sum / Squares : 0;
+    public readonly double EffectiveCount => Squares > 0 ? Sum * Sum / Squares : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double sample)

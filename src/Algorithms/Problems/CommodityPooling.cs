@@ -11,7 +11,7 @@ internal static class CommodityPooling
     private const decimal MaxAmount = 1e24m;
 
     /// <summary>The network with capacities counted in units and no commodities, or null if that would change the answer.</summary>
-    public static Network? Plain(Network network)
+    public static Network? ToPlainNetwork(Network network)
     {
         IReadOnlyList<Commodity> commodities = network.Commodities;
         if (network.Budget is not null || !TrafficScaling.IsWhole(network)

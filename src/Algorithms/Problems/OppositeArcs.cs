@@ -12,7 +12,7 @@ internal static class OppositeArcs
     public static Link[] Pair(int nodes, Link[] links)
     {
         // An arc leaves a split node from its exit, so the opposite arc arrives at the exit's mate, the entry.
-        SplitNodes.In(nodes, links, out int[] mates);
+        SplitNodes.Find(nodes, links, out int[] mates);
         var unpairedPositions = new Dictionary<long, int>();
         List<Link> result = new(links.Length);
         foreach (Link link in links)

@@ -33,7 +33,7 @@ internal sealed class Reduction : SeriesParallel
     {
         if (inSeries)
             return Series(Parts[a], Parts[b]);
-        return Parts[a].Capacities.Length * Parts[b].Capacities.Length <= MostPairs ? Parallel(Parts[a], Parts[b]) : null;
+        return Parts[a].Capacities.Length * Parts[b].Capacities.Length <= MaxPairs ? Parallel(Parts[a], Parts[b]) : null;
     }
 
     private static Problem ReduceLinks(Problem problem)

@@ -24,7 +24,7 @@ internal static class RoundingError
     public static double Of(Problem whole, Problem reduced)
     {
         // Merging two parallel links adds up a term for each pair of states, and each link has at most demand + 1 states.
-        double terms = Math.Min(SeriesParallel.MostPairs, (whole.Demand + 1.0) * (whole.Demand + 1.0));
+        double terms = Math.Min(SeriesParallel.MaxPairs, (whole.Demand + 1.0) * (whole.Demand + 1.0));
         return Of(whole) + Of(reduced) + (Unit * terms * (whole.Links.Length - reduced.Links.Length));
     }
 }

@@ -8,7 +8,7 @@ namespace Flowrel.Problems;
 internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
 {
     /// <summary>The most pairs of states that a merge may go through, since repeated merges could multiply states without end.</summary>
-    public const int MostPairs = 4096;
+    public const int MaxPairs = 4096;
 
     /// <summary>A node on a line has at most an arc to and an arc from each of its two neighbours.</summary>
     private const int MaxSeriesDegree = 4;

@@ -5,7 +5,7 @@ internal static class SplitNodes
 {
     /// <summary>The links of the split nodes that flow can enter by several arcs and leave by several.</summary>
     /// <param name="mates">For the entry of such a node its exit, and the reverse. Any other node stands for itself.</param>
-    public static Link[] In(int nodes, Link[] links, out int[] mates)
+    public static Link[] Find(int nodes, Link[] links, out int[] mates)
     {
         int[] inDegree = new int[nodes], outDegree = new int[nodes];
         foreach (Link link in links)

@@ -26,13 +26,13 @@ internal sealed class Topology
         // Dead ends are dropped before the split, after which one would look like a cycle through its nodes' entries and exits.
         List<UnscaledLink> links = KeepUsable([.. edges, .. terminalLinks]);
         links = SplitUnreliableNodes(network, links, unreliableNodes);
-        Wires = KeepUsable(joinTerminals ? JoinUnlimitedTerminals(links) : links);
+        Links = KeepUsable(joinTerminals ? JoinUnlimitedTerminals(links) : links);
     }
 
     public int Nodes { get; private set; }
 
     /// <summary>The links of the components in their order, and then those of the terminals.</summary>
-    public IReadOnlyList<UnscaledLink> Wires { get; }
+    public IReadOnlyList<UnscaledLink> Links { get; }
 
     /// <summary>Each commodity's source and sink. The first has nodes 0 and 1.</summary>
     public IReadOnlyList<SourceAndSink> Ends { get; }

@@ -8,7 +8,7 @@ internal static class TrafficScaling
     /// <summary>The problem at one demand. Flow, capacity and cost are each counted in the largest unit that keeps them whole.</summary>
     public static Problem Scale(Network network, Topology topology, Demand demand)
     {
-        IReadOnlyList<UnscaledLink> links = topology.Wires;
+        IReadOnlyList<UnscaledLink> links = topology.Links;
         decimal capacityStep = UnscaledLink.CommonUnit(links);
         decimal flowUnit = FlowUnit(network, capacityStep, demand);
 
@@ -28,7 +28,7 @@ internal static class TrafficScaling
         BigInteger maxCost = OverAllUnits(commodities, commodity => commodity.Costs.Aggregate(BigInteger.Zero, (sum, cost) => sum + cost));
         BigInteger maxWeight = OverAllUnits(commodities, commodity => commodity.Weights.DefaultIfEmpty().Max());
         if (maxCost > Problem.MaxCapacity || maxWeight > Problem.MaxCapacity)
-            throw UnscaledLink.TooFine("the weight or the cost of the whole demand");
+            throw UnscaledLink.TooManyDigits("the weight or the cost of the whole demand");
 
         long? budget = network.Budget is { } declared ? (long)BigInteger.Min(Decimals.Divide(declared, costUnit), maxCost) : null;
         var traffic = new Traffic(commodities, budget, network.Simultaneous, Features.Declared(network));

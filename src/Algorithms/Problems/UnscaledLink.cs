@@ -30,7 +30,7 @@ internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declar
     }
 
     /// <summary>The error for a number that would exceed <see cref="Problem.MaxCapacity"/> once it is made whole.</summary>
-    public static InputException TooFine(string what) => new(
+    public static InputException TooManyDigits(string what) => new(
         $"{what} needs more than 18 digits when written in the smallest step between the network's numbers. Round them to fewer digits.");
 
     /// <summary>How many whole units a value holds.</summary>
@@ -39,7 +39,7 @@ internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declar
     {
         BigInteger units = Decimals.Divide(value, unit);
         if (units > (BigInteger)Problem.MaxCapacity)
-            throw TooFine(id is null ? "a limit or a demand" : $"a number of \"{id}\"");
+            throw TooManyDigits(id is null ? "a limit or a demand" : $"a number of \"{id}\"");
         return (long)units;
     }
 

@@ -30,7 +30,7 @@ internal sealed class CheckCommand : FlowrelCommand
         List<string> notes = [];
         Network network = Read(line, notes);
         var request = (ReliabilityRequest)requestOptions.Apply(line, new ReliabilityRequest());
-        CheckResult result = input.Blaming(line, () => network.Check(request, cancellation));
+        CheckResult result = input.NameFileInErrors(line, () => network.Check(request, cancellation));
         result = result with { Warnings = [.. notes, .. result.Warnings] };
         if (!line.GetValue(json))
         {
@@ -83,7 +83,7 @@ internal sealed class CheckCommand : FlowrelCommand
         static string OfWhich(int count, string kind) => count == 0 ? "" : $" ({Numbers.Count(count)} {kind})";
 
         string NodeList(IReadOnlyList<string> nodes) =>
-            NetworkWarnings.Some([.. nodes.Select(node => labels.TryGetValue(node, out string? label) ? $"{node} ({label})" : node)]);
+            NetworkWarnings.FirstFew([.. nodes.Select(node => labels.TryGetValue(node, out string? label) ? $"{node} ({label})" : node)]);
     }
 
     /// <summary>Neighbouring levels with the same prediction share a row.</summary>

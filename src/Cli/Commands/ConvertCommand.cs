@@ -8,7 +8,7 @@ internal sealed class ConvertCommand : FlowrelCommand
     private readonly NetworkArgument input = new();
     private readonly TextOption output = new("--output", "OUT", "The file to write: .json, .csv or .tsv; - is standard output.", "-o");
     private readonly TextOption outputFormat =
-        new TextOption("--to", "NAME", "What to write. Default: by OUT's extension, else json.").WithChoices(Readers.WritableNames);
+        new TextOption("--to", "NAME", "What to write. Default: by OUT's extension, else json.").WithChoices(FormatTable.WritableNames);
     private readonly TextOption demand = new("--demand", "D", "The demand to write, in place of the file's.", "-d");
 
     public ConvertCommand()
@@ -36,7 +36,7 @@ internal sealed class ConvertCommand : FlowrelCommand
         IReadOnlyList<string> omissions = [];
         input.WriteTo(line, path, [], stream =>
         {
-            omissions = input.Blaming(line, () => write(network, stream));
+            omissions = input.NameFileInErrors(line, () => write(network, stream));
             cancellation.ThrowIfCancellationRequested();
         });
         foreach (string omission in omissions)
@@ -46,9 +46,9 @@ internal sealed class ConvertCommand : FlowrelCommand
     /// <summary>The writer of a format, which returns what the format could not hold. With no format named, it is JSON's.</summary>
     private static Func<Network, Stream, IReadOnlyList<string>> WriterOf(string format)
     {
-        if (Readers.Find(format == "" ? "json" : format)?.Write is { } write)
+        if (FormatTable.Find(format == "" ? "json" : format)?.Write is { } write)
             return write;
-        string[] names = Readers.WritableNames;
+        string[] names = FormatTable.WritableNames;
         throw new InputException(
             $"convert writes {string.Join(", ", names[..^1])} or {names[^1]}, not {InputFile.Quote(format)}. "
             + "End --output in one of them, or name one with --to.");
@@ -62,7 +62,7 @@ internal sealed class ConvertCommand : FlowrelCommand
             return network;
         if (network.Commodities.Count > 0)
             throw new InputException("--demand is for a network without commodities. Change theirs in the file.");
-        network = network with { Demand = Quantities.Number(amount, demand.Name) };
+        network = network with { Demand = OptionParser.Number(amount, demand.Name) };
         Validation.Check(network, needsTerminals: false);
         return network;
     }

@@ -48,6 +48,6 @@ internal sealed class DesignCommand : AnalysisCommand<DesignResult>
             : "Not proven optimal: this is the best choice found before the search was stopped. Its reliability is exact.");
 
         static string[] Row(string name, decimal price, double reliability, double unreliability) =>
-            [name, Numbers.Exact(price), Numbers.Probability(reliability, unreliability), Numbers.Small(unreliability)];
+            [name, Numbers.Exact(price), Numbers.Probability(reliability, unreliability), Numbers.SevenDigits(unreliability)];
     }
 }

@@ -24,7 +24,7 @@ internal sealed class EstimateCommand() : AnalysisCommand<EstimateResult>(
             result.Levels.Select(Row));
         Screen.Line();
         if (result.ExpectedFlow is { } flow)
-            Screen.Line($"Expected flow: {Numbers.Small(flow)}");
+            Screen.Line($"Expected flow: {Numbers.SevenDigits(flow)}");
         string whyStopped = BoundsText.WhyStopped(result.Levels.Select(level => level.StoppedBy));
         Screen.Line($"These are estimates (--seed {result.Seed}). {whyStopped}");
 
@@ -32,7 +32,7 @@ internal sealed class EstimateCommand() : AnalysisCommand<EstimateResult>(
         [
             level.Demand.ToString(),
             Numbers.Probability(level.Reliability, level.Unreliability),
-            Numbers.Small(level.Unreliability),
+            Numbers.SevenDigits(level.Unreliability),
             BoundsText.TwoDigits(level.StandardError)
                 + (level.Unreliability > 0 ? $" ({Percent(level.StandardError / level.Unreliability)} of Q)" : ""),
             string.Join(

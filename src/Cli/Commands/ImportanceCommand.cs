@@ -21,8 +21,9 @@ internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
     {
         foreach (ImportanceLevel level in result.Levels)
         {
-            Screen.Line($"Demand {level.Demand}: R = {Figures.Reliability(level.Reliability, level.Unreliability, level.StandardError)}, "
-                + $"Q = {Figures.Short(level.Unreliability, level.StandardError)}"
+            string reliability = ResultNumbers.Reliability(level.Reliability, level.Unreliability, level.StandardError);
+            Screen.Line($"Demand {level.Demand}: R = {reliability}, "
+                + $"Q = {ResultNumbers.FiveDigits(level.Unreliability, level.StandardError)}"
                 + (level.Samples is { } samples ? $", estimated from {Numbers.Count(samples)} samples" : ""));
             Screen.Table(
                 [">rank", "component", ">improvement", ">Fussell-Vesely", ">Birnbaum", ">RAW", ">RRW", "R given its capacity"],
@@ -53,10 +54,10 @@ internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
         ];
 
         string Cell(Func<ImportanceMeasures, double?> measure) =>
-            Figures.Short(measure(component), component.StandardErrors is { } errors ? measure(errors) : null);
+            ResultNumbers.FiveDigits(measure(component), component.StandardErrors is { } errors ? measure(errors) : null);
 
         string Conditional(int state) =>
             $"{Numbers.Exact(component.Capacities[state])}: "
-            + Figures.Rounded(component.Conditional[state], component.StandardErrors?.Conditional[state]);
+            + ResultNumbers.RoundedReliability(component.Conditional[state], component.StandardErrors?.Conditional[state]);
     }
 }

@@ -24,7 +24,7 @@ internal sealed class ReliabilityCommand() : AnalysisCommand<ReliabilityResult>(
         Screen.Table(headings, result.Levels.Select(Row));
         Screen.Line();
         if (result.ExpectedFlow is { } flow)
-            Screen.Line($"Expected flow: {Numbers.Small(flow)}{(exact ? "" : " (an estimate)")}");
+            Screen.Line($"Expected flow: {Numbers.SevenDigits(flow)}{(exact ? "" : " (an estimate)")}");
         Screen.Line(exact
             ? $"The result is exact{(result.Search is null ? "" : $", from vectors found by {result.Search}")}."
             : $"Not exact: no exact method fitted the time and memory. Estimates come from samples (--seed {result.Seed}); "
@@ -35,7 +35,11 @@ internal sealed class ReliabilityCommand() : AnalysisCommand<ReliabilityResult>(
         string[] Row(ReliabilityLevel level)
         {
             string[] cells =
-                [level.Demand.ToString(), Numbers.Probability(level.Reliability, level.Unreliability), Numbers.Small(level.Unreliability)];
+            [
+                level.Demand.ToString(),
+                Numbers.Probability(level.Reliability, level.Unreliability),
+                Numbers.SevenDigits(level.Unreliability),
+            ];
             return exact ? cells : [.. cells, .. AccuracyCells(level)];
         }
     }

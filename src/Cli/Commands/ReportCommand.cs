@@ -10,10 +10,9 @@ namespace Flowrel.Cli;
 internal sealed class ReportCommand : FlowrelCommand
 {
     private readonly NetworkArgument network = new();
-    private readonly RequestOptions settings = new(RequestOptionTable.Reliability.Shared);
+    private readonly RequestOptions settings = new(RequestOptionTable.Report.All());
     private readonly Option<string> output = new TextOption("--output", "R.html", "The page to write; - is standard output.", "-o");
     private readonly Option<string[]> scenarios = ResilienceCommand.ScenarioOption();
-    private readonly Option<string> seed = new TextOption("--seed", "N", "Fixes the samples, should it have to estimate.");
 
     public ReportCommand()
         : base("report", "Write one HTML page of results, to send on or print.")
@@ -22,7 +21,6 @@ internal sealed class ReportCommand : FlowrelCommand
         Options.Add(output);
         Options.Add(scenarios);
         settings.AddTo(this);
-        Options.Add(seed);
         network.AddTo(this);
     }
 
@@ -36,17 +34,14 @@ internal sealed class ReportCommand : FlowrelCommand
     {
         string[] scenarioPaths = line.GetValue(scenarios) ?? [];
         Network named = ReadWithName(line);
-        var request = (ReportRequest)settings.Apply(line, new ReportRequest
-        {
-            Scenarios = [.. scenarioPaths.Select(path => ScenarioFile.Read(path, named))],
-            Seed = line.GetValue(seed) is { } number ? Quantities.Whole(number, seed.Name) : null,
-        });
+        Scenario[] read = [.. scenarioPaths.Select(path => ScenarioFile.Read(path, named))];
+        var request = (ReportRequest)settings.Apply(line, new ReportRequest { Scenarios = read });
 
         // The file is opened first, so that a wrong path costs no minute of work.
         ReportResult? report = null;
         network.WriteTo(line, line.GetRequiredValue(output), scenarioPaths, stream =>
         {
-            report = network.Blaming(line, Analyze);
+            report = network.NameFileInErrors(line, Analyze);
             stream.Write(Encoding.UTF8.GetBytes(ReportPage.Write(report)));
         });
         Announce(report!);
@@ -64,7 +59,7 @@ internal sealed class ReportCommand : FlowrelCommand
         foreach (Omission omission in report.Omissions)
             NetworkArgument.Note(Words.LeftOut(omission));
         ReliabilityLevel lead = report.Curve.Lead;
-        string reliability = Figures.Reliability(lead.Reliability, lead.Unreliability, lead.StandardError);
+        string reliability = ResultNumbers.Reliability(lead.Reliability, lead.Unreliability, lead.StandardError);
         string kind = lead.Exact ? "exact" : "an estimate";
         Console.Error.WriteLine($"Wrote the report. At demand {lead.Demand}, R = {reliability} ({kind}).");
     }

@@ -34,11 +34,12 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         Screen.Line();
         Screen.Table(["scenario", ">loss", "lowest R", ">at time", ">recovered at"], outcomes.Select(outcome => (string[])
         [
-            outcome.Name, Figures.Short(outcome.Loss, outcome.LossError), Figures.Rounded(outcome.Minimum, outcome.MinimumError),
-            Figures.Time(outcome.MinimumAt), Figures.Recovery(outcome),
+            outcome.Name, ResultNumbers.FiveDigits(outcome.Loss, outcome.LossError),
+            ResultNumbers.RoundedReliability(outcome.Minimum, outcome.MinimumError),
+            ResultNumbers.Time(outcome.MinimumAt), ResultNumbers.Recovery(outcome),
         ]));
         Screen.Line();
-        string undisturbed = Figures.Reliability(result.BaseReliability, result.BaseUnreliability, result.BaseError);
+        string undisturbed = ResultNumbers.Reliability(result.BaseReliability, result.BaseUnreliability, result.BaseError);
         Screen.Line($"Undisturbed, R = {undisturbed} at demand {result.Demand}. The loss is the area between that and the curve.");
         Screen.Line(result.Samples is { } samples
             ? $"Not exact: these are estimates from {Numbers.Count(samples)} samples (--seed {result.Seed}); ± is one standard error."
@@ -68,10 +69,10 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         static string[] Row(ResiliencePoint point) =>
         [
             Numbers.Exact(point.Time),
-            Figures.Rounded(point.Reliability, point.StandardError),
-            Figures.Short(point.Unreliability, point.StandardError),
+            ResultNumbers.RoundedReliability(point.Reliability, point.StandardError),
+            ResultNumbers.FiveDigits(point.Unreliability, point.StandardError),
             FormattableString.Invariant($"{point.Recovery:0.000}"),
-            Figures.Short(point.ExpectedFlow, point.ExpectedFlowError),
+            ResultNumbers.FiveDigits(point.ExpectedFlow, point.ExpectedFlowError),
         ];
     }
 
@@ -82,7 +83,7 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         [
             Numbers.Exact(time),
             .. curves.Select(curve => curve[time].FirstOrDefault() is { } point
-                ? Figures.Rounded(point.Reliability, point.StandardError)
+                ? ResultNumbers.RoundedReliability(point.Reliability, point.StandardError)
                 : ""),
         ]));
     }

@@ -12,9 +12,9 @@ internal static class BoundsText
     /// <summary>Smaller numbers are written with an exponent, here as in <see cref="Numbers.Probability"/>.</summary>
     private const double LeastWithoutExponent = 1e-4;
 
-    public static string RoundedDown(double value) => RoundOutwards(value, Numbers.Small(value), Down, Numbers.Small);
+    public static string RoundedDown(double value) => RoundOutwards(value, Numbers.SevenDigits(value), Down, Numbers.SevenDigits);
 
-    public static string RoundedUp(double value) => RoundOutwards(value, Numbers.Small(value), Up, Numbers.Small);
+    public static string RoundedUp(double value) => RoundOutwards(value, Numbers.SevenDigits(value), Up, Numbers.SevenDigits);
 
     /// <summary>The lower and the upper end for the reliability. The ends for the unreliability supply the digits near 1.</summary>
     public static string[] ReliabilityEnds(double lower, double upper, double unreliabilityLower, double unreliabilityUpper) =>
@@ -44,7 +44,7 @@ internal static class BoundsText
         if (text.StartsWith("1 - ", StringComparison.Ordinal))
             return $"1 - {(direction == Down ? RoundedUp(unreliability) : RoundedDown(unreliability))}";
         if (reliability < LeastWithoutExponent || unreliability <= 0)
-            return RoundOutwards(reliability, text, direction, Numbers.Small);
+            return RoundOutwards(reliability, text, direction, Numbers.SevenDigits);
         string sameDecimals = $"F{text.Length - "0.".Length}";
         return RoundOutwards(reliability, text, direction, moved => moved.ToString(sameDecimals, CultureInfo.InvariantCulture));
     }

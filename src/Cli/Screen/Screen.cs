@@ -11,7 +11,7 @@ internal static class Screen
     public static void Line(string text = "") => Console.Out.WriteLine(Printable(text));
 
     /// <summary>A message on standard error.</summary>
-    public static void Complain(string message) =>
+    public static void ErrorLine(string message) =>
         Console.Error.WriteLine($"flowrel: {string.Join('\n', message.Split('\n').Select(Printable))}");
 
     /// <summary>A table. A heading that starts with &gt; marks a column of numbers, set flush right.</summary>

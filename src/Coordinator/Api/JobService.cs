@@ -37,8 +37,8 @@ internal sealed class JobService(CoordinatorServices services)
     {
         if (key.Length > MaxKeyLength)
             throw new InputException($"the idempotency key is longer than {MaxKeyLength} characters. Use a shorter one.");
-        if (Statuses.Unfinished >= Settings.MostJobs && Statuses.FindByKey(key) is null)
-            throw ApiException.TooManyJobs(Settings.MostJobs);
+        if (Statuses.Unfinished >= Settings.MaxJobs && Statuses.FindByKey(key) is null)
+            throw ApiException.TooManyJobs(Settings.MaxJobs);
     }
 
     /// <summary>Submits a job, and returns once it is in the journal.</summary>
@@ -73,14 +73,14 @@ internal sealed class JobService(CoordinatorServices services)
     public JobStatus Status(string id) => Statuses.Find(id) ?? throw ApiException.NoSuchJob(id);
 
     /// <summary>The job's status as soon as it has ended, or else when the time is up.</summary>
-    public async Task<JobStatus> Await(string id, TimeSpan timeout, CancellationToken cancellation)
+    public async Task<JobStatus> WaitForEnd(string id, TimeSpan timeout, CancellationToken cancellation)
     {
         await Statuses.WhenEnded(id).WaitAsync(timeout, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return Status(id);
     }
 
     /// <summary>Cancels, stops or removes a job. Returns its status afterwards, or null if it was removed.</summary>
-    public async Task<JobStatus?> Carry(JobRegistry.JobAction action)
+    public async Task<JobStatus?> Perform(JobRegistry.JobAction action)
     {
         if (Statuses.FindRecord(action.Job) is null)
             throw ApiException.NoSuchJob(action.Job);

@@ -106,7 +106,7 @@ internal sealed class CommandTable(JobService jobs)
         Dictionary<string, string> given = Parse(command, arguments);
         if (handler is not null)
             return new(await handler(this, given));
-        JobStatus job = await jobs.Await(given["id"], first ? TimeSpan.Zero : WatchInterval, cancellation);
+        JobStatus job = await jobs.WaitForEnd(given["id"], first ? TimeSpan.Zero : WatchInterval, cancellation);
         return new(JobText.Line(job), Final: job.HasEnded || cancellation.IsCancellationRequested, IsError: job.State == JobState.Failed);
     }
 
@@ -123,12 +123,12 @@ internal sealed class CommandTable(JobService jobs)
     private string Result(string id) =>
         Encoding.UTF8.GetString(ResultJson.ToBytes(jobs.Result(id, MostListedCells) with { Counts = null }));
 
-    private async Task<string> Cancel(string id) => JobText.Line((await jobs.Carry(new JobRegistry.Cancel(id)))!);
+    private async Task<string> Cancel(string id) => JobText.Line((await jobs.Perform(new JobRegistry.Cancel(id)))!);
 
     private async Task<string> Remove(string id)
     {
         JobText.CheckRemovable(jobs.Status(id));
-        await jobs.Carry(new JobRegistry.Remove(id));
+        await jobs.Perform(new JobRegistry.Remove(id));
         return $"Job {id} is removed.";
     }
 

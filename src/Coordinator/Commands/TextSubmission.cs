@@ -29,8 +29,8 @@ internal static class TextSubmission
     /// <param name="given">The value of each argument, under its name without dashes.</param>
     public static (Network Network, Request Request) Read(IReadOnlyDictionary<string, string> given, CoordinatorSettings settings)
     {
-        if (given.Values.Sum(value => (long)value.Length) > settings.MostBodyBytes)
-            throw ApiException.TooLarge(settings.MostBodyBytes);
+        if (given.Values.Sum(value => (long)value.Length) > settings.MaxBodyBytes)
+            throw ApiException.TooLarge(settings.MaxBodyBytes);
         Network network = (given.GetValueOrDefault("file"), given.GetValueOrDefault("network")) switch
         {
             ({ } name, null) => ReadFile(name, settings),
@@ -92,8 +92,8 @@ internal static class TextSubmission
             if (nameLeadsOut || !isInFolder || !File.Exists(path))
                 throw noSuchFile;
             using FileStream file = File.OpenRead(path);
-            return file.Length > settings.MostBodyBytes
-                ? throw ApiException.TooLarge(settings.MostBodyBytes)
+            return file.Length > settings.MaxBodyBytes
+                ? throw ApiException.TooLarge(settings.MaxBodyBytes)
                 : NetworkFile.Read(file, name);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -61,7 +61,7 @@ internal sealed partial class ErrorMiddleware(CoordinatorSettings settings, ILog
 
     private ApiException? ToApiException(Exception error) => error switch
     {
-        BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } => ApiException.TooLarge(settings.MostBodyBytes),
+        BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } => ApiException.TooLarge(settings.MaxBodyBytes),
         BadHttpRequestException bad => new((HttpStatusCode)bad.StatusCode, bad.Message),
         _ => ApiException.For(error),
     };

@@ -75,7 +75,7 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
             throw new ApiException(
                 HttpStatusCode.UnsupportedMediaType, "the body must be JSON. Send it with Content-Type: application/json.");
         }
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = jobs.Settings.MostBodyBytes;
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = jobs.Settings.MaxBodyBytes;
         jobs.CheckCanSubmit(key ?? "");
         var body = new MemoryStream();
         await context.Request.Body.CopyToAsync(body, context.RequestAborted);
@@ -88,7 +88,7 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
     private async Task<IResult> Status(string id, string? wait, CancellationToken aborted)
     {
         TimeSpan timeout = wait is null ? TimeSpan.Zero : ParseWait(wait);
-        return StatusReply(await jobs.Await(id, timeout, aborted));
+        return StatusReply(await jobs.WaitForEnd(id, timeout, aborted));
     }
 
     private IResult Result(string id, string? counts, string? vectors)
@@ -134,5 +134,5 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
     }
 
     private async Task<IResult> Perform(JobRegistry.JobAction action) =>
-        await jobs.Carry(action) is { } job ? StatusReply(job) : Results.NoContent();
+        await jobs.Perform(action) is { } job ? StatusReply(job) : Results.NoContent();
 }

@@ -32,10 +32,10 @@ internal sealed class JobOutput(string job, CoordinatorServices services, Cancel
     /// <summary>Throws if the job may not keep so many vectors.</summary>
     public void CheckLimit(BigInteger vectors)
     {
-        if (vectors > services.Settings.MostVectors)
+        if (vectors > services.Settings.MaxVectors)
         {
             throw new LimitException(
-                $"there are more vectors than this coordinator keeps for one job, {Numbers.Count(services.Settings.MostVectors)}. "
+                $"there are more vectors than this coordinator keeps for one job, {Numbers.Count(services.Settings.MaxVectors)}. "
                 + "Count them with --count, or raise its --max-vectors.");
         }
     }

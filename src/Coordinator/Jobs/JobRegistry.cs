@@ -86,13 +86,13 @@ internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServi
     private void AcceptJob(JobRecord record)
     {
         JobRecord? earlier = Services.Statuses.FindByKey(record.IdempotencyKey);
-        if (earlier is null && Services.Statuses.Unfinished < Services.Settings.MostJobs)
+        if (earlier is null && Services.Statuses.Unfinished < Services.Settings.MaxJobs)
         {
             StoreAndReply(record, StartOldestJobs);
             return;
         }
         if (earlier is null)
-            Sender.Tell(ApiException.TooManyJobs(Services.Settings.MostJobs));
+            Sender.Tell(ApiException.TooManyJobs(Services.Settings.MaxJobs));
         else
             Sender.Tell(earlier);
         _ = Services.Blobs.Delete(record.Id, Blob.Request);
@@ -140,7 +140,7 @@ internal sealed partial class JobRegistry(IActorRef dispatcher, CoordinatorServi
     private void StartOldestJobs()
     {
         IActorRef self = Self;
-        foreach (string id in jobs.Values.Where(job => job.End is null).Select(job => job.Id).Take(Services.Settings.MostRunning))
+        foreach (string id in jobs.Values.Where(job => job.End is null).Select(job => job.Id).Take(Services.Settings.MaxRunning))
         {
             if (jobActors.ContainsKey(id))
                 continue;

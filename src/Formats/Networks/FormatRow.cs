@@ -1,6 +1,6 @@
 namespace Flowrel.Formats;
 
-/// <summary>One row of <see cref="Readers"/>: what a format is called, how it is recognised, and how it is read and written.</summary>
+/// <summary>One row of <see cref="FormatTable"/>: what a format is called, how it is recognised, and how it is read and written.</summary>
 /// <param name="name">The name that help and messages list. <c>--format</c> takes it, and it is an extension too.</param>
 /// <param name="read">Fills a draft from the draft's file.</param>
 internal sealed class FormatRow(NetworkFormat format, string name, Action<NetworkDraft> read)

@@ -41,7 +41,7 @@ internal static class NetworkBuilder
                 throw new InputException("--states and --availability say the same thing. Give only one.");
             if (availability is < 0 or > 1)
                 throw new InputException(Invariant($"--availability: {availability} is not from 0 to 1. Write it like 0.99 or 99%."));
-            return Completion.DownAndUp(availability);
+            return DecimalProbability.DownAndUp(availability);
         }
         if (options.States is not { } states)
             return null;

@@ -8,15 +8,15 @@ internal sealed class OptionValue(string option, string text)
 
     public string Text => text;
 
-    public decimal AsDecimal() => Quantities.Number(text, option);
+    public decimal AsDecimal() => OptionParser.Number(text, option);
 
     public double AsDouble() => (double)AsDecimal();
 
-    public long AsWholeNumber() => Quantities.Whole(text, option);
+    public long AsWholeNumber() => OptionParser.WholeNumber(text, option);
 
-    public decimal[] AsDecimals() => Quantities.Numbers(text, option);
+    public decimal[] AsDecimals() => OptionParser.Numbers(text, option);
 
-    public List<decimal> AsDemands() => Quantities.Demands(text, option);
+    public List<decimal> AsDemands() => OptionParser.Demands(text, option);
 
     public bool AsFlag() => bool.TryParse(text, out bool isSet)
         ? isSet
@@ -24,7 +24,7 @@ internal sealed class OptionValue(string option, string text)
 
     public long AsBytes()
     {
-        long bytes = Quantities.Bytes(text, option);
+        long bytes = OptionParser.Bytes(text, option);
         if (bytes < LeastBytesWithoutUnit && char.IsAsciiDigit(text[^1]))
             throw new InputException($"{option}: {text} has no unit. Write it like {text}GB or {text}MB.");
         return bytes;

@@ -67,7 +67,7 @@ internal static class RequestOptionTable
 
     public static AnalysisOptions Importance { get; } = new("importance", Shared(Demands, DiagramSource.Methods.Names),
     [
-        new("--rank-by", "NAME", $"The measure to rank by. Default: {ImportanceRanking.Usual}.",
+        new("--rank-by", "NAME", $"The measure to rank by. Default: {ImportanceRanking.Default}.",
             (request, value) => (ImportanceRequest)request with { RankBy = value.Text }) { Choices = ImportanceRanking.Measures.Names },
         new("--samples", "N", SamplesIfNeededHelp,
             (request, value) => (ImportanceRequest)request with { Samples = value.AsWholeNumber() }),
@@ -93,6 +93,13 @@ internal static class RequestOptionTable
             (request, value) => (DesignRequest)request with { Target = value.AsDecimal() }),
     ]);
 
+    public static AnalysisOptions Report { get; } = new("report", Reliability.Shared,
+    [
+        new("--seed", "N", "Fixes the samples, should it have to estimate.",
+            (request, value) => (ReportRequest)request with { Seed = value.AsWholeNumber() }),
+    ]);
+
+    /// <summary>The analyses that a cluster runs.</summary>
     public static AnalysisOptions[] Analyses { get; } = [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Resilience, Design];
 
     /// <param name="methods">The names that <c>--method</c> takes, besides <c>auto</c>.</param>

@@ -9,7 +9,7 @@ namespace Flowrel.Formats;
 internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encoding? encoding = null)
 {
     /// <summary>The largest file that is read. A file is held in memory whole.</summary>
-    public const int MostBytes = 256 << 20;
+    public const int MaxBytes = 256 << 20;
 
     /// <summary>How deeply the lists, objects or elements of any file may be nested. It keeps recursive readers within the stack.</summary>
     public const int MaxDepth = 64;
@@ -85,7 +85,7 @@ internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encodin
     public static InputFile From(Stream stream, string name, Encoding? encoding = null)
     {
         long expected = stream.CanSeek ? Math.Max(0, stream.Length - stream.Position) : 0;
-        if (expected > MostBytes)
+        if (expected > MaxBytes)
             throw TooLarge();
         // With a byte to spare, the end of the stream is found without growing the buffer.
         byte[] buffer = new byte[Math.Max(expected + 1, MinBufferBytes)];
@@ -96,15 +96,15 @@ internal sealed class InputFile(string name, ReadOnlyMemory<byte> bytes, Encodin
             if (read <= 0)
                 break;
             length += read;
-            if (length > MostBytes)
+            if (length > MaxBytes)
                 throw TooLarge();
             if (length == buffer.Length)
-                Array.Resize(ref buffer, length >= MostBytes / 2 ? MostBytes + 1 : 2 * length);
+                Array.Resize(ref buffer, length >= MaxBytes / 2 ? MaxBytes + 1 : 2 * length);
         }
         return new InputFile(name, buffer.AsMemory(0, length), encoding);
 
         InputException TooLarge() =>
-            new($"{name}: the file is larger than the limit of {MostBytes >> 20} MB. Keep only the network in it.");
+            new($"{name}: the file is larger than the limit of {MaxBytes >> 20} MB. Keep only the network in it.");
     }
 
     /// <summary>A user's text in quotes, cut short if it is too long for a message.</summary>

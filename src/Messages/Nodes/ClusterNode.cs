@@ -23,7 +23,7 @@ internal static partial class ClusterNode
     public const string WorkerRole = "worker";
 
     /// <summary>The coordinator's port if none is given.</summary>
-    public const int UsualPort = 4053;
+    public const int DefaultPort = 4053;
 
     /// <summary>The name of the singleton's manager, under /user.</summary>
     public const string SingletonName = "coordinator";

@@ -17,7 +17,7 @@ public class EstimateTests
     public void A_repaired_flow_judges_each_sample_as_a_maximum_flow_does() => RandomNetworks.Any.ForAll(200, trial =>
     {
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
-        Witness witness = InitialFlowCache.Witness(problem, default);
+        Witness witness = InitialFlowCache.CreateWitness(problem, default);
         var sampler = StateSampler.Of(problem);
         var flow = new MaxFlow(problem);
         var states = new ushort[problem.Links.Length];

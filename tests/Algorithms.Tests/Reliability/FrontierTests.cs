@@ -91,7 +91,7 @@ public class FrontierTests
     public void The_kept_diagram_decides_every_vector_rightly() => RandomNetworks.Any.ForAll(100, trial =>
     {
         Problem problem = Prepare(trial.Network, trial.Demand);
-        Diagram diagram = FrontierSweep.Keep(problem, Context);
+        Diagram diagram = FrontierSweep.BuildDiagram(problem, Context);
         var components = trial.Network.Components();
         foreach (decimal[] vector in new Enumeration(trial.Network, _ => true).Vectors)
         {
@@ -161,7 +161,7 @@ public class FrontierTests
     public void A_diagram_built_on_several_threads_gives_the_known_reliability()
     {
         Problem grid = Prepare(Grids.Make(5, 5), 5);
-        Diagram diagram = FrontierSweep.Keep(grid, Context with { Threads = 3 });
+        Diagram diagram = FrontierSweep.BuildDiagram(grid, Context with { Threads = 3 });
         double[] works = [0, 1];
         foreach (DiagramLayer layer in Enumerable.Reverse(diagram.Layers))
             works = [.. Enumerable.Range(0, layer.Nodes)

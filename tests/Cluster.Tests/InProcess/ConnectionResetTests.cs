@@ -16,7 +16,8 @@ public sealed class ConnectionResetTests : IDisposable
     [InlineData(false)]
     public async Task A_reset_before_the_first_byte_is_a_failed_connection(bool blocking)
     {
-        using var http = new HttpClient(new ResetHandler(new() { UseProxy = false, ConnectCallback = (_, _) => ConnectAndAwaitReset() }));
+        var sockets = new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, _) => ConnectAndAwaitReset() };
+        using var http = new HttpClient(new ConnectionResetHandler(sockets));
         using var request = new HttpRequestMessage(HttpMethod.Get, $"http://{server.LocalEndpoint}/");
         var error = await Assert.ThrowsAsync<HttpRequestException>(
             () => blocking ? Task.Run(() => http.Send(request)) : http.SendAsync(request));

@@ -133,7 +133,7 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     public async Task Past_its_limits_the_coordinator_refuses_and_it_runs_the_oldest_jobs_first()
     {
         using InProcessCluster small =
-            new InProcessCluster().Start(settings => settings with { MostJobs = 2, MostRunning = 1, MostBodyBytes = 2000 });
+            new InProcessCluster().Start(settings => settings with { MaxJobs = 2, MaxRunning = 1, MaxBodyBytes = 2000 });
         Assert.Equal(413, (await Post(small, Body("reliability") + new string(' ', 2000))).Status);
         Assert.Contains(
             "--max-body", Assert.Throws<LimitException>(() => small.Submit(Grids.Make(100, 100))).Message, StringComparison.Ordinal);

@@ -84,7 +84,7 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
         var hungry = new FakeSearch(Depth: 1, Trouble: "needs-all");
         string waiting = cluster.Submit(hungry);
         cluster.Await(waiting, job => job.Pieces >= 2);
-        Assert.Equal(JobState.Cancelled, cluster.Client.Order(large, "cancel", default).State);
+        Assert.Equal(JobState.Cancelled, cluster.Client.PostAction(large, "cancel", default).State);
         Expect.Same(hungry.Expected, cluster.Result(waiting));
     }
 
@@ -98,7 +98,7 @@ public sealed class JobTests(SharedCluster shared) : IClassFixture<SharedCluster
         JobStatus running = gated.Await(id, job => job.Lower > 0);
         Assert.InRange(exact, running.Lower.Value, running.Upper.Value);
 
-        gated.Client.Order(id, "stop", default);
+        gated.Client.PostAction(id, "stop", default);
         var level = ((BoundsResult)gated.Result(id)).Levels[0];
         Assert.InRange(exact, level.Lower, level.Upper);
         Assert.InRange(level.Lower, running.Lower.Value, 1);

@@ -83,7 +83,7 @@ public sealed class KeptJournalTests
             cluster.Submit(Grids.Make(3, 5), new ReliabilityRequest { Demands = [3], Method = "ssd" }), job => job.Pieces > 3);
         cluster.StopAll();
 
-        cluster.Start(settings => settings with { MostRunning = 3 });
+        cluster.Start(settings => settings with { MaxRunning = 3 });
         foreach ((Network network, Request request) in EveryAnalysis.Jobs())
             cluster.Submit(network, request);
         cluster.StopAll();

@@ -6,7 +6,7 @@ public sealed class SharedCluster : IDisposable
     public SharedCluster()
     {
         string networks = Directory.CreateDirectory(Cluster.Folder.PathTo("networks")).FullName;
-        Cluster.Start(settings => settings with { Networks = networks, MostVectors = 100_000 }).AddWorker(threads: 2).AwaitWorkers(1);
+        Cluster.Start(settings => settings with { Networks = networks, MaxVectors = 100_000 }).AddWorker(threads: 2).AwaitWorkers(1);
     }
 
     internal InProcessCluster Cluster { get; } = new();

@@ -72,7 +72,7 @@ public sealed class StoreTests
         cluster.Jobs.Settings.Store.ReservedBytes = long.MaxValue;
         gate.Allow();
         cluster.Await(job, status => status.Waiting?.Contains("its disk is full", StringComparison.Ordinal) == true);
-        Assert.Equal(JobState.Cancelled, cluster.Client.Order(job, "cancel", default).State);
+        Assert.Equal(JobState.Cancelled, cluster.Client.PostAction(job, "cancel", default).State);
         Expect.Eventually(() => cluster.Sql("PRAGMA page_count") is [< 300]);
     }
 

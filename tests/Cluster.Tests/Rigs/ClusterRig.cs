@@ -15,7 +15,7 @@ internal abstract class ClusterRig : IDisposable
     {
         Store = Folder.PathTo("jobs.db");
         Client = new CoordinatorClient(new Uri(Url), null, null);
-        Http = new HttpClient(new ResetHandler(new() { UseProxy = false })) { BaseAddress = new Uri(Url) };
+        Http = new HttpClient(new ConnectionResetHandler(new() { UseProxy = false })) { BaseAddress = new Uri(Url) };
     }
 
     public ScratchFolder Folder { get; } = new();

@@ -21,7 +21,7 @@ internal sealed class LoopbackHost : IDisposable
     private readonly Postgres database;
     private readonly ScratchFolder folder;
     private readonly string subnet = $"127.{Random.Shared.Next(1, 255)}.{Random.Shared.Next(256)}";
-    private readonly HttpClient http = new(new ResetHandler(new() { UseProxy = false }));
+    private readonly HttpClient http = new(new ConnectionResetHandler(new() { UseProxy = false }));
     private readonly List<NodeProcess> processes = [];
     private int created;
 

@@ -41,7 +41,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
 
     public override double Spent => provers?.Sum(entry => entry.Prover.Spent) ?? 0;
 
-    public override double Due => Spent + (Next() is { } next ? next.Prover.Due - next.Prover.Spent : 0);
+    public override double SpentAfterNext => Spent + (Next() is { } next ? next.Prover.SpentAfterNext - next.Prover.Spent : 0);
 
     public override bool IsDone => level.IsClosed || goal.IsNarrow(level.Proven) || goal.Meets(level.Proven) is not null || IsExhausted;
 
@@ -66,7 +66,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         RoundEnding ending = next.Prover.Step(session);
         bool helped = level.Proven.Gap < (1 - HelpfulShare) * gapBefore;
         next.Penalty = helped ? 1 : Math.Min(MaxPenalty, Penalty * next.Penalty);
-        Limit = next.Prover.Limit ?? Limit;
+        LimitMessage = next.Prover.LimitMessage ?? LimitMessage;
         return ending;
     }
 
@@ -86,11 +86,12 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         return outcome.Ending;
     }
 
-    private RankedProver? Next() => provers?.Where(entry => !entry.Prover.IsDone).MinBy(entry => entry.Penalty * entry.Prover.Due);
+    private RankedProver? Next() =>
+        provers?.Where(entry => !entry.Prover.IsDone).MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
 
     /// <summary>The name of the method whose own bounds are the least weak.</summary>
     private string Leader(Func<ReliabilityBounds, (double, double)> weakness) =>
-        provers?.MinBy(entry => weakness(entry.Prover.Own))!.Name ?? method ?? Ssd;
+        provers?.MinBy(entry => weakness(entry.Prover.OwnBounds))!.Name ?? method ?? Ssd;
 
     private sealed record RankedProver(string Name, Prover Prover)
     {

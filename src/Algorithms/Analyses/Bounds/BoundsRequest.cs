@@ -43,9 +43,10 @@ public sealed record BoundsRequest : Request<BoundsResult>
         BoundsRefinement[] refinements = [.. levels.Select(level => new BoundsRefinement(level, goal, Methods.Chosen(Method)))];
 
         RoundEnding ending = Refinement.Run(refinements, session, () => LevelState.ShareBounds(levels));
-        BoundsRefinement? stuck = Array.Find(refinements, one => one.Limit is not null && one.Level.Proven == ReliabilityBounds.Unknown);
+        BoundsRefinement? stuck =
+            Array.Find(refinements, one => one.LimitMessage is not null && one.Level.Proven == ReliabilityBounds.Unknown);
         if (ending == RoundEnding.Finished && stuck is not null)
-            throw new LimitException(stuck.Limit!);
+            throw new LimitException(stuck.LimitMessage!);
         return new()
         {
             Method = refinements.MaxBy(one => one.Spent)!.LowerBy,

@@ -31,7 +31,7 @@ public static class Inspection
         if (demands is null)
         {
             demands = [Demand.Of(Decimals.Trim(byTerminals[0].Unit * (byTerminals[0].TopFlow / 2)))];
-            warnings.Add(Invariant($"There are more than {DemandLevels.Most:N0} levels, so analyses need --demand. ")
+            warnings.Add(Invariant($"There are more than {DemandLevels.MaxCount:N0} levels, so analyses need --demand. ")
                 + "The prediction is for half the maximum flow.");
         }
 

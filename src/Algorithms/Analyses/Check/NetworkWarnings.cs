@@ -60,7 +60,7 @@ internal static class NetworkWarnings
             // Routing commodities can be slow, so it is done only where the forecast has found that there is nothing to decompose.
             never = demands.Where((demand, i) =>
                 plan.Attempts[i] is [{ Forecast.Seconds: 0 }, ..]
-                && InitialFlowCache.Witness(prepared.At(demand), cancellation) is null);
+                && InitialFlowCache.CreateWitness(prepared.At(demand), cancellation) is null);
         }
         string?[] sentences =
         [
@@ -94,7 +94,7 @@ internal static class NetworkWarnings
     }
 
     /// <summary>The first few names, and the number of the rest.</summary>
-    public static string Some(IReadOnlyList<string> names) =>
+    public static string FirstFew(IReadOnlyList<string> names) =>
         string.Join(", ", names.Take(MaxNamed)) + (names.Count > MaxNamed ? Invariant($" and {names.Count - MaxNamed:N0} more") : "");
 
     private static bool IsLoop(Component component) => component is Edge edge && edge.From == edge.To;
@@ -116,5 +116,5 @@ internal static class NetworkWarnings
 
     /// <summary>A sentence that names what was found, or null if nothing was.</summary>
     private static string? Warning(string what, IEnumerable<string> found) =>
-        found.ToList() is [_, ..] names ? $"{what}: {Some(names)}." : null;
+        found.ToList() is [_, ..] names ? $"{what}: {FirstFew(names)}." : null;
 }

@@ -10,7 +10,7 @@ namespace Flowrel.Analyses;
 internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
 {
     /// <summary>The most demands in one result. Each may take a search of its own, and nobody reads a longer table.</summary>
-    public const int Most = 1000;
+    public const int MaxCount = 1000;
 
     /// <summary>
     /// The tables that a sweep may spend on finding which flows occur: a fraction of a second. Past them, every multiple of the
@@ -27,8 +27,8 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     {
         Network network = prepared.Network;
         bool byCommodity = network.Commodities.Count > 0;
-        if (request.Demands is { Count: > Most })
-            throw new InputException(Invariant($"--demand names {request.Demands.Count:N0} levels, and the limit is {Most:N0}."));
+        if (request.Demands is { Count: > MaxCount })
+            throw new InputException(Invariant($"--demand names {request.Demands.Count:N0} levels, and the limit is {MaxCount:N0}."));
         if (request.Demands is { Count: > 0 } asked)
         {
             Demand[] demands = Arrays.Create(asked.Count, i => new Demand([Decimals.Trim(asked[i])], byCommodity));
@@ -42,7 +42,8 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
         if (network.Demand is { } own)
             return new([Demand.Of(Decimals.Trim(own))], AreAll: false);
         return All(prepared) ?? throw new InputException(
-            Invariant($"the network can carry more than {Most:N0} different levels. Choose some with --demand, such as 3, 1..5 or 2,4."));
+            Invariant($"the network can carry more than {MaxCount:N0} different levels. ")
+            + "Choose some with --demand, such as 3, 1..5 or 2,4.");
     }
 
     /// <summary>Every level of a network without commodities, or null if there are too many. With no path, the one level is 1.</summary>
@@ -81,7 +82,7 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
         Problem problem = plain.At(Demand.Of(0)) with { Demand = plain.TopFlow };
         // A flow rises by at most 1 when a link does, so where no states have gaps it takes every value between its ends.
         bool hasGaps = !problem.Links.All(link => link.Top - link.Bottom < link.Capacities.Length);
-        if (hasGaps && FrontierSweep.Flows(problem, MaxTables) is { } flows)
+        if (hasGaps && FrontierSweep.PossibleFlows(problem, MaxTables) is { } flows)
         {
             flows.Remove(0);
             return Listed(flows.Count, i => flows[i] * plain.Unit);
@@ -93,7 +94,7 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     private static DemandLevels? Multiples(long first, long last, decimal unit) => Listed(last - first + 1, i => (first + i) * unit);
 
     private static DemandLevels? Listed(long count, Func<int, decimal> level) =>
-        count <= Most ? new(Arrays.Create((int)count, i => Demand.Of(Decimals.Trim(level(i)))), AreAll: true) : null;
+        count <= MaxCount ? new(Arrays.Create((int)count, i => Demand.Of(Decimals.Trim(level(i)))), AreAll: true) : null;
 
     /// <summary>The most whole units of one weighted commodity that pass at the top states, whatever they cost; at least 1.</summary>
     private static long MaxWholeUnits(PreparedNetwork prepared)
@@ -103,7 +104,7 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
         var flow = new MaxFlow(problem, commodity.Source, commodity.Sink);
         for (int link = 0; link < problem.Links.Length; link++)
             flow.SetCapacity(link, problem.Links[link].Top / commodity.Weights[link]);
-        return Math.Max(1, flow.Augment(Most + 1));
+        return Math.Max(1, flow.Augment(MaxCount + 1));
     }
 
     /// <summary>The network without its budget and weights, whose maximum flow bounds what it can carry with them.</summary>

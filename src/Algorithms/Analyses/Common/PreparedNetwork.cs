@@ -25,7 +25,7 @@ internal sealed class PreparedNetwork
     public PreparedNetwork(Network network, bool pooling = false)
     {
         Network = network;
-        if (pooling && CommodityPooling.Plain(network) is { } oneFlow)
+        if (pooling && CommodityPooling.ToPlainNetwork(network) is { } oneFlow)
         {
             network = oneFlow;
             pooled = true;
@@ -34,13 +34,13 @@ internal sealed class PreparedNetwork
         ProblemFeatures declared = Problems.Features.Declared(network);
         bool mayBePlain = (declared & ~ProblemFeatures.WholeUnits) == ProblemFeatures.None;
         topology = new Topology(network, joinTerminals: mayBePlain);
-        decimal unit = UnscaledLink.CommonUnit(topology.Wires);
+        decimal unit = UnscaledLink.CommonUnit(topology.Links);
         Unit = unit > 0 ? unit : 1;
 
         // On whole capacities some maximum flow is whole, so whole units are no constraint. On others, cuts would count the fractions.
         Features = mayBePlain && decimal.IsInteger(Unit) ? ProblemFeatures.None : declared;
         if (IsPlain)
-            plain = new Problem(topology.Nodes, [.. topology.Wires.Select(link => link.ToLink(Unit))], 0);
+            plain = new Problem(topology.Nodes, [.. topology.Links.Select(link => link.ToLink(Unit))], 0);
         else if (mayBePlain)
             topology = new Topology(network, joinTerminals: false);
     }
@@ -91,7 +91,7 @@ internal sealed class PreparedNetwork
     /// <param name="restAtTop">Where components that no path uses stand: at the bottom in a d-MP, at the top in a d-MC.</param>
     public VectorBlock ToVectors(Demand demand, VectorRows states, bool restAtTop)
     {
-        int[] componentOf = Arrays.Create(topology.Wires.Count, link => topology.Wires[link].Component);
+        int[] componentOf = Arrays.Create(topology.Links.Count, link => topology.Links[link].Component);
         if (componentOf.Length == Components.Count && Array.IndexOf(componentOf, -1) < 0)
             return new VectorBlock(demand, Capacities, states);
         ushort[] rest = Array.ConvertAll(Capacities, declared => (ushort)(restAtTop ? declared.Length - 1 : 0));
@@ -109,6 +109,6 @@ internal sealed class PreparedNetwork
     private long FindTopFlow()
     {
         long flow = MaxFlow.Between(plain!, link => link.Top, Problem.MaxCapacity);
-        return flow < Problem.MaxCapacity ? flow : throw UnscaledLink.TooFine("the maximum flow");
+        return flow < Problem.MaxCapacity ? flow : throw UnscaledLink.TooManyDigits("the maximum flow");
     }
 }

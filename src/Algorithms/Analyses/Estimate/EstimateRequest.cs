@@ -50,7 +50,7 @@ public sealed record EstimateRequest : Request<EstimateResult>
     internal override EstimateResult Answer(Network network, Session session)
     {
         bool hasNoEnd = RelativeError is null && Samples is null && Time is null;
-        var goal = new SamplingGoal(hasNoEnd ? UsualRelativeError : RelativeError, Samples, Confidence ?? SamplingGoal.UsualConfidence);
+        var goal = new SamplingGoal(hasNoEnd ? UsualRelativeError : RelativeError, Samples, Confidence ?? SamplingGoal.DefaultConfidence);
         if (hasNoEnd)
             session = session with { Deadline = WorkSteps.UsualSeconds };
         var prepared = PreparedNetwork.For(network, this);
@@ -59,8 +59,8 @@ public sealed record EstimateRequest : Request<EstimateResult>
         Estimator[] estimators = EstimateMethods.Start(method, prepared.Features, prepared.LevelsAt(levels.Demands), goal, Seed!.Value);
 
         RoundEnding ending = Refinement.Run(estimators, session);
-        if (estimators.FirstOrDefault(one => one is { Answer: null, Limit: not null }) is { } stuck)
-            throw new LimitException(stuck.Limit!);
+        if (estimators.FirstOrDefault(one => one is { Answer: null, LimitMessage: not null }) is { } stuck)
+            throw new LimitException(stuck.LimitMessage!);
         EstimateLevel[] answers = [.. estimators.Select(estimator => Describe(estimator, ending))];
         return new()
         {
@@ -74,7 +74,7 @@ public sealed record EstimateRequest : Request<EstimateResult>
 
     private static EstimateLevel Describe(Estimator estimator, RoundEnding ending)
     {
-        LevelSamples samples = estimator.Survey;
+        LevelSamples samples = estimator.Samples;
         ReliabilityAnswer answer = estimator.Answer ?? ReliabilityAnswer.Between(samples.Level.Proven);
         (double works, double fails) = answer.Shown();
         // Rounding can leave the value just outside its interval, which is then widened to hold it.
@@ -92,10 +92,10 @@ public sealed record EstimateRequest : Request<EstimateResult>
 
     private static string StoppedBy(Estimator estimator, RoundEnding ending)
     {
-        if (!estimator.IsDone || estimator.Limit is not null)
+        if (!estimator.IsDone || estimator.LimitMessage is not null)
             return Refinement.Cause(ending);
-        if (estimator.Survey.Goal.Shortfall(estimator.Answer) <= 1)
+        if (estimator.Samples.Goal.GrowthNeeded(estimator.Answer) <= 1)
             return "relative-error";
-        return estimator.Survey.Left <= 0 ? "samples" : "exact";
+        return estimator.Samples.Left <= 0 ? "samples" : "exact";
     }
 }

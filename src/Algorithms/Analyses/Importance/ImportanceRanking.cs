@@ -6,7 +6,7 @@ namespace Flowrel.Analyses;
 internal static class ImportanceRanking
 {
     /// <summary>The measure to rank by if the request names none.</summary>
-    public const string Usual = "improvement";
+    public const string Default = "improvement";
 
     /// <summary>Dropping so many of a double's 52 bits leaves about ten digits, which rounding in the methods does not reach.</summary>
     private const int DroppedBits = 18;
@@ -16,7 +16,7 @@ internal static class ImportanceRanking
     /// The three ratios rise with the improvement or with R⁺ − R⁻ − improvement, which are known to more digits than ratios near 1.
     /// </remarks>
     public static NameTable<Func<ImportanceMeasures, double>> Measures { get; } = new(
-        (Usual, measures => measures.Improvement),
+        (Default, measures => measures.Improvement),
         ("birnbaum", measures => measures.Birnbaum),
         ("raw", measures => measures.Birnbaum - measures.Improvement),
         ("rrw", measures => measures.Improvement),

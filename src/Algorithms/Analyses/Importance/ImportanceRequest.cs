@@ -47,7 +47,7 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
             levels[i] = SampledImportance.Solve(prepared, demands[i], rounds, Seed!.Value, part);
         }
 
-        string measure = ImportanceRanking.Measures.Chosen(RankBy) ?? ImportanceRanking.Usual;
+        string measure = ImportanceRanking.Measures.Chosen(RankBy) ?? ImportanceRanking.Default;
         return new()
         {
             Method = sampled.Length > 0 ? DiagramSource.Sampling : DiagramSource.MethodFor(prepared.At(demands[0]), chosen),

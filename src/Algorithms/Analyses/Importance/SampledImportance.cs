@@ -17,8 +17,8 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
     public static ImportanceLevel Solve(PreparedNetwork prepared, Demand demand, SampleRounds rounds, long seed, Session session)
     {
         Problem problem = prepared.At(demand);
-        var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem, rounds.Sharers, seed, session), seed);
-        Tally tally = rounds.Run(search, sums => search.Failures(sums).Moments.Worth, session);
+        var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem, rounds.ProblemCount, seed, session), seed);
+        Tally tally = rounds.Run(search, sums => search.Failures(sums).Moments.EffectiveCount, session);
         long samples = SampleRounds.Drawn(tally);
         var sampled = new SampledImportance(search.Tilts, samples);
 
@@ -74,7 +74,7 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
             farthest = Math.Max(farthest, Math.Abs((histogram[bin].MaxWeight * value(bin)) - mean));
             unseen = Math.Max(unseen, Math.Abs(histogram[bin].Unseen * value(bin)));
         }
-        return tilts.Error(mean, squares, farthest, unseen, samples);
+        return tilts.StandardError(mean, squares, farthest, unseen, samples);
     }
 
     /// <summary>The standard error of a ratio of two such means, by the delta method; null if the ratio has no finite value.</summary>

@@ -142,7 +142,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         double remaining = (AllEnds - usedShare) * seconds;
         remaining -= Math.Min(MaxReservedShare * remaining, ReservedSecondsPerComponent * prepared.Components.Count);
 
-        var samplingGoal = new SamplingGoal(RelativeError, null, SamplingGoal.UsualConfidence);
+        var samplingGoal = new SamplingGoal(RelativeError, null, SamplingGoal.DefaultConfidence);
         Estimator[] estimators = EstimateMethods.Start(null, prepared.Features, states, samplingGoal, request.Seed!.Value);
         Refine(estimators, session.Part(0, SamplingEnds), SamplingEnds);
         Estimator[] poor = Array.FindAll(estimators, one => !(one.Answer?.StandardError <= PoorError * one.Answer?.Value.Fails));

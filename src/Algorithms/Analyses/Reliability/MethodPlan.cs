@@ -62,7 +62,7 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
         Problem highest = prepared.At(demands.MaxBy(demand => demand.Amounts[0])!);
         SweepForecast? forecast = CostSearch.Estimate(highest, null, session)[0].Sweep;
         PlannedMethod? sweep = IfItMayFit(ReliabilityMethods.Frontier, forecast, seconds, session.Memory);
-        if (sweep is null || (sweep.Fit != Fit.Likely && demands.Count <= FrontierSearch.MostSeparateLevels))
+        if (sweep is null || (sweep.Fit != Fit.Likely && demands.Count <= FrontierSearch.MaxSeparateLevels))
             return null;
         return new(
             JointSweep: true,

@@ -80,7 +80,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
 
         Demand[] others = [.. shown.Except([named])];
         // One analysis takes many demands of a single commodity, but only one mix of several.
-        Demand[][] batches = [.. others.Chunk(named.Amounts.Count > 1 ? 1 : DemandLevels.Most)];
+        Demand[][] batches = [.. others.Chunk(named.Amounts.Count > 1 ? 1 : DemandLevels.MaxCount)];
         Session rest = session.Part(NamedLeadShare, 1);
         foreach ((int i, Demand[] batch) in batches.Index())
         {

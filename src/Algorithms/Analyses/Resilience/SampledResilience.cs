@@ -22,14 +22,14 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     {
         List<double[]> meshes = TimeMeshSearch.Find([.. scenarios.Select(scenario => scenario.Timeline)], session.Part(0, 0));
         SampledTimeline[] timelines = [.. scenarios.Zip(meshes, SampledTimeline.Of)];
-        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, timelines), rounds.Sharers, seed, session);
+        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, timelines), rounds.ProblemCount, seed, session);
         var search = new ResilienceSampleSearch(problem, withFlow ? prepared.TopFlow : null, timelines, tilts, seed);
         Tally tally = rounds.Run(search, FailuresAtWorstTime, session);
         return new SampledResilience(search, tally, (double)prepared.Unit).Curves(scenarios);
 
         double FailuresAtWorstTime(Tally soFar) => Enumerable.Range(0, search.TimeCount)
             .Select(entry => ResilienceSampleSearch.Read(soFar, ResilienceSampleSearch.Failures, entry))
-            .MaxBy(failures => failures.Sum).Worth;
+            .MaxBy(failures => failures.Sum).EffectiveCount;
     }
 
     private ResilienceCurves Curves(PlannedScenario[] scenarios)
@@ -60,7 +60,7 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
         ReliabilityDrop nadir = finder.Nadir();
         int nadirEntry = EntryOf(nadir.Time);
         (double loss, double lossError) =
-            Estimate(ResilienceSampleSearch.Losses, index, samples, largest: horizon * search.Tilts.HeaviestFailure, unseen: horizon);
+            Estimate(ResilienceSampleSearch.Losses, index, samples, largest: horizon * search.Tilts.MaxFailureWeight, unseen: horizon);
 
         int[] entries = [.. scenario.CurveTimes.Select(time => EntryOf(Timeline.ToTime(time)))];
         var curve = new ScenarioCurve(
@@ -94,7 +94,7 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     }
 
     private double ErrorAt(int entry) =>
-        Estimate(ResilienceSampleSearch.Failures, entry, samples, largest: search.Tilts.HeaviestFailure, unseen: 1).Error;
+        Estimate(ResilienceSampleSearch.Failures, entry, samples, largest: search.Tilts.MaxFailureWeight, unseen: 1).Error;
 
     /// <summary>The mean of one entry of the tally over so many samples, and its standard error.</summary>
     /// <param name="largest">The most that one sample can add to the entry.</param>
@@ -104,6 +104,6 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
         (double sum, double squares) = ResilienceSampleSearch.Read(tally, name, entry);
         double mean = sum / count;
         double farthest = Math.Max(Math.Abs(mean), largest - mean);
-        return (mean, search.Tilts.Error(mean, squares, farthest, unseen, count));
+        return (mean, search.Tilts.StandardError(mean, squares, farthest, unseen, count));
     }
 }

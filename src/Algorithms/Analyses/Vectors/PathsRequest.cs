@@ -19,7 +19,7 @@ public sealed record PathsRequest : VectorsRequest
         {
             Listing counted = Count ? levels[0] : Listing.Counted(levels[0].Problem);
             string method = PathMethods.Find(null, [counted], session);
-            if (Count || !levels[0].Announce(counted.Count))
+            if (Count || !levels[0].AnnounceCount(counted.Count))
                 return method;
         }
         MinimalPaths.Find(levels[0], session);

@@ -24,7 +24,7 @@ internal static class NodeFailureBits
     /// </summary>
     public static Problem JoinSplitNodes(Problem problem)
     {
-        Link[] split = SplitNodes.In(problem.Nodes, problem.Links, out int[] mates);
+        Link[] split = SplitNodes.Find(problem.Nodes, problem.Links, out int[] mates);
         if (split.Length == 0)
             return problem;
 

@@ -67,7 +67,7 @@ internal sealed class NetworkState
 
     /// <summary>Sets the state of every link.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Load(ReadOnlySpan<ushort> vector)
+    public void SetAll(ReadOnlySpan<ushort> vector)
     {
         vector.CopyTo(states);
         flow?.Clear();

@@ -19,9 +19,9 @@ internal sealed class CutSumProver(LevelState level) : Prover(level)
     private int radius;
     private bool finished;
 
-    public override double Due => Spent + effort;
+    public override double SpentAfterNext => Spent + effort;
 
-    public override bool IsDone => finished || Limit is not null;
+    public override bool IsDone => finished || LimitMessage is not null;
 
     public override RoundEnding Step(Session session)
     {
@@ -33,7 +33,7 @@ internal sealed class CutSumProver(LevelState level) : Prover(level)
         finished = tally[CutSumSearch.FinalName].ToDouble() > 0;
         var found = ReliabilityBounds.OnUnreliability(tally[CutSumSearch.LowName].ToDouble(), tally[CutSumSearch.HighName].ToDouble());
         Prove(found.Widened(Level.Error + tally[RoundingError.TallyName].ToDouble()));
-        effort = Raise(effort);
+        effort = NextEffort(effort);
         return ending;
     }
 }

@@ -25,7 +25,7 @@ internal sealed class FrontierProver(LevelState level, bool optimistic) : Prover
     private double effort = FirstEffort(level, MinFirstEffort);
     private bool exact;
 
-    public override double Due => Spent + effort;
+    public override double SpentAfterNext => Spent + effort;
 
     public override bool IsExact => exact;
 
@@ -42,7 +42,7 @@ internal sealed class FrontierProver(LevelState level, bool optimistic) : Prover
             Prove(ReliabilityBounds.Optimistic(chance, error));
         if (!optimistic || exact)
             Prove(ReliabilityBounds.Pessimistic(chance, error));
-        effort = Raise(Math.Max(effort, MinShareOfStepsTaken * WorkSteps.Of(tally)));
+        effort = NextEffort(Math.Max(effort, MinShareOfStepsTaken * WorkSteps.Of(tally)));
         return ending;
     }
 }

@@ -39,7 +39,7 @@ internal static class LinkContractionBound
     public static List<int> Rank(Problem problem, double steps, CancellationToken cancellation)
     {
         List<int> ranked = [];
-        if (InitialFlowCache.Witness(problem, cancellation) is not FlowWitness witness)
+        if (InitialFlowCache.CreateWitness(problem, cancellation) is not FlowWitness witness)
             return ranked;
         Pivot[] pivots = witness.Pivots();
         var isRanked = new HashSet<int>();
@@ -52,7 +52,7 @@ internal static class LinkContractionBound
                 drawn.Begin(stream.Fork(sample));
                 if (witness.Flow.Fits(pivots, ref drawn))
                     continue;
-                ranked.AddRange(witness.Flow.Cut().Where(isRanked.Add));
+                ranked.AddRange(witness.Flow.BlockingCut().Where(isRanked.Add));
                 listingSteps += StepsPerCut;
             }
         }

@@ -107,7 +107,7 @@ internal static class LinkDeletionBound
         for (int change = since; change < flow.Changes; change++)
         {
             int link = flow.ChangedLink(change);
-            if (!kept[link] && flow.On(link) > 0)
+            if (!kept[link] && flow.UsedCapacity(link) > 0)
             {
                 kept[link] = true;
                 ranked.Add(link);

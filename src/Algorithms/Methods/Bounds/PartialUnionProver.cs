@@ -20,7 +20,7 @@ internal sealed class PartialUnionProver(LevelState level, bool cuts) : Prover(l
     private double effort = FirstEffort(level, MinFirstEffort);
     private int vectors = MinVectors;
 
-    public override double Due => Spent + effort;
+    public override double SpentAfterNext => Spent + effort;
 
     public override RoundEnding Step(Session session)
     {
@@ -30,7 +30,7 @@ internal sealed class PartialUnionProver(LevelState level, bool cuts) : Prover(l
             return ending;
         Chance chance = tally.ReadChance();
         Prove(cuts ? ReliabilityBounds.Optimistic(chance, Level.Error) : ReliabilityBounds.Pessimistic(chance, Level.Error));
-        effort = Raise(effort);
+        effort = NextEffort(effort);
         vectors = (int)Math.Clamp(VectorGrowth * tally.Counts.GetValueOrDefault(PartialUnionSearch.VectorsName), MinVectors, MaxVectors);
         return ending;
     }

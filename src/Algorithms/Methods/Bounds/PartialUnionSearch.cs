@@ -39,7 +39,7 @@ internal sealed record PartialUnionSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        if (InitialFlowCache.Witness(Problem, context.Cancellation) is not { } witness)
+        if (InitialFlowCache.CreateWitness(Problem, context.Cancellation) is not { } witness)
             return new(Chance.Certain(false).AddTo(new Tally()));
         var finder = new LikelyVectorFinder(witness, context.Cancellation);
         int affordable = (int)Math.Clamp(context.Memory / BytesPerVectorLink / (Problem.Links.Length + VectorOverheadLinks), 1, MaxVectors);

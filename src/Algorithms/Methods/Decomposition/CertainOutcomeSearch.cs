@@ -10,7 +10,7 @@ internal sealed record CertainOutcomeSearch([property: WireName("problem")] Prob
 {
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        Witness? witness = InitialFlowCache.Witness(Problem, context.Cancellation);
+        Witness? witness = InitialFlowCache.CreateWitness(Problem, context.Cancellation);
         if (witness is null)
             return new(Chance.Certain(false).AddTo(new Tally()));
         bool lowestStatesWork = witness.Pivots().Length == 0;

@@ -22,7 +22,7 @@ internal static class DecompositionForecast
     /// <summary>Seconds on one core; infinite if it could never end.</summary>
     public static double Seconds(Problem problem, CancellationToken cancellation)
     {
-        if (InitialFlowCache.Witness(problem, cancellation) is not { } witness)
+        if (InitialFlowCache.CreateWitness(problem, cancellation) is not { } witness)
             return 0;
         UnspecifiedSet set = witness.Set;
         int[] rootLow = [.. set.Low], rootHigh = [.. set.High];

@@ -45,11 +45,11 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
     private double nextSteps = WorkSteps.PerRound;
 
     /// <summary>The last round that finished.</summary>
-    public DecompositionStrata? Last { get; private set; }
+    public DecompositionStrata? LastRound { get; private set; }
 
-    public override double Due => Spent + nextSteps;
+    public override double SpentAfterNext => Spent + nextSteps;
 
-    public override bool IsExact => Last is { Open: 0 } || thresholdClass == SizeClasses - 1;
+    public override bool IsExact => LastRound is { Open: 0 } || thresholdClass == SizeClasses - 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int SizeClass(double mass) =>
@@ -68,10 +68,10 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
         Prove(ReliabilityBounds.Pessimistic(decided with { Fails = decided.Fails + open }, Level.Error));
         Prove(ReliabilityBounds.Optimistic(decided with { Works = decided.Works + open }, Level.Error));
         // With nothing open at the root, the demand is carried by the lowest states or not by the highest.
-        if (Last is null && open == 0)
+        if (LastRound is null && open == 0)
             Prove(ReliabilityBounds.Certain(decided.Works > 0));
         double largest = open > 0 ? LowerThreshold(tally) : 0;
-        Last = new(search.Threshold, decided, open, largest, WorkSteps.Of(tally));
+        LastRound = new(search.Threshold, decided, open, largest, WorkSteps.Of(tally));
         return ending;
     }
 

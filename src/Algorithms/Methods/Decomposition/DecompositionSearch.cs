@@ -45,7 +45,7 @@ internal sealed record DecompositionSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        if (InitialFlowCache.Witness(Problem, context.Cancellation) is not { } witness)
+        if (InitialFlowCache.CreateWitness(Problem, context.Cancellation) is not { } witness)
             return new(Chance.Certain(false).AddTo(new Tally()));
         var range = SubtreeRange.Read(piece.Data);
         OpenSetSampler? sampler = Sampling is null ? null : new(witness, Sampling, piece.Data);

@@ -48,7 +48,7 @@ internal sealed class FlowWitness(UnspecifiedSet set, RepairableFlow flow, State
     public override void Undo(int kept) => flow.Undo(kept);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override int Needs(int link) => Set.Holding(link, flow.On(link));
+    public override int Needs(int link) => Set.Holding(link, flow.UsedCapacity(link));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Repair(int link) => flow.RepairCheaply(link, ref prices);

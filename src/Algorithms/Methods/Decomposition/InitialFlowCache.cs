@@ -17,7 +17,7 @@ internal sealed class InitialFlowCache(Problem problem)
     private readonly Dictionary<long, long[]?> firstFlowByDemand = [];
 
     /// <summary>A new witness for the set of all possible vectors, or null if none of them carries the demand.</summary>
-    public static Witness? Witness(Problem problem, CancellationToken cancellation)
+    public static Witness? CreateWitness(Problem problem, CancellationToken cancellation)
     {
         InitialFlowCache cache = Caches.GetValue(problem.Links, _ => new InitialFlowCache(problem));
         if (!problem.IsPlain)

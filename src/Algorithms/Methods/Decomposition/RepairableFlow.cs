@@ -51,7 +51,7 @@ internal sealed class RepairableFlow(Adjacency graph, long[] start, Cancellation
 
     /// <summary>The capacity that the flow takes on a link.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long On(int link) => Math.Max(Math.Abs(flows[links[link].First]), flows[links[link].Last]);
+    public long UsedCapacity(int link) => Math.Max(Math.Abs(flows[links[link].First]), flows[links[link].Last]);
 
     /// <summary>Undoes all but the first so many changes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -76,7 +76,7 @@ internal sealed class RepairableFlow(Adjacency graph, long[] start, Cancellation
         for (int i = 0; i < pivots.Length && fits; i++)
         {
             int link = pivots[i].Link;
-            fits = capacities.Of(link) >= On(link) || Repair(link, ref capacities);
+            fits = capacities.Of(link) >= UsedCapacity(link) || Repair(link, ref capacities);
         }
         Steps += 1 + pivots.Length;
         Undo(kept);
@@ -84,7 +84,7 @@ internal sealed class RepairableFlow(Adjacency graph, long[] start, Cancellation
     }
 
     /// <summary>After <see cref="Fits"/> has said no: the links that cross, in either direction, a cut which is too small.</summary>
-    public IEnumerable<int> Cut() =>
+    public IEnumerable<int> BlockingCut() =>
         from node in queue[exhaustedSide.From..exhaustedSide.To]
         from half in halves[first[node]..first[node + 1]]
         where visits[half.Head].Stamp != visits[node].Stamp

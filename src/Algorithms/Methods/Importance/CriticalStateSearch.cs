@@ -32,7 +32,7 @@ internal sealed record CriticalStateSearch(
 {
     private const string Sum = "sum", Squares = "squares";
 
-    private readonly double maxFailureWeight = Tilts.HeaviestFailure;
+    private readonly double maxFailureWeight = Tilts.MaxFailureWeight;
     private SharedSetup? sharedSetup;
     private int[]? positions;
 
@@ -168,7 +168,7 @@ internal sealed record CriticalStateSearch(
     {
         if (!Problem.IsPlain)
             return new RoutingProbe(Problem, setup.Sampler, canWork: true, cancellation);
-        return InitialFlowCache.Witness(setup.AllStatesPossible, cancellation) is FlowWitness witness
+        return InitialFlowCache.CreateWitness(setup.AllStatesPossible, cancellation) is FlowWitness witness
             ? new FlowProbe(witness, setup.Sampler, setup.Mixture)
             : new RoutingProbe(Problem, setup.Sampler, canWork: false, cancellation);
     }

@@ -49,7 +49,7 @@ internal sealed class FlowProbe(FlowWitness witness, StateSampler sampler, TiltM
         }
         else
         {
-            foreach (int link in flow.Cut())
+            foreach (int link in flow.BlockingCut())
                 AddCandidate(link, set.Holding(link, drawn.Of(link)), candidates);
         }
         return (works, mixture?.Weigh(ref drawn).Weight ?? 1);

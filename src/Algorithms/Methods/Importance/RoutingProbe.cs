@@ -16,7 +16,7 @@ internal sealed class RoutingProbe(Problem problem, StateSampler sampler, bool c
     public override (bool Works, double Weight) Draw(RandomStream sample, List<(int Link, int State)> candidates)
     {
         sampler.Fill(sample, states);
-        network.Load(states);
+        network.SetAll(states);
         bool works = network.Carries();
         for (int link = 0; link < states.Length && canWork; link++)
             candidates.Add((link, works ? network.Needs(link) : states[link]));

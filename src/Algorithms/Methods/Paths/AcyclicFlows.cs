@@ -47,7 +47,7 @@ internal static class AcyclicFlows
             bool exact = CandidateFilter.AreExact(levels[i].Problem);
             if (!exact)
                 InfeasibilityGuard.Require(Name, levels[i].Problem, (double)flows);
-            if (!exact || levels[i].Announce(flows))
+            if (!exact || levels[i].AnnounceCount(flows))
                 toList.Add((levels[i], (long)flows));
         }
         for (int i = 0; i < toList.Count; i++)

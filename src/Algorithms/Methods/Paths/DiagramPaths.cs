@@ -37,7 +37,8 @@ internal sealed record DiagramPaths(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        Diagram diagram = KnownPaths is null ? FrontierSweep.Keep(Problem, context) : VectorDiagram.Build(Problem, KnownPaths, context);
+        Diagram diagram =
+            KnownPaths is null ? FrontierSweep.BuildDiagram(Problem, context) : VectorDiagram.Build(Problem, KnownPaths, context);
         VectorSet set = Cuts ? MinimalSolutions.Cuts(diagram, context) : MinimalSolutions.Paths(diagram, context);
         Tally tally = new Tally().Add(CountKey, set.Count(context.Cancellation))
             .Count("diagram nodes", diagram.Nodes).Count("solution nodes", set.Layers.Sum(layer => (long)layer.Nodes));
@@ -52,7 +53,7 @@ internal sealed record DiagramPaths(
         var encodedSet = new VectorRows(VectorSet.EncodedWidth);
         Session building = session.Part(knownPaths is null ? 0 : KnownPathsEnd, search.ReturnsSet ? DiagramEnd : 1);
         Tally tally = building.Run("the decision diagram", search, search.ReturnsSet ? encodedSet.Add : null);
-        if (!listing.Announce(tally[CountKey].ToInteger()))
+        if (!listing.AnnounceCount(tally[CountKey].ToInteger()))
             return;
         var listSearch = new VectorSetListSearch(VectorSet.FromRows(encodedSet));
         Piece[] pieces = RangePieces.Over((long)listing.Count, listSearch.RanksInPiece);

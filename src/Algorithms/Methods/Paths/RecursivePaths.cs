@@ -78,7 +78,7 @@ internal sealed record RecursivePaths(
             var search = new CandidateCheckSearch(level.Problem, flows, flowsInBlock);
             CandidateFilter.List(session, "checking candidates", search, RangePieces.Over(flows.Count, flowsInBlock), level);
         }
-        else if (level.Announce(flows.Count))
+        else if (level.AnnounceCount(flows.Count))
         {
             for (int from = 0; from < flows.Count; from += flowsInBlock)
                 level.Add(StatesFor(level.Problem, flows, from, Math.Min(flows.Count, from + flowsInBlock)));

@@ -15,14 +15,14 @@ internal abstract class Prover(LevelState level) : Refinement
     private const double FirstStepsPerLink = 200;
 
     /// <summary>What this method alone has proven.</summary>
-    public ReliabilityBounds Own { get; private set; } = ReliabilityBounds.Unknown;
+    public ReliabilityBounds OwnBounds { get; private set; } = ReliabilityBounds.Unknown;
 
     /// <summary>Whether it has found the exact value, so that only rounding keeps its bounds apart.</summary>
     public virtual bool IsExact => false;
 
-    public override ReliabilityAnswer Answer => ReliabilityAnswer.Between(Own, IsExact);
+    public override ReliabilityAnswer Answer => ReliabilityAnswer.Between(OwnBounds, IsExact);
 
-    public override bool IsDone => IsExact || Limit is not null;
+    public override bool IsDone => IsExact || LimitMessage is not null;
 
     protected LevelState Level => level;
 
@@ -30,17 +30,17 @@ internal abstract class Prover(LevelState level) : Refinement
     protected static double FirstEffort(LevelState level, double least) => Math.Max(least, FirstStepsPerLink * level.Problem.Links.Length);
 
     /// <summary>The effort for the step after one that had so much.</summary>
-    protected double Raise(double effort)
+    protected double NextEffort(double effort)
     {
         if (effort > MaxEffort)
-            Limit = "this method can prove no more about the network. Try another --method, or `flowrel estimate`.";
+            LimitMessage = "this method can prove no more about the network. Try another --method, or `flowrel estimate`.";
         return Growth * effort;
     }
 
     /// <summary>Adds bounds to those of this method and of its level.</summary>
     protected void Prove(ReliabilityBounds bounds)
     {
-        Own = Own.Intersect(bounds);
-        level.Prove(Own);
+        OwnBounds = OwnBounds.Intersect(bounds);
+        level.Prove(OwnBounds);
     }
 }

@@ -13,7 +13,7 @@ internal abstract class Refinement
     public virtual double Spent { get; protected set; }
 
     /// <summary>About what <see cref="Spent"/> will be after its next step.</summary>
-    public abstract double Due { get; }
+    public abstract double SpentAfterNext { get; }
 
     /// <summary>Whether it has reached its goal or can go no further.</summary>
     public abstract bool IsDone { get; }
@@ -22,7 +22,7 @@ internal abstract class Refinement
     public virtual double Progress => 0;
 
     /// <summary>The message of the limit that has ended it, if one has.</summary>
-    public string? Limit { get; protected set; }
+    public string? LimitMessage { get; protected set; }
 
     /// <summary>
     /// Runs several refinements until all are done or the session ends. The one that has had the least work goes next, so that all
@@ -61,7 +61,7 @@ internal abstract class Refinement
     {
         RoundOutcome outcome = session.TryRun(stage, search, pieces ?? [new([], 1)], receive);
         Spent += WorkSteps.Of(outcome.Tally);
-        Limit = outcome.Limit ?? Limit;
+        LimitMessage = outcome.Limit ?? LimitMessage;
         return outcome;
     }
 }

@@ -115,7 +115,7 @@ internal sealed record ResilienceSampleSearch(
 
             for (int link = 0; link < normalStates.Length; link++)
                 normalStates[link] = (ushort)normalSampler.Draw(link, quantiles[link]);
-            network.Load(normalStates);
+            network.SetAll(normalStates);
             double failsNormally = Record(network, weight, isUntilted, ref failures[0], ref flows[0]);
 
             int entry = 1;

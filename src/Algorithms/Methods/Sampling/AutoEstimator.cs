@@ -19,7 +19,7 @@ internal sealed class AutoEstimator(LevelSamples levelSamples) : Estimator(level
 
     public override double Spent => crude.Spent + (rareEvent?.Spent ?? 0);
 
-    public override double Due => Current.Due;
+    public override double SpentAfterNext => Current.SpentAfterNext;
 
     public override bool IsDone => Current.IsDone;
 
@@ -31,8 +31,8 @@ internal sealed class AutoEstimator(LevelSamples levelSamples) : Estimator(level
         bool isFirst = crude.Answer is null;
         RoundEnding ending = Current.Step(session);
         if (isFirst && !crude.IsDone && crude.Answer?.Value.Fails < CommonUnreliability)
-            rareEvent = new(Survey);
-        Limit = Current.Limit;
+            rareEvent = new(Samples);
+        LimitMessage = Current.LimitMessage;
         return ending;
     }
 }

@@ -23,7 +23,7 @@ internal sealed record CrudeSearch(
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         // With no witness the highest states fail, and with no pivot the lowest states work.
-        Witness? witness = InitialFlowCache.Witness(Problem, context.Cancellation);
+        Witness? witness = InitialFlowCache.CreateWitness(Problem, context.Cancellation);
         if (witness?.Pivots() is not [_, ..] pivots)
         {
             tally.Add(Certain, 1).Add(FailureCount, witness is null ? end - first : 0);

@@ -18,23 +18,23 @@ internal abstract class Estimator(LevelSamples levelSamples) : Refinement
     private const double MaxRoundSize = 1e15;
 
     /// <summary>The level, its goal and its count of samples, which this estimator may share with others.</summary>
-    public LevelSamples Survey => levelSamples;
+    public LevelSamples Samples => levelSamples;
 
-    public override bool IsDone => Limit is not null || Survey.Left <= 0 || IsExact || GrowthNeeded <= 1;
+    public override bool IsDone => LimitMessage is not null || Samples.Left <= 0 || IsExact || GrowthNeeded <= 1;
 
     public override double Progress =>
-        Math.Min(1, Math.Max(1 / GrowthNeeded, Survey.Drawn / (double)(Survey.Goal.Samples ?? long.MaxValue)));
+        Math.Min(1, Math.Max(1 / GrowthNeeded, Samples.Drawn / (double)(Samples.Goal.Samples ?? long.MaxValue)));
 
     /// <summary>Whether nothing is left to sample.</summary>
     public virtual bool IsExact { get; protected set; }
 
     /// <summary>By what factor this estimator's samples must grow to reach the relative error; at most 1 once they have.</summary>
-    public double GrowthNeeded => Survey.Goal.Shortfall(Answer);
+    public double GrowthNeeded => Samples.Goal.GrowthNeeded(Answer);
 
     /// <summary>The size of the next round: what the goal seems to need, but at most so many times the samples so far.</summary>
     protected long NextRoundSize(double samples, double maxGrowth)
     {
-        double wanted = samples == 0 ? Survey.Pilot : samples * Math.Min(maxGrowth, Math.Max(MinGrowth, (Overshoot * GrowthNeeded) - 1));
-        return (long)Math.Min(Math.Min(Math.Ceiling(wanted), Survey.Left), MaxRoundSize);
+        double wanted = samples == 0 ? Samples.Pilot : samples * Math.Min(maxGrowth, Math.Max(MinGrowth, (Overshoot * GrowthNeeded) - 1));
+        return (long)Math.Min(Math.Min(Math.Ceiling(wanted), Samples.Left), MaxRoundSize);
     }
 }

@@ -32,7 +32,7 @@ internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(
 
     public override double Spent => stratified.Spent + tilted.Spent;
 
-    public override double Due => Spent - Next.Spent + Next.Due;
+    public override double SpentAfterNext => Spent - Next.Spent + Next.SpentAfterNext;
 
     public override bool IsDone => stratified.IsDone || (Chosen == tilted && tilted.IsDone && GrowthNeeded <= 1);
 
@@ -48,11 +48,11 @@ internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(
             if (stratified.Answer is not { Value.Fails: < RareUnreliability } estimate || !MayTiltingHelp)
                 return stratified;
             // Where samples are what is scarce, tilting must be tried before half of them are gone.
-            if (Survey.Goal.Samples is not null && tilted.Answer is null && tilted.Spent < FewSteps && Survey.Left > Survey.Drawn)
+            if (Samples.Goal.Samples is not null && tilted.Answer is null && tilted.Spent < FewSteps && Samples.Left > Samples.Drawn)
                 return tilted;
             bool isVague = tilted.Answer is null && estimate.StandardError > VagueRelativeError * estimate.Value.Fails;
             double effortRatio = isVague || Advantage * Cost(tilted) < Cost(stratified) ? Advantage : 1 / Advantage;
-            return tilted.Due < effortRatio * stratified.Due ? tilted : stratified;
+            return tilted.SpentAfterNext < effortRatio * stratified.SpentAfterNext ? tilted : stratified;
         }
     }
 
@@ -61,14 +61,14 @@ internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(
         get
         {
             bool stratifiedEndsSoon = stratified.Spent * stratified.GrowthNeeded < FewSteps;
-            return !stratifiedEndsSoon && !tilted.IsDone && TiltedEstimator.Takes(Survey.Level.Problem.Features);
+            return !stratifiedEndsSoon && !tilted.IsDone && TiltedEstimator.Takes(Samples.Level.Problem.Features);
         }
     }
 
     public override RoundEnding Step(Session session)
     {
         RoundEnding ending = Next.Step(session);
-        Limit = stratified.Limit;
+        LimitMessage = stratified.LimitMessage;
         return ending;
     }
 

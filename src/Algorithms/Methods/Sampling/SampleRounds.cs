@@ -9,8 +9,8 @@ namespace Flowrel.Methods.Sampling;
 /// deadline it also stops after a fixed amount of work.
 /// </remarks>
 /// <param name="Asked">How many samples to draw, if the request says.</param>
-/// <param name="Sharers">How many problems share that work.</param>
-internal sealed record SampleRounds(long? Asked, int Sharers)
+/// <param name="ProblemCount">How many problems share that work.</param>
+internal sealed record SampleRounds(long? Asked, int ProblemCount)
 {
     /// <summary>The first round is tiny, since it is there to find what a sample costs.</summary>
     private const long FirstRound = 4;
@@ -60,7 +60,7 @@ internal sealed record SampleRounds(long? Asked, int Sharers)
 
             drawn = roundEnd;
             stepsPerSample = Math.Max(1, total[WorkSteps.TallyName].ToDouble() / drawn);
-            double affordable = session.Deadline is null ? MaxSteps / Sharers / stepsPerSample : double.PositiveInfinity;
+            double affordable = session.Deadline is null ? MaxSteps / ProblemCount / stepsPerSample : double.PositiveInfinity;
             planned = Asked ?? (long)Math.Max(MinSamples, Math.Min(Needed(failures(total), drawn), affordable));
             roundEnd = Asked is null && planned < drawn * MinGrowth ? drawn : Math.Min(planned, MaxGrowth * drawn);
         }

@@ -8,13 +8,13 @@ namespace Flowrel.Methods.Sampling;
 internal sealed record SamplingGoal(double? RelativeError, long? Samples, double Confidence)
 {
     /// <summary>The confidence of an interval, unless the request gives another.</summary>
-    public const double UsualConfidence = 0.95;
+    public const double DefaultConfidence = 0.95;
 
     /// <summary>
     /// By what factor the samples behind an estimate must grow to reach the relative error. It is infinite if none is wanted, or if no
     /// failure has been seen.
     /// </summary>
-    public double Shortfall(ReliabilityAnswer? estimate) => RelativeError is { } wanted && estimate is { Value.Fails: > 0 }
+    public double GrowthNeeded(ReliabilityAnswer? estimate) => RelativeError is { } wanted && estimate is { Value.Fails: > 0 }
         ? Math.Pow(estimate.StandardError / estimate.Value.Fails / wanted, 2)
         : double.PositiveInfinity;
 }

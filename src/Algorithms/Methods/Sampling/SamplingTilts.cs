@@ -33,7 +33,7 @@ internal sealed record SamplingTilts(
     public double MaxWeight => Cuts.Length == 0 ? 1 : 1 / UntiltedShare;
 
     /// <summary>The most that a failure weighs, unless no listed cut fails in it.</summary>
-    public double HeaviestFailure => Cuts.Length == 0 ? 1 : Math.Min(MaxWeight, TiltMixture.MaxFailureWeight(Cuts, UntiltedShare));
+    public double MaxFailureWeight => Cuts.Length == 0 ? 1 : Math.Min(MaxWeight, TiltMixture.MaxFailureWeight(Cuts, UntiltedShare));
 
     /// <summary>Finds the cuts to tilt. There are none if failure is common, or if no cuts are found that account for it.</summary>
     /// <param name="sharers">How many problems share the work.</param>
@@ -42,14 +42,14 @@ internal sealed record SamplingTilts(
         if (!TiltedEstimator.Takes(problem.Features))
             return None;
         // Another seed keeps these trial samples independent of those that the analysis then draws.
-        var trial = new LevelSamples(new LevelState(problem), new(RelativeError, null, SamplingGoal.UsualConfidence), ~seed);
+        var trial = new LevelSamples(new LevelState(problem), new(RelativeError, null, SamplingGoal.DefaultConfidence), ~seed);
         session = session.Part(0, 0) with { Deadline = DeadlineShare * session.Deadline };
         var crude = new CrudeEstimator(trial);
         RoundEnding ending = crude.Step(session);
         if (ending != RoundEnding.Finished || crude.IsExact || crude.Answer!.Value.Fails >= AutoEstimator.CommonUnreliability)
             return None;
         var tilted = new TiltedEstimator(trial);
-        while (ending == RoundEnding.Finished && !tilted.IsDone && tilted.Due <= MaxSteps / sharers)
+        while (ending == RoundEnding.Finished && !tilted.IsDone && tilted.SpentAfterNext <= MaxSteps / sharers)
             ending = tilted.Step(session);
         return tilted.Answer?.Value.Fails > MinUnreliability ? tilted.TrustedTilts ?? None : None;
     }
@@ -65,7 +65,7 @@ internal sealed record SamplingTilts(
     /// <param name="squares">The sum of the samples' squares.</param>
     /// <param name="farthest">How far from the mean a sample could lie.</param>
     /// <param name="unseen">How much each unit of <see cref="UnlistedProbability"/> could change the mean.</param>
-    public double Error(double mean, double squares, double farthest, double unseen, double samples)
+    public double StandardError(double mean, double squares, double farthest, double unseen, double samples)
     {
         double spread = Math.Sqrt(Math.Max(0, squares - (samples * mean * mean)));
         return double.Hypot(double.Hypot(spread, farthest) / samples, unseen * UnlistedProbability / 2);

@@ -55,21 +55,21 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
 
     public override double Spent => samplingSteps + decomposition.Spent;
 
-    public override double Due => Spent + (stepsPerSample * PlannedRoundSize());
+    public override double SpentAfterNext => Spent + (stepsPerSample * PlannedRoundSize());
 
     public override RoundEnding Step(Session session)
     {
         long count = PlannedRoundSize();
-        DecompositionStrata? before = decomposition.Last;
+        DecompositionStrata? before = decomposition.LastRound;
         while (ShouldDeepen(count))
         {
             RoundEnding ending = decomposition.Step(session);
             if (ending is RoundEnding.OutOfTime or RoundEnding.Cancelled)
                 return ending;
         }
-        if (decomposition.Last is not { } deepest)
+        if (decomposition.LastRound is not { } deepest)
         {
-            Limit = decomposition.Limit;
+            LimitMessage = decomposition.LimitMessage;
             return RoundEnding.OverLimit;
         }
         if (deepest.Open == 0)
@@ -79,11 +79,11 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
             return RoundEnding.Finished;
         }
         // Where fewer samples are left than would be thrown away, the deeper decomposition must make up for that too.
-        if (strata is null || deepest.Open * samples <= WorthwhileOpenShare * strata.Open * Math.Min(samples, Survey.Left))
+        if (strata is null || deepest.Open * samples <= WorthwhileOpenShare * strata.Open * Math.Min(samples, Samples.Left))
         {
             // A better decomposition gets as many samples as the last had, until it is known what it needs.
             if (strata is not null)
-                count = (long)Math.Min(Math.Max(Survey.Pilot, Math.Min(count, samples)), Survey.Left);
+                count = (long)Math.Min(Math.Max(Samples.Pilot, Math.Min(count, samples)), Samples.Left);
             strata = deepest;
             sums = new();
             samples = 0;
@@ -111,11 +111,11 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
     {
         if (decomposition.IsDone)
             return false;
-        if (decomposition.Last is not { } last || (last.Open > last.Decided.Fails && decomposition.Due <= FreeSteps))
+        if (decomposition.LastRound is not { } last || (last.Open > last.Decided.Fails && decomposition.SpentAfterNext <= FreeSteps))
             return true;
-        double neededSteps = strata is null ? 0 : stepsPerSample * Math.Min(Survey.Left, samples * (GrowthNeeded - 1));
-        return decomposition.Due <= deepeningShare * (Spent + (stepsPerSample * count))
-            && decomposition.Due - decomposition.Spent < neededSteps / 2;
+        double neededSteps = strata is null ? 0 : stepsPerSample * Math.Min(Samples.Left, samples * (GrowthNeeded - 1));
+        return decomposition.SpentAfterNext <= deepeningShare * (Spent + (stepsPerSample * count))
+            && decomposition.SpentAfterNext - decomposition.Spent < neededSteps / 2;
     }
 
     private RoundEnding Sample(Session session, DecompositionStrata strata, long count)
@@ -124,15 +124,15 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
         double passesPerSample = stepsPerSample * Math.Min(1, strata.Largest / strata.Open) / WorkSteps.PerPiece;
         count = (long)Math.Max(1, Math.Min(count, MaxPasses / passesPerSample));
         int passes = (int)Math.Clamp(Math.Ceiling(count * passesPerSample), 1, count);
-        var search = new DecompositionSearch(Survey.Level.Problem, strata.Threshold)
+        var search = new DecompositionSearch(Samples.Level.Problem, strata.Threshold)
         {
-            Known = Survey.Level.Proven,
-            Sampling = new(Survey.Seed, round, strata.Open * passes / count),
+            Known = Samples.Level.Proven,
+            Sampling = new(Samples.Seed, round, strata.Open * passes / count),
         };
         round++;
         Piece[] pieces = [.. Enumerable.Range(0, passes).Select(pass => (SubtreeRange.Whole with { Pass = pass }).ToPiece(1.0 / passes))];
         RoundOutcome outcome = session.TryRun(Stage, search, pieces);
-        Limit = outcome.Limit;
+        LimitMessage = outcome.Limit;
         if (outcome.Ending != RoundEnding.Finished)
             return outcome.Ending;
 
@@ -141,7 +141,7 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
         samples += count;
         samplingSteps += steps;
         stepsPerSample = Math.Max(steps / MaxRoundToSamplingRatio, steps - (passes * strata.Steps)) / count;
-        Survey.Drawn += count;
+        Samples.Drawn += count;
         Answer = Estimate(strata);
         return outcome.Ending;
     }
@@ -154,8 +154,8 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
             failures: sums[SampleSearch.FailureCount].ToDouble(),
             trials: sums[OpenSetSampler.Points].ToDouble(),
             expected: samples,
-            Survey.Goal.Confidence,
+            Samples.Goal.Confidence,
             variance: sums[OpenSetSampler.Disagreeing].ToDouble());
-        return estimate with { Interval = estimate.Interval.Widened(Survey.Level.Error) };
+        return estimate with { Interval = estimate.Interval.Widened(Samples.Level.Error) };
     }
 }

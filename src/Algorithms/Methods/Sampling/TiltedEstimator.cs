@@ -76,9 +76,9 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
     /// <summary>The cuts behind <see cref="Refinement.Answer"/> with their allowance; null unless the allowance is small.</summary>
     public SamplingTilts? TrustedTilts { get; private set; }
 
-    public override double Due => Spent + (needsMoreCuts ? ListingSteps : stepsPerSample * NextRoundSize(samples, MaxGrowth));
+    public override double SpentAfterNext => Spent + (needsMoreCuts ? ListingSteps : stepsPerSample * NextRoundSize(samples, MaxGrowth));
 
-    public override bool IsDone => hasGivenUp || Limit is not null || Survey.Left <= 0 || (!needsMoreCuts && base.IsDone);
+    public override bool IsDone => hasGivenUp || LimitMessage is not null || Samples.Left <= 0 || (!needsMoreCuts && base.IsDone);
 
     private double ListingSteps => FirstListingSteps * Math.Pow(ListGrowth, listings);
 
@@ -98,7 +98,7 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
     /// <summary>Makes a longer list of cuts, and starts the samples afresh with it.</summary>
     private RoundEnding ListCuts(Session session)
     {
-        Problem problem = Survey.Level.Problem;
+        Problem problem = Samples.Level.Problem;
         var listing = new LikelyCutSearch(problem, (int)Math.Min(MaxCuts, FirstCuts * Math.Pow(ListGrowth, listings)), ListingSteps);
         List<int[]> found = [];
         (RoundEnding ending, Tally tally, _) =
@@ -110,7 +110,7 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
         bool isComplete = tally[LikelyCutSearch.Complete].ToDouble() > 0;
         bool isUsable = CutTilt.SumOfBounds(cuts) > MinSumOfBounds && (isComplete || cuts.Length >= MinCuts);
         listings++;
-        search = new(problem, cuts, Survey.Seed);
+        search = new(problem, cuts, Samples.Seed);
         sums = new();
         samples = 0;
         allowanceFactor = isComplete || !isUsable ? 0 : AllowanceFactor(cuts, problem.Links.Length);
@@ -127,7 +127,7 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
         samples += drawn;
         nextSample += count;
         stepsPerSample = WorkSteps.Of(tally) / Math.Max(1, drawn);
-        Survey.Drawn += drawn;
+        Samples.Drawn += drawn;
         sums.Add(tally);
 
         double sum = SumOfPowers(1);
@@ -157,8 +157,8 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
     private void JudgeList(double sum, double variance, double allowance)
     {
         double samplingError = Math.Sqrt(variance);
-        double wantedError = Survey.Goal.RelativeError * sum ?? samplingError;
-        bool canList = listings < MaxListings && Survey.Left > samples;
+        double wantedError = Samples.Goal.RelativeError * sum ?? samplingError;
+        bool canList = listings < MaxListings && Samples.Left > samples;
         needsMoreCuts = canList && allowance > Math.Min(SmallAllowance * sum, wantedError);
         hasGivenUp = !canList && allowance > Math.Max(HopelessOverWanted * wantedError, HopelessOverSamplingError * samplingError);
     }
@@ -168,7 +168,7 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
     {
         // The cubes over the squares come near the largest weight seen, and unlike a maximum they can be summed in a tally.
         double largeWeight = Math.Max(1, SumOfPowers(3) / SumOfPowers(2));
-        (double low, double high) = ConfidenceIntervals.Weighted(sum, variance, largeWeight, Survey.Goal.Confidence);
+        (double low, double high) = ConfidenceIntervals.Weighted(sum, variance, largeWeight, Samples.Goal.Confidence);
         double fails = Math.Min(1, scale * sum);
         return ReliabilityAnswer.Sampled(
             new Chance(1 - fails, fails),

@@ -34,7 +34,7 @@ internal sealed record TiltedSearch(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
-        var witness = (FlowWitness)InitialFlowCache.Witness(Problem, context.Cancellation)!;
+        var witness = (FlowWitness)InitialFlowCache.CreateWitness(Problem, context.Cancellation)!;
         sharedMixture ??= new(Problem, Cuts, UntiltedShare);
         TiltMixture mixture = sharedMixture;
         Pivot[] pivots = witness.Pivots();

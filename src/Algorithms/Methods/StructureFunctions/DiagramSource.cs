@@ -75,7 +75,8 @@ internal sealed record DiagramSource(
     public StructureFunction Build(PieceContext context)
     {
         var merged = new MergedProblem(Problem, merging: Vectors is null);
-        Diagram diagram = Vectors is null ? FrontierSweep.Keep(merged.Problem, context) : VectorDiagram.Build(Problem, Vectors, context);
+        Diagram diagram =
+            Vectors is null ? FrontierSweep.BuildDiagram(merged.Problem, context) : VectorDiagram.Build(Problem, Vectors, context);
         return new(Problem, merged, diagram);
     }
 }

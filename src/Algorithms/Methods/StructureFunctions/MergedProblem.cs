@@ -44,7 +44,7 @@ internal sealed class MergedProblem : SeriesParallel
 
     protected override Link? Combine(int a, int b, bool inSeries)
     {
-        if (Parts[a].Capacities.Length * Parts[b].Capacities.Length > MostPairs)
+        if (Parts[a].Capacities.Length * Parts[b].Capacities.Length > MaxPairs)
             return null;
         long[] pairs = [.. Parts[a].Capacities.SelectMany(x => Parts[b].Capacities.Select(y => Combined(x, y)))];
         long[] capacities = [.. pairs.Distinct().Order()];

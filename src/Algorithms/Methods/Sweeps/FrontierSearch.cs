@@ -16,7 +16,7 @@ internal sealed record FrontierSearch(
     private const double MaxJointSeconds = 10;
 
     /// <summary>With more levels than this, separate sweeps repeat too much of one another however long they are.</summary>
-    public const int MostSeparateLevels = 12;
+    public const int MaxSeparateLevels = 12;
 
     /// <summary>
     /// With fine capacities a sweep of one level is far smaller, thanks to its <see cref="EntryRounding"/>. So up to a number of
@@ -81,7 +81,7 @@ internal sealed record FrontierSearch(
         foreach (long demand in Demands)
             highest = Math.Max(highest, demand);
         Problem reduced = Reduction.UpTo(Problem with { Demand = highest });
-        if (Demands.Length <= MostSeparateLevels && FrontierSweep.Forecast(reduced).Seconds >= MaxJointSeconds)
+        if (Demands.Length <= MaxSeparateLevels && FrontierSweep.Forecast(reduced).Seconds >= MaxJointSeconds)
             return null;
         try
         {

@@ -22,10 +22,10 @@ namespace Flowrel.Methods.Sweeps;
 /// </remarks>
 internal static class FrontierSweep
 {
-    /// <summary>Telling every flow apart leaves few tables to merge, so <see cref="Flows"/> does not try a wider frontier.</summary>
+    /// <summary>Telling every flow apart leaves few tables to merge, so <see cref="PossibleFlows"/> tries no wider frontier.</summary>
     private const int MaxWidthForFlows = 8;
 
-    /// <summary>The words of a cache line. In <see cref="Flows"/>, a longer table counts as several.</summary>
+    /// <summary>The words of a cache line. In <see cref="PossibleFlows"/>, a longer table counts as several.</summary>
     private const int WordsPerCountedTable = 8;
 
     /// <summary>The exact chance of a plain problem. Reduce it first.</summary>
@@ -75,7 +75,7 @@ internal static class FrontierSweep
     }
 
     /// <summary>The reduced diagram of a plain problem, over every declared state, the impossible ones too.</summary>
-    public static Diagram Keep(Problem problem, PieceContext context)
+    public static Diagram BuildDiagram(Problem problem, PieceContext context)
     {
         if (problem.Links.Length == 0)
             return new Diagram([], problem.Demand == 0 ? Diagram.Works : Diagram.Fails);
@@ -91,7 +91,7 @@ internal static class FrontierSweep
     /// Every value up to the demand that the maximum flow can have, over all declared states, ascending; or null if finding them
     /// takes more than so many tables.
     /// </summary>
-    public static unsafe List<long>? Flows(Problem problem, long maxTables)
+    public static unsafe List<long>? PossibleFlows(Problem problem, long maxTables)
     {
         // Weights of 1 in place of the probabilities, so that the reduction drops no state as impossible. It keeps them at 1.
         Link[] possible =

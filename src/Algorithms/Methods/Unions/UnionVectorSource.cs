@@ -57,7 +57,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
                 find(null, counted, session.ForTrial());
                 // Giving the counts to listings that are then dropped refuses those that are too large.
                 foreach ((Listing trial, Listing known) in LimitedListings(session.Memory).Zip(counted))
-                    trial.Announce(known.Count);
+                    trial.AnnounceCount(known.Count);
             }
             Listing[] listings = LimitedListings(session.Memory);
             return (listings, find(search, listings, session));

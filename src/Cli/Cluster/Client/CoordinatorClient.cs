@@ -48,7 +48,7 @@ internal sealed class CoordinatorClient : IDisposable
         var handler = new SocketsHttpHandler { ConnectTimeout = ConnectTimeout, AllowAutoRedirect = false, UseProxy = !url.IsLoopback };
         if (authority is not null)
             handler.SslOptions.CertificateChainPolicy = NodeCertificate.Trusting(NodeCertificate.ReadAll(authority, "--cluster-ca"));
-        http = new HttpClient(new ResetHandler(handler)) { BaseAddress = url, Timeout = ResponseTimeout };
+        http = new HttpClient(new ConnectionResetHandler(handler)) { BaseAddress = url, Timeout = ResponseTimeout };
         http.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
     }
 
@@ -87,12 +87,12 @@ internal sealed class CoordinatorClient : IDisposable
             if (pollsWaiting >= PollsBeforeWaitIsExplained && status.Waiting != shownWait)
             {
                 shownWait = status.Waiting;
-                Screen.Complain($"job {status.Id} waits: {shownWait}");
+                Screen.ErrorLine($"job {status.Id} waits: {shownWait}");
             }
             if (status.Note is not null && status.Note != shownNote)
             {
                 shownNote = status.Note;
-                Screen.Complain($"job {status.Id} was {shownNote}.");
+                Screen.ErrorLine($"job {status.Id} was {shownNote}.");
             }
         }
         return status;
@@ -100,7 +100,7 @@ internal sealed class CoordinatorClient : IDisposable
 
     /// <summary>Tells a job to end, and returns its status.</summary>
     /// <param name="action"><c>cancel</c>, or <c>stop</c> to keep whatever result it has so far.</param>
-    public JobStatus Order(string id, string action, CancellationToken cancellation) =>
+    public JobStatus PostAction(string id, string action, CancellationToken cancellation) =>
         Call(HttpMethod.Post, $"{Route(id)}/{action}", Json(ApiJson.Default.JobStatus), cancellation);
 
     public void Remove(string id, CancellationToken cancellation) => Call(HttpMethod.Delete, Route(id), _ => 0, cancellation);
@@ -214,7 +214,7 @@ internal sealed class CoordinatorClient : IDisposable
             }
 
             if (sinceFirstFailure is null && followedJob is not null)
-                Screen.Complain($"{failure.Message} Trying again; job {followedJob} is kept.");
+                Screen.ErrorLine($"{failure.Message} Trying again; job {followedJob} is kept.");
             sinceFirstFailure ??= Stopwatch.StartNew();
             if (failure.LeastRetryTime > retryTime)
                 retryTime = failure.LeastRetryTime;

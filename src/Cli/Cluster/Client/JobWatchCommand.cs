@@ -24,7 +24,7 @@ internal sealed class JobWatchCommand() : JobCommand("watch", "Follow a job unti
                 return;
             lastLine = JobText.Line(status);
             nextLineDue = Environment.TickCount64 + MillisecondsBetweenLines;
-            Screen.Complain(lastLine);
+            Screen.ErrorLine(lastLine);
         }
     }
 }

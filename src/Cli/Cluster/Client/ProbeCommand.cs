@@ -20,7 +20,7 @@ internal sealed class ProbeCommand : FlowrelCommand
         Uri given = ConnectionOptions.ParseUrl(line.GetRequiredValue(url), url.Name);
         Uri probe = given.AbsolutePath == "/" ? new Uri(given, "readyz") : given;
         var handler = new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false };
-        using var http = new HttpClient(new ResetHandler(handler)) { Timeout = ResponseTimeout };
+        using var http = new HttpClient(new ConnectionResetHandler(handler)) { Timeout = ResponseTimeout };
         try
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, probe);

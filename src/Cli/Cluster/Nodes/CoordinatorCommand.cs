@@ -82,10 +82,10 @@ internal sealed class CoordinatorCommand : NodeCommand
             Networks = folder is null || Directory.Exists(folder)
                 ? folder
                 : throw new InputException($"--networks: {folder} is not a folder. Name one."),
-            MostBodyBytes = Math.Min(maxBody.ReadBytes(line) ?? defaults.MostBodyBytes, InputFile.MostBytes),
-            MostJobs = (int)(maxJobs.ReadCount(line) ?? defaults.MostJobs),
-            MostRunning = (int)(maxRunning.ReadCount(line, HighestMaxRunning) ?? defaults.MostRunning),
-            MostVectors = maxVectors.ReadCount(line, long.MaxValue) ?? defaults.MostVectors,
+            MaxBodyBytes = Math.Min(maxBody.ReadBytes(line) ?? defaults.MaxBodyBytes, InputFile.MaxBytes),
+            MaxJobs = (int)(maxJobs.ReadCount(line) ?? defaults.MaxJobs),
+            MaxRunning = (int)(maxRunning.ReadCount(line, HighestMaxRunning) ?? defaults.MaxRunning),
+            MaxVectors = maxVectors.ReadCount(line, long.MaxValue) ?? defaults.MaxVectors,
         };
     }
 

@@ -101,7 +101,7 @@ internal abstract class NodeCommand : FlowrelCommand
 
     private TimeSpan ParsePatience(string text)
     {
-        decimal seconds = Quantities.Number(text, patience.Name);
+        decimal seconds = OptionParser.Number(text, patience.Name);
         if (seconds is < LeastPatienceSeconds or > MostPatienceSeconds)
             throw new InputException($"--patience is {text}. Give from {LeastPatienceSeconds} to {MostPatienceSeconds} seconds.");
         return TimeSpan.FromSeconds((double)seconds);

@@ -21,7 +21,7 @@ internal sealed class WorkerCommand : NodeCommand
     {
         string address =
             join.Read(line) ?? throw new InputException("--join is missing. Give the coordinator's address, such as 127.0.0.1:4053.");
-        HostPort coordinator = HostPort.Parse(address, join.Name, ClusterNode.UsualPort);
+        HostPort coordinator = HostPort.Parse(address, join.Name, ClusterNode.DefaultPort);
         if (coordinator.IsWildcard || coordinator.Port == 0)
             throw new InputException(
                 $"--join: nobody can connect to {coordinator}. Give the address that the coordinator logs when it is ready.");

@@ -19,11 +19,11 @@ internal sealed class TextSetting(string name, string sample, string description
     {
         if (Read(line) is not { } text)
             return null;
-        long count = Quantities.Whole(text, Name);
+        long count = OptionParser.WholeNumber(text, Name);
         if (count < 1 || count > most)
             throw new InputException($"{Name} is {text}. Give a number from 1 to {most}.");
         return count;
     }
 
-    public long? ReadBytes(ParseResult line) => Read(line) is { } size ? Quantities.Bytes(size, Name) : null;
+    public long? ReadBytes(ParseResult line) => Read(line) is { } size ? OptionParser.Bytes(size, Name) : null;
 }

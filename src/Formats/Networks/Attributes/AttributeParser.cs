@@ -95,7 +95,7 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
         if ((attributes[ColumnRole.Availability] ?? attributes[ColumnRole.Unavailability]) is not { } value)
             return fromTimes ?? FromOutages(attributes);
         decimal stated = decimal.Parse(InvariantProbabilityText(attributes, value), NumberStyles.Float, CultureInfo.InvariantCulture);
-        double[] downAndUp = Completion.DownAndUp(stated);
+        double[] downAndUp = DecimalProbability.DownAndUp(stated);
         if (value.Column.Role == ColumnRole.Unavailability)
             downAndUp = [Probability(attributes, value), downAndUp[0]];
         if (fromTimes is null)
@@ -179,7 +179,7 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
             return null;
         decimal down = Amount(attributes, rate) * Amount(attributes, hours) / HoursInYear;
         return down <= 1
-            ? Completion.DownAndUp(1 - down)
+            ? DecimalProbability.DownAndUp(1 - down)
             : throw Error(attributes, rate, "and so many outages last longer than a year. Check both columns.");
     }
 

@@ -23,7 +23,7 @@ internal sealed record Worksheet(string Name, string Part, bool IsHidden);
 internal sealed partial class Workbook
 {
     /// <summary>A small archive can unpack to any size, so it has the same limit as a file that is not packed.</summary>
-    private const int MaxUnpackedBytes = InputFile.MostBytes;
+    private const int MaxUnpackedBytes = InputFile.MaxBytes;
 
     /// <summary>The longest number format that Excel allows.</summary>
     private const int MaxFormatCodeLength = 255;

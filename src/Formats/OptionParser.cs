@@ -5,7 +5,7 @@ using static System.FormattableString;
 namespace Flowrel.Formats;
 
 /// <summary>Parses the values of options as people type them. Each method takes the option's name, to put in its error.</summary>
-internal static class Quantities
+internal static class OptionParser
 {
     /// <summary>A larger size is cut to this, which is far beyond any memory and still fits in a long.</summary>
     private const long MaxBytes = 1L << 62;
@@ -16,7 +16,7 @@ internal static class Quantities
             : throw new InputException($"{option}: \"{text}\" is not a number. Write it like 3, 2.5 or 1e6.");
 
     /// <summary>A whole number that is 0 or more. It may be written like 1e6.</summary>
-    public static long Whole(string text, string option)
+    public static long WholeNumber(string text, string option)
     {
         decimal number = Number(text, option);
         if (number is >= 0 and <= long.MaxValue && decimal.IsInteger(number))
@@ -43,8 +43,8 @@ internal static class Quantities
                 throw new InputException($"{option}: \"{part}\" is negative. A demand is 0 or more.");
             if (last < first)
                 throw new InputException($"{option}: \"{part}\" runs backwards. Put the lower end first.");
-            if (last - first >= DemandLevels.Most - demands.Count)
-                throw new InputException(Invariant($"{option}: \"{text}\" names more than {DemandLevels.Most:N0} levels. Name fewer."));
+            if (last - first >= DemandLevels.MaxCount - demands.Count)
+                throw new InputException(Invariant($"{option}: \"{text}\" names more than {DemandLevels.MaxCount:N0} levels. Name fewer."));
             for (int step = 0; step <= last - first; step++)
                 demands.Add(first + step);
         }

@@ -6,7 +6,7 @@ namespace Flowrel.Formats;
 /// The table of network formats, from which follow the choice of a reader or writer and the lists in help and messages. A new
 /// format needs a reader, a row here and a value of <see cref="NetworkFormat"/>.
 /// </summary>
-internal static class Readers
+internal static class FormatTable
 {
     /// <summary>How much of a file is searched for signs of its format: enough to get past long opening comments.</summary>
     private const int BytesSearched = 1 << 16;

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Flowrel.Formats;
 
 /// <summary>Turns probabilities that were typed as decimals into doubles, with the same bits as if a file had given them.</summary>
-internal static class Completion
+internal static class DecimalProbability
 {
     /// <summary>Every whole number below this is exact as a double.</summary>
     private const long ExactIntegerLimit = 1L << 53;
@@ -12,10 +12,10 @@ internal static class Completion
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>The probabilities of being down and up. Subtracting in decimal keeps all the digits of a small one.</summary>
-    public static double[] DownAndUp(decimal availability) => [Nearest(1 - availability), Nearest(availability)];
+    public static double[] DownAndUp(decimal availability) => [ToDouble(1 - availability), ToDouble(availability)];
 
     /// <summary>The double that parsing the same digits would give. A cast may differ from it in the last bit.</summary>
-    public static double Nearest(decimal value)
+    public static double ToDouble(decimal value)
     {
         // A decimal is an integer in three words, the lowest first, and then a word with its scale and, in the top bit, its sign.
         Span<int> words = stackalloc int[4];

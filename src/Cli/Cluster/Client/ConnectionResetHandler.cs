@@ -7,7 +7,7 @@ namespace Flowrel.Cli;
 /// connect. .NET asks a new socket for its remote address outside its own error handling, and so lets a bare
 /// <see cref="SocketException"/> escape when the server dies at that moment.
 /// </summary>
-internal sealed class ResetHandler(SocketsHttpHandler inner) : DelegatingHandler(inner)
+internal sealed class ConnectionResetHandler(SocketsHttpHandler inner) : DelegatingHandler(inner)
 {
     protected override HttpResponseMessage Send(HttpRequestMessage request, CancellationToken cancellationToken)
     {

@@ -6,7 +6,7 @@ namespace Flowrel.Formats;
 /// Formats the results of importance and resilience for people to read. An estimate is written with its error, and ends at the
 /// error's second digit.
 /// </summary>
-internal static class Figures
+internal static class ResultNumbers
 {
     // Outside this range, five digits need too many zeros, so a number is written with an exponent.
     private const double SmallestWithoutExponent = 1e-3;
@@ -24,7 +24,7 @@ internal static class Figures
     private const int MaxDecimals = 16;
 
     /// <summary>A number of any size to five significant digits, or a dash where there is none.</summary>
-    public static string Short(double? value, double? error = null)
+    public static string FiveDigits(double? value, double? error = null)
     {
         if (value is not { } number)
             return "-";
@@ -42,10 +42,10 @@ internal static class Figures
         error > 0 ? WithError(value, error.Value) : Probability(value, complement);
 
     /// <summary>A reliability to six decimals, or to three digits of its complement if that takes more.</summary>
-    public static string Rounded(double value, double? error = null)
+    public static string RoundedReliability(double value, double? error = null)
     {
         if (error > 0 || value < SmallestWithoutExponent)
-            return Short(value, error);
+            return FiveDigits(value, error);
         if (value == 1)
             return Write(value, "0");
         return Write(value, $"F{Math.Clamp(DecimalsToShow(1 - value, digits: 3), MinReliabilityDecimals, MaxDecimals)}");

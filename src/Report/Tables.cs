@@ -1,7 +1,7 @@
 using Flowrel.Analyses;
 using Flowrel.Formats;
-using static Flowrel.Report.Markup;
 using static System.FormattableString;
+using static Flowrel.Report.Markup;
 
 namespace Flowrel.Report;
 

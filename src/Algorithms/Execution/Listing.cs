@@ -18,7 +18,7 @@ internal sealed class Listing
     private const long MaxStreamed = 10_000_000_000_000;
 
     /// <summary>A list that grows by doubling holds up to three times its vectors while it is copied.</summary>
-    public const int GrowthOverhead = 3;
+    private const int GrowthOverhead = 3;
 
     private readonly Action<VectorRows>? stream;
     private readonly Action<BigInteger>? reserve;
@@ -44,6 +44,9 @@ internal sealed class Listing
     /// <summary>Whether anything but the count is wanted.</summary>
     public bool WantsVectors => stream is not null || Kept is not null;
 
+    /// <summary>The most bytes of vectors that listings can keep in so much memory.</summary>
+    public static long MaxKeptBytes(long memory) => Math.Min(memory / GrowthOverhead, int.MaxValue);
+
     /// <summary>A listing that only counts its vectors.</summary>
     public static Listing Counted(Problem problem) => new(problem);
 
@@ -62,7 +65,7 @@ internal sealed class Listing
         return Held(problem, more =>
         {
             held += more;
-            if (held * problem.Links.Length * sizeof(ushort) > Math.Min(session.Memory / GrowthOverhead, int.MaxValue))
+            if (held * problem.Links.Length * sizeof(ushort) > MaxKeptBytes(session.Memory))
             {
                 throw new LimitException(
                     Invariant($"{held:N0} vectors or more do not fit in {MemoryLimit.Describe(session.Memory)} of memory. ")

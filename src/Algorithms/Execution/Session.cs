@@ -70,7 +70,8 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
         RequireFinished(stage, TryRun(stage, search, pieces, receive));
 
     /// <summary>Runs a search that is one piece.</summary>
-    public Tally Run(string stage, Search search, Action<VectorRows>? receive = null) => Run(stage, search, [new Piece([], 1)], receive);
+    public Tally Run(string stage, Search search, Action<VectorRows>? receive = null) =>
+        RequireFinished(stage, TryRun(stage, search, receive: receive));
 
     /// <summary>Runs a round whose vectors go straight into a listing.</summary>
     public Tally List(string stage, Search search, IReadOnlyList<Piece> pieces, Listing listing)
@@ -80,8 +81,9 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
     }
 
     /// <summary>Runs a round for a method that can use whatever was finished when it ended.</summary>
-    public RoundOutcome TryRun(string stage, Search search, IReadOnlyList<Piece> pieces, Action<VectorRows>? receive = null) =>
-        TryRun(new Round(stage, search, pieces, End, ProgressFrom, ProgressTo), receive);
+    /// <param name="pieces">Null for a search that is one piece.</param>
+    public RoundOutcome TryRun(string stage, Search search, IReadOnlyList<Piece>? pieces = null, Action<VectorRows>? receive = null) =>
+        TryRun(new Round(stage, search, pieces ?? [new Piece([], 1)], End, ProgressFrom, ProgressTo), receive);
 
     private double ProgressAt(double share) => ProgressFrom + ((ProgressTo - ProgressFrom) * share);
 

@@ -9,7 +9,7 @@ internal sealed class ScenarioRules(Network network)
     private const int MaxPoints = 100_000, MaxDisturbances = 10_000, MaxStages = 100;
 
     /// <summary>The range of times within which sums of them, and their ratios, still fit a decimal.</summary>
-    private const decimal LatestTime = 1e18m, ShortestTime = 1e-12m;
+    public const decimal LatestTime = 1e18m, ShortestTime = 1e-12m;
 
     /// <summary>The ranges of the parameters within which a duration's quantiles are finite and distinct as doubles.</summary>
     private const decimal MinShape = 0.05m, MaxShape = 10_000, MaxMu = 50, MinSigma = 0.0001m, MaxSigma = 20;

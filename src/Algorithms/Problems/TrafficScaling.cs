@@ -42,8 +42,7 @@ internal static class TrafficScaling
     }
 
     /// <summary>Whether flow comes in whole units, which it does wherever commodities or weights are declared.</summary>
-    public static bool IsWhole(Network network) =>
-        network.Commodities.Count > 0 || network.Components().Any(component => component.IsWeighted);
+    public static bool IsWhole(Network network) => Features.Declared(network).HasFlag(ProblemFeatures.WholeUnits);
 
     /// <summary>The capacity that a unit of a commodity takes on a component.</summary>
     public static decimal Weight(Network network, Component component, int commodity) =>

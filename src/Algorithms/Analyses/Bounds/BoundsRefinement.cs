@@ -79,7 +79,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         if (names.Contains(Ssd))
             return Step(session);
 
-        RoundOutcome outcome = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem), [new([], 1)]);
+        RoundOutcome outcome = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem));
         Chance certain = outcome.Tally.ReadChance();
         if (outcome.Ending == RoundEnding.Finished && certain.Works + certain.Fails > 0)
             level.Prove(ReliabilityBounds.Certain(certain.Works > 0));

@@ -1,4 +1,3 @@
-using Flowrel.Graphs;
 using Flowrel.Methods.Decomposition;
 using static System.FormattableString;
 
@@ -51,7 +50,7 @@ internal static class NetworkWarnings
         IEnumerable<Demand> never, always = [];
         if (prepared.IsPlain)
         {
-            long sure = MaxFlow.Between(prepared.At(demands[0]), link => link.Bottom, prepared.TopFlow);
+            long sure = prepared.BottomFlow();
             never = demands.Where(demand => prepared.At(demand).Demand > prepared.TopFlow);
             always = demands.Where(demand => prepared.At(demand).Demand <= sure);
         }

@@ -87,8 +87,7 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
             flows.Remove(0);
             return Listed(flows.Count, i => flows[i] * plain.Unit);
         }
-        long bottomFlow = MaxFlow.Between(problem, link => link.Bottom, plain.TopFlow);
-        return Multiples(Math.Max(1, bottomFlow), plain.TopFlow, plain.Unit);
+        return Multiples(Math.Max(1, plain.BottomFlow()), plain.TopFlow, plain.Unit);
     }
 
     private static DemandLevels? Multiples(long first, long last, decimal unit) => Listed(last - first + 1, i => (first + i) * unit);

@@ -61,6 +61,9 @@ internal sealed class PreparedNetwork
     /// <summary>For a plain network, the maximum flow with every component in its top state, in units.</summary>
     public long TopFlow => topFlow ??= FindTopFlow();
 
+    /// <summary>For a plain network, the maximum flow with every component in its bottom state, in units.</summary>
+    public long BottomFlow() => MaxFlow.Between(plain!, link => link.Bottom, TopFlow);
+
     /// <summary>Each component's capacities, ascending: what the state numbers of its link stand for.</summary>
     public decimal[][] Capacities =>
         capacities ??= [.. Components.Select(component =>

@@ -57,7 +57,7 @@ public sealed record DesignRequest : Request<DesignResult>
         var goal = new DesignGoal(Spend, Target);
         var source = DiagramSource.For(problem, chosen, session.Part(0, PathsProgress));
         var search = new DesignSearch(source, catalogue.OptionsByLink(problem), goal);
-        RoundOutcome outcome = session.Part(PathsProgress, 1).TryRun("choosing among the options", search, [new Piece([], 1)]);
+        RoundOutcome outcome = session.Part(PathsProgress, 1).TryRun("choosing among the options", search);
         if (search.BestIn(outcome.Tally) is not { } best)
         {
             session.Cancellation.ThrowIfCancellationRequested();

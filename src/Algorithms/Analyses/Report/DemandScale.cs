@@ -1,4 +1,3 @@
-using Flowrel.Graphs;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
@@ -63,10 +62,7 @@ internal abstract class DemandScale(decimal lowest, decimal highest)
         public static Multiples Within(PreparedNetwork prepared)
         {
             if (prepared.IsPlain)
-            {
-                long bottomFlow = MaxFlow.Between(prepared.At(Demand.Of(0)), link => link.Bottom, prepared.TopFlow);
-                return new(Math.Max(1, bottomFlow) * prepared.Unit, prepared.TopFlow * prepared.Unit, prepared.Unit);
-            }
+                return new(Math.Max(1, prepared.BottomFlow()) * prepared.Unit, prepared.TopFlow * prepared.Unit, prepared.Unit);
             // With weights or a budget no flow is sure, and the maximum flow without them is an upper bound.
             var unweighted = new PreparedNetwork(DemandLevels.Unweighted(prepared.Network));
             decimal step = TrafficScaling.IsWhole(prepared.Network) ? 1 : unweighted.Unit;

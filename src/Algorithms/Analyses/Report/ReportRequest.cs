@@ -25,9 +25,6 @@ internal sealed record ReportRequest : Request<ReportResult>
     /// <summary>The steps of a resilience curve, whatever its scenario says: enough for a smooth line across a page.</summary>
     private const int CurveSteps = 400;
 
-    /// <summary>The shortest step that a scenario may have.</summary>
-    private const decimal MinStep = 1e-12m;
-
     /// <summary>The disturbances to study. With none, the report has no resilience.</summary>
     public IReadOnlyList<Scenario> Scenarios { get; init; } = [];
 
@@ -125,5 +122,5 @@ internal sealed record ReportRequest : Request<ReportResult>
     }
 
     private Scenario[] ScenariosWithFineSteps() =>
-        [.. Scenarios.Select(scenario => scenario with { Step = Math.Max(scenario.Horizon / CurveSteps, MinStep) })];
+        [.. Scenarios.Select(scenario => scenario with { Step = Math.Max(scenario.Horizon / CurveSteps, ScenarioRules.ShortestTime) })];
 }

@@ -59,7 +59,7 @@ internal abstract class Refinement
     protected RoundOutcome Run(
         Session session, string stage, Search search, IReadOnlyList<Piece>? pieces = null, Action<VectorRows>? receive = null)
     {
-        RoundOutcome outcome = session.TryRun(stage, search, pieces ?? [new([], 1)], receive);
+        RoundOutcome outcome = session.TryRun(stage, search, pieces, receive);
         Spent += WorkSteps.Of(outcome.Tally);
         LimitMessage = outcome.Limit ?? LimitMessage;
         return outcome;

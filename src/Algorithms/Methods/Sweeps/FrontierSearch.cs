@@ -41,7 +41,7 @@ internal sealed record FrontierSearch(
     /// <summary>The same, but a level that the time or the memory did not reach has no answer.</summary>
     public static ReliabilityAnswer?[] TrySolve(IReadOnlyList<Problem> levels, Session session)
     {
-        RoundOutcome outcome = session.TryRun(Stage, For(levels), [new Piece([], 1)]);
+        RoundOutcome outcome = session.TryRun(Stage, For(levels));
         if (outcome.Ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
         return Arrays.Create(levels.Count, level =>

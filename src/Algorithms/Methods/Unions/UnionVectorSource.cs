@@ -82,8 +82,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
     /// <summary>Listings that refuse more vectors than the method or the memory can take.</summary>
     private Listing[] LimitedListings(long memory)
     {
-        // A list that grows by doubling holds up to three times its vectors.
-        long maxHeld = Math.Min(memory / 3, int.MaxValue) / sizeof(ushort) / Math.Max(1, highest.Links.Length);
+        long maxHeld = Listing.MaxKeptBytes(memory) / sizeof(ushort) / Math.Max(1, highest.Links.Length);
         string kind = cuts ? "d-MCs" : "d-MPs";
         BigInteger total = 0;
         return [.. levels.Select(problem =>

@@ -53,7 +53,7 @@ public static class AnalysisJson
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     GenerationMode = JsonSourceGenerationMode.Metadata,
-    Converters = [typeof(DemandConverter), typeof(BigIntegerConverter)])]
+    Converters = [typeof(DemandConverter), typeof(BigIntegerConverter), typeof(BasisConverter)])]
 [JsonSerializable(typeof(ReliabilityRequest))]
 [JsonSerializable(typeof(ReliabilityResult))]
 [JsonSerializable(typeof(PathsRequest))]
@@ -97,4 +97,20 @@ internal sealed class BigIntegerConverter : JsonConverter<BigInteger>
 
     public override void Write(Utf8JsonWriter writer, BigInteger value, JsonSerializerOptions options) =>
         writer.WriteRawValue(value.ToString(CultureInfo.InvariantCulture), skipInputValidation: true);
+}
+
+/// <summary>Reads and writes a basis by its name. The framework's converter of enums would slow the start.</summary>
+internal sealed class BasisConverter : JsonConverter<Basis>
+{
+    public static string NameOf(Basis basis) => basis switch { Basis.Exact => "exact", Basis.Bounds => "bounds", _ => "samples" };
+
+    public override Basis Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetString() switch
+    {
+        "exact" => Basis.Exact,
+        "bounds" => Basis.Bounds,
+        "samples" => Basis.Samples,
+        var other => throw new JsonException($"\"{other}\" is not a basis."),
+    };
+
+    public override void Write(Utf8JsonWriter writer, Basis value, JsonSerializerOptions options) => writer.WriteStringValue(NameOf(value));
 }

@@ -1,18 +1,5 @@
 namespace Flowrel.Numerics;
 
-/// <summary>What the value of a <see cref="ReliabilityAnswer"/> rests on.</summary>
-internal enum Basis
-{
-    /// <summary>It is exact but for rounding.</summary>
-    Exact,
-
-    /// <summary>It is the middle of proven bounds.</summary>
-    Bounds,
-
-    /// <summary>It is an estimate from samples.</summary>
-    Samples,
-}
-
 /// <summary>What any method says of the reliability at one demand, whether it is exact, proves bounds or samples.</summary>
 /// <param name="Proven">Bounds that are sure to hold. Those of an exact method are its value, and leave out its rounding.</param>
 /// <param name="StandardError">That of an estimate; for bounds, half their gap.</param>
@@ -33,7 +20,7 @@ internal sealed record ReliabilityAnswer(
     public static ReliabilityAnswer Between(ReliabilityBounds proven, bool exact = false)
     {
         var middle = new Chance((proven.WorksLow + proven.WorksHigh) / 2, (proven.FailsLow + proven.FailsHigh) / 2);
-        return new(exact ? Basis.Exact : Basis.Bounds, middle, proven, proven.Gap / 2, proven);
+        return new(exact ? Basis.Exact : Bases.Of(proven), middle, proven, proven.Gap / 2, proven);
     }
 
     /// <summary>The answer of a method that has sampled, and proven nothing.</summary>

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Flowrel.Formats;
 using Microsoft.AspNetCore.Authorization;
@@ -40,6 +41,11 @@ internal static class ApiDescription
                     schema.Type = type == typeof(Demand) ? JsonSchemaType.Number | JsonSchemaType.Array : JsonSchemaType.Integer;
                     schema.Properties = null;
                     schema.Required = null;
+                }
+                if (type == typeof(Basis))
+                {
+                    schema.Type = JsonSchemaType.String;
+                    schema.Enum = [.. Enum.GetValues<Basis>().Select(basis => JsonValue.Create(BasisConverter.NameOf(basis)))];
                 }
                 return Task.CompletedTask;
             })

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Flowrel.Formats;
 
 /// <summary>The text that was typed for an option, and the ways to read it. Each throws an error that names the option.</summary>
@@ -13,6 +15,11 @@ internal sealed class OptionValue(string option, string text)
     public double AsDouble() => (double)AsDecimal();
 
     public long AsWholeNumber() => OptionParser.WholeNumber(text, option);
+
+    /// <summary>The request checks the range, so that every caller gets one message.</summary>
+    public int AsDigits() => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int digits)
+        ? digits
+        : throw new InputException($"{option}: \"{text}\" is not a number of digits. Give a whole number, such as 6.");
 
     public decimal[] AsDecimals() => OptionParser.Numbers(text, option);
 

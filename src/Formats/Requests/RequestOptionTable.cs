@@ -37,6 +37,7 @@ internal static class RequestOptionTable
             (request, value) => (ReliabilityRequest)request with { Search = value.Text }),
         new("--seed", "N", "Fixes the samples, should auto have to estimate.",
             (request, value) => (ReliabilityRequest)request with { Seed = value.AsWholeNumber() }),
+        Digits((request, value) => (ReliabilityRequest)request with { Digits = value.AsDigits() }),
     ]);
 
     public static AnalysisOptions Paths { get; } = Vectors("paths", PathMethods.Table.Names);
@@ -50,6 +51,7 @@ internal static class RequestOptionTable
             (request, value) => (BoundsRequest)request with { Gap = value.AsDouble() }),
         new("--threshold", "0.999", "Stop when the reliability is proven to be at least this, or to be less.",
             (request, value) => (BoundsRequest)request with { Threshold = value.AsDouble() }),
+        Digits((request, value) => (BoundsRequest)request with { Digits = value.AsDigits() }),
     ]);
 
     public static AnalysisOptions Estimate { get; } = new("estimate", Shared(Demands, EstimateMethods.Table.Names),
@@ -73,6 +75,7 @@ internal static class RequestOptionTable
             (request, value) => (ImportanceRequest)request with { Samples = value.AsWholeNumber() }),
         new("--seed", "N", SeedHelp,
             (request, value) => (ImportanceRequest)request with { Seed = value.AsWholeNumber() }),
+        Digits((request, value) => (ImportanceRequest)request with { Digits = value.AsDigits() }),
     ]);
 
     public static AnalysisOptions Resilience { get; } = new("resilience", Shared(OneDemand, DiagramSource.Methods.Names),
@@ -83,6 +86,7 @@ internal static class RequestOptionTable
             (request, value) => (ResilienceRequest)request with { Samples = value.AsWholeNumber() }),
         new("--seed", "N", SeedHelp,
             (request, value) => (ResilienceRequest)request with { Seed = value.AsWholeNumber() }),
+        Digits((request, value) => (ResilienceRequest)request with { Digits = value.AsDigits() }),
     ]);
 
     public static AnalysisOptions Design { get; } = new("design", Shared(OneDemand, DiagramSource.ExactMethods.Names),
@@ -91,12 +95,14 @@ internal static class RequestOptionTable
             (request, value) => (DesignRequest)request with { Spend = value.AsDecimal() }),
         new("--target", "R", "Find the cheapest choice with at least this reliability.",
             (request, value) => (DesignRequest)request with { Target = value.AsDecimal() }),
+        Digits((request, value) => (DesignRequest)request with { Digits = value.AsDigits() }),
     ]);
 
     public static AnalysisOptions Report { get; } = new("report", Reliability.Shared,
     [
         new("--seed", "N", "Fixes the samples, should it have to estimate.",
             (request, value) => (ReportRequest)request with { Seed = value.AsWholeNumber() }),
+        Digits((request, value) => (ReportRequest)request with { Digits = value.AsDigits() }),
     ]);
 
     /// <summary>The analyses that a cluster runs.</summary>
@@ -119,6 +125,9 @@ internal static class RequestOptionTable
         new("--time", "SECONDS", "The most time to take.",
             (request, value) => request with { Time = value.AsDouble() }),
     ];
+
+    private static RequestOption Digits(Func<Request, OptionValue, Request> apply) =>
+        new("--digits", "N", "Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.", apply);
 
     /// <param name="command"><c>paths</c> or <c>cuts</c>.</param>
     private static AnalysisOptions Vectors(string command, string[] methods) => new(command, Shared(Demands, methods),

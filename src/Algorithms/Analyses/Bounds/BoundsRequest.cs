@@ -19,6 +19,9 @@ public sealed record BoundsRequest : Request<BoundsResult>
     /// <summary>Stop when the reliability is proven to be at least this, or to be less.</summary>
     public double? Threshold { get; init; }
 
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    public int? Digits { get; init; }
+
     internal override bool PoolsCommodities => true;
 
     internal override MethodTable Methods => BoundsRefinement.Methods;
@@ -26,6 +29,7 @@ public sealed record BoundsRequest : Request<BoundsResult>
     internal override void Check(Network network)
     {
         base.Check(network);
+        RequestedDigits.Check(Digits);
         if (Gap is { } gap && gap is not (>= 0 and <= 1))
             throw new InputException(Invariant($"--gap is {gap}. Give a difference of probabilities from 0 to 1, such as 0.001."));
         if (Threshold is { } threshold && threshold is not (>= 0 and <= 1))
@@ -60,7 +64,10 @@ public sealed record BoundsRequest : Request<BoundsResult>
         ReliabilityBounds proven = refinement.Answer.Proven;
         return new(
             refinement.Level.Demand, proven.WorksLow, proven.WorksHigh, proven.FailsLow, proven.FailsHigh, goal.Meets(proven),
-            refinement.LowerBy, refinement.UpperBy, StoppedBy(refinement, goal, ending));
+            refinement.LowerBy, refinement.UpperBy, StoppedBy(refinement, goal, ending))
+        {
+            Basis = refinement.Answer.Basis,
+        };
     }
 
     private static string StoppedBy(BoundsRefinement refinement, BoundsGoal goal, RoundEnding ending)

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Flowrel.Numerics;
 
 namespace Flowrel;
 
@@ -36,4 +37,11 @@ public sealed record BoundsLevel(
     bool? MeetsThreshold,
     string LowerBy,
     string UpperBy,
-    string StoppedBy);
+    string StoppedBy)
+{
+    /// <summary>Whether the bounds are so close that they count as exact.</summary>
+    public Basis Basis { get => field.Or(StoppedBy == "exact" ? Basis.Exact : Bases.Of(Proven())); init; }
+
+    /// <summary>The bounds on R and on Q.</summary>
+    internal ReliabilityBounds Proven() => new(Lower, Upper, UnreliabilityLower, UnreliabilityUpper);
+}

@@ -26,11 +26,15 @@ public sealed record DesignRequest : Request<DesignResult>
     /// <summary>The reliability to reach at the lowest price. If no choice reaches it, that is a <see cref="LimitException"/>.</summary>
     public decimal? Target { get; init; }
 
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    public int? Digits { get; init; }
+
     internal override MethodTable Methods => DiagramSource.ExactMethods;
 
     internal override void Check(Network network)
     {
         base.Check(network);
+        RequestedDigits.Check(Digits);
         SingleDemand.Check("design", network, this);
         if (Spend is null && Target is null)
             throw new InputException("design needs a goal. Give --spend for the most reliable choice, or --target for the cheapest.");

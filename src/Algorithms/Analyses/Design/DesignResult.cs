@@ -1,3 +1,5 @@
+using Flowrel.Numerics;
+
 namespace Flowrel;
 
 /// <summary>Which options to buy.</summary>
@@ -14,6 +16,9 @@ public sealed record DesignResult : Result
 
     /// <summary>What they cost together.</summary>
     public required decimal Price { get; init; }
+
+    /// <summary>What the reliabilities rest on.</summary>
+    public Basis Basis { get => field.Or(Basis.Exact); init; }
 
     /// <summary>The exact reliability R with them.</summary>
     public required double Reliability { get; init; }

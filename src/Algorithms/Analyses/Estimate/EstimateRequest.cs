@@ -83,6 +83,7 @@ public sealed record EstimateRequest : Request<EstimateResult>
         double upper = Math.Max(works, interval.WorksHigh);
         return new(samples.Level.Demand, works, fails, answer.StandardError, lower, upper, samples.Drawn)
         {
+            Basis = answer.Basis,
             UnreliabilityLower = Math.Min(fails, interval.FailsLow),
             UnreliabilityUpper = Math.Max(fails, interval.FailsHigh),
             Sampler = EstimateMethods.Sampler(estimator),

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Flowrel.Numerics;
 
 namespace Flowrel;
 
@@ -7,6 +8,9 @@ public sealed record EstimateResult : Result
 {
     /// <summary>One entry for each demand.</summary>
     public required IReadOnlyList<EstimateLevel> Levels { get; init; }
+
+    /// <summary>What the least sure level rests on, and so the expected flow.</summary>
+    public Basis Basis => Bases.Weakest(Levels, level => level.Basis);
 
     /// <summary>How often such intervals hold the true value.</summary>
     public required double Confidence { get; init; }
@@ -30,6 +34,9 @@ public sealed record EstimateResult : Result
 public sealed record EstimateLevel(
     Demand Demand, double Reliability, double Unreliability, double StandardError, double Lower, double Upper, long Samples)
 {
+    /// <summary>What R and Q rest on.</summary>
+    public Basis Basis { get => field.Or(StandardError == 0 ? Basis.Exact : BasisOfInexact()); init; }
+
     /// <summary>The lower end of the same interval on Q.</summary>
     public required double UnreliabilityLower { get; init; }
 
@@ -44,4 +51,6 @@ public sealed record EstimateLevel(
     /// <c>cancelled</c> or <c>limit</c>.
     /// </summary>
     public required string StoppedBy { get; init; }
+
+    private Basis BasisOfInexact() => Samples > 0 ? Basis.Samples : Bases.Of(new(Lower, Upper, UnreliabilityLower, UnreliabilityUpper));
 }

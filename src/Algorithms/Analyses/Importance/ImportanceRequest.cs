@@ -19,11 +19,15 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
     /// <summary>Fixes the samples, so that an estimate can be repeated. The default is drawn at random.</summary>
     public long? Seed { get; init; }
 
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    public int? Digits { get; init; }
+
     internal override MethodTable Methods => DiagramSource.Methods;
 
     internal override void Check(Network network)
     {
         base.Check(network);
+        RequestedDigits.Check(Digits);
         ImportanceRanking.Measures.Chosen(RankBy, "--rank-by");
         RequestedSamples.Check(Samples);
     }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Flowrel.Numerics;
 
 namespace Flowrel;
 
@@ -25,6 +26,9 @@ public sealed record ImportanceResult : Result
 public sealed record ImportanceLevel(
     Demand Demand, double Reliability, double Unreliability, bool Exact, IReadOnlyList<ComponentImportance> Components)
 {
+    /// <summary>What the numbers of this level rest on.</summary>
+    public Basis Basis { get => field.Or(Exact ? Basis.Exact : Basis.Samples); init; }
+
     /// <summary>The standard error of R, if it is an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? StandardError { get; init; }

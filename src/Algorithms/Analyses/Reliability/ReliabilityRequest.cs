@@ -20,6 +20,9 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     /// <summary>Fixes the samples, should <c>auto</c> have to estimate.</summary>
     public long? Seed { get; init; }
 
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    public int? Digits { get; init; }
+
     internal override MethodTable Methods => ReliabilityMethods.Table;
 
     /// <summary>The papers' methods see the commodities as they were given, so that their counts can be compared.</summary>
@@ -51,6 +54,7 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
                 + $"{Method} does not. Leave it out, or choose from {string.Join(", ", UnionMethods.Table.Names)}.");
         }
         base.Check(network);
+        RequestedDigits.Check(Digits);
         if (Search is not null)
             CheckMethod(Override(network), Vectors().Searches, Search, "--search");
     }

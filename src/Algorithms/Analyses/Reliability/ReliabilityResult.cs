@@ -9,6 +9,9 @@ public sealed record ReliabilityResult : Result
     /// <summary>One entry for each demand.</summary>
     public required IReadOnlyList<ReliabilityLevel> Levels { get; init; }
 
+    /// <summary>What the least sure level rests on, and so the expected flow.</summary>
+    public Basis Basis => Bases.Weakest(Levels, level => level.Basis);
+
     /// <summary>The mean of the maximum flow, where the levels are all that the network can reach. Exact if they all are.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? ExpectedFlow { get; init; }
@@ -28,18 +31,21 @@ public sealed record ReliabilityResult : Result
 /// <param name="Unreliability">The probability Q that it cannot. It keeps its digits when it is tiny.</param>
 /// <param name="Lower">A proven lower bound on R; R itself if it is exact.</param>
 /// <param name="Upper">A proven upper bound on R; R itself if it is exact.</param>
-/// <param name="Exact">False if R and Q are estimates.</param>
+/// <param name="Exact">Whether the <see cref="Basis"/> is exact.</param>
 public sealed record ReliabilityLevel(Demand Demand, double Reliability, double Unreliability, double Lower, double Upper, bool Exact)
 {
-    /// <summary>The standard error of an estimate.</summary>
+    /// <summary>What R and Q rest on.</summary>
+    public Basis Basis { get => field.Or(Exact ? Basis.Exact : BasisOfInexact()); init; }
+
+    /// <summary>The standard error of an estimate; for the middle of bounds, half their gap.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? StandardError { get; init; }
 
-    /// <summary>For an estimate, a proven lower bound on Q, which keeps its digits when it is tiny.</summary>
+    /// <summary>Unless it is exact, a proven lower bound on Q, which keeps its digits when it is tiny.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? UnreliabilityLower { get; init; }
 
-    /// <summary>For an estimate, a proven upper bound on Q.</summary>
+    /// <summary>Unless it is exact, a proven upper bound on Q.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? UnreliabilityUpper { get; init; }
 
@@ -52,12 +58,19 @@ public sealed record ReliabilityLevel(Demand Demand, double Reliability, double 
     {
         (double works, double fails) = answer.Shown();
         if (answer.Basis == Basis.Exact)
-            return new(demand, works, fails, works, works, Exact: true);
+            return new(demand, works, fails, works, works, Exact: true) { Basis = Basis.Exact };
         return new(demand, works, fails, answer.Proven.WorksLow, answer.Proven.WorksHigh, Exact: false)
         {
+            Basis = answer.Basis,
             StandardError = answer.StandardError,
             UnreliabilityLower = answer.Proven.FailsLow,
             UnreliabilityUpper = answer.Proven.FailsHigh,
         };
     }
+
+    /// <summary>The proven bounds on R and on Q.</summary>
+    internal ReliabilityBounds Proven() => new(Lower, Upper, UnreliabilityLower ?? Unreliability, UnreliabilityUpper ?? Unreliability);
+
+    /// <summary>An estimate takes the place of the middle of the bounds only if its standard error is less than half their gap.</summary>
+    private Basis BasisOfInexact() => StandardError < Proven().Gap / 2 ? Basis.Samples : Basis.Bounds;
 }

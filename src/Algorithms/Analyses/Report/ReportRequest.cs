@@ -31,6 +31,9 @@ internal sealed record ReportRequest : Request<ReportResult>
     /// <summary>Fixes the samples, should any part have to be estimated.</summary>
     public long? Seed { get; init; }
 
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    public int? Digits { get; init; }
+
     internal override MethodTable Methods => ReliabilityMethods.Table;
 
     internal override bool PoolsCommodities => ForReliability().PoolsCommodities;
@@ -42,11 +45,12 @@ internal sealed record ReportRequest : Request<ReportResult>
         : request with { Demands = [.. demands.Select(demand => demand.Amounts[0])] };
 
     /// <summary>The request for the reliabilities, as yet without demands.</summary>
-    public ReliabilityRequest ForReliability() => new() { Method = Method, Seed = Seed };
+    public ReliabilityRequest ForReliability() => new() { Method = Method, Seed = Seed, Digits = Digits };
 
     internal override void Check(Network network)
     {
         base.Check(network);
+        RequestedDigits.Check(Digits);
         ResilienceRequest.CheckScenarios(network, ScenariosWithFineSteps());
     }
 
@@ -67,11 +71,11 @@ internal sealed record ReportRequest : Request<ReportResult>
 
         List<Omission> omissions = [];
         ImportanceResult? importance =
-            TryAtLead(ReportSection.Importance, new ImportanceRequest { Seed = Seed }, session.Step(CurveParts, parts));
+            TryAtLead(ReportSection.Importance, new ImportanceRequest { Seed = Seed, Digits = Digits }, session.Step(CurveParts, parts));
         ResilienceResult? resilience = null;
         if (Scenarios.Count > 0)
         {
-            var request = new ResilienceRequest { Scenarios = ScenariosWithFineSteps(), ExpectedFlow = false, Seed = Seed };
+            var request = new ResilienceRequest { Scenarios = ScenariosWithFineSteps(), ExpectedFlow = false, Seed = Seed, Digits = Digits };
             resilience = TryAtLead(ReportSection.Resilience, request, session.Step(CurveParts + 1, parts));
         }
 

@@ -25,11 +25,15 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
     /// <summary>Fixes the samples.</summary>
     public long? Seed { get; init; }
 
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    public int? Digits { get; init; }
+
     internal override MethodTable Methods => DiagramSource.Methods;
 
     internal override void Check(Network network)
     {
         base.Check(network);
+        RequestedDigits.Check(Digits);
         SingleDemand.Check("resilience", network, this);
         RequestedSamples.Check(Samples);
         if (Scenarios is not { Count: > 0 })

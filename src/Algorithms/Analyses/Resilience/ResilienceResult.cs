@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Flowrel.Numerics;
 
 namespace Flowrel;
 
@@ -16,6 +17,9 @@ public sealed record ResilienceResult : Result
 
     /// <summary>False if all numbers are estimates from samples.</summary>
     public required bool Exact { get; init; }
+
+    /// <summary>What the numbers rest on.</summary>
+    public Basis Basis { get => field.Or(Exact ? Basis.Exact : Basis.Samples); init; }
 
     /// <summary>The first scenario's name.</summary>
     public required string Name { get; init; }
@@ -61,7 +65,8 @@ public sealed record ResilienceResult : Result
 
     /// <summary>Every scenario, also where there is only one.</summary>
     internal IReadOnlyList<ScenarioOutcome> Outcomes() =>
-        Scenarios ?? [new(Name, Loss, Minimum, MinimumAt, RecoveredAt, Curve) { LossError = LossError, MinimumError = MinimumError }];
+        Scenarios
+        ?? [new(Name, Loss, Minimum, MinimumAt, RecoveredAt, Curve) { Basis = Basis, LossError = LossError, MinimumError = MinimumError }];
 }
 
 /// <summary>What one scenario does to the reliability. No figure depends on the scenario's step.</summary>
@@ -76,6 +81,9 @@ public sealed record ResilienceResult : Result
 public sealed record ScenarioOutcome(
     string Name, double Loss, double Minimum, double MinimumAt, double? RecoveredAt, IReadOnlyList<ResiliencePoint> Curve)
 {
+    /// <summary>What the numbers of this scenario rest on.</summary>
+    public Basis Basis { get => field.Or(LossError is null ? Basis.Exact : Basis.Samples); init; }
+
     /// <summary>The standard error of the loss, if it is an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? LossError { get; init; }

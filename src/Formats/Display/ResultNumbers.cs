@@ -12,9 +12,6 @@ internal static class ResultNumbers
     private const double SmallestWithoutExponent = 1e-3;
     private const double SmallestLargeWithExponent = 1e5;
 
-    /// <summary>A small estimate gets an exponent only if its error is below this, since decimals serve well for a larger one.</summary>
-    private const double SmallestErrorWithoutExponent = 1e-4;
-
     /// <summary>From here on, whole units of time give at least four digits.</summary>
     private const double SmallestTimeInWholeUnits = 1000;
 
@@ -29,7 +26,7 @@ internal static class ResultNumbers
         if (value is not { } number)
             return "-";
         if (error > 0)
-            return WithError(number, error.Value);
+            return KnownDigits.Measure(UncertainValue.WithError(number, error));
         if (number == 0)
             return Write(number, "0");
         if (Math.Abs(number) is < SmallestWithoutExponent or >= SmallestLargeWithExponent)
@@ -39,7 +36,7 @@ internal static class ResultNumbers
 
     /// <summary>A reliability with all the digits that are known.</summary>
     public static string Reliability(double value, double complement, double? error) =>
-        error > 0 ? WithError(value, error.Value) : Probability(value, complement);
+        KnownDigits.Reliability(UncertainValue.Reliability(Basis.Samples, new(value, complement), error: error));
 
     /// <summary>A reliability to six decimals, or to three digits of its complement if that takes more.</summary>
     public static string RoundedReliability(double value, double? error = null)
@@ -57,16 +54,4 @@ internal static class ResultNumbers
     /// <summary>The time at which a scenario recovers, or that it has not recovered by the end of its curve.</summary>
     public static string Recovery(ScenarioOutcome outcome) =>
         outcome.RecoveredAt is { } time ? Time(time) : $"not by {Exact(outcome.Curve[^1].Time)}";
-
-    private static string WithError(double value, double error)
-    {
-        int decimals = DecimalsToShow(error, digits: 2);
-        if (Math.Abs(value) < SmallestWithoutExponent && error < SmallestErrorWithoutExponent)
-        {
-            string valueFormat = value == 0 ? "0" : $"0.{new string('0', Math.Clamp(decimals + Magnitude(value), 0, MaxDecimals))}e0";
-            return $"{Write(value, valueFormat)} ± {Write(error, "0.0e0")}";
-        }
-        string format = $"F{Math.Clamp(decimals, 0, MaxDecimals)}";
-        return $"{Write(value, format)} ± {Write(error, format)}";
-    }
 }

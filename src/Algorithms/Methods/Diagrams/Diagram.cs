@@ -15,6 +15,12 @@ internal sealed record Diagram(DiagramLayer[] Layers, int Root)
     /// <summary>The number of nodes that every layer starts with, and so the number of its first other node.</summary>
     public const int ConstantNodes = 2;
 
+    /// <summary>
+    /// In a pruned diagram, "works" may hide failures. Their probability is at most this, plus each node's
+    /// <see cref="DiagramLayer.Doubts"/> times the probability of reaching it.
+    /// </summary>
+    public double RootDoubt { get; init; }
+
     public long Nodes => Layers.Sum(layer => (long)layer.Nodes);
 
     /// <summary>The same function with the fewest nodes for this order of links: equal nodes of a layer become one.</summary>

@@ -12,6 +12,10 @@ internal sealed record DiagramLayer(
     [property: WireName("states")] int States,
     [property: WireName("successors")] int[] Successors)
 {
+    /// <summary>In a pruned diagram: for each node, a bound on the probability of failing in one of the ways that it forgets.</summary>
+    [WireName("doubts")]
+    public double[]? Doubts { get; init; }
+
     public int Nodes => Successors.Length / States;
 
     /// <summary>The successors of a node.</summary>

@@ -1,0 +1,59 @@
+using Flowrel.Execution;
+using Flowrel.Problems;
+
+namespace Flowrel.Graphs;
+
+/// <summary>Bounds, for each step of a sweep and each side S of its frontier, the distribution of the least cut g(S) still to come.</summary>
+/// <remarks>
+/// <para>
+/// g(S) is small only if some way to finish the cut is, so the tails of those ways add. Going from the last step to the first, a tail
+/// is convolved with each link that its side cuts, and the tails of an entering node's two places are summed. The one tail before the
+/// first step bounds Q.
+/// </para>
+/// <para>
+/// There are 2^width sides, but on a reliable network most of them cut so many links that they almost never fail. Whatever part of a
+/// tail is below a floor is dropped, and its probability is counted once for the whole network: every cut that ends that way can fail
+/// only if that ending is small. A side with nothing left is not carried further, so the cost follows the sides that matter.
+/// </para>
+/// </remarks>
+/// <param name="Floor">The probability up to which part of a tail is dropped.</param>
+internal sealed record BackwardPass(double Floor)
+{
+    /// <summary>The lowest floor. Whatever underflows is far below it, and so is dropped or lost in the rounding of larger terms.</summary>
+    public const double MinFloor = 1e-290;
+
+    /// <summary>Merging the points of a tail may raise it by this share in one step, or by more where the sides are many.</summary>
+    public double Slack { get; init; } = 0.2;
+
+    /// <summary>
+    /// No tail is left above this. At 1 the tails are the tightest. With a higher ceiling that none reaches, each is at least the sum
+    /// over its moves, as is needed to draw cuts from them.
+    /// </summary>
+    public double Ceiling { get; init; } = 1;
+
+    /// <summary>The <see cref="WorkSteps"/> after which it gives up.</summary>
+    public double MaxSteps { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The tails, or null if the frontier is too wide for a word or they take more than <see cref="MaxSteps"/>.</summary>
+    /// <exception cref="LimitException">They do not fit the memory.</exception>
+    public CutTails? Run(CutSchedule schedule, PieceContext context)
+    {
+        if (!schedule.FitsWord)
+            return null;
+        Problem problem = schedule.Problem;
+        CutStep[] steps = schedule.Steps();
+        var layers = new SideLayer[steps.Length + 1];
+        layers[^1] = SideLayer.Last(problem.Demand);
+        var memory = new MemoryBudget("the backward pass", context.Memory);
+        using var threads = new WorkerThreads(context.Threads);
+        var builder = new SideLayerBuilder(this, problem.Demand, threads, memory, context.Cancellation);
+        var sweptLinks = new SweptFrontierLinks(problem, steps);
+        for (int step = steps.Length - 1; step >= 0; step--)
+        {
+            layers[step] = builder.Before(steps[step], layers[step + 1], sweptLinks.Before(step));
+            if (builder.WorkSteps > MaxSteps)
+                return null;
+        }
+        return new(schedule, steps, layers, builder.Dropped, memory.Used, builder.WorkSteps);
+    }
+}

@@ -1,0 +1,26 @@
+namespace Flowrel.Graphs;
+
+/// <summary>One way in which a cut goes on from a side through a step.</summary>
+/// <param name="Next">The position of the side that it reaches in the next layer.</param>
+/// <param name="Entering">The side of the entering nodes, which gives the step's <see cref="CutStep.FixedCapacities"/>.</param>
+/// <param name="Cuts">Whether the step's link is part of the cut.</param>
+internal readonly record struct CutMove(int Next, byte Entering, bool Cuts);
+
+/// <summary>The sides of one frontier from which a cut is not too unlikely to end below the demand. Each array has one entry for each.</summary>
+/// <param name="Sides">Ascending. See <see cref="SideArc"/>.</param>
+/// <param name="Tails">Bounds on the distribution of the least capacity with which a cut can be finished. None is empty.</param>
+/// <param name="TopCapacities">With every link to come at its top, a cut can be finished with this much; at most the demand.</param>
+/// <param name="FirstMoves">Where the side's moves start. One more entry ends the last side's.</param>
+/// <param name="Moves">The moves through the step that follows.</param>
+internal sealed record SideLayer(ulong[] Sides, Tail[] Tails, long[] TopCapacities, int[] FirstMoves, CutMove[] Moves)
+{
+    /// <summary>What a side takes in these arrays with two moves, but without the points of its tail.</summary>
+    public const int BytesPerSide = 60;
+
+    /// <summary>The layer after the last step, where every cut is finished.</summary>
+    public static SideLayer Last(long demand) => demand > 0 ? new([0], [Tail.Zero], [0], [0, 0], []) : new([], [], [], [0], []);
+
+    public int Count => Sides.Length;
+
+    public ReadOnlySpan<CutMove> MovesFrom(int side) => Moves.AsSpan(FirstMoves[side], FirstMoves[side + 1] - FirstMoves[side]);
+}

@@ -1,0 +1,270 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Diagrams;
+
+namespace Flowrel.Methods.Pruning;
+
+/// <summary>Takes tables of the pruned sweep through one step. For one thread.</summary>
+internal abstract unsafe class TableExpander : IDisposable
+{
+    /// <summary>The expander whose entries are the shortest that hold the position of any side and any need.</summary>
+    public static TableExpander For(long demand, int maxSides, MemoryBudget memory)
+    {
+        int needBits = BitOperations.Log2((ulong)demand) + 1;
+        int bits = needBits + BitOperations.Log2((uint)maxSides) + 1;
+        return bits switch
+        {
+            <= 32 => new TableExpander<uint>(needBits, maxSides, memory),
+            <= 64 => new TableExpander<ulong>(needBits, maxSides, memory),
+            _ => new TableExpander<UInt128>(needBits, maxSides, memory),
+        };
+    }
+
+    /// <summary>Writes the table before the first step, whose one side needs the whole demand.</summary>
+    public abstract void Start(long demand, SuccessorBatch batch);
+
+    /// <summary>Adds to a batch what a range of tables leads to.</summary>
+    /// <param name="firstNode">The node in the diagram of the set's first table.</param>
+    public abstract void Expand(PrunedStep step, SparseTableSet tables, int first, int end, int firstNode, SuccessorBatch batch);
+
+    public abstract void Dispose();
+}
+
+/// <inheritdoc/>
+/// <remarks>
+/// An entry has the position of a side above its <em>need</em>: the demand less the least cut so far. It fails if the cut to come is less
+/// than that. A table's entries ascend, and zeros fill its last word, so equal tables have equal words.
+/// </remarks>
+internal sealed unsafe class TableExpander<TEntry> : TableExpander
+    where TEntry : unmanaged, IBinaryInteger<TEntry>
+{
+    private const ulong HashFactor = 0x9E3779B97F4A7C15;
+
+    private readonly int needBits;
+    private readonly NativeWords scratch;
+
+    // For each side after the step, what the table in hand needs there. All are 0 between tables.
+    private readonly Needs* needs;
+
+    // A bit for each side that has a need, and above those a bit for each word of them that is not 0.
+    private readonly ulong* sideMarks, wordMarks;
+
+    private readonly Candidate* candidates;
+
+    public TableExpander(int needBits, int maxSides, MemoryBudget memory)
+    {
+        this.needBits = needBits;
+        int sideWords = WordsFor(maxSides), upperWords = WordsFor(sideWords);
+        long needWords = (long)maxSides * sizeof(Needs) / sizeof(ulong);
+        long cleared = needWords + sideWords + upperWords;
+        scratch = new NativeWords(memory);
+        ulong* start = scratch.Reserve(cleared + ((long)maxSides * sizeof(Candidate) / sizeof(ulong)));
+        new Span<ulong>(start, (int)cleared).Clear();
+        needs = (Needs*)start;
+        sideMarks = start + needWords;
+        wordMarks = sideMarks + sideWords;
+        candidates = (Candidate*)(start + cleared);
+    }
+
+    public override void Start(long demand, SuccessorBatch batch)
+    {
+        SuccessorHead* table = batch.Next(WordsOfEntries(2));
+        *(TEntry*)(table + 1) = TEntry.CreateTruncating(demand);
+        Keep(table, entries: 1, mass: 1, origin: 0, batch);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Expand(PrunedStep step, SparseTableSet tables, int first, int end, int firstNode, SuccessorBatch batch)
+    {
+        DiagramLayer? recorded = step.Recorded;
+        TableHead* table = tables[first];
+        for (int number = first; number < end; number++)
+        {
+            double mass = table->Mass.Value;
+            double doubt = Math.Min(1, MoveEntries(step, table, step.Threshold / mass));
+            int count = ListCandidates(step, out long failsBelow, out long sameFrom);
+            int node = firstNode + number;
+            if (recorded is not null)
+                recorded.Doubts![node] = doubt;
+            batch.Doubt.Add(mass * doubt);
+            batch.Entries += table->Length;
+            AddSuccessors(step, count, failsBelow, sameFrom, mass, node, batch);
+            table = (TableHead*)((ulong*)(table + 1) + table->Length);
+        }
+    }
+
+    public override void Dispose() => scratch.Dispose();
+
+    private static int WordsFor(int bits) => (bits + 63) / 64;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int WordsOfEntries(int entries) => ((entries * sizeof(TEntry)) + sizeof(ulong) - 1) / sizeof(ulong);
+
+    /// <summary>The larger of two numbers without a branch, which could not be predicted. Their difference must not overflow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Max(long a, long b) => a - ((a - b) & ((a - b) >> 63));
+
+    /// <summary>Completes and keeps a table whose entries have been written, with room for one more.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Keep(SuccessorHead* table, int entries, double mass, int origin, SuccessorBatch batch)
+    {
+        ((TEntry*)(table + 1))[entries] = TEntry.Zero;
+        int length = WordsOfEntries(entries);
+        *table = new SuccessorHead { Mass = mass, Length = length, Origin = origin };
+        ulong hash = 0;
+        for (int i = 0; i < entries; i++)
+            hash = (BitOperations.RotateLeft(hash, 23) ^ ulong.CreateTruncating(((TEntry*)(table + 1))[i])) * HashFactor;
+        batch.Keep(table, (uint)(((hash ^ (hash >> 32)) * HashFactor) >> 32));
+    }
+
+    /// <summary>Takes the entries that are risky enough along their moves, and returns the sum of the risks of the others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double MoveEntries(PrunedStep step, TableHead* table, double minRisk)
+    {
+        Tail[] tails = step.Before.Tails;
+        int[] firstMoves = step.Before.FirstMoves;
+        CutMove[] moves = step.Before.Moves;
+        long[] fixedCapacities = step.Cut.FixedCapacities;
+        long needMask = (1L << needBits) - 1;
+        var entry = (TEntry*)(table + 1);
+        var end = (TEntry*)((ulong*)entry + table->Length);
+        double forgotten = 0;
+        for (; entry < end && *entry != TEntry.Zero; entry++)
+        {
+            int side = int.CreateTruncating(*entry >>> needBits);
+            long need = long.CreateTruncating(*entry) & needMask;
+            double risk = tails[side].Below(need);
+            if (risk < minRisk)
+            {
+                forgotten += risk;
+                continue;
+            }
+            for (int at = firstMoves[side]; at < firstMoves[side + 1]; at++)
+            {
+                CutMove move = moves[at];
+                long* slot = (long*)(needs + move.Next) + (move.Cuts ? 1 : 0);
+                *slot = Max(*slot, need - fixedCapacities[move.Entering]);
+                sideMarks[move.Next >> 6] |= 1UL << move.Next;
+                wordMarks[move.Next >> 12] |= 1UL << (move.Next >> 6);
+            }
+        }
+        return forgotten;
+    }
+
+    /// <summary>Lists in order the sides that are live in some state of the link, returns their number, and clears the needs.</summary>
+    /// <param name="failsBelow">With a lower capacity of the link, the table is sure to fail.</param>
+    /// <param name="sameFrom">From this capacity up, all states lead to the same table.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ListCandidates(PrunedStep step, out long failsBelow, out long sameFrom)
+    {
+        Tail[] tails = step.After.Tails;
+        long[] topCapacities = step.After.TopCapacities;
+        SideNeighbours neighbours = step.Neighbours;
+        int marked = 0;
+        for (int upper = 0, uppers = WordsFor(WordsFor(tails.Length)); upper < uppers; upper++)
+        {
+            for (ulong words = wordMarks[upper]; words != 0; words &= words - 1)
+            {
+                int word = (upper << 6) + BitOperations.TrailingZeroCount(words);
+                for (ulong sides = sideMarks[word]; sides != 0; sides &= sides - 1)
+                    candidates[marked++].Side = (word << 6) + BitOperations.TrailingZeroCount(sides);
+                sideMarks[word] = 0;
+            }
+            wordMarks[upper] = 0;
+        }
+
+        long fails = 0, bottom = step.Cut.Link.Bottom;
+        for (Candidate* candidate = candidates; candidate < candidates + marked; candidate++)
+        {
+            int side = (int)candidate->Side;
+            var limit = new Needs { Uncut = tails[side].Least };
+            if (Max(needs[side].Uncut, needs[side].Cut - bottom) > limit.Uncut)
+            {
+                foreach (Neighbour neighbour in neighbours.Of(side))
+                {
+                    limit.Uncut = Max(limit.Uncut, needs[neighbour.Side].Uncut - neighbour.ExtraCapacity);
+                    limit.Cut = Max(limit.Cut, needs[neighbour.Side].Cut - neighbour.ExtraCapacity);
+                }
+            }
+            candidate->Own = needs[side];
+            candidate->Limit = limit;
+            fails = Max(fails, needs[side].Cut - topCapacities[side]);
+        }
+
+        int count = 0;
+        long same = 0;
+        for (int i = 0; i < marked; i++)
+        {
+            Candidate candidate = candidates[i];
+            needs[candidate.Side] = default;
+            bool isLiveUncut = candidate.Own.Uncut > candidate.Limit.Uncut;
+            bool isLiveCut = (candidate.Own.Cut > candidate.Limit.Cut) & (candidate.Own.Cut - bottom > candidate.Limit.Uncut);
+            long cutMatters = candidate.Own.Cut - Max(candidate.Own.Uncut, candidate.Limit.Uncut);
+            same = Max(same, cutMatters & -(isLiveCut ? 1L : 0L));
+            candidates[count] = candidate;
+            count += (isLiveUncut | isLiveCut) ? 1 : 0;
+        }
+        failsBelow = fails;
+        sameFrom = same;
+        return count;
+    }
+
+    /// <summary>Decides the mass of each state of the link, or makes its table from the candidates.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddSuccessors(PrunedStep step, int count, long failsBelow, long sameFrom, double mass, int node, SuccessorBatch batch)
+    {
+        long[] capacities = step.Cut.Link.Capacities;
+        int[]? successors = step.Recorded?.Successors;
+        int state = 0;
+        while (state < capacities.Length && capacities[state] < failsBelow)
+            state++;
+        if (state > 0)
+            batch.Fails.Add(mass * step.WeightsBelow[state]);
+        for (; state < capacities.Length; state++)
+        {
+            long capacity = capacities[state];
+            bool isLast = capacity >= sameFrom;
+            SuccessorHead* table = batch.Next(WordsOfEntries(count + 1));
+            var entries = (TEntry*)(table + 1);
+            int live = 0;
+            for (Candidate* candidate = candidates; candidate < candidates + count; candidate++)
+            {
+                long need = Max(candidate->Own.Uncut, candidate->Own.Cut - capacity);
+                entries[live] = (TEntry.CreateTruncating(candidate->Side) << needBits) | TEntry.CreateTruncating(need);
+                live += (int)((ulong)(Max(candidate->Limit.Uncut, candidate->Limit.Cut - capacity) - need) >> 63);
+            }
+            batch.Entries += count;
+
+            double share = mass * (isLast ? step.WeightsFrom[state] : step.Weights[state]);
+            int origin = (node * capacities.Length) + state;
+            if (live > 0)
+                Keep(table, live, share, origin, batch);
+            else
+                batch.Works.Add(share);
+            if (successors is not null)
+            {
+                // Merging the table overwrites this.
+                successors[origin] = Diagram.Works;
+                if (isLast)
+                    successors.AsSpan(origin + 1, capacities.Length - state - 1).Fill(DiagramRecorder.SameAsBelow);
+            }
+            if (isLast)
+                break;
+        }
+    }
+
+    /// <summary>The greatest need of the cuts that reach a side without the step's link, and with it but before it is counted.</summary>
+    private struct Needs
+    {
+        public long Uncut, Cut;
+    }
+
+    /// <summary>A side after the step. It is live while its own need is above the limit, which its tail and its neighbours set.</summary>
+    private struct Candidate
+    {
+        public long Side;
+        public Needs Own, Limit;
+    }
+}

@@ -37,6 +37,14 @@ internal readonly record struct ReliabilityBounds(
     public static ReliabilityBounds Optimistic(Chance chance, double error) =>
         Unknown.Intersect(new(0, Raised(chance.Works, error), Lowered(chance.Fails, error), 1));
 
+    /// <summary>The bounds that follow from a chance in which failures of up to some probability were taken to work.</summary>
+    /// <param name="error">The largest relative error of the chance and of the doubt.</param>
+    public static ReliabilityBounds WithDoubt(Chance seen, double doubt, double error)
+    {
+        var worst = new Chance(Lowered(seen.Works, error) - Raised(doubt, error), seen.Fails + doubt);
+        return Optimistic(seen, error).Intersect(Pessimistic(worst, error));
+    }
+
     /// <summary>These bounds on Q, with room for a relative error in them.</summary>
     public ReliabilityBounds Widened(double error) => OnUnreliability(Lowered(FailsLow, error), Raised(FailsHigh, error));
 

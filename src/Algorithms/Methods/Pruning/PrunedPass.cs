@@ -1,13 +1,48 @@
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Numerics;
+
 namespace Flowrel.Methods.Pruning;
 
+/// <summary>How much a pass of the pruned sweep may leave out.</summary>
+/// <param name="Threshold">An entry is forgotten if its table's mass times its risk is below this.</param>
+/// <param name="Floor">The <see cref="BackwardPass.Floor"/>.</param>
+internal sealed record PruningDepth([property: WireName("threshold")] double Threshold, [property: WireName("floor")] double Floor);
+
+/// <summary>The doubt that one direction of a pass has left, and the <see cref="WorkSteps"/> that it took.</summary>
+internal sealed record PassPart(double Doubt, double Steps);
+
 /// <summary>What one pass of the <see cref="PrunedSweep"/> found.</summary>
-/// <param name="Fails">The mass that was seen to fail.</param>
-/// <param name="Works">The rest, summed on its own. It includes the failures that were hidden.</param>
-/// <param name="Forgotten">The doubt from the entries that the pass forgot.</param>
-/// <param name="Dropped">The doubt from what the backward pass dropped.</param>
-/// <param name="Steps">The work of the pass, without that of the backward pass.</param>
-internal sealed record PrunedPass(double Threshold, double Fails, double Works, double Forgotten, double Dropped, long Tables, double Steps)
+/// <param name="Seen">The mass that was seen to fail, and the rest, which includes the failures that were hidden.</param>
+/// <param name="Forward">The sweep over the tables.</param>
+/// <param name="Backward">The backward pass that it used.</param>
+internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backward, long Tables)
 {
-    /// <summary>An upper bound on the probability of the hidden failures.</summary>
-    public double Doubt => Forgotten + Dropped;
+    private const string ForwardDoubt = "forgotten", BackwardDoubt = "dropped", ForwardSteps = "forward", BackwardSteps = "backward";
+
+    /// <summary>An upper bound on the probability of the hidden failures, but for rounding.</summary>
+    public double Doubt => Forward.Doubt + Backward.Doubt;
+
+    public double Steps => Forward.Steps + Backward.Steps;
+
+    /// <summary>The pass that <see cref="AddTo"/> wrote at a position, without its count of tables; null if none did.</summary>
+    public static PrunedPass? Read(Tally tally, int position = 0)
+    {
+        Chance seen = tally.ReadChance(position);
+        if (seen.Works + seen.Fails == 0)
+            return null;
+        PassPart forward = new(Sum(ForwardDoubt), Sum(ForwardSteps)), backward = new(Sum(BackwardDoubt), Sum(BackwardSteps));
+        return new(seen, forward, backward, Tables: 0);
+
+        double Sum(string name) => tally[name, position].ToDouble();
+    }
+
+    public Tally AddTo(Tally tally, int position = 0) => Seen.AddTo(tally, position)
+        .Add(ForwardDoubt, Forward.Doubt, position).Add(ForwardSteps, Forward.Steps, position)
+        .Add(BackwardDoubt, Backward.Doubt, position).Add(BackwardSteps, Backward.Steps, position)
+        .Count("tables", Tables);
+
+    /// <summary>What the pass proves.</summary>
+    /// <param name="error">The largest relative error of the masses.</param>
+    public ReliabilityBounds Bounds(double error) => ReliabilityBounds.WithDoubt(Seen, CutTails.RoundingFactor * Doubt, error);
 }

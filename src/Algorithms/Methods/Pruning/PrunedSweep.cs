@@ -1,6 +1,8 @@
 using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Methods.Diagrams;
+using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.Pruning;
 
@@ -18,41 +20,74 @@ namespace Flowrel.Methods.Pruning;
 /// failures are likely enough to matter.
 /// </para>
 /// </remarks>
-internal sealed class PrunedSweep(CutTails tails, PieceContext context)
+/// <param name="weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
+internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceContext context)
 {
-    private const string Name = "the pruned sweep";
+    /// <summary>Besides the sum of its link's states, a mass passes through a product and a few compensated sums in each step.</summary>
+    private const int RoundingsPerStep = 4;
 
-    private readonly MemoryBudget memory = BudgetBeside(tails, context.Memory);
-    private readonly SideNeighbours?[] neighbours = new SideNeighbours?[tails.Steps.Length];
-    private readonly List<int>[] stepsAtNodes = StepsAtNodes(tails);
+    private readonly MemoryBudget memory = new("the pruned sweep", context.Memory);
 
-    public CutTails Tails => tails;
+    /// <summary>The outcome where the backward pass alone has decided it.</summary>
+    private readonly Chance? certain = tails.Layers[0] switch
+    {
+        { Count: 0 } => Chance.Certain(works: true),
+        { TopCapacities: [long top] } when top < tails.Problem.Demand => Chance.Certain(works: false),
+        _ => null,
+    };
 
-    /// <summary>Runs one pass, or returns null once it has taken more than so many <see cref="WorkSteps"/>.</summary>
-    /// <param name="weights">For each link, what its states weigh in the masses, if not their probabilities.</param>
+    /// <summary>The largest relative error that a pass over a problem adds to its masses.</summary>
+    public static double RoundingErrorOf(Problem problem)
+    {
+        double roundings = 0;
+        foreach (Link link in problem.Links)
+            roundings += link.Capacities.Length + RoundingsPerStep;
+        return RoundingError.Unit * roundings;
+    }
+
+    /// <summary>Runs the pass, or returns null once it has taken more than so many <see cref="WorkSteps"/>.</summary>
     /// <exception cref="LimitException">The pass does not fit the memory.</exception>
-    public PrunedPass? Run(double threshold, PieceContext context, double maxSteps = double.PositiveInfinity, double[][]? weights = null) =>
-        Sweep(threshold, context, maxSteps, weights, recorder: null);
+    public PrunedPass? Run(double threshold, double maxSteps = double.PositiveInfinity) => Sweep(threshold, maxSteps, recorder: null);
 
-    /// <summary>Runs one pass and keeps it, with the doubt of each node, so that it can be evaluated for other probabilities.</summary>
-    public (Diagram Diagram, PrunedPass Pass) Record(double threshold, PieceContext context, double[][]? weights = null)
+    /// <summary>Runs the pass and keeps it, with the doubt of each node, so that it can be evaluated for other probabilities.</summary>
+    /// <remarks>A link that has one state may get no layer.</remarks>
+    public Diagram Record(double threshold)
     {
         var recorder = new DiagramRecorder(memory);
-        PrunedPass pass = Sweep(threshold, context, double.PositiveInfinity, weights, recorder)!;
-        int root = IsDecidedAtOnce ? (pass.Fails > 0 ? Diagram.Fails : Diagram.Works) : Diagram.ConstantNodes;
-        return (recorder.ToDiagram(root, tails.Dropped), pass);
+        PrunedPass pass = Sweep(threshold, double.PositiveInfinity, recorder)!;
+        int root = certain switch
+        {
+            null => Diagram.ConstantNodes,
+            { Works: > 0 } => Diagram.Works,
+            _ => Diagram.Fails,
+        };
+        return recorder.ToDiagram(root, pass.Backward.Doubt);
     }
 
-    private bool IsDecidedAtOnce => tails.Layers[0].Count == 0 || tails.Layers[0].TopCapacities[0] < tails.Problem.Demand;
-
-    private static MemoryBudget BudgetBeside(CutTails tails, long limit)
+    private PrunedPass? Sweep(double threshold, double maxSteps, DiagramRecorder? recorder)
     {
-        var budget = new MemoryBudget(Name, limit);
-        budget.Take(tails.Bytes);
-        return budget;
+        memory.Take(tails.Bytes);
+        List<int>[] stepsAtNodes = StepsAtNodes();
+        using var layers = new SparseLayers(tails, memory, context);
+        if (certain is null)
+            layers.Start();
+        for (int number = 0; number < tails.Steps.Length && (layers.Count > 0 || recorder is not null); number++)
+        {
+            CutStep step = tails.Steps[number];
+            using var neighbours = new SideNeighbours(tails, number, stepsAtNodes, memory);
+            var pruned = new PrunedStep(
+                step, tails.Layers[number], tails.Layers[number + 1], neighbours,
+                weights?[step.Position] ?? step.Link.Probabilities, threshold, recorder?.Begin(step, layers.Count));
+            if (!layers.Advance(pruned, maxSteps))
+                return null;
+            recorder?.Finish(layers.FirstTables, layers.PartitionBits);
+            context.Report?.Invoke((number + 1.0) / tails.Steps.Length);
+        }
+        var backward = new PassPart(certain is { Fails: > 0 } ? 0 : tails.Dropped, tails.WorkSteps);
+        return new(certain ?? new(layers.Works, layers.Fails), new(layers.Doubt, layers.WorkSteps), backward, layers.TotalTables);
     }
 
-    private static List<int>[] StepsAtNodes(CutTails tails)
+    private List<int>[] StepsAtNodes()
     {
         List<int>[] steps = Arrays.Create(tails.Problem.Nodes, _ => new List<int>());
         for (int step = 0; step < tails.Steps.Length; step++)
@@ -61,28 +96,5 @@ internal sealed class PrunedSweep(CutTails tails, PieceContext context)
                 steps[node].Add(step);
         }
         return steps;
-    }
-
-    private PrunedPass? Sweep(double threshold, PieceContext context, double maxSteps, double[][]? weights, DiagramRecorder? recorder)
-    {
-        using var layers = new SparseLayers(tails, memory, context);
-        if (!IsDecidedAtOnce)
-            layers.Start();
-        for (int number = 0; number < tails.Steps.Length && (layers.Count > 0 || recorder is not null); number++)
-        {
-            CutStep step = tails.Steps[number];
-            neighbours[number] ??= new SideNeighbours(tails, number, stepsAtNodes, memory);
-            var pruned = new PrunedStep(
-                step, tails.Layers[number], tails.Layers[number + 1], neighbours[number]!,
-                weights?[step.Position] ?? step.Link.Probabilities, threshold, recorder?.Begin(step, layers.Count));
-            if (!layers.Advance(pruned, maxSteps))
-                return null;
-            recorder?.Finish(layers.FirstTables, layers.PartitionBits);
-            context.Report?.Invoke((number + 1.0) / tails.Steps.Length);
-        }
-        bool alwaysFails = IsDecidedAtOnce && tails.Layers[0].Count > 0;
-        double fails = alwaysFails ? 1 : layers.Fails;
-        double works = IsDecidedAtOnce ? 1 - fails : layers.Works;
-        return new(threshold, fails, works, layers.Doubt, alwaysFails ? 0 : tails.Dropped, layers.TotalTables, layers.WorkSteps);
     }
 }

@@ -14,7 +14,7 @@ internal readonly record struct Neighbour(int Side, long ExtraCapacity);
 /// Moving a node to the other side adds to the cut at most the top capacities of its links to come. So an entry of a table whose
 /// neighbour needs that much more can fail only if the neighbour does, and can be left out with no doubt at all.
 /// </remarks>
-internal sealed class SideNeighbours
+internal sealed class SideNeighbours : IDisposable
 {
     /// <summary>What an array takes besides its items.</summary>
     private const int ArrayBytes = 32;
@@ -25,6 +25,7 @@ internal sealed class SideNeighbours
     private readonly long demand;
     private readonly Neighbour[]?[] found;
     private readonly NodeGroup[] groups;
+    private long heldBytes;
 
     /// <param name="stepsAtNodes">For each node, the steps of its links.</param>
     public SideNeighbours(CutTails tails, int stepNumber, List<int>[] stepsAtNodes, MemoryBudget memory)
@@ -33,7 +34,7 @@ internal sealed class SideNeighbours
         layer = tails.Layers[stepNumber + 1];
         step = tails.Steps[stepNumber];
         demand = tails.Problem.Demand;
-        memory.Take((long)layer.Count * IntPtr.Size);
+        Hold((long)layer.Count * IntPtr.Size);
         found = new Neighbour[]?[layer.Count];
         List<NodeGroup> all = [];
         foreach (int node in step.After)
@@ -63,6 +64,14 @@ internal sealed class SideNeighbours
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Neighbour[] Of(int side) => found[side] ?? Find(side);
+
+    public void Dispose() => memory.Release(heldBytes);
+
+    private void Hold(long bytes)
+    {
+        memory.Take(bytes);
+        Interlocked.Add(ref heldBytes, bytes);
+    }
 
     /// <summary>Adds the arcs of a link that join one node of a group to a node outside it.</summary>
     private void AddArcs(NodeGroup group, int[] nodes, int node, Link link)
@@ -104,7 +113,7 @@ internal sealed class SideNeighbours
             if (other >= 0 && layer.TopCapacities[other] - extra > layer.Tails[position].Least)
                 neighbours[count++] = new(other, extra);
         }
-        memory.Take(ArrayBytes + (count * Unsafe.SizeOf<Neighbour>()));
+        Hold(ArrayBytes + (count * Unsafe.SizeOf<Neighbour>()));
         Neighbour[] result = neighbours[..count].ToArray();
         found[position] = result;
         return result;

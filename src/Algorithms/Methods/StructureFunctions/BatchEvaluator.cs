@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Flowrel.Execution;
+using Flowrel.Graphs;
 using Flowrel.Methods.Diagrams;
 using Flowrel.Numerics;
 
@@ -25,6 +26,8 @@ internal sealed class BatchEvaluator
     // The probability of reaching each node of the current layer, and of the next.
     private Vector512<double>[] above, below;
 
+    private Vector512<double> doubts;
+
     /// <summary>Every lane starts with the problem's own probabilities.</summary>
     /// <param name="copies">How many evaluators share the memory.</param>
     public BatchEvaluator(StructureFunction function, PieceContext context, int copies = 1)
@@ -41,6 +44,12 @@ internal sealed class BatchEvaluator
         foreach (double probability in function.Problem.Links.SelectMany(link => link.Probabilities))
             probabilities[state++] = Vector512.Create(probability);
     }
+
+    /// <summary>
+    /// After <see cref="Run"/> on a pruned diagram, a bound on the probability of the failures that a lane's chance takes to work. It holds
+    /// if the <see cref="PruningWeights.Worst"/> distributions cover the lane's. On an exact diagram it is 0.
+    /// </summary>
+    public double Doubt(int lane) => CutTails.RoundingFactor * doubts[lane];
 
     /// <summary>Gives a link another distribution in one lane, until it is set again.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -61,6 +70,7 @@ internal sealed class BatchEvaluator
         above.AsSpan(0, function.RootLayerNodes).Clear();
         above[diagram.Root] = Vector512<double>.One;
         Vector512<double> works = above[Diagram.Works], fails = above[Diagram.Fails];
+        doubts = Vector512.Create(diagram.RootDoubt);
         for (int i = 0; i < diagram.Layers.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -68,6 +78,8 @@ internal sealed class BatchEvaluator
             Span<Vector512<double>> next = below.AsSpan(0, function.NodesAfter(i));
             next.Clear();
             PassDown(layer.Successors, above.AsSpan(0, layer.Nodes), probabilities.AsSpan(function.FirstState(layer), layer.States), next);
+            for (int node = Diagram.ConstantNodes; node < layer.Doubts?.Length; node++)
+                doubts += above[node] * layer.Doubts[node];
             works += next[Diagram.Works];
             fails += next[Diagram.Fails];
             (above, below) = (below, above);

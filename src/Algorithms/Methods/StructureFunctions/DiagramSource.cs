@@ -26,6 +26,10 @@ internal sealed record DiagramSource(
 
     private static readonly MethodRow[] ExactRows = [new(Frontier, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
 
+    /// <summary>How to prune the sweep. With null the diagram is exact; otherwise it has doubts.</summary>
+    [WireName("pruning")]
+    public DiagramPruning? Pruning { get; init; }
+
     public static MethodTable ExactMethods { get; } = new(general: FromPaths, ExactRows);
 
     public static MethodTable Methods { get; } = new(general: FromPaths, [.. ExactRows, new(Sampling, ProblemFeatures.Traffic)]);
@@ -75,6 +79,8 @@ internal sealed record DiagramSource(
     public StructureFunction Build(PieceContext context)
     {
         var merged = new MergedProblem(Problem, merging: Vectors is null);
+        if (Pruning is not null)
+            return new(Problem, merged, Pruning.Build(merged, context));
         Diagram diagram =
             Vectors is null ? FrontierSweep.BuildDiagram(merged.Problem, context) : VectorDiagram.Build(Problem, Vectors, context);
         return new(Problem, merged, diagram);

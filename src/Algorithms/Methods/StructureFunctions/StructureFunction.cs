@@ -15,8 +15,11 @@ internal sealed record StructureFunction(Problem Problem, MergedProblem Merged, 
     /// <summary>The most nodes in a layer.</summary>
     public int Width { get; } = Diagram.Layers.Select(layer => layer.Nodes).Append(Diagram.ConstantNodes).Max();
 
-    /// <summary>The memory that it holds: a number for each multiplication.</summary>
-    public long Bytes => Steps * sizeof(int);
+    /// <summary>The memory that it holds: a number for each multiplication, and any doubts.</summary>
+    public long Bytes => (Steps * sizeof(int)) + Diagram.Layers.Sum(layer => (long)(layer.Doubts?.Length ?? 0) * sizeof(double));
+
+    /// <summary>The largest relative error of a probability that is summed in one pass down, the links' own errors included.</summary>
+    public double Error => RoundingError.Of(Problem) + (RoundingError.Unit * (Steps + Merged.TotalStates));
 
     /// <summary>The number of nodes in the layer that holds the root.</summary>
     public int RootLayerNodes => NodesAfter(-1);

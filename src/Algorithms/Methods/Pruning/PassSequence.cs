@@ -1,0 +1,206 @@
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Numerics;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Pruning;
+
+/// <summary>Runs ever deeper passes of the pruned sweep on one problem, and looks for better orders as they get costlier.</summary>
+/// <remarks>Each pass is a round of its own, so one that has finished is kept whatever happens to the next.</remarks>
+/// <param name="weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
+internal sealed class PassSequence(Problem problem, double[][]? weights = null)
+{
+    /// <summary>A few hundredths of a second, so that a first bound comes at once. A large network needs more for each link.</summary>
+    private const double MinEffort = 4e6, MinEffortPerLink = 2000;
+
+    /// <summary>A pass may cost this many times the last, so that all earlier passes together add a fifth to it.</summary>
+    private const double Growth = 6;
+
+    /// <summary>Until there is a first pass, each round of trials has this many times the effort of the last.</summary>
+    private const double FirstGrowth = 3;
+
+    /// <summary>A pass is given up at this many times the work that was planned for it.</summary>
+    private const double MaxOverrun = 4;
+
+    /// <summary>A pass aims at this share of the doubt that is wanted, since just missing it would take a whole pass more.</summary>
+    private const double Aim = 0.7;
+
+    /// <summary>Before a pass, orders are tried until they have had this share of its work.</summary>
+    private const double OrderShare = 0.4;
+
+    /// <summary>A round of trials has between so few and so many attempts.</summary>
+    private const int MinAttempts = 2, MaxAttempts = 8;
+
+    /// <summary>An attempt takes about so many times the work of one trial: two trials, and the search for its order.</summary>
+    private const double TrialsPerAttempt = 3;
+
+    /// <summary>After so many passes that outgrew the memory, a slightly deeper one is no longer worth trying.</summary>
+    private const int MaxOverflows = 3;
+
+    /// <summary>Trials that find no frontier which fits a word are repeated with more effort only so often.</summary>
+    private const int MaxTooWideRounds = 2;
+
+    private static readonly PruningDepth FirstDepth = new(Threshold: 1.0 / (1 << 17), Floor: 1.0 / (1 << 27));
+
+    /// <summary>Every pass so far, as it went or is expected to go in the present order. Trials repeat one of them.</summary>
+    private readonly List<DepthPoint> history = [];
+
+    private DepthModel? model;
+    private double effort = Math.Max(MinEffort, MinEffortPerLink * problem.Links.Length);
+    private double spentOnOrders;
+    private int attempts, overflows, tooWideRounds;
+
+    /// <summary>The doubt of the last pass that was given up or outgrew the memory. The next goes only half as far.</summary>
+    private double? unreachedDoubt;
+
+    /// <summary>The best order so far; null until a trial has finished.</summary>
+    public int[]? Order { get; private set; }
+
+    /// <summary>The pass with the least doubt so far, and its depth.</summary>
+    public (PrunedPass Pass, PruningDepth Depth, int[] Order)? Best { get; private set; }
+
+    /// <summary>The <see cref="WorkSteps"/> that it has taken.</summary>
+    public double Spent { get; private set; }
+
+    /// <summary>Why it can go no further, if it cannot.</summary>
+    public string? LimitMessage { get; private set; }
+
+    /// <summary>About the work of the next step towards a doubt.</summary>
+    public double NextSteps(double wantedDoubt) => model is null ? effort : Plan(wantedDoubt).Steps;
+
+    /// <summary>About the work of the one pass that would leave so much doubt. Infinite until there has been a pass.</summary>
+    public double StepsFor(double doubt) => model?.For(Aim * doubt).Steps ?? double.PositiveInfinity;
+
+    /// <summary>Runs one round: a deeper pass, or trials of other orders.</summary>
+    /// <param name="wantedDoubt">The doubt at which the caller would stop, or 0.</param>
+    /// <param name="known">What has been proven so far, for the progress display.</param>
+    public RoundEnding Step(double wantedDoubt, ReliabilityBounds known, Session session)
+    {
+        if (model is null)
+            return TryFirstOrders(known, session);
+        DepthPoint planned = Plan(wantedDoubt);
+        double forOrders = (OrderShare * planned.Steps) - spentOnOrders;
+        DepthPoint? trial = history.FindLast(pass => MinAttempts * TrialsPerAttempt * pass.Steps <= forOrders);
+        if (trial is not null && forOrders > spentOnOrders && overflows == 0)
+            return TryOtherOrders(trial, forOrders, known, session);
+        return Deepen(planned, known, session);
+    }
+
+    private DepthPoint Plan(double wantedDoubt)
+    {
+        DepthPoint last = model!.Last;
+        double doubt = Aim * Math.Min(wantedDoubt, last.Doubt);
+        if (unreachedDoubt is { } unreached)
+            doubt = Math.Max(doubt, Math.Sqrt(unreached) * Math.Sqrt(last.Doubt));
+        // A goal that two passes can reach gets a small one first. That costs little, and makes the second one's aim good.
+        double stepsToGoal = model.For(doubt).Steps;
+        double steps = Math.Max(effort, Growth * last.Steps);
+        if (stepsToGoal > steps && stepsToGoal <= Growth * steps)
+            steps = Math.Max(stepsToGoal / Growth, 2 * last.Steps);
+        return model.Towards(doubt, steps);
+    }
+
+    private RoundEnding Deepen(DepthPoint planned, ReliabilityBounds known, Session session)
+    {
+        double maxSteps = MaxOverrun * Math.Max(effort, planned.Steps);
+        var search = new PrunedSearch(problem, weights, Order!, planned.Depth, maxSteps) { Known = known };
+        RoundOutcome outcome = session.TryRun("the pruned sweep", search);
+        Spent += WorkSteps.Of(outcome.Tally);
+        if (PrunedPass.Read(outcome.Tally) is { } pass)
+        {
+            Keep(pass, planned.Depth, Order!);
+            model = model!.After(DepthPoint.Of(planned.Depth, pass));
+            history.Add(model.Last);
+            unreachedDoubt = overflows == 0 ? null : unreachedDoubt;
+            if (model.IsAtBottom || (overflows > 0 && pass.Doubt <= 2 * unreachedDoubt))
+                LimitMessage = "the pruned sweep can prove no more about the network.";
+        }
+        else if (outcome.Ending == RoundEnding.Finished)
+        {
+            unreachedDoubt = planned.Doubt;
+            effort *= 2;
+        }
+        else if (outcome.Ending == RoundEnding.OverLimit)
+        {
+            unreachedDoubt = planned.Doubt;
+            Spent += planned.Steps;
+            overflows++;
+            LimitMessage = overflows >= MaxOverflows ? outcome.Limit : null;
+        }
+        return outcome.Ending;
+    }
+
+    private RoundEnding TryFirstOrders(ReliabilityBounds known, Session session)
+    {
+        var search = new PrunedOrderSearch(problem, weights, FirstDepth, effort / (2 * MinAttempts), effort / MinAttempts) { Known = known };
+        (RoundOutcome outcome, OrderTrial? best) = RunTrials(search, MinAttempts, session);
+        if (best is not null)
+        {
+            Order = best.Order;
+            model = DepthModel.From(DepthPoint.Of(FirstDepth, best.Pass));
+            history.Add(model.Last);
+            return outcome.Ending;
+        }
+        effort *= FirstGrowth;
+        bool isTooWide = outcome.Ending == RoundEnding.Finished && outcome.Tally[PrunedOrderSearch.NarrowName].ToDouble() == 0;
+        tooWideRounds += isTooWide ? 1 : 0;
+        LimitMessage = tooWideRounds >= MaxTooWideRounds ? "the network is too wide for the pruned sweep." : outcome.Limit;
+        return outcome.Ending;
+    }
+
+    /// <summary>Repeats an earlier pass in other orders, and takes the best of them if it beats the present one.</summary>
+    private RoundEnding TryOtherOrders(DepthPoint trial, double steps, ReliabilityBounds known, Session session)
+    {
+        int count = (int)Math.Clamp(steps / (TrialsPerAttempt * trial.Steps), MinAttempts, MaxAttempts);
+        double searchSteps = (steps / count) - (2 * trial.Steps);
+        var search = new PrunedOrderSearch(problem, weights, trial.Depth, searchSteps, 2 * trial.Steps) { Known = known };
+        (RoundOutcome outcome, OrderTrial? best) = RunTrials(search, count, session);
+        spentOnOrders = Math.Max(spentOnOrders, steps);
+        var present = new PrunedPass(default, trial.Forward, trial.Backward, Tables: 0);
+        if (best is null || PrunedOrderSearch.Cost(best.Pass) >= PrunedOrderSearch.Cost(present))
+            return outcome.Ending;
+
+        // Every pass is expected to gain from the new order as its trial did.
+        Order = best.Order;
+        for (int i = 0; i < history.Count; i++)
+        {
+            DepthPoint old = history[i];
+            history[i] = old with
+            {
+                Forward = Scaled(old.Forward, trial.Forward, best.Pass.Forward),
+                Backward = Scaled(old.Backward, trial.Backward, best.Pass.Backward),
+            };
+        }
+        model = model! with { Last = history[^1] };
+        return outcome.Ending;
+
+        static PassPart Scaled(PassPart part, PassPart before, PassPart after) =>
+            new(before.Doubt > 0 && after.Doubt > 0 ? part.Doubt * (after.Doubt / before.Doubt) : part.Doubt,
+                part.Steps * (1 + after.Steps) / (1 + before.Steps));
+    }
+
+    private (RoundOutcome Outcome, OrderTrial? Best) RunTrials(PrunedOrderSearch search, int count, Session session)
+    {
+        List<VectorRows> found = [];
+        RoundOutcome outcome = session.TryRun("ordering the pruned sweep", search, PrunedOrderSearch.Pieces(attempts, count), found.Add);
+        attempts += count;
+        Spent += WorkSteps.Of(outcome.Tally);
+        spentOnOrders += WorkSteps.Of(outcome.Tally);
+        OrderTrial? best = null;
+        foreach (VectorRows rows in found)
+        {
+            if (PrunedOrderSearch.Read(rows, outcome.Tally) is not { } trial)
+                continue;
+            Keep(trial.Pass, search.Depth, trial.Order);
+            if (best is null || PrunedOrderSearch.Cost(trial.Pass) < PrunedOrderSearch.Cost(best.Pass))
+                best = trial;
+        }
+        return (outcome, best);
+    }
+
+    private void Keep(PrunedPass pass, PruningDepth depth, int[] order)
+    {
+        if (Best is not { } best || pass.Doubt < best.Pass.Doubt)
+            Best = (pass, depth, order);
+    }
+}

@@ -1,0 +1,100 @@
+using System.Runtime.InteropServices;
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Refining;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Pruning;
+
+/// <summary>An order, and the pass that it gave in a trial.</summary>
+internal sealed record OrderTrial(int[] Order, PrunedPass Pass);
+
+/// <summary>Looks for a better order for the pruned sweep, by trying narrow ones in a shallow pass.</summary>
+/// <remarks>
+/// Width alone does not say how many tables an order takes: the same order read backwards may take ten times as many. A piece is one
+/// attempt. It finds a few narrow orders, tries the narrowest in both directions, and returns the better one as a row for each link.
+/// </remarks>
+/// <param name="SearchSteps">The work that one attempt may put into finding orders.</param>
+/// <param name="TrialSteps">The work after which a trial is given up.</param>
+[WireName("pruned-orders")]
+internal sealed record PrunedOrderSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("weights")] double[][]? Weights,
+    [property: WireName("depth")] PruningDepth Depth,
+    [property: WireName("searchSteps")] double SearchSteps,
+    [property: WireName("trialSteps")] double TrialSteps) : BoundingSearch
+{
+    /// <summary>The name in a tally of the number of attempts whose frontier fits a word.</summary>
+    public const string NarrowName = "narrow";
+
+    /// <summary>Where a search starts matters more than how wide its beam is, so an attempt makes up to so many.</summary>
+    private const int MaxStartsPerAttempt = 4;
+
+    /// <summary>A start is worth making if it can have a beam of about this width.</summary>
+    private const int MinBeam = 4;
+
+    /// <summary>Tables grow about as the doubt falls to this power, which lets passes with different doubts be compared.</summary>
+    private const double CostPerDoubt = 0.5;
+
+    /// <summary>The second direction is given up at this many times the work of the first, since it could then hardly be better.</summary>
+    private const double MaxStepsRatio = 1.5;
+
+    public static Piece[] Pieces(int firstAttempt, int attempts) =>
+        Arrays.Create(attempts, i => new Piece(BitConverter.GetBytes(firstAttempt + i), 1.0 / attempts));
+
+    /// <summary>The trial in the rows of one piece, given the tally of the round.</summary>
+    public static OrderTrial? Read(VectorRows rows, Tally tally)
+    {
+        ReadOnlySpan<int> numbers = MemoryMarshal.Cast<ushort, int>(rows.Cells);
+        return PrunedPass.Read(tally, numbers[0]) is { } pass ? new(numbers[1..].ToArray(), pass) : null;
+    }
+
+    /// <summary>A number in proportion to what an order would cost for any given doubt, judged by one pass.</summary>
+    public static double Cost(PrunedPass pass) => pass.Steps * Math.Pow(pass.Doubt, CostPerDoubt);
+
+    public override PieceOutcome Run(Piece piece, PieceContext context)
+    {
+        int attempt = BitConverter.ToInt32(piece.Data);
+        var tally = new Tally();
+        NarrowOrder narrowest = Narrowest(attempt, tally, context.Cancellation);
+        if (!new CutSchedule(Problem, narrowest.Links).FitsWord)
+            return new(tally);
+        tally.Add(NarrowName, 1);
+
+        context = context with { Report = null };
+        OrderTrial? best = Try(narrowest.Reversed().Links, TrialSteps, tally, context);
+        // With no doubt left there is nothing to gain, which spares a small network the second trial.
+        if (best is not { Pass.Doubt: 0 })
+        {
+            OrderTrial? other = Try(narrowest.Links, Math.Min(TrialSteps, MaxStepsRatio * best?.Pass.Steps ?? TrialSteps), tally, context);
+            if (other is not null && (best is null || Cost(other.Pass) < Cost(best.Pass)))
+                best = other;
+        }
+        if (best is null)
+            return new(tally);
+        var rows = new VectorRows(sizeof(int) / sizeof(ushort));
+        MemoryMarshal.Cast<int, ushort>([attempt, .. best.Order]).CopyTo(rows.Append(best.Order.Length + 1));
+        return new(best.Pass.AddTo(tally, attempt), rows);
+    }
+
+    private NarrowOrder Narrowest(int attempt, Tally tally, CancellationToken cancellation)
+    {
+        int starts = (int)Math.Clamp(SearchSteps / (MinBeam * NarrowOrder.MinSteps(Problem)), 1, MaxStartsPerAttempt);
+        NarrowOrder? narrowest = null;
+        for (int start = 0; start < starts; start++)
+        {
+            var order = NarrowOrder.Find(Problem, (attempt * MaxStartsPerAttempt) + start, SearchSteps / starts, cancellation);
+            if (narrowest is null || order.Sides < narrowest.Sides)
+                narrowest = order;
+        }
+        tally.Add(WorkSteps.TallyName, starts * NarrowOrder.StepsTaken(Problem, SearchSteps / starts));
+        return narrowest!;
+    }
+
+    private OrderTrial? Try(int[] order, double maxSteps, Tally tally, PieceContext context)
+    {
+        PrunedPass? pass = new PrunedSearch(Problem, Weights, order, Depth, maxSteps).TryPass(context);
+        tally.Add(WorkSteps.TallyName, pass?.Steps ?? maxSteps);
+        return pass is null ? null : new(order, pass);
+    }
+}

@@ -1,0 +1,33 @@
+using Flowrel.Execution;
+using Flowrel.Graphs;
+using Flowrel.Methods.Refining;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Pruning;
+
+/// <summary>One pass of the <see cref="PrunedSweep"/> with its backward pass. Its tally has no pass if the steps ran out.</summary>
+/// <param name="Weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
+[WireName("pruned")]
+internal sealed record PrunedSearch(
+    [property: WireName("problem")] Problem Problem,
+    [property: WireName("weights")] double[][]? Weights,
+    [property: WireName("order")] int[] Order,
+    [property: WireName("depth")] PruningDepth Depth,
+    [property: WireName("maxSteps")] double MaxSteps) : BoundingSearch
+{
+    internal override bool UsesAllThreads => true;
+
+    public override PieceOutcome Run(Piece piece, PieceContext context)
+    {
+        PrunedPass? pass = TryPass(context);
+        var tally = new Tally().Add(WorkSteps.TallyName, pass?.Steps ?? MaxSteps);
+        return new(pass?.AddTo(tally) ?? tally);
+    }
+
+    /// <summary>The pass, or null if it takes more than the steps.</summary>
+    public PrunedPass? TryPass(PieceContext context)
+    {
+        CutTails? tails = new BackwardPass(Depth.Floor) { MaxSteps = MaxSteps }.Run(new CutSchedule(Problem, Order), context);
+        return tails is null ? null : new PrunedSweep(tails, Weights, context).Run(Depth.Threshold, MaxSteps - tails.WorkSteps);
+    }
+}

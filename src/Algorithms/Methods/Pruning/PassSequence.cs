@@ -1,5 +1,4 @@
 using Flowrel.Execution;
-using Flowrel.Graphs;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text;
 using Flowrel.Formats;
 
@@ -98,8 +97,7 @@ internal sealed class NetworkArgument
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static decimal NumberOrPercentage(string text, Option option) =>
-        text.EndsWith('%') ? OptionParser.Number(text[..^1], option.Name) / 100 : OptionParser.Number(text, option.Name);
+    private static decimal NumberOrPercentage(string text, Option option) => OptionParser.Number(OptionParser.WithoutPercent(text), option.Name);
 
     private static InputException Unknown(Option option, string value, string[] known) =>
         new($"{option.Name}: {InputFile.Quote(value)} is not known. Give one of {string.Join(", ", known)}.");
@@ -107,9 +105,6 @@ internal sealed class NetworkArgument
     private Encoding EncodingNamed(string codePage) =>
         InputFile.EncodingNamed(codePage) ?? throw Unknown(encoding, codePage, ["utf-8", "windows-1252", "shift_jis", "another code page"]);
 
-    /// <summary>One value of <c>--states</c>. It is read as a double first, which holds chances too small for a decimal.</summary>
-    private double Probability(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double chance)
-            ? chance
-            : DecimalProbability.ToDouble(NumberOrPercentage(text, states));
+    /// <summary>One value of <c>--states</c>. It is read as a double, which holds chances too small for a decimal.</summary>
+    private double Probability(string text) => OptionParser.Double(OptionParser.WithoutPercent(text), states.Name);
 }

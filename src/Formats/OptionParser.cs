@@ -10,10 +10,23 @@ internal static class OptionParser
     /// <summary>A larger size is cut to this, which is far beyond any memory and still fits in a long.</summary>
     private const long MaxBytes = 1L << 62;
 
-    public static decimal Number(string text, string option) =>
-        decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
-            ? number
-            : throw new InputException($"{option}: \"{text}\" is not a number. Write it like 3, 2.5 or 1e6.");
+    /// <summary>A number. Digits past those of a decimal are rounded, but never to a whole number, such as a certain 0 or 1.</summary>
+    public static decimal Number(string text, string option)
+    {
+        if (!decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number))
+            throw NotANumber(text, option);
+        if (decimal.IsInteger(number) && !ExactDecimal.TryParse(text, out _))
+            throw new InputException($"{option}: \"{text}\" {ExactDecimal.TooLong}");
+        return number;
+    }
+
+    /// <summary>A number that need not be exact, and may be far smaller than a decimal. It is never rounded to 0.</summary>
+    public static double Double(string text, string option) =>
+        IsFinite(text) ? DecimalProbability.Parse(text) : throw NotANumber(text, option);
+
+    /// <summary>The text of a probability that may be typed as a percentage, as a plain number.</summary>
+    public static string WithoutPercent(string text) =>
+        text.EndsWith('%') && IsFinite(text[..^1]) ? DecimalProbability.FromPercent(text[..^1]) : text;
 
     /// <summary>A whole number that is 0 or more. It may be written like 1e6.</summary>
     public static long WholeNumber(string text, string option)
@@ -61,4 +74,10 @@ internal static class OptionParser
             return (long)Math.Min(number * Math.Pow(1024, power), MaxBytes);
         throw new InputException($"{option}: \"{text}\" is not a size. Write it like 4GB or 512MB.");
     }
+
+    private static bool IsFinite(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number);
+
+    private static InputException NotANumber(string text, string option) =>
+        new($"{option}: \"{text}\" is not a number. Write it like 3, 2.5 or 1e6.");
 }

@@ -40,8 +40,8 @@ internal static class Charts
             double x = frame.X(point.X), y = frame.Y(point.Y);
             Markup ring = point.Level.Demand == curve.Lead.Demand ? Html($"""<circle class="ring" cx="{x}" cy="{y}" r="9"/>""") : default;
             return $"""
-                {ring}<circle class="{(point.Level.Exact ? "dot" : "dot open")}" cx="{x}" cy="{y}" r="4">
-                <title>Demand {point.Label}: Q = {Numbers.SevenDigits(point.Level.Unreliability)}</title></circle>
+                {ring}<circle class="{(point.Level.Basis == Basis.Samples ? "dot open" : "dot")}" cx="{x}" cy="{y}" r="4">
+                <title>Demand {point.Label}: Q = {KnownDigits.Unreliability(UncertainValue.Reliability(point.Level))}</title></circle>
                 """;
         }
     }

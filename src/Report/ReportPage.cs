@@ -49,7 +49,7 @@ internal sealed class ReportPage
             <body><main>
             <header><p class="kicker">Reliability report</p><h1>{heading}</h1><p class="muted">{summary.Subject()}</p></header>
             <section id="result">
-            <p class="headline">{summary.Headline()}&nbsp;<span class="tag">{(report.Curve.Lead.Exact ? "exact" : "estimate")}</span></p>
+            <p class="headline">{summary.Headline()}&nbsp;<span class="tag">{Words.Kind(report.Curve.Lead.Basis)}</span></p>
             <ul>{summary.KeyPoints().Select(point => Html($"<li>{point}</li>"))}</ul></section>
             {NetworkSection()}
             {WeakestSection()}
@@ -96,7 +96,7 @@ internal sealed class ReportPage
                 can have several cures, so the shares need not add up to 100%.</p>{tables.Weakest()}
                 """;
         }
-        return importance.Levels[0].Exact
+        return importance.Levels[0].Basis != Basis.Samples
             ? Html($"<p>No single component would raise the reliability by being at full capacity.</p>")
             : Html($"<p>In no sample did a single component decide the outcome, so there is no ranking.</p>");
     }
@@ -104,16 +104,19 @@ internal sealed class ReportPage
     private Markup DemandSection()
     {
         ReliabilityCurve curve = report.Curve;
-        bool exact = curve.Levels.All(level => level.Exact);
-        string flow = curve.ExpectedFlow is { } mean
-            ? $" On average the network can carry {(exact ? "" : "about ")}{ResultNumbers.FiveDigits(mean)}."
-            : "";
+        bool hasEstimates = curve.Levels.Any(level => level.Basis == Basis.Samples);
+        bool hasBounds = curve.Levels.Any(level => level.Basis == Basis.Bounds);
+        string flow =
+            curve.ExpectedFlow is { } mean ? $" On average the network can carry {KnownDigits.Measure(UncertainValue.Of(mean))}." : "";
         IReadOnlyList<Commodity> commodities = report.Network.Commodities;
         Markup mix = commodities.Count > 1
             ? Html($" A demand gives the units of {Words.List([.. commodities.Select(each => Words.Isolated(each.Name))])}.")
             : default;
-        string errors = exact ? "" : " A row with ± is an estimate, with its standard error as a share of Q.";
-        string notes = (exact ? "" : " Open dots are estimates.")
+        string errors = (hasEstimates ? " A row with ± is an estimate, with its standard error." : "")
+            + (hasBounds ? " A proven value is right to within 1 in its last digit, and a range is sure to hold the value." : "");
+        bool hasRanges = curve.Plotted().Any(level => KnownDigits.IsRange(UncertainValue.Reliability(level)));
+        string notes = (hasEstimates ? " Open dots are estimates." : "")
+            + (hasRanges ? " Where the table gives a range, the dot is at its middle." : "")
             + (curve.Plotted().Length < curve.Levels.Length ? " Where Q is 0 or too small to estimate, there is no dot." : "");
         Markup chart = curve.Plotted().Length > 0 ? Html($"""
             <figure>{BothWidths(width => Charts.Shortfall(curve, width), HalfWidth)}

@@ -1,4 +1,5 @@
 using Flowrel.Analyses;
+using Flowrel.Numerics;
 
 namespace Flowrel.Report;
 
@@ -27,5 +28,5 @@ internal static class Selection
 
     /// <summary>The charted levels that get a dot: those that have a place on a logarithmic scale of Q.</summary>
     public static ReliabilityLevel[] Plotted(this ReliabilityCurve curve) =>
-        [.. curve.Charted().Where(level => level.Unreliability > 0 && ReliabilityCurve.IsResolved(level))];
+        [.. curve.Charted().Where(level => level.Unreliability >= Underflow.Error && ReliabilityCurve.IsResolved(level))];
 }

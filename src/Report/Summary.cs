@@ -1,5 +1,6 @@
 using Flowrel.Analyses;
 using Flowrel.Formats;
+using Flowrel.Numerics;
 using static System.FormattableString;
 using static Flowrel.Report.Markup;
 
@@ -8,11 +9,14 @@ namespace Flowrel.Report;
 /// <summary>The parts of a report that are sentences: what was found, and how.</summary>
 internal sealed class Summary(ReportResult report, NetworkNames names)
 {
-    /// <summary>An estimate with a larger standard error says too little to be given as a probability.</summary>
+    /// <summary>A value with a larger standard error, or half gap of its bounds, says too little to be given as a probability.</summary>
     private const double MaxUsefulError = 0.2;
 
     /// <summary>A likelier shortfall is not put as "1 in so many", which would read oddly below 1 in 2.</summary>
     private const double MaxChanceAsOdds = 0.5;
+
+    /// <summary>Odds get a second digit only if the error of Q is at most this share of it.</summary>
+    private const double MaxErrorForTwoDigits = 0.02;
 
     /// <summary>The most scenarios that get a sentence at the top. The table further down has them all.</summary>
     private const int MaxScenarios = 3;
@@ -45,17 +49,22 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
         { StandardError: > MaxUsefulError } =>
             $"The time allowed was <strong>too short to tell</strong> if the network carries {names.Demand(lead.Demand)}.",
         _ => Html($"""
-            The network carries {names.Demand(lead.Demand)} with {(lead.Exact ? "a" : "an estimated")} probability of
-            <strong>{Words.Percent(lead.Reliability, lead.Unreliability, lead.StandardError)}</strong>.
+            The network carries {names.Demand(lead.Demand)} with {(lead.Basis == Basis.Samples ? "an estimated" : "a")} probability of
+            <strong>{Words.Percent(UncertainValue.Reliability(lead))}</strong>.
             """),
     };
 
     /// <summary>The findings that follow the headline.</summary>
     public IEnumerable<Markup> KeyPoints()
     {
-        if (lead.Unreliability is > 0 and <= MaxChanceAsOdds && ReliabilityCurve.IsResolved(lead))
-            yield return $"The chance of a shortfall is about <b>{Words.Odds(lead.Unreliability)}</b>.";
-        if (!lead.Exact)
+        if (lead.Unreliability is >= Underflow.Error and <= MaxChanceAsOdds && ReliabilityCurve.IsResolved(lead))
+        {
+            int digits = lead.StandardError > MaxErrorForTwoDigits * lead.Unreliability ? 1 : 2;
+            yield return $"The chance of a shortfall is about <b>{Words.Odds(lead.Unreliability, digits)}</b>.";
+        }
+        if (lead.Basis == Basis.Bounds)
+            yield return $"The probability is proven to lie between {Bounds(lead)}. No sample went into it.";
+        if (lead.Basis == Basis.Samples)
         {
             double error = lead.StandardError ?? 0;
             yield return $"""
@@ -96,7 +105,7 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
     {
         yield return ReliabilityMethod();
         if (report.Importance is { Levels: [var ranking] } importance)
-            yield return ("Weak components", ranking.Exact ? "exact" : "estimated", DiagramOrSamples(importance, ranking.Samples, ""));
+            yield return ("Weak components", Words.Kind(ranking.Basis), DiagramOrSamples(importance, ranking.Samples, ""));
         if (report.Cuts.Length > 0)
         {
             yield return ("Bottlenecks", report.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds",
@@ -104,7 +113,7 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
         }
         if (report.Resilience is { } resilience)
         {
-            yield return ("Resilience", resilience.Exact ? "computed" : "estimated",
+            yield return ("Resilience", resilience.Basis == Basis.Samples ? "estimated" : "computed",
                 DiagramOrSamples(resilience, resilience.Samples, " The curve is within 0.000001, and the loss within 0.1%."));
         }
     }
@@ -123,14 +132,12 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
             """;
     }
 
-    /// <summary>The bounds as percentages, to three digits of their gap. They are rounded outwards, so that they stay bounds.</summary>
+    /// <summary>The bounds as percentages, to two digits of their gap. They are rounded outwards, so that they stay bounds.</summary>
     private static string Bounds(ReliabilityLevel level)
     {
         double gap = Math.Max(level.Upper - level.Lower, Words.SmallestWrittenOut);
-        int decimals = Math.Clamp(2 - Numbers.Magnitude(gap), MinBoundDecimals, MaxBoundDecimals);
-        decimal lower = Math.Round((decimal)level.Lower, decimals, MidpointRounding.ToNegativeInfinity);
-        decimal upper = Math.Round((decimal)level.Upper, decimals, MidpointRounding.ToPositiveInfinity);
-        return $"{Numbers.Exact(100 * lower)}% and {Numbers.Exact(100 * upper)}%";
+        int decimals = Math.Clamp(1 - Numbers.Magnitude(gap), MinBoundDecimals, MaxBoundDecimals);
+        return $"{Words.Percent(RoundedNumber.Down(level.Lower, -decimals))} and {Words.Percent(RoundedNumber.Up(level.Upper, -decimals))}";
     }
 
     private Markup WeakestPoint(ComponentImportance weakest, double share)
@@ -153,12 +160,17 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
     private (string Part, string Kind, string How) ReliabilityMethod()
     {
         ReliabilityLevel[] levels = report.Curve.Levels;
-        int estimates = levels.Count(level => !level.Exact);
+        int estimates = levels.Count(level => level.Basis == Basis.Samples);
+        int bounded = levels.Count(level => level.Basis == Basis.Bounds);
         string methods = string.Join(", ", report.Curve.Methods);
-        if (estimates == 0)
+        if (estimates + bounded == 0)
             return ("Reliability", "exact", $"Every state of the network is accounted for (method: {methods}).");
+        string demands = Words.Counted(levels.Length, "demand");
+        string proven = $"At {bounded} of {demands}, the value lies between proven bounds, and only the digits that they fix are shown";
+        if (estimates == 0)
+            return ("Reliability", "proven", $"{proven} (method: {methods}).");
         return ("Reliability", estimates == levels.Length ? "estimated" : "partly estimated",
-            $"At {estimates} of {Words.Counted(levels.Length, "demand")}, no exact method fitted the time and memory. "
+            $"{(bounded > 0 ? $"{proven}. " : "")}At {estimates} of {demands}, no exact method fitted the time and memory. "
             + $"Those are estimates from samples, within proven bounds (method: {methods}; seed {report.Seed}).");
     }
 

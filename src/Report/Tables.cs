@@ -1,6 +1,5 @@
 using Flowrel.Analyses;
 using Flowrel.Formats;
-using static System.FormattableString;
 using static Flowrel.Report.Markup;
 
 namespace Flowrel.Report;
@@ -19,9 +18,6 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
 
     /// <summary>The most components of a cut that one cell names.</summary>
     private const int MaxNamed = 15;
-
-    /// <summary>A Q that is not resolved is said to be under its estimate plus so many standard errors.</summary>
-    private const int ErrorsAboveUnresolved = 3;
 
     private readonly IReadOnlyList<Component> components = report.Network.Components();
 
@@ -47,7 +43,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
 
         Markup Row(ReliabilityLevel level)
         {
-            (string reliability, Markup shortfall) = Cells(level);
+            (string reliability, string shortfall) = Cells(level);
             return $"""
                 <tr class="{(level.Demand == report.Curve.Lead.Demand ? "lead" : "")}"><td class="n">{level.Demand.ToString()}</td>
                 <td class="n">{reliability}</td><td class="n">{shortfall}</td></tr>
@@ -59,6 +55,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     public Markup Weakest()
     {
         ComponentImportance[] weakest = report.Weakest();
+        double unreliability = report.Importance!.Levels[0].Unreliability;
         double largestShare = weakest.Max(each => each.FussellVesely ?? 0);
         Dictionary<string, Component> byId = components.ToDictionary(component => component.Id);
         return Table(
@@ -70,15 +67,17 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
                 <tr><td class="n"><span class="number">{i + 1}</span></td>
                 <td>{WithLocation(byId[component.Id])}</td>
                 <td>{Bar(component.FussellVesely ?? 0, largestShare, component.StandardErrors?.FussellVesely)}</td>
-                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Max())}</td>
-                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Min())}</td></tr>
+                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Max(), unreliability / component.Rrw)}</td>
+                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Min(), unreliability * component.Raw)}</td></tr>
                 """)));
 
-        static string ReliabilityGiven(ComponentImportance component, decimal capacity)
+        // A reliability that is rounded to 1 has lost its complement, which the ratios still have.
+        static string ReliabilityGiven(ComponentImportance component, decimal capacity, double? failsByRatio)
         {
             int state = component.Capacities.ToList().IndexOf(capacity);
             double reliability = component.Conditional[state];
-            return Words.Percent(reliability, 1 - reliability, component.StandardErrors?.Conditional[state]);
+            double fails = reliability == 1 ? failsByRatio ?? 0 : 1 - reliability;
+            return Words.Percent(reliability, fails, component.StandardErrors?.Conditional[state]);
         }
     }
 
@@ -134,16 +133,12 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         $"""<div class="table"><table><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table></div>""";
 
     /// <summary>R and Q of a level, with only the digits that are known.</summary>
-    private static (string Reliability, Markup Shortfall) Cells(ReliabilityLevel level)
+    private static (string Reliability, string Shortfall) Cells(ReliabilityLevel level)
     {
-        double r = level.Reliability, q = level.Unreliability, error = level.StandardError ?? 0;
-        if (level.Exact)
-            return (Numbers.Probability(r, q), Html($"{Numbers.SevenDigits(q)}"));
-        if (!ReliabilityCurve.IsResolved(level))
-            return (Invariant($"≈ {r:F6}"), Html($"under {Words.Digits(Math.Min(1, q + (ErrorsAboveUnresolved * error)), digits: 2)}"));
-        string shortfall = Words.Digits(q, digits: 3);
-        string reliability = q < Words.SmallestWrittenOut ? $"1 - {shortfall}" : $"≈ {ResultNumbers.RoundedReliability(r)}";
-        return (reliability, Html($"""{shortfall}<small class="error">± {ErrorShare(error / q)}</small>"""));
+        if (level.IsUnknown)
+            return ("unknown", "unknown");
+        var reliability = UncertainValue.Reliability(level);
+        return (KnownDigits.Reliability(reliability), KnownDigits.Unreliability(reliability));
     }
 
     /// <summary>A standard error as a share. A tiny one is rounded up, since "± under 0.01%" would not read well.</summary>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Flowrel.Analyses;
+using Flowrel.Formats;
 using static Flowrel.Formats.Numbers;
 using static Flowrel.Report.Markup;
 
@@ -49,6 +50,31 @@ internal static class Words
         static int DecimalsToFirstDigit(double probability) => -2 - Magnitude(probability);
     }
 
+    /// <summary>A probability of any basis as a percentage. Bounds that leave too few digits give a range, rounded outwards.</summary>
+    public static string Percent(UncertainValue probability)
+    {
+        UncertainValue complement = probability.Opposite();
+        UncertainValue smaller = probability.Smaller();
+        if (probability.Basis != Basis.Bounds || smaller.Upper < SmallestWrittenOut)
+            return Percent(probability.Value, complement.Value, probability.Error);
+        bool isNearOne = probability.Value > complement.Value;
+        // As many digits as an exact value would get: two decimals of a percentage, and at least two digits.
+        int digits = Math.Max(2, 5 + Magnitude(smaller.Upper));
+        if (KnownDigits.Middle(smaller, digits) is { } middle)
+            return AsPercent(middle);
+        (RoundedNumber lower, RoundedNumber upper) =
+            KnownDigits.Ends(smaller.Lower < SmallestWrittenOut ? smaller with { Lower = 0 } : smaller);
+        return isNearOne ? $"{AsPercent(upper)} to {AsPercent(lower)}" : $"{AsPercent(lower)} to {AsPercent(upper)}";
+
+        string AsPercent(RoundedNumber number) => Percent(isNearOne ? number.Complement() : number);
+    }
+
+    /// <summary>A probability that is already rounded, as a percentage with the same digits.</summary>
+    public static string Percent(RoundedNumber probability) => (probability with { Place = probability.Place + 2 }).WithoutExponent() + "%";
+
+    /// <summary>The word for a basis, as the page's tags have it.</summary>
+    public static string Kind(Basis basis) => basis switch { Basis.Exact => "exact", Basis.Bounds => "proven", _ => "estimated" };
+
     /// <summary>A share of a whole, to about two digits.</summary>
     public static string Share(double share) => share switch
     {
@@ -64,16 +90,16 @@ internal static class Words
         ? Write(probability, $"0.{new string('#', digits - 1)}e0")
         : Write(probability, $"0.{new string('#', digits - 1 - Magnitude(probability))}");
 
-    /// <summary>A probability as one time in so many, to two digits.</summary>
-    public static string Odds(double probability)
+    /// <summary>A probability as one time in so many, to so many digits.</summary>
+    public static string Odds(double probability, int digits = 2)
     {
-        double times = double.Parse(Write(Math.Min(1 / probability, LongestOdds), "G2"), CultureInfo.InvariantCulture);
+        double times = double.Parse(Write(Math.Min(1 / probability, LongestOdds), $"G{digits}"), CultureInfo.InvariantCulture);
         return "1 in " + times switch
         {
             < 1e6 => Write(times, "#,0.#"),
             < 1e9 => Write(times / 1e6, "0.#") + " million",
             < 1e12 => Write(times / 1e9, "0.#") + " billion",
-            _ => Write(1 / probability, "0.#e0"),
+            _ => Write(times, "0.#e0"),
         };
     }
 

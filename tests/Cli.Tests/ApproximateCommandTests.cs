@@ -30,12 +30,41 @@ public class ApproximateCommandTests
     }
 
     [Fact]
-    public void Reliability_says_in_words_when_it_is_not_exact()
+    public void Reliability_says_what_each_level_rests_on()
     {
-        FlowrelProcess run = FlowrelProcess.Run("reliability", "examples/grid.json", "-d", "3", "--time", TestInputs.ExpiredTime);
+        using var folder = new ScratchFolder();
+        string network = folder.Save(Grids.Make(12, 12, Grids.Rare));
+        FlowrelProcess run = FlowrelProcess.Run("reliability", network, "-d", "0,3", "--time", "600");
         Assert.True(run.Status == 0, run.Errors);
-        Assert.Matches(@"kind +standard error +R is at least +R is at most\s+3 .* estimate ", run.Output);
-        Assert.Contains("Not exact", run.Output);
+        Assert.Matches(@"basis +proven bounds on R\s+0 +1 +0 +exact\s+3 .* (bounds|samples) +0\.9\d+ to 0\.9\d+", run.Output);
+    }
+
+    [Theory]
+    [InlineData("reliability")]
+    [InlineData("estimate")]
+    public void With_nothing_known_there_is_no_value(string command)
+    {
+        FlowrelProcess run = FlowrelProcess.Run(command, "examples/grid.json", "-d", "3", "--time", TestInputs.ExpiredTime, "--json");
+        Assert.Equal((1, ""), (run.Status, run.Output));
+        Assert.Contains("Allow more --time", run.Errors);
+    }
+
+    [Fact]
+    public void A_tiny_time_is_not_rounded_to_zero() => Assert.Contains(
+        "in 1e-09 s", FlowrelProcess.Run("reliability", "examples/grid.json", "-d", "3", "-m", "ssd", "--time", "1e-9").Errors);
+
+    [Theory]
+    [InlineData("--digits", "0", "from 1 to 15")]
+    [InlineData("--digits", "16", "from 1 to 15")]
+    [InlineData("--digits", "2.5", "whole number")]
+    [InlineData("--threshold", "0.99999999999999999999", "too close to 1")]
+    [InlineData("--demand", "1e-40", "cannot be held exactly")]
+    [InlineData("--availability", "1e-40", "cannot be held exactly")]
+    public void A_goal_that_cannot_be_held_is_refused(string option, string value, string cause)
+    {
+        FlowrelProcess run = FlowrelProcess.Run("bounds", "examples/bridge.json", option, value);
+        Assert.Equal(2, run.Status);
+        Assert.Contains(cause, run.Errors);
     }
 
     [Fact]

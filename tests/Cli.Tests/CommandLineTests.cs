@@ -124,6 +124,6 @@ public class CommandLineTests
 
     [Fact]
     public void The_progress_bar_shows_the_time_left_and_the_bounds() => Assert.Equal(
-        "[#####---------------] 25%, about 30 s left, R in [0.500000, 0.750000]: searching",
+        "[#####---------------] 25%, about 30 s left, R from 0.50 to 0.75: searching",
         ProgressBar.Describe(new AnalysisProgress("searching", 0.25, 0.5, 0.75), seconds: 10));
 }

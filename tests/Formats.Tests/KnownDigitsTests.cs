@@ -46,9 +46,16 @@ public class KnownDigitsTests
     [Theory]
     [InlineData(1e-9, "0.99999999900")]
     [InlineData(1e-20, "1 - 1.000000e-20")]
+    [InlineData(double.Epsilon, "over 1 - 1e-300")]
     [InlineData(0, "1")]
     public void Only_a_certain_failure_is_written_as_one(double works, string text) =>
         Assert.Equal(text, KnownDigits.Unreliability(UncertainValue.Reliability(Basis.Exact, new Chance(works, 1 - works))));
+
+    [Theory]
+    [InlineData(0.99999961, 0.99999984, "0.99999961 to 0.99999984")]
+    [InlineData(0.123456, 0.123987, "0.12345 to 0.12399")]
+    [InlineData(0, 1, "0 to 1")]
+    public void A_range_is_rounded_outwards(double lower, double upper, string text) => Assert.Equal(text, KnownDigits.Range(lower, upper));
 
     [Fact]
     public void What_is_printed_holds_both_bounds() =>

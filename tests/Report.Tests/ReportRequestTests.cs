@@ -27,14 +27,14 @@ public class ReportRequestTests
     }
 
     [Fact]
-    public void Whenever_the_time_runs_out_it_answers_and_says_what_it_left_out()
+    public void Once_anything_is_known_it_answers_and_says_what_it_left_out()
     {
         Network bridge = Cases.Load("bridge");
         List<ReportResult> reports = [];
-        for (int pieces = 0; reports is not [.., { Omissions: [] }]; pieces++)
+        Assert.Throws<LimitException>(() => PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces: 0));
+        for (int pieces = 1; reports is not [.., { Omissions: [] }]; pieces++)
             reports.Add(PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces));
 
-        Assert.False(reports[0].Curve.Lead.Exact);
         Assert.Equal([ReportSection.Importance, ReportSection.Resilience], reports[0].Omissions.Select(omission => omission.Section));
         Assert.Contains("The ranking of the components is left out: ", ReportPage.Write(reports[0]));
         Assert.True(reports[^2] is { Curve.Lead.Exact: true, Importance: not null, Resilience: null });

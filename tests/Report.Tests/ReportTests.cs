@@ -1,5 +1,7 @@
 using System.Numerics;
 using Flowrel.Analyses;
+using Flowrel.Formats;
+using Flowrel.Numerics;
 using Flowrel.Report;
 
 namespace Flowrel.Tests;
@@ -69,6 +71,32 @@ public class ReportTests
         ReliabilityLevel unknown = report.Curve.Lead with { Reliability = 0.5, Unreliability = 0.5, StandardError = 0.5 };
         Assert.Contains("too short to tell", ReportPage.Write(report with { Curve = new([unknown], unknown, false, null, []) }));
     }
+
+    [Fact]
+    public void A_page_of_bounds_calls_them_proven_and_shows_only_their_digits()
+    {
+        ReportResult report = Reports.Analyze(Cases.Load("bridge"), new() { Demands = [3] });
+        ReliabilityLevel[] levels = [Bounded(3, 0.0123451, 0.0123459), Bounded(4, 0.0161, 0.0179)];
+        string page = ReportPage.Write(report with { Curve = new(levels, levels[0], false, MeanFlow.Of(levels), ["ssd"]) });
+        string text = Reports.Text(page);
+        Assert.Contains("with a probability of 98.77%. proven", text);
+        Assert.Contains("3 0.9876550.012345", text);
+        Assert.Contains("4 0.9821 to 0.98390.0161 to 0.0179", text);
+        Assert.Contains("can carry 3.946.", text);
+        Assert.DoesNotMatch("estimate[ds]|dot open", page[page.IndexOf("<body>", StringComparison.Ordinal)..]);
+
+        static ReliabilityLevel Bounded(decimal demand, double least, double most) =>
+            ReliabilityLevel.From(Demand.Of(demand), ReliabilityAnswer.Between(ReliabilityBounds.OnUnreliability(least, most)));
+    }
+
+    [Theory]
+    [InlineData(0.0161, 0.0179, "98.21% to 98.39%")]
+    [InlineData(7.81e-7, 7.83e-7, "99.999922%")]
+    [InlineData(0, 1.1e-6, "99.99989% to 100%")]
+    [InlineData(0, 1e-20, "over 99.9999999999%")]
+    [InlineData(0.99871, 0.99872, "0.13%")]
+    public void A_percentage_from_bounds_has_only_their_digits(double leastQ, double mostQ, string expected) =>
+        Assert.Equal(expected, Words.Percent(UncertainValue.Between(leastQ, mostQ).Opposite()));
 
     [Fact]
     public void The_chart_draws_no_line_over_levels_that_could_not_be_estimated()

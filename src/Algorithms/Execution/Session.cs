@@ -25,6 +25,9 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
     /// <summary>What a user whose time ran out can do, besides allowing more.</summary>
     public string TimeoutAdvice { get; init; } = "try `flowrel bounds` or `flowrel estimate`";
 
+    /// <summary>The <see cref="Deadline"/> for a message: to the millisecond, or to three digits if it is under a second.</summary>
+    public string TimeAllowed => Deadline < 1 ? Invariant($"{Deadline:G3} s").Replace('E', 'e') : Invariant($"{Deadline:0.###} s");
+
     /// <summary>The share of the whole progress that is done when this session starts.</summary>
     private double ProgressFrom { get; init; }
 
@@ -101,7 +104,7 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
         RoundEnding.Finished => outcome.Tally,
         RoundEnding.Cancelled => throw new OperationCanceledException(Cancellation),
         RoundEnding.OverLimit => throw new LimitException(outcome.Limit!),
-        _ => throw new LimitException(Invariant($"{stage} did not finish in {Deadline:0.###} s. Allow more --time, or {TimeoutAdvice}.")),
+        _ => throw new LimitException($"{stage} did not finish in {TimeAllowed}. Allow more --time, or {TimeoutAdvice}."),
     };
 
     /// <summary>The second on the driver's clock at which the last round ended. It is an object, so derived sessions share it.</summary>

@@ -8,9 +8,6 @@ internal readonly record struct ReliabilityBounds(
     [property: WireName("failsLow")] double FailsLow,
     [property: WireName("failsHigh")] double FailsHigh)
 {
-    /// <summary>An absolute error that is larger than the sum of all products that could have underflowed to 0.</summary>
-    private const double Underflow = 1e-300;
-
     public static ReliabilityBounds Unknown => new(0, 1, 0, 1);
 
     /// <summary>How far apart the bounds are, from whichever pair has more digits.</summary>
@@ -62,9 +59,9 @@ internal readonly record struct ReliabilityBounds(
             Math.Min(failsHigh, ComplementRoundedUp(worksLow)));
     }
 
-    private static double Lowered(double value, double error) => Math.Clamp((value * (1 - error)) - Underflow, 0, 1);
+    private static double Lowered(double value, double error) => Math.Clamp((value * (1 - error)) - Underflow.Error, 0, 1);
 
-    private static double Raised(double value, double error) => Math.Min(1, (value * (1 + error)) + Underflow);
+    private static double Raised(double value, double error) => Math.Min(1, (value * (1 + error)) + Underflow.Error);
 
     // Subtracting the complement from 1 again is exact, so it shows which way the complement was rounded.
     private static double ComplementRoundedDown(double part) => 1 - (1 - part) < part ? Math.BitDecrement(1 - part) : 1 - part;

@@ -1,3 +1,5 @@
+using Flowrel.Numerics;
+
 namespace Flowrel.Problems;
 
 /// <summary>Shrinks a plain problem without changing its reliability.</summary>
@@ -149,14 +151,14 @@ internal sealed class Reduction : SeriesParallel
             if (i < 0 || (j >= 0 && b.Capacities[j] >= a.Capacities[i]))
             {
                 capacities[at] = b.Capacities[j];
-                probabilities[at] = b.Probabilities[j] * aAbove;
+                probabilities[at] = Underflow.Product(b.Probabilities[j], aAbove);
                 bAbove += b.Probabilities[j];
                 j--;
             }
             else
             {
                 capacities[at] = a.Capacities[i];
-                probabilities[at] = a.Probabilities[i] * bAbove;
+                probabilities[at] = Underflow.Product(a.Probabilities[i], bAbove);
                 aAbove += a.Probabilities[i];
                 i--;
             }
@@ -168,6 +170,6 @@ internal sealed class Reduction : SeriesParallel
     private Link Parallel(Link a, Link b) => Normalize(
         a.Arcs,
         Arrays.Flatten(Array.ConvertAll(a.Capacities, x => Array.ConvertAll(b.Capacities, y => x + y))),
-        Arrays.Flatten(Array.ConvertAll(a.Probabilities, p => Array.ConvertAll(b.Probabilities, q => p * q))),
+        Arrays.Flatten(Array.ConvertAll(a.Probabilities, p => Array.ConvertAll(b.Probabilities, q => Underflow.Product(p, q)))),
         demand);
 }

@@ -31,7 +31,7 @@ internal sealed class BoundsCommand() : AnalysisCommand<BoundsResult>(
             .. BoundsText.ReliabilityEnds(level.Lower, level.Upper, level.UnreliabilityLower, level.UnreliabilityUpper),
             BoundsText.RoundedDown(level.UnreliabilityLower),
             BoundsText.RoundedUp(level.UnreliabilityUpper),
-            BoundsText.TwoDigits(Math.Min(level.Upper - level.Lower, level.UnreliabilityUpper - level.UnreliabilityLower)),
+            KnownDigits.Error(level.Proven().Gap),
             .. result.Threshold is null ? [] : (string[])[Verdict(level)],
         ];
 

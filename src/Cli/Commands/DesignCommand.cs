@@ -47,7 +47,10 @@ internal sealed class DesignCommand : AnalysisCommand<DesignResult>
             ? "This choice is proven optimal, and its reliability is exact."
             : "Not proven optimal: this is the best choice found before the search was stopped. Its reliability is exact.");
 
-        static string[] Row(string name, decimal price, double reliability, double unreliability) =>
-            [name, Numbers.Exact(price), Numbers.Probability(reliability, unreliability), Numbers.SevenDigits(unreliability)];
+        string[] Row(string name, decimal price, double works, double fails)
+        {
+            var reliability = UncertainValue.Reliability(result.Basis, new(works, fails));
+            return [name, Numbers.Exact(price), KnownDigits.Reliability(reliability), KnownDigits.Unreliability(reliability)];
+        }
     }
 }

@@ -20,27 +20,33 @@ internal sealed class EstimateCommand() : AnalysisCommand<EstimateResult>(
     {
         string percent = Invariant($"{100 * result.Confidence:0.##########}%");
         Screen.Table(
-            [">demand", "reliability R", "unreliability Q", "standard error", $"{percent} interval on R", ">samples"],
+            [">demand", "reliability R", "unreliability Q", "relative error", $"{percent} interval on R", ">samples"],
             result.Levels.Select(Row));
         Screen.Line();
         if (result.ExpectedFlow is { } flow)
-            Screen.Line($"Expected flow: {Numbers.SevenDigits(flow)}");
+            Screen.Line($"Expected flow: {KnownDigits.Number(UncertainValue.WithError(flow, result.ExpectedFlowError))}");
         string whyStopped = BoundsText.WhyStopped(result.Levels.Select(level => level.StoppedBy));
-        Screen.Line($"These are estimates (--seed {result.Seed}). {whyStopped}");
+        Screen.Line($"These are estimates (--seed {result.Seed}); ± is one standard error. {whyStopped}");
 
-        static string[] Row(EstimateLevel level) =>
-        [
-            level.Demand.ToString(),
-            Numbers.Probability(level.Reliability, level.Unreliability),
-            Numbers.SevenDigits(level.Unreliability),
-            BoundsText.TwoDigits(level.StandardError)
-                + (level.Unreliability > 0 ? $" ({Percent(level.StandardError / level.Unreliability)} of Q)" : ""),
-            string.Join(
-                " to ", BoundsText.ReliabilityEnds(level.Lower, level.Upper, level.UnreliabilityLower, level.UnreliabilityUpper)),
-            Numbers.Count(level.Samples),
-        ];
+        static string[] Row(EstimateLevel level)
+        {
+            if (level.IsUnknown)
+                return [level.Demand.ToString(), "unknown", "unknown", "", "", Numbers.Count(level.Samples)];
+            var reliability =
+                UncertainValue.Reliability(level.Basis, new(level.Reliability, level.Unreliability), level.Interval(), level.StandardError);
+            bool hasRelativeError = level is { Basis: Basis.Samples, Unreliability: > 0 };
+            return
+            [
+                level.Demand.ToString(),
+                KnownDigits.Reliability(reliability),
+                KnownDigits.Unreliability(reliability),
+                hasRelativeError ? $"{Percent(level.StandardError / level.Unreliability)} of Q" : "",
+                KnownDigits.Range(level.Interval()),
+                Numbers.Count(level.Samples),
+            ];
+        }
 
         // From 10% on, a whole percentage has the two digits that are wanted.
-        static string Percent(double share) => share >= 0.1 ? Invariant($"{100 * share:0}%") : $"{BoundsText.TwoDigits(100 * share)}%";
+        static string Percent(double share) => share >= 0.1 ? Invariant($"{100 * share:0}%") : $"{KnownDigits.Error(100 * share)}%";
     }
 }

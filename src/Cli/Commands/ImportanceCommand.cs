@@ -21,9 +21,10 @@ internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
     {
         foreach (ImportanceLevel level in result.Levels)
         {
-            string reliability = ResultNumbers.Reliability(level.Reliability, level.Unreliability, level.StandardError);
-            Screen.Line($"Demand {level.Demand}: R = {reliability}, "
-                + $"Q = {ResultNumbers.FiveDigits(level.Unreliability, level.StandardError)}"
+            var reliability =
+                UncertainValue.Reliability(level.Basis, new(level.Reliability, level.Unreliability), error: level.StandardError);
+            Screen.Line($"Demand {level.Demand}: R = {KnownDigits.Reliability(reliability)}, "
+                + $"Q = {KnownDigits.ShortUnreliability(reliability)}"
                 + (level.Samples is { } samples ? $", estimated from {Numbers.Count(samples)} samples" : ""));
             Screen.Table(
                 [">rank", "component", ">improvement", ">Fussell-Vesely", ">Birnbaum", ">RAW", ">RRW", "R given its capacity"],

@@ -59,8 +59,8 @@ internal sealed class ReportCommand : FlowrelCommand
         foreach (Omission omission in report.Omissions)
             NetworkArgument.Note(Words.LeftOut(omission));
         ReliabilityLevel lead = report.Curve.Lead;
-        string reliability = ResultNumbers.Reliability(lead.Reliability, lead.Unreliability, lead.StandardError);
-        string kind = lead.Exact ? "exact" : "an estimate";
+        string reliability = KnownDigits.Reliability(UncertainValue.Reliability(lead));
+        string kind = lead.Basis switch { Basis.Exact => "exact", Basis.Bounds => "proven", _ => "an estimate" };
         Console.Error.WriteLine($"Wrote the report. At demand {lead.Demand}, R = {reliability} ({kind}).");
     }
 

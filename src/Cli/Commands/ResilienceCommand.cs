@@ -46,6 +46,9 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
             : "The curve is within 1e-6, and the loss within 0.1%.");
     }
 
+    private static UncertainValue Reliability(ResiliencePoint point) =>
+        UncertainValue.Reliability(Basis.Samples, new(point.Reliability, point.Unreliability), error: point.StandardError);
+
     private static void ShowCurves(IReadOnlyList<ScenarioOutcome> outcomes)
     {
         decimal[] allTimes = [.. outcomes.SelectMany(outcome => outcome.Curve).Select(point => point.Time).Distinct().Order()];
@@ -69,8 +72,8 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         static string[] Row(ResiliencePoint point) =>
         [
             Numbers.Exact(point.Time),
-            ResultNumbers.RoundedReliability(point.Reliability, point.StandardError),
-            ResultNumbers.FiveDigits(point.Unreliability, point.StandardError),
+            KnownDigits.ShortReliability(Reliability(point)),
+            KnownDigits.ShortUnreliability(Reliability(point)),
             FormattableString.Invariant($"{point.Recovery:0.000}"),
             ResultNumbers.FiveDigits(point.ExpectedFlow, point.ExpectedFlowError),
         ];
@@ -83,7 +86,7 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         [
             Numbers.Exact(time),
             .. curves.Select(curve => curve[time].FirstOrDefault() is { } point
-                ? ResultNumbers.RoundedReliability(point.Reliability, point.StandardError)
+                ? KnownDigits.ShortReliability(Reliability(point))
                 : ""),
         ]));
     }

@@ -3,7 +3,7 @@ using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
-/// <summary>Bounds and confidence intervals as text. Their ends are rounded outwards, so that they still hold as printed.</summary>
+/// <summary>The bounds that <c>bounds</c> prints. Their ends are rounded outwards, so that they still hold as printed.</summary>
 internal static class BoundsText
 {
     private const int Down = -1;
@@ -19,10 +19,6 @@ internal static class BoundsText
     /// <summary>The lower and the upper end for the reliability. The ends for the unreliability supply the digits near 1.</summary>
     public static string[] ReliabilityEnds(double lower, double upper, double unreliabilityLower, double unreliabilityUpper) =>
         [ReliabilityEnd(lower, unreliabilityUpper, Down), ReliabilityEnd(upper, unreliabilityLower, Up)];
-
-    /// <summary>A gap or an error, to two digits.</summary>
-    public static string TwoDigits(double value) =>
-        value.ToString(value is 0 or >= LeastWithoutExponent ? "G2" : "0.0e0", CultureInfo.InvariantCulture);
 
     /// <summary>A sentence on why the work ended. Of the levels' causes, it names the one that the user most needs to know.</summary>
     public static string WhyStopped(IEnumerable<string> causes) => causes.ToHashSet() switch

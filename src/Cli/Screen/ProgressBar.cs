@@ -41,7 +41,7 @@ internal sealed class ProgressBar : IProgress<AnalysisProgress>, IDisposable
         string left = progress.Fraction is > LeastFractionForTimeLeft and < 1
             ? $", about {Numbers.Duration(Math.Ceiling((seconds / progress.Fraction) - seconds))} left"
             : "";
-        string bounds = progress is { Lower: { } lower, Upper: { } upper } ? Invariant($", R in [{lower:0.000000}, {upper:0.000000}]") : "";
+        string bounds = progress is { Lower: { } lower, Upper: { } upper } ? $", R from {KnownDigits.Range(lower, upper)}" : "";
         return Invariant(
             $"[{new string('#', full).PadRight(BarCells, '-')}] {Math.Floor(progress.Fraction * 100)}%{left}{bounds}: {progress.Stage}");
     }

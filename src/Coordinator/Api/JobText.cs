@@ -27,9 +27,7 @@ internal static class JobText
     public static string Line(JobStatus job)
     {
         string head = $"Job {job.Id} ({job.Command}) is {job.State.Name()}";
-        string bounds = job is { Lower: { } lower, Upper: { } upper }
-            ? $", R in [{Numbers.Probability(lower)}, {Numbers.Probability(upper)}]"
-            : "";
+        string bounds = job is { Lower: { } lower, Upper: { } upper } ? $", R from {KnownDigits.Range(lower, upper)}" : "";
         string line = job.State switch
         {
             JobState.Queued => $"{head}.",

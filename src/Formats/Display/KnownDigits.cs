@@ -1,3 +1,5 @@
+using Flowrel.Numerics;
+
 namespace Flowrel.Formats;
 
 /// <summary>Writes a value with only the digits that are known, for every table and page.</summary>
@@ -39,16 +41,21 @@ internal static class KnownDigits
         value.Basis == Basis.Exact ? Numbers.SevenDigits(value.Value) : Inexact(value, MostDigits);
 
     /// <summary>R as a main result. An exact one has at least ten decimals.</summary>
-    public static string Reliability(UncertainValue reliability) => reliability.Basis == Basis.Exact
-        ? Numbers.Probability(reliability.Value, reliability.Complement?.Value)
-        : InexactProbability(reliability, MostDigits);
+    public static string Reliability(UncertainValue reliability)
+    {
+        if (reliability.Basis != Basis.Exact)
+            return InexactProbability(reliability, MostDigits);
+        return BeyondDigits(reliability) ?? Numbers.Probability(reliability.Value, reliability.Complement?.Value);
+    }
 
     /// <summary>R in a table with many columns. An exact one has at least six decimals.</summary>
     public static string ShortReliability(UncertainValue reliability)
     {
         if (reliability.Basis != Basis.Exact)
             return InexactProbability(reliability, ShortDigits);
-        return reliability.Value == 1 ? Reliability(reliability) : ResultNumbers.RoundedReliability(reliability.Value);
+        // So near 1, the last decimals of R itself are lost to rounding, and only its complement has them.
+        bool isNearOne = reliability.Complement?.Value < Numbers.SmallestComplementInDecimals;
+        return BeyondDigits(reliability) ?? (isNearOne ? Reliability(reliability) : ResultNumbers.RoundedReliability(reliability.Value));
     }
 
     /// <summary>The Q of a reliability, as a main result. An exact one has seven digits.</summary>
@@ -57,6 +64,21 @@ internal static class KnownDigits
     /// <summary>The Q of a reliability, to at most five digits.</summary>
     public static string ShortUnreliability(UncertainValue reliability) =>
         Unreliability(reliability, ShortDigits, exact => ResultNumbers.FiveDigits(exact));
+
+    /// <summary>Bounds on R as a range, rounded outwards at the second digit of their gap or of the distance to 0 or 1.</summary>
+    public static string Range(ReliabilityBounds bounds) =>
+        $"{End(bounds.WorksLow, bounds.FailsHigh, bounds.Gap, isLower: true)} to "
+        + End(bounds.WorksHigh, bounds.FailsLow, bounds.Gap, isLower: false);
+
+    /// <summary>Bounds on R alone as a range, as a progress line has them.</summary>
+    public static string Range(double lower, double upper) => Range(ReliabilityBounds.Unknown.Intersect(new(lower, upper, 0, 1)));
+
+    /// <summary>Whether a probability is written as a range, since its bounds leave too few digits.</summary>
+    public static bool IsRange(UncertainValue probability) =>
+        probability.Basis == Basis.Bounds && Middle(probability.Smaller(), MostDigits) is null;
+
+    /// <summary>A standard error or a gap, to two digits.</summary>
+    public static string Error(double error) => RoundedNumber.Of(error, RoundedNumber.PlaceFor(error, RoughDigits)).ToString();
 
     /// <summary>The middle of bounds, rounded so that both are within one unit of its last digit; null if they are too wide.</summary>
     public static RoundedNumber? Middle(UncertainValue value, int mostDigits)
@@ -89,6 +111,17 @@ internal static class KnownDigits
     public static RoundedNumber UpperEnd(double bound, int digits) =>
         RoundedNumber.Up(bound, RoundedNumber.PlaceFor(bound, digits)).Trimmed();
 
+    /// <summary>One end of a <see cref="Range(ReliabilityBounds)"/>, from whichever of R and Q is smaller there.</summary>
+    private static string End(double works, double fails, double gap, bool isLower)
+    {
+        double smaller = Math.Min(works, fails);
+        int gapPlace = gap > 0 ? RoundedNumber.PlaceFor(gap, RoughDigits) : int.MinValue;
+        int place = Math.Clamp(gapPlace, RoundedNumber.PlaceFor(smaller, MostDigits), RoundedNumber.PlaceFor(smaller, RoughDigits));
+        bool isFromWorks = works <= fails;
+        RoundedNumber end = isLower == isFromWorks ? RoundedNumber.Down(smaller, place) : RoundedNumber.Up(smaller, place);
+        return isFromWorks ? end.ToString() : end.ComplementText();
+    }
+
     private static string Unreliability(UncertainValue reliability, int mostDigits, Func<double, string> writeExact)
     {
         UncertainValue unreliability = reliability.Opposite();
@@ -96,7 +129,15 @@ internal static class KnownDigits
             return InexactProbability(unreliability, mostDigits);
         string text = writeExact(unreliability.Value);
         bool looksCertain = text == writeExact(1) && reliability.Value > 0;
-        return looksCertain ? Numbers.Probability(unreliability.Value, reliability.Value) : text;
+        return BeyondDigits(unreliability) ?? (looksCertain ? Reliability(unreliability) : text);
+    }
+
+    /// <summary>The text of an exact probability that is so near 0 or 1 that underflow has taken its digits; otherwise null.</summary>
+    private static string? BeyondDigits(UncertainValue probability)
+    {
+        if (probability.Value is > 0 and < Underflow.Error)
+            return $"under {UpperEnd(Underflow.Error, 1)}";
+        return probability.Complement?.Value is > 0 and < Underflow.Error ? $"over 1 - {UpperEnd(Underflow.Error, 1)}" : null;
     }
 
     private static string Inexact(UncertainValue value, int mostDigits)

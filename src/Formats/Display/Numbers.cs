@@ -16,7 +16,7 @@ internal static class Numbers
     private const int MaxProbabilityDecimals = 15;
 
     /// <summary>Of a smaller complement, the decimals of a probability would show too little, so it is written as 1 - x.</summary>
-    private const double SmallestComplementInDecimals = 1e-14;
+    public const double SmallestComplementInDecimals = 1e-14;
 
     private const int Minute = 60;
     private const int Hour = 60 * Minute;

@@ -3,8 +3,8 @@ using static Flowrel.Formats.Numbers;
 namespace Flowrel.Formats;
 
 /// <summary>
-/// Formats the results of importance and resilience for people to read. An estimate is written with its error, and ends at the
-/// error's second digit.
+/// Formats the results of importance and resilience for people to read. <see cref="KnownDigits"/> writes those that are not
+/// exact.
 /// </summary>
 internal static class ResultNumbers
 {
@@ -42,9 +42,10 @@ internal static class ResultNumbers
     public static string RoundedReliability(double value, double? error = null)
     {
         if (error > 0 || value < SmallestWithoutExponent)
-            return FiveDigits(value, error);
+            return error > 0 ? KnownDigits.ShortReliability(UncertainValue.WithError(value, error)) : FiveDigits(value);
+        // A bare 1 would claim certainty, and this one may be rounded from a reliability whose complement is tiny.
         if (value == 1)
-            return Write(value, "0");
+            return Write(value, $"F{MinReliabilityDecimals}");
         return Write(value, $"F{Math.Clamp(DecimalsToShow(1 - value, digits: 3), MinReliabilityDecimals, MaxDecimals)}");
     }
 

@@ -1,3 +1,4 @@
+using Flowrel.Analyses;
 using Flowrel.Numerics;
 
 namespace Flowrel.Formats;
@@ -38,7 +39,12 @@ internal sealed record UncertainValue(Basis Basis, double Value, double Lower, d
         ? Exact(level.Reliability).WithComplement(Exact(level.Unreliability))
         : Reliability(level.Basis, new(level.Reliability, level.Unreliability), level.Proven(), level.StandardError);
 
+    public static UncertainValue Of(MeanFlow flow) => Of(flow.Basis, flow.Value, flow.Lower, flow.Upper, flow.Error);
+
     public UncertainValue WithComplement(UncertainValue complement) => this with { Complement = complement };
+
+    /// <summary>The smaller of this probability and its complement, which has the digits of both.</summary>
+    public UncertainValue Smaller() => Value <= Opposite().Value ? this : Opposite();
 
     /// <summary>1 minus this probability, such as Q for R. Without a <see cref="Complement"/>, it is found by subtraction.</summary>
     public UncertainValue Opposite()

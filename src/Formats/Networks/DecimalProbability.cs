@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Numerics;
+using Flowrel.Numerics;
 
 namespace Flowrel.Formats;
 
@@ -13,6 +15,25 @@ internal static class DecimalProbability
 
     /// <summary>The probabilities of being down and up. Subtracting in decimal keeps all the digits of a small one.</summary>
     public static double[] DownAndUp(decimal availability) => [ToDouble(1 - availability), ToDouble(availability)];
+
+    /// <summary>Parses a number of the invariant culture. One that is too small for a double stays above 0.</summary>
+    public static double Parse(string text) => KeptFromZero(double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture), text);
+
+    /// <summary>A number that was parsed from a text, or the smallest double if parsing has rounded it to 0.</summary>
+    public static double KeptFromZero(double number, string text)
+    {
+        if (number != 0 || double.IsNegative(number))
+            return number;
+        return text.Split('e', 'E')[0].AsSpan().ContainsAnyInRange('1', '9') ? Underflow.Possible(number) : 0;
+    }
+
+    /// <summary>The text of a hundredth of a number. Only its exponent changes, so no digit is lost however small it is.</summary>
+    public static string FromPercent(string text)
+    {
+        string[] parts = text.Trim().Split('e', 'E');
+        BigInteger exponent = parts.Length > 1 ? BigInteger.Parse(parts[1], CultureInfo.InvariantCulture) : 0;
+        return FormattableString.Invariant($"{parts[0]}e{exponent - 2}");
+    }
 
     /// <summary>The double that parsing the same digits would give. A cast may differ from it in the last bit.</summary>
     public static double ToDouble(decimal value)

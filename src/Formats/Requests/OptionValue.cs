@@ -12,7 +12,16 @@ internal sealed class OptionValue(string option, string text)
 
     public decimal AsDecimal() => OptionParser.Number(text, option);
 
-    public double AsDouble() => (double)AsDecimal();
+    public double AsDouble() => OptionParser.Double(text, option);
+
+    /// <summary>A probability as a double. One that would be rounded up to a certain 1 is refused.</summary>
+    public double AsProbability()
+    {
+        double probability = AsDouble();
+        if (probability == 1 && AsDecimal() < 1)
+            throw new InputException($"{option}: {text} is too close to 1 to be told from it. Give at most 15 nines.");
+        return probability;
+    }
 
     public long AsWholeNumber() => OptionParser.WholeNumber(text, option);
 

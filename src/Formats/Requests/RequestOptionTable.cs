@@ -50,7 +50,7 @@ internal static class RequestOptionTable
             "Stop when the bounds are this close. With no --gap, --threshold or --time: at three digits of Q, or after 60 s.",
             (request, value) => (BoundsRequest)request with { Gap = value.AsDouble() }),
         new("--threshold", "0.999", "Stop when the reliability is proven to be at least this, or to be less.",
-            (request, value) => (BoundsRequest)request with { Threshold = value.AsDouble() }),
+            (request, value) => (BoundsRequest)request with { Threshold = value.AsProbability() }),
         Digits((request, value) => (BoundsRequest)request with { Digits = value.AsDigits() }),
     ]);
 

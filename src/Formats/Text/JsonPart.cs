@@ -133,6 +133,8 @@ internal readonly record struct JsonPart(InputFile File, int Start, int Length, 
         if (Kind != JsonTokenType.Number)
             throw Expected("a number");
         double number = double.Parse(Raw, NumberStyles.Float, CultureInfo.InvariantCulture);
+        if (number == 0)
+            return DecimalProbability.KeptFromZero(number, Encoding.UTF8.GetString(Raw));
         return double.IsFinite(number) ? number : throw Expected("a number below 1e308");
     }
 

@@ -1,3 +1,4 @@
+using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.Bounds;
 using Flowrel.Methods.Decomposition;
@@ -103,7 +104,6 @@ public class AutoTests
     }
 
     [Theory]
-    [InlineData(0, 1 << 30)]
     [InlineData(1, 1 << 30)]
     [InlineData(40, 100_000)]
     public void Answers_every_level_whatever_the_time_and_memory(int pieces, long memory)
@@ -112,6 +112,22 @@ public class AutoTests
         Assert.Equal(6, result.Levels.Count);
         Assert.False(result.Levels[2].Exact);
         AssertBoundsHold(BoundsTests.Fails("grid-6x6", 3), result.Levels[2]);
+    }
+
+    [Fact]
+    public void With_nothing_known_it_meets_a_limit() =>
+        Assert.Throws<LimitException>(() => PieceLimitedDriver.Analyze(Grids.Make(6, 6), new ReliabilityRequest(), pieces: 0));
+
+    [Fact]
+    public void Without_samples_it_names_the_method_of_its_bounds_and_bounds_the_expected_flow()
+    {
+        Network grid = Grids.Make(3, 4);
+        ReliabilityResult result = PieceLimitedDriver.Analyze(grid, new ReliabilityRequest(), pieces: 12, refuses: search =>
+            search is SampleSearch or FrontierSearch or NarrowedSweepSearch or DecompositionSearch { Threshold: 0 });
+        Assert.Equal((Basis.Bounds, null, null), (result.Basis, result.Seed, result.ExpectedFlowError));
+        Assert.Contains(result.Method, BoundsRefinement.Methods.Names);
+        double flow = result.Levels.Sum(level => 1 - BoundsTests.Fails("grid-3x4", (int)level.Demand.Amounts[0]));
+        Assert.InRange(flow, result.ExpectedFlowLower.Value, result.ExpectedFlowUpper.Value);
     }
 
     [Fact]

@@ -62,18 +62,21 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     }
 
     /// <summary>The mean of the maximum flow, from the reliability at each level; null unless these are all levels.</summary>
-    public double? ExpectedFlow(IReadOnlyList<double> reliabilities)
+    public double? ExpectedFlow(IReadOnlyList<double> reliabilities) =>
+        AreAll ? FlowSum(Demands.Count, i => Demands[i], i => reliabilities[i]) : null;
+
+    /// <summary>The sum of a term for each of some ascending levels, each weighted by the step up to its demand.</summary>
+    public static double FlowSum(int count, Func<int, Demand> demandAt, Func<int, double> termAt)
     {
-        if (!AreAll)
-            return null;
-        double mean = 0;
+        double sum = 0;
         decimal below = 0;
-        for (int i = 0; i < Demands.Count; i++)
+        for (int i = 0; i < count; i++)
         {
-            mean += (double)(Demands[i].Amounts[0] - below) * reliabilities[i];
-            below = Demands[i].Amounts[0];
+            decimal amount = demandAt(i).Amounts[0];
+            sum += (double)(amount - below) * termAt(i);
+            below = amount;
         }
-        return mean;
+        return sum;
     }
 
     /// <summary>Every value above 0 that the maximum flow of a plain network can have.</summary>

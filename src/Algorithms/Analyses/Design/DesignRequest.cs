@@ -60,19 +60,25 @@ public sealed record DesignRequest : Request<DesignResult>
 
         var goal = new DesignGoal(Spend, Target);
         var source = DiagramSource.For(problem, chosen, session.Part(0, PathsProgress));
-        var search = new DesignSearch(source, catalogue.OptionsByLink(problem), goal);
+        LinkOptions[] optionsByLink = catalogue.OptionsByLink(problem);
+        var search = new DesignSearch(source, optionsByLink, goal);
         RoundOutcome outcome = session.Part(PathsProgress, 1).TryRun("choosing among the options", search);
         if (search.BestIn(outcome.Tally) is not { } best)
         {
             session.Cancellation.ThrowIfCancellationRequested();
             throw NoDiagram(outcome.Ending == RoundEnding.OverLimit
                 ? $"needs more than {MemoryLimit.Describe(session.Memory)} of memory"
-                : Invariant($"was not built in {session.Deadline:0.###} s"));
+                : $"was not built in {session.TimeAllowed}");
         }
 
         DesignOption[] bought = catalogue.Bought(best.Options);
         decimal price = Decimals.Trim(bought.Sum(option => option.Price));
         bool optimal = outcome.Ending == RoundEnding.Finished;
+        best = best with
+        {
+            Chance = Certainty.Checked(best.Chance, Upgraded(problem, optionsByLink, best.Options), session),
+            BaseChance = Certainty.Checked(best.BaseChance, problem, session),
+        };
         if (Target is not null && !goal.IsReached(best.Chance))
             throw TargetNotReached(optimal, best.Chance, price);
         return new()
@@ -88,6 +94,15 @@ public sealed record DesignRequest : Request<DesignResult>
             BaseReliability = best.BaseChance.Works,
             BaseUnreliability = best.BaseChance.Fails,
         };
+    }
+
+    /// <summary>The problem with an option chosen for each link that has any.</summary>
+    private static Problem Upgraded(Problem problem, LinkOptions[] optionsByLink, LinkOption[] chosen)
+    {
+        Link[] links = [.. problem.Links];
+        foreach ((LinkOptions offered, LinkOption option) in optionsByLink.Zip(chosen))
+            links[offered.Link] = links[offered.Link] with { Probabilities = option.Probabilities };
+        return problem with { Links = links };
     }
 
     private static LimitException NoDiagram(string cause) => new(

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Flowrel.Analyses;
 using Flowrel.Numerics;
 
 namespace Flowrel;
@@ -21,6 +22,11 @@ public sealed record EstimateResult : Result
     /// <summary>An estimate of the mean of the maximum flow, where the levels are all that the network can reach.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? ExpectedFlow { get; init; }
+
+    /// <summary>The most that its standard error can be. The levels may share their samples, so their errors are added.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlowError =>
+        ExpectedFlow is null ? null : DemandLevels.FlowSum(Levels.Count, i => Levels[i].Demand, i => Levels[i].StandardError);
 }
 
 /// <summary>The estimate at one demand.</summary>
@@ -52,5 +58,11 @@ public sealed record EstimateLevel(
     /// </summary>
     public required string StoppedBy { get; init; }
 
-    private Basis BasisOfInexact() => Samples > 0 ? Basis.Samples : Bases.Of(new(Lower, Upper, UnreliabilityLower, UnreliabilityUpper));
+    /// <summary>Whether nothing was proven or sampled, so that the value is only the middle of 0 and 1.</summary>
+    internal bool IsUnknown => Basis == Basis.Bounds && Interval() == ReliabilityBounds.Unknown;
+
+    /// <summary>The confidence interval on R and on Q. Where there is no estimate, it is the proven bounds.</summary>
+    internal ReliabilityBounds Interval() => new(Lower, Upper, UnreliabilityLower, UnreliabilityUpper);
+
+    private Basis BasisOfInexact() => Samples > 0 ? Basis.Samples : Bases.Of(Interval());
 }

@@ -21,6 +21,7 @@ internal static class DiagramImportance
         LinkConditionals[] conditionals = ConditionalsSearch.Read(problem, tally);
         ComponentImportance[] components = ComponentMeasures.InFileOrder(prepared, problem, chance, standardError: null,
             link => new(ImportanceFormulas.Of(problem.Links[link], conditionals[link], chance.Fails), StandardErrors: null));
-        return new(demand, chance.Works, chance.Fails, Exact: true, components);
+        Chance shown = Certainty.Checked(chance, problem, session);
+        return new(demand, shown.Works, shown.Fails, Exact: true, components);
     }
 }

@@ -36,15 +36,15 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
         double[] below = StateSampler.Below(link.Probabilities);
         // The gain of a state is the probability that it is the threshold.
         double[] gains = [.. thresholds[..never].Select(weights => weights.Moments.Sum / samples)];
-        Func<int, double>[] failsIn = [.. Enumerable.Range(0, never).Select(FailsIn)];
+        (double[] failsGiven, double[] errorsGiven) = FailuresGivenEachState(thresholds);
         // A weighted mean may pass 1. The ratios need it as it is, since its noise cancels against that of Q.
-        Chance[] given = [.. failsIn.Select(value => Mean(thresholds, value)).Select(fails => new Chance(Math.Max(0, 1 - fails), fails))];
+        Chance[] given = [.. failsGiven.Select(fails => new Chance(Math.Max(0, 1 - fails), fails))];
         var errors = new ImportanceMeasures(
-            Conditional: [.. failsIn.Select(value => StandardError(thresholds, value))],
+            Conditional: errorsGiven,
             Birnbaum: StandardError(thresholds, Birnbaum),
             Improvement: StandardError(thresholds, Improvement),
-            Raw: RatioError(thresholds, failsIn[0], Fails),
-            Rrw: RatioError(thresholds, Fails, failsIn[^1]),
+            Raw: RatioError(thresholds, FailsIn(0), Fails),
+            Rrw: RatioError(thresholds, Fails, FailsIn(never - 1)),
             FussellVesely: RatioError(thresholds, Improvement, Fails));
         return new(ImportanceFormulas.Of(link, new(given, gains), Mean(thresholds, Fails)), errors);
 
@@ -56,6 +56,29 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
         double Birnbaum(int threshold) => threshold > 0 && threshold < never ? 1 : 0;
 
         double Improvement(int threshold) => threshold < never ? below[threshold] : 0;
+    }
+
+    /// <summary>
+    /// Q given each state, and its standard error. A state fails in the bins above it, so one pass from the top gives them all, where
+    /// a pass for each state would take time in proportion to the square of their number.
+    /// </summary>
+    private (double[] Means, double[] Errors) FailuresGivenEachState(SampleWeights[] thresholds)
+    {
+        var means = new double[thresholds.Length - 1];
+        var errors = new double[means.Length];
+        double sum = 0, squares = 0, heaviest = 0, unseen = 0;
+        for (int state = means.Length - 1; state >= 0; state--)
+        {
+            SampleWeights bin = thresholds[state + 1];
+            sum += bin.Moments.Sum;
+            squares += bin.Moments.Squares;
+            heaviest = Math.Max(heaviest, bin.MaxWeight);
+            unseen = Math.Max(unseen, bin.Unseen);
+            double mean = sum / samples;
+            means[state] = mean;
+            errors[state] = tilts.StandardError(mean, squares, Math.Max(Math.Abs(mean), heaviest - mean), unseen, samples);
+        }
+        return (means, errors);
     }
 
     /// <summary>The mean over all samples of a value that depends on the bin of the histogram.</summary>

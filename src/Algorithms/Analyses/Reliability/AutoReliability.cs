@@ -67,7 +67,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
             Levels = methodsDiffer ? found : [.. found.Select(level => level with { Method = null })],
             ExpectedFlow = levels.ExpectedFlow(Array.ConvertAll(found, level => level.Reliability)),
             Search = search,
-            Seed = found.All(level => level.Exact) ? null : request.Seed,
+            Seed = found.Any(level => level.Basis == Basis.Samples) ? request.Seed : null,
         };
     }
 
@@ -155,10 +155,10 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         for (int i = 0; i < rest.Length; i++)
         {
             ReliabilityAnswer answer = bounds[i].Answer.Improved(estimators[i].Answer);
-            Accept(rest[i], answer, answer.Basis == Basis.Exact ? bounds[i].LowerBy : EstimateMethods.Name([estimators[i]]));
+            Accept(rest[i], answer, answer.Basis == Basis.Samples ? EstimateMethods.Name([estimators[i]]) : bounds[i].LowerBy);
         }
-        // A result that holds any estimate is named after the method of the first.
-        method = Array.Find(answers, level => level is { Exact: false })?.Method ?? method;
+        // A result is named after the method of its least sure level, of those at which anything is known.
+        method = answers.Where(level => !level!.IsUnknown).MaxBy(level => level!.Basis)?.Method ?? method;
 
         void Refine(Refinement[] refinements, Session part, double deadlineShare)
         {

@@ -2,6 +2,7 @@ using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.Cuts;
 using Flowrel.Methods.Unions;
+using Flowrel.Numerics;
 
 namespace Flowrel;
 
@@ -65,9 +66,24 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     {
         var prepared = PreparedNetwork.For(network, this);
         var levels = DemandLevels.For(prepared, this);
-        if (Methods.Chosen(Method) is not { } method)
-            return new AutoReliability(prepared, levels, this, session).Answer();
+        ReliabilityResult result = Methods.Chosen(Method) is { } method
+            ? AnswerBy(method, prepared, levels, session)
+            : new AutoReliability(prepared, levels, this, session).Answer();
+        if (result.Levels.All(level => level.IsUnknown))
+            throw new LimitException("nothing was proven or sampled within the time and memory allowed. Allow more --time or --memory.");
+        return result with { Levels = [.. result.Levels.Select(level => WithCertaintyChecked(level, prepared, session))] };
+    }
 
+    private static ReliabilityLevel WithCertaintyChecked(ReliabilityLevel level, PreparedNetwork prepared, Session session)
+    {
+        if (!level.Exact || (level.Reliability > 0 && level.Unreliability > 0))
+            return level;
+        Chance chance = Certainty.Checked(new(level.Reliability, level.Unreliability), prepared.At(level.Demand), session);
+        return level with { Reliability = chance.Works, Unreliability = chance.Fails, Lower = chance.Works, Upper = chance.Works };
+    }
+
+    private ReliabilityResult AnswerBy(string method, PreparedNetwork prepared, DemandLevels levels, Session session)
+    {
         LevelAnswers solved = ReliabilityMethods.Solve(method, [.. levels.Demands.Select(prepared.At)], Vectors(), session);
         ReliabilityLevel[] answers = [.. levels.Demands.Zip(solved.Answers, ReliabilityLevel.From)];
         return new()

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Flowrel.Analyses;
 using Flowrel.Numerics;
 
 namespace Flowrel;
@@ -16,6 +17,18 @@ public sealed record ReliabilityResult : Result
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? ExpectedFlow { get; init; }
 
+    /// <summary>A proven lower bound on the expected flow, unless that is exact.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlowLower => InexactFlow()?.Lower;
+
+    /// <summary>A proven upper bound on the expected flow, unless that is exact.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlowUpper => InexactFlow()?.Upper;
+
+    /// <summary>The most that the standard error of the expected flow can be, where a level is an estimate.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlowError => InexactFlow()?.Error;
+
     /// <summary>The method that found the d-MPs or d-MCs, where the reliability came from their union.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Search { get; init; }
@@ -23,6 +36,8 @@ public sealed record ReliabilityResult : Result
     /// <summary>The seed of the samples, where a level is an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public long? Seed { get; init; }
+
+    private MeanFlow? InexactFlow() => ExpectedFlow is null || Basis == Basis.Exact ? null : MeanFlow.Of(Levels);
 }
 
 /// <summary>The reliability at one demand.</summary>
@@ -52,6 +67,9 @@ public sealed record ReliabilityLevel(Demand Demand, double Reliability, double 
     /// <summary>The method at this level, where <c>auto</c> did not use the same one at all.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Method { get; init; }
+
+    /// <summary>Whether nothing was proven or sampled, so that the value is only the middle of 0 and 1.</summary>
+    internal bool IsUnknown => Basis == Basis.Bounds && Proven() == ReliabilityBounds.Unknown;
 
     /// <summary>A method's answer as a level of a result.</summary>
     internal static ReliabilityLevel From(Demand demand, ReliabilityAnswer answer)

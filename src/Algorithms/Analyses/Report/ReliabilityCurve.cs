@@ -6,7 +6,7 @@ namespace Flowrel.Analyses;
 /// <param name="ExpectedFlow">The mean of the maximum flow, if the reliability at every level was found.</param>
 /// <param name="Methods">The methods that found the reliabilities, in the order of their first use.</param>
 internal sealed record ReliabilityCurve(
-    ReliabilityLevel[] Levels, ReliabilityLevel Lead, bool IsLeadChosen, double? ExpectedFlow, string[] Methods)
+    ReliabilityLevel[] Levels, ReliabilityLevel Lead, bool IsLeadChosen, MeanFlow? ExpectedFlow, string[] Methods)
 {
     /// <summary>A chosen lead is the highest level that is at least this reliable.</summary>
     private const double TargetReliability = 0.95;
@@ -17,7 +17,11 @@ internal sealed record ReliabilityCurve(
     /// <summary>Whether a level is reliable enough to be chosen as the lead.</summary>
     public static bool MeetsTarget(ReliabilityLevel level) => level.Reliability >= TargetReliability - RoundingTolerance;
 
-    /// <summary>Whether a level's Q is exact, or two standard errors above 0. An estimate of a tiny Q often is not.</summary>
+    /// <summary>Whether it is proven that a level meets the target, or that it does not.</summary>
+    public static bool IsSettled(ReliabilityLevel level) =>
+        level.Exact || (level.Basis == Basis.Bounds && (level.Lower >= TargetReliability || level.Upper < TargetReliability));
+
+    /// <summary>Whether a level's Q is exact, or more than twice its standard error or half gap. A tiny Q often is not.</summary>
     public static bool IsResolved(ReliabilityLevel level) => level.Exact || level.StandardError < level.Unreliability / 2;
 
     /// <summary>Whether the samples show no more of a level than that its Q is small.</summary>

@@ -21,7 +21,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <summary>The share of the time for each round of narrowing.</summary>
     private const double RoundShare = 0.2;
 
-    /// <summary>Estimates cannot tell close levels apart, so narrowing goes past so many rounds only while they are exact.</summary>
+    /// <summary>Estimates cannot tell close levels apart, so narrowing goes past so many rounds only while they are proven.</summary>
     private const int PlannedRounds = 2;
 
     /// <summary>Commodities' demands are shown in up to so many equal steps from 0. Each step takes an analysis of its own.</summary>
@@ -44,8 +44,8 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         Dictionary<Demand, ReliabilityLevel> known =
             levels.Prepend(lead).DistinctBy(level => level.Demand).ToDictionary(level => level.Demand);
         // With weights or a budget, what can flow is not a multiple of the capacities, so the levels would not add up to it.
-        double? expectedFlow = prepared.IsPlain && scale?.All is { } all && all.Demands.All(known.ContainsKey)
-            ? all.ExpectedFlow([.. all.Demands.Select(demand => known[demand].Reliability)])
+        MeanFlow? expectedFlow = prepared.IsPlain && scale?.All is { } all && all.Demands.All(known.ContainsKey)
+            ? MeanFlow.Of([.. all.Demands.Select(demand => known[demand])])
             : null;
         return new(Informative(known.Values, lead), lead, IsLeadChosen: named.Count != 1, expectedFlow, [.. methods.Distinct()]);
     }
@@ -108,7 +108,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     {
         for (int round = 1; ; round++)
         {
-            // The extra rounds share one deadline. The round that meets it is not exact, which ends the narrowing.
+            // The extra rounds share one deadline. The round that meets it is not proven, which ends the narrowing.
             if (round == PlannedRounds + 1)
                 session = session.Subanalysis(extraSeconds);
             Demand[] between = scale.Between(Amount(lead), tooHigh);
@@ -117,14 +117,14 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
                 return lead;
             session = session.Part(0.5, 1);
 
-            bool isExact = result.Levels.All(level => level.Exact);
-            if (isExact || round <= PlannedRounds)
+            bool isProven = result.Levels.All(ReliabilityCurve.IsSettled);
+            if (isProven || round <= PlannedRounds)
             {
                 lead = result.Levels.LastOrDefault(ReliabilityCurve.MeetsTarget) ?? lead;
                 tooHigh = NextAbove(lead, result.Levels) ?? tooHigh;
                 methods.Add(result.Method);
             }
-            if (!isExact && round >= PlannedRounds)
+            if (!isProven && round >= PlannedRounds)
                 return lead;
         }
     }
@@ -144,7 +144,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         return atDemands.Answer(prepared.Network, session.Subanalysis(isUnlimited ? null : seconds * share));
     }
 
-    /// <summary>The same, or null if a method that the request names meets a limit.</summary>
+    /// <summary>The same, or null if a limit leaves no answer.</summary>
     private ReliabilityResult? TrySolve(IReadOnlyList<Demand> demands, double share, Session session)
     {
         try

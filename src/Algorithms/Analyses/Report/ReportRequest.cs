@@ -75,7 +75,13 @@ internal sealed record ReportRequest : Request<ReportResult>
         ResilienceResult? resilience = null;
         if (Scenarios.Count > 0)
         {
-            var request = new ResilienceRequest { Scenarios = ScenariosWithFineSteps(), ExpectedFlow = false, Seed = Seed, Digits = Digits };
+            var request = new ResilienceRequest
+            {
+                Scenarios = ScenariosWithFineSteps(),
+                ExpectedFlow = false,
+                Seed = Seed,
+                Digits = Digits,
+            };
             resilience = TryAtLead(ReportSection.Resilience, request, session.Step(CurveParts + 1, parts));
         }
 
@@ -112,7 +118,7 @@ internal sealed record ReportRequest : Request<ReportResult>
     /// </summary>
     private static ImportanceResult WithSharesOf(ReliabilityLevel lead, ImportanceResult importance)
     {
-        if (importance.Levels is not [{ Exact: false } level] || lead.Unreliability <= 0 || !ReliabilityCurve.IsResolved(lead))
+        if (importance.Levels is not [{ Basis: Basis.Samples } level] || lead.Unreliability <= 0 || !ReliabilityCurve.IsResolved(lead))
             return importance;
         return importance with { Levels = [level with { Components = [.. level.Components.Select(WithShare)] }] };
 

@@ -3,6 +3,7 @@ using Flowrel.Execution;
 using Flowrel.Methods.Resilience;
 using Flowrel.Methods.Sampling;
 using Flowrel.Methods.StructureFunctions;
+using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel;
@@ -63,13 +64,14 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         ResilienceCurves curves = new DiagramResilience(prepared, planned).TrySolve(demand, levels, chosen, session)
             ?? SampledResilience.Solve(prepared, problem, levels is not null, planned, new SampleRounds(Samples, 1), Seed!.Value, session);
         bool isExact = curves.Samples is null;
+        Chance normal = isExact ? Certainty.Checked(curves.Normal, problem, session) : curves.Normal;
         ScenarioOutcome first = curves.Outcomes[0];
         return new()
         {
             Method = isExact ? DiagramSource.MethodFor(problem, chosen) : DiagramSource.Sampling,
             Demand = demand,
-            BaseReliability = curves.Normal.Works,
-            BaseUnreliability = curves.Normal.Fails,
+            BaseReliability = normal.Works,
+            BaseUnreliability = normal.Fails,
             Exact = isExact,
             Name = first.Name,
             Loss = first.Loss,

@@ -1,5 +1,4 @@
 using Flowrel.Execution;
-using static System.FormattableString;
 
 namespace Flowrel.Methods.Sampling;
 
@@ -54,8 +53,7 @@ internal sealed record SampleRounds(long? Asked, int ProblemCount)
             if (outcome.Ending != RoundEnding.Finished)
             {
                 session.Cancellation.ThrowIfCancellationRequested();
-                throw new LimitException(
-                    outcome.Limit ?? Invariant($"no sample was finished in {session.Deadline:0.###} s. Allow more --time."));
+                throw new LimitException(outcome.Limit ?? $"no sample was finished in {session.TimeAllowed}. Allow more --time.");
             }
 
             drawn = roundEnd;

@@ -14,6 +14,9 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
     private const int MinAvailabilityDecimals = 2;
     private const double MinAvailabilityTolerance = 1e-12;
 
+    /// <summary>A probability is rounded to 28 decimals before it is subtracted from 1. A smaller complement would lose digits.</summary>
+    private const decimal LeastComplementOfRounded = 1e-12m;
+
     private readonly Lazy<DecimalMarks> marksInFile = new(findMarks);
     private bool hasNotedDirection;
 
@@ -42,7 +45,7 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
     }
 
     public double Probability(AttributeSet attributes, AttributeValue value) =>
-        double.Parse(InvariantProbabilityText(attributes, value), CultureInfo.InvariantCulture);
+        DecimalProbability.Parse(InvariantProbabilityText(attributes, value));
 
     public decimal[] Costs(AttributeSet attributes) => attributes[ColumnRole.Cost] is { } cost ? [Amount(attributes, cost)] : [];
 
@@ -94,10 +97,12 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
         double[]? fromTimes = FromMeanTimes(attributes);
         if ((attributes[ColumnRole.Availability] ?? attributes[ColumnRole.Unavailability]) is not { } value)
             return fromTimes ?? FromOutages(attributes);
-        decimal stated = decimal.Parse(InvariantProbabilityText(attributes, value), NumberStyles.Float, CultureInfo.InvariantCulture);
-        double[] downAndUp = DecimalProbability.DownAndUp(stated);
-        if (value.Column.Role == ColumnRole.Unavailability)
-            downAndUp = [Probability(attributes, value), downAndUp[0]];
+        string text = InvariantProbabilityText(attributes, value);
+        if (!ExactDecimal.TryParse(text, out decimal stated) && 1 - stated < LeastComplementOfRounded)
+            throw Error(attributes, value, $"which {ExactDecimal.TooLong}");
+        double given = DecimalProbability.Parse(text);
+        double complement = DecimalProbability.ToDouble(1 - stated);
+        double[] downAndUp = value.Column.Role == ColumnRole.Unavailability ? [given, complement] : [complement, given];
         if (fromTimes is null)
             return downAndUp;
         // A sheet often shows the availability that it works out from the mean times, to a few digits.
@@ -218,9 +223,7 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
         bool isPercent = value.Text.EndsWith('%') || value.Column.Unit == "%";
         if (number < 0 || number > (isPercent ? 100 : 1))
             throw Error(attributes, value, $"which is not from 0 to {(isPercent ? "100%." : "1. Write it like 0.99 or 99%.")}");
-        return isPercent
-            ? (decimal.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture) * 0.01m).ToString(CultureInfo.InvariantCulture)
-            : text;
+        return isPercent ? DecimalProbability.FromPercent(text) : text;
     }
 
     /// <summary>Rewrites a number in any country's style so that the invariant culture parses it.</summary>

@@ -72,7 +72,8 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
             LimitMessage = decomposition.LimitMessage;
             return RoundEnding.OverLimit;
         }
-        if (deepest.Open == 0)
+        // Samples cannot be spaced over a probability that has underflowed, and the proven bounds already allow for it.
+        if (deepest.Open < Underflow.Error)
         {
             IsExact = true;
             Answer = decomposition.Answer;

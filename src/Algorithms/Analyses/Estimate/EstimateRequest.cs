@@ -62,8 +62,11 @@ public sealed record EstimateRequest : Request<EstimateResult>
         if (estimators.FirstOrDefault(one => one is { Answer: null, LimitMessage: not null }) is { } stuck)
             throw new LimitException(stuck.LimitMessage!);
         EstimateLevel[] answers = [.. estimators.Select(estimator => Describe(estimator, ending))];
-        if (ending != RoundEnding.Cancelled && answers.All(level => level.IsUnknown))
-            throw new LimitException($"no sample was finished in {session.TimeAllowed}. Allow more --time.");
+        if (answers.All(level => level.IsUnknown))
+        {
+            session.Cancellation.ThrowIfCancellationRequested();
+            throw new LimitException("no sample was finished in the time allowed. Allow more --time.");
+        }
         return new()
         {
             Method = method ?? EstimateMethods.Name(estimators),

@@ -97,7 +97,8 @@ internal sealed class NetworkArgument
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static decimal NumberOrPercentage(string text, Option option) => OptionParser.Number(OptionParser.WithoutPercent(text), option.Name);
+    private static decimal NumberOrPercentage(string text, Option option) =>
+        OptionParser.Number(OptionParser.WithoutPercent(text), option.Name);
 
     private static InputException Unknown(Option option, string value, string[] known) =>
         new($"{option.Name}: {InputFile.Quote(value)} is not known. Give one of {string.Join(", ", known)}.");

@@ -14,7 +14,8 @@ public class BasisTests
     [InlineData(""" "exact": false, "standardError": 0.01, "basis": "bounds" """, Basis.Bounds)]
     public void A_stored_level_without_a_basis_derives_it(string fields, Basis basis)
     {
-        string json = $$"""{"method": "ssd", "levels": [{"demand": 1, "reliability": 0.5, "unreliability": 0.5, {{Bounds}}, {{fields}}}]}""";
+        string json =
+            $$"""{"method": "ssd", "levels": [{"demand": 1, "reliability": 0.5, "unreliability": 0.5, {{Bounds}}, {{fields}}}]}""";
         ReliabilityResult result = JsonSerializer.Deserialize(json, AnalysisJsonContext.Default.ReliabilityResult);
         Assert.Equal((basis, basis), (result.Levels[0].Basis, result.Basis));
     }

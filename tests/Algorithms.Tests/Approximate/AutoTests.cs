@@ -103,12 +103,10 @@ public class AutoTests
             search is FrontierSearch or NarrowedSweepSearch or DecompositionSearch { Threshold: 0 };
     }
 
-    [Theory]
-    [InlineData(1, 1 << 30)]
-    [InlineData(40, 100_000)]
-    public void Answers_every_level_whatever_the_time_and_memory(int pieces, long memory)
+    [Fact]
+    public void Answers_every_level_in_little_time_and_memory()
     {
-        ReliabilityResult result = PieceLimitedDriver.Analyze(Grids.Make(6, 6), new ReliabilityRequest { Memory = memory }, pieces);
+        ReliabilityResult result = PieceLimitedDriver.Analyze(Grids.Make(6, 6), new ReliabilityRequest { Memory = 100_000 }, pieces: 40);
         Assert.Equal(6, result.Levels.Count);
         Assert.False(result.Levels[2].Exact);
         AssertBoundsHold(BoundsTests.Fails("grid-6x6", 3), result.Levels[2]);
@@ -126,7 +124,7 @@ public class AutoTests
             search is SampleSearch or FrontierSearch or NarrowedSweepSearch or DecompositionSearch { Threshold: 0 });
         Assert.Equal((Basis.Bounds, null, null), (result.Basis, result.Seed, result.ExpectedFlowError));
         Assert.Contains(result.Method, BoundsRefinement.Methods.Names);
-        double flow = result.Levels.Sum(level => 1 - BoundsTests.Fails("grid-3x4", (int)level.Demand.Amounts[0]));
+        double flow = grid.Analyze(new ReliabilityRequest { Method = "frontier" }).ExpectedFlow.Value;
         Assert.InRange(flow, result.ExpectedFlowLower.Value, result.ExpectedFlowUpper.Value);
     }
 

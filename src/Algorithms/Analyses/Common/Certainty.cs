@@ -17,7 +17,7 @@ internal static class Certainty
         return new(Underflow.Possible(chance.Works), Underflow.Possible(chance.Fails));
     }
 
-    /// <summary>Whether the least likely possible vector is so unlikely that a sum could lose it. It seldom is in a small network.</summary>
+    /// <summary>Whether the least likely possible vector is so unlikely that a sum could lose it.</summary>
     private static bool CanUnderflow(Problem problem)
     {
         double least = 1;

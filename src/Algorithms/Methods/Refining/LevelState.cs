@@ -40,8 +40,9 @@ internal sealed class LevelState
 
     public ReliabilityBounds Proven { get; private set; } = ReliabilityBounds.Unknown;
 
-    /// <summary>Whether the bounds differ by rounding alone.</summary>
-    public bool IsClosed => Proven.RelativeGap == 0 || (prepared.IsValueCreated && Proven.RelativeGap <= GapFromRounding * Error);
+    /// <summary>Whether the bounds differ by rounding and underflow alone.</summary>
+    public bool IsClosed =>
+        Proven.Gap <= GapFromRounding * Underflow.Error || (prepared.IsValueCreated && Proven.RelativeGap <= GapFromRounding * Error);
 
     /// <summary>
     /// Passes bounds between the levels of one network. A higher demand is never easier, so an upper bound on R holds for all higher

@@ -61,7 +61,10 @@ internal sealed class CostedOrder
     public double LargestLayer => model.Tables(maxWeight);
 
     /// <summary>About how many tables a step makes: one for each table before it and each state of its link.</summary>
-    public double StepCost(int step) => (step > 0 ? model.Tables(weights[step - 1]) : 1) * problem.Links[Links[step]].Capacities.Length;
+    public double StepCost(int step) => TablesBefore(step) * problem.Links[Links[step]].Capacities.Length;
+
+    /// <summary>About how many tables the layer before a step has.</summary>
+    public double TablesBefore(int step) => step > 0 ? model.Tables(weights[step - 1]) : 1;
 
     /// <summary>The order after each link in turn has moved to its best place within so many steps, for up to so many rounds.</summary>
     public CostedOrder Sifted(int reach, int rounds)

@@ -1,6 +1,7 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Diagrams;
 using Flowrel.Methods.Paths;
+using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Sweeps;
 using Flowrel.Problems;
 
@@ -12,8 +13,8 @@ internal sealed record DiagramSource(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("vectors")] VectorRows? Vectors)
 {
-    /// <summary>The names of the methods: the sweep's diagram, the diagram of the d-MPs, and sampling, which has none.</summary>
-    public const string Frontier = "frontier", FromPaths = "diagram", Sampling = "sampling";
+    /// <summary>The names of the methods: the diagrams of the two sweeps and of the d-MPs, and sampling, which has none.</summary>
+    public const string Frontier = "frontier", Pruned = PrunedProver.Name, FromPaths = "diagram", Sampling = "sampling";
 
     /// <summary>The seconds that <c>auto</c> spends on diagrams before it samples, if the request sets no time.</summary>
     private const double DefaultAttemptSeconds = 60;
@@ -24,12 +25,18 @@ internal sealed record DiagramSource(
     /// <summary>The share of the progress bar that goes to finding the d-MPs, where the diagram is built from them.</summary>
     private const double PathsShare = 0.5;
 
-    private static readonly MethodRow[] ExactRows = [new(Frontier, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
+    private static readonly MethodRow[] ExactRows =
+        [new(Frontier, ProblemFeatures.None), new(Pruned, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
 
     /// <summary>How to prune the sweep. With null the diagram is exact; otherwise it has doubts.</summary>
     [WireName("pruning")]
     public DiagramPruning? Pruning { get; init; }
 
+    /// <summary>If set, the dense sweep gives up as soon as its layers show that it would take more seconds than this.</summary>
+    [WireName("maxForecast")]
+    public double? MaxForecast { get; init; }
+
+    /// <summary>The methods that build a diagram, so that their answers are exact or proven.</summary>
     public static MethodTable ExactMethods { get; } = new(general: FromPaths, ExactRows);
 
     public static MethodTable Methods { get; } = new(general: FromPaths, [.. ExactRows, new(Sampling, ProblemFeatures.Traffic)]);
@@ -56,7 +63,7 @@ internal sealed record DiagramSource(
 
     /// <summary>The source for a method, with the d-MPs found if it needs them.</summary>
     public static DiagramSource For(Problem problem, string? chosen, Session session) =>
-        new(problem, MethodFor(problem, chosen) == Frontier ? null : PathMethods.Collect(problem, null, session));
+        new(problem, MethodFor(problem, chosen) == FromPaths ? PathMethods.Collect(problem, null, session) : null);
 
     /// <summary>Runs a search of one piece on a problem's diagram.</summary>
     /// <param name="chosen">The method that the user named. With none, a diagram that does not fit is no error.</param>
@@ -81,8 +88,9 @@ internal sealed record DiagramSource(
         var merged = new MergedProblem(Problem, merging: Vectors is null);
         if (Pruning is not null)
             return new(Problem, merged, Pruning.Build(merged, context));
-        Diagram diagram =
-            Vectors is null ? FrontierSweep.BuildDiagram(merged.Problem, context) : VectorDiagram.Build(Problem, Vectors, context);
+        Diagram diagram = Vectors is null
+            ? FrontierSweep.BuildDiagram(merged.Problem, context, MaxForecast ?? double.PositiveInfinity)
+            : VectorDiagram.Build(Problem, Vectors, context);
         return new(Problem, merged, diagram);
     }
 }

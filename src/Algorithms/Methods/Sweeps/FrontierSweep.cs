@@ -75,15 +75,20 @@ internal static class FrontierSweep
     }
 
     /// <summary>The reduced diagram of a plain problem, over every declared state, the impossible ones too.</summary>
-    public static Diagram BuildDiagram(Problem problem, PieceContext context)
+    /// <param name="maxSeconds">It throws a <see cref="LimitException"/> once its <see cref="RevisedForecast"/> is above this.</param>
+    public static Diagram BuildDiagram(Problem problem, PieceContext context, double maxSeconds = double.PositiveInfinity)
     {
         if (problem.Links.Length == 0)
             return new Diagram([], problem.Demand == 0 ? Diagram.Works : Diagram.Fails);
         CostedOrder order = OrderTrials.BestOrder(problem, context.Cancellation);
         var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf([problem.Demand]), context);
         List<DiagramLayer> layers = [];
+        var forecast = new RevisedForecast(order);
         using (var sweep = new Sweep(plan, context, StepKernel.Fastest))
-            sweep.Run(progress: Progress(order, context), diagram: layers);
+        {
+            if (!sweep.Run(_ => !forecast.Exceeds(maxSeconds, sweep.Count), progress: Progress(order, context), diagram: layers))
+                throw new LimitException("the decision diagram grows much faster than was forecast.");
+        }
         return new Diagram([.. layers], Root: StepKernel.FirstTableNode).Reduce(context.Cancellation);
     }
 

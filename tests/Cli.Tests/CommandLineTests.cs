@@ -13,10 +13,11 @@ public class CommandLineTests
     public void Json_holds_the_documented_fields_and_nothing_goes_to_standard_error()
     {
         FlowrelProcess run = FlowrelProcess.Run("reliability", Bridge, "--json");
-        Assert.Equal(["method", "seconds", "levels", "expectedFlow"], run.Json.EnumerateObject().Select(field => field.Name));
+        Assert.Equal(["method", "seconds", "levels", "basis", "expectedFlow"], run.Json.EnumerateObject().Select(field => field.Name));
         JsonElement third = run.Json.GetProperty("levels")[2];
         Assert.Equal(
-            ["demand", "reliability", "unreliability", "lower", "upper", "exact"], third.EnumerateObject().Select(field => field.Name));
+            ["demand", "reliability", "unreliability", "lower", "upper", "exact", "basis"],
+            third.EnumerateObject().Select(field => field.Name));
         Assert.Equal(0.98600191417375, third.GetProperty("reliability").GetDouble(), 1e-12);
         Assert.Equal(
             0.9999610539004 + 0.9997185642922 + 0.98600191417375 + 0.944459561287, run.Json.GetProperty("expectedFlow").GetDouble(), 1e-12);

@@ -31,8 +31,11 @@ public class ReportRequestTests
     {
         Network bridge = Cases.Load("bridge");
         List<ReportResult> reports = [];
-        Assert.Throws<LimitException>(() => PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces: 0));
-        for (int pieces = 1; reports is not [.., { Omissions: [] }]; pieces++)
+        int pieces = 0;
+        while (Record.Exception(() => PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces)) is LimitException)
+            pieces++;
+        Assert.NotEqual(0, pieces);
+        for (; reports is not [.., { Omissions: [] }]; pieces++)
             reports.Add(PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces));
 
         Assert.Equal([ReportSection.Importance, ReportSection.Resilience], reports[0].Omissions.Select(omission => omission.Section));

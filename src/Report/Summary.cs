@@ -72,6 +72,15 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
                 The probability is proven to lie between {Bounds(lead)}.
                 """;
         }
+        bool isUnchecked = report.Curve.Levels.Any(level => level.Unchecked)
+            || report.Importance is { Levels: [{ Unchecked: true }] } || report.Resilience is { Unchecked: true };
+        if (isUnchecked)
+        {
+            yield return Html($"""
+                Some estimates are unchecked. The network is too wide to add up all the ways in which it can fail, so a shortfall may be
+                likelier than their standard errors allow.
+                """);
+        }
         if (report.Curve.IsLeadChosen)
         {
             yield return ReliabilityCurve.MeetsTarget(lead)

@@ -7,6 +7,9 @@ namespace Flowrel.Numerics;
 internal sealed record ReliabilityAnswer(
     Basis Basis, Chance Value, ReliabilityBounds Proven, double StandardError, ReliabilityBounds Interval)
 {
+    /// <summary>Whether it is an estimate whose error and interval assume that the cuts which were not listed add little to Q.</summary>
+    public bool Unchecked { get; init; }
+
     /// <summary>The answer of an exact method.</summary>
     public static ReliabilityAnswer Exact(Chance sums)
     {
@@ -37,8 +40,10 @@ internal sealed record ReliabilityAnswer(
     }
 
     /// <summary>These bounds with an estimate as their value, if its standard error is less than half their gap.</summary>
+    /// <remarks>An unchecked estimate whose whole interval is below the bounds has missed some cuts, and is not used.</remarks>
     public ReliabilityAnswer Improved(ReliabilityAnswer? estimate) =>
         Basis != Basis.Exact && estimate is not null && estimate.StandardError < StandardError
+            && !(estimate.Unchecked && estimate.Interval.FailsHigh < Proven.FailsLow)
             ? estimate with { Basis = Basis.Samples, Proven = Proven }
             : this;
 

@@ -27,6 +27,8 @@ internal sealed class EstimateCommand() : AnalysisCommand<EstimateResult>(
             Screen.Line($"Expected flow: {KnownDigits.Number(UncertainValue.WithError(flow, result.ExpectedFlowError))}");
         string whyStopped = BoundsText.WhyStopped(result.Levels.Select(level => level.StoppedBy));
         Screen.Line($"These are estimates (--seed {result.Seed}); ± is one standard error. {whyStopped}");
+        if (result.Levels.Any(level => level.Unchecked))
+            Screen.Line(UncheckedText.Warning);
 
         static string[] Row(EstimateLevel level)
         {
@@ -41,7 +43,7 @@ internal sealed class EstimateCommand() : AnalysisCommand<EstimateResult>(
                 KnownDigits.Reliability(reliability),
                 KnownDigits.Unreliability(reliability),
                 hasRelativeError ? $"{Percent(level.StandardError / level.Unreliability)} of Q" : "",
-                KnownDigits.Range(level.Interval()),
+                UncheckedText.Marked(KnownDigits.Range(level.Interval()), level.Unchecked),
                 Numbers.Count(level.Samples),
             ];
         }

@@ -26,6 +26,8 @@ internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
             Screen.Line($"Demand {level.Demand}: R = {KnownDigits.Reliability(reliability)}, "
                 + $"Q = {KnownDigits.ShortUnreliability(reliability)}"
                 + (level.Samples is { } samples ? $", estimated from {Numbers.Count(samples)} samples" : ""));
+            if (level.Unchecked)
+                Screen.Line(UncheckedText.Warning);
             Screen.Table(
                 [">rank", "component", ">improvement", ">Fussell-Vesely", ">Birnbaum", ">RAW", ">RRW", "R given its capacity"],
                 level.Components.Select(Row));

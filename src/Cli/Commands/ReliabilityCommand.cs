@@ -37,7 +37,8 @@ internal sealed class ReliabilityCommand() : AnalysisCommand<ReliabilityResult>(
             return [level.Demand.ToString(), "unknown", "unknown"];
         var reliability = UncertainValue.Reliability(level);
         string[] cells = [level.Demand.ToString(), KnownDigits.Reliability(reliability), KnownDigits.Unreliability(reliability)];
-        return withBasis ? [.. cells, BasisConverter.NameOf(level.Basis), level.Exact ? "" : KnownDigits.Range(level.Proven())] : cells;
+        string basis = UncheckedText.Marked(BasisConverter.NameOf(level.Basis), level.Unchecked);
+        return withBasis ? [.. cells, basis, level.Exact ? "" : KnownDigits.Range(level.Proven())] : cells;
     }
 
     private static string ExpectedFlow(ReliabilityResult result, double flow) =>
@@ -54,6 +55,8 @@ internal sealed class ReliabilityCommand() : AnalysisCommand<ReliabilityResult>(
             Screen.Line("A range is proven to hold the value. More --time or --memory would narrow it.");
         if (sampled.Length > 0)
             Screen.Line($"Not exact: a value with ± is an estimate from samples (--seed {result.Seed}), with one standard error.");
+        if (sampled.Any(level => level.Unchecked))
+            Screen.Line(UncheckedText.Warning);
         if (sampled.Any(level => level.StandardError > level.Unreliability))
             Screen.Line("Where the standard error exceeds Q, too few failures were seen to say how small Q is. Allow more --time.");
         if (result.Levels.Any(level => level.IsUnknown))

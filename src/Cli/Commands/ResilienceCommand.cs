@@ -44,6 +44,8 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         Screen.Line(result.Samples is { } samples
             ? $"Not exact: these are estimates from {Numbers.Count(samples)} samples (--seed {result.Seed}); ± is one standard error."
             : "The curve is within 1e-6, and the loss within 0.1%.");
+        if (result.Unchecked)
+            Screen.Line(UncheckedText.Warning);
     }
 
     private static UncertainValue Reliability(ResiliencePoint point) =>

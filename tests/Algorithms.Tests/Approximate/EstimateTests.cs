@@ -80,6 +80,7 @@ public class EstimateTests
     [InlineData("crude", 0.05, 3)]
     [InlineData("stratified", 0.02, 1)]
     [InlineData("stratified", 7e-6, 1)]
+    [InlineData("cuts", 0.02, 2)]
     [InlineData("tilted", 1e-3, 3)]
     [InlineData("tilted", 7e-6, 1)]
     public void Intervals_cover_about_as_often_as_they_say(string sampler, double down, int demand)
@@ -90,6 +91,7 @@ public class EstimateTests
         Func<LevelSamples, Estimator> make = sampler switch
         {
             "crude" => samples => new CrudeEstimator(samples),
+            "cuts" => samples => new CutDrawEstimator(samples),
             "tilted" => samples => new TiltedEstimator(samples),
             _ => samples => new StratifiedEstimator(samples),
         };
@@ -146,7 +148,7 @@ public class EstimateTests
         double truth = fault + Enumerable.Range(units - demand + 1, demand)
             .Sum(lost => MathNet.Numerics.Distributions.Binomial.PMF(down, units, lost));
         EstimateLevel level = plant.Analyze(new EstimateRequest { Demands = [demand], RelativeError = 0.02, Seed = 1 }).Levels[0];
-        Assert.Equal("tilted", level.Sampler);
+        Assert.Equal("cuts", level.Sampler);
         Assert.Equal(truth, level.Unreliability, 4 * level.StandardError);
     }
 
@@ -169,7 +171,7 @@ public class EstimateTests
         };
         double truth = strip.Analyze(new ReliabilityRequest { Method = "frontier", Demands = [1] }).Levels[0].Unreliability;
         EstimateLevel level = strip.Analyze(new EstimateRequest { Demands = [1], RelativeError = 0.015, Seed = 1 }).Levels[0];
-        Assert.Equal("tilted", level.Sampler);
+        Assert.Equal("cuts", level.Sampler);
         Assert.Equal(truth, level.Unreliability, 3 * level.StandardError);
     }
 
@@ -229,7 +231,7 @@ public class EstimateTests
         Assert.InRange(level.Upper - level.Lower, 0, 0.09);
     }
 
-    private static ReliabilityAnswer Run(Func<LevelSamples, Estimator> make, Network network, decimal demand, SamplingGoal goal, int seed)
+    internal static ReliabilityAnswer Run(Func<LevelSamples, Estimator> make, Network network, decimal demand, SamplingGoal goal, int seed)
     {
         Estimator estimator = make(new LevelSamples(new PreparedNetwork(network).LevelsAt([Demand.Of(demand)])[0], goal, seed));
         Refinement.Run([estimator], new Session(new LocalDriver(1, 1L << 30, null, default), 1L << 30, null, default));

@@ -74,6 +74,9 @@ public class SearchVersionTests
         yield return ("bounds on a wide network", Grids.Make(9, 9), new BoundsRequest { Method = "frontier", Demands = [3], Gap = 0.002 });
         yield return ("estimate crude", grid, new EstimateRequest { Method = "crude", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate rare", rare, new EstimateRequest { Method = "importance", Demands = [3], Samples = 5000, Seed = 1 });
+        yield return ("estimate from all cuts", UnlikelyCutTests.Routes(5, 10),
+            new EstimateRequest { Demands = [1], Samples = 5000, Seed = 1 });
+        yield return ("estimate too wide", UnlikelyCutTests.Wide(), new EstimateRequest { Demands = [1], RelativeError = 0.1, Seed = 1 });
         yield return ("importance", works, new ImportanceRequest { Seed = 1 });
         yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
         yield return ("design", works, new DesignRequest { Options = options, Spend = 200 });

@@ -28,7 +28,7 @@ internal static class EstimateMethods
         return [.. levels.Select(level => start(new LevelSamples(level, goal, seed)))];
     }
 
-    /// <summary>The sampler behind an estimate: <c>crude</c>, <c>stratified</c> or <c>tilted</c>.</summary>
+    /// <summary>The sampler behind an estimate: <c>crude</c>, <c>stratified</c>, <c>cuts</c> or <c>tilted</c>.</summary>
     public static string Sampler(Estimator estimator) => estimator switch
     {
         AutoEstimator auto => Sampler(auto.Chosen),

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Flowrel.Analyses;
+using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
 
 namespace Flowrel;
@@ -49,8 +50,12 @@ public sealed record EstimateLevel(
     /// <summary>The upper end of the same interval on Q.</summary>
     public required double UnreliabilityUpper { get; init; }
 
-    /// <summary>How the samples were drawn: <c>crude</c>, or by importance <c>stratified</c> or <c>tilted</c>.</summary>
+    /// <summary>How the samples were drawn: <c>crude</c>, or by importance <c>stratified</c>, <c>cuts</c> or <c>tilted</c>.</summary>
     public required string Sampler { get; init; }
+
+    /// <summary>Whether the error and the interval assume that the cuts which were not listed add little. Q may be far higher.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unchecked => Sampler == TiltedEstimator.Name;
 
     /// <summary>
     /// Why it stopped: <c>relative-error</c>, <c>samples</c>, <c>exact</c> (nothing was left to sample), <c>time</c>,

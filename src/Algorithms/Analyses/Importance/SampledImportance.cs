@@ -27,7 +27,12 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
         double error = sampled.StandardError(failures, _ => 1);
         ComponentImportance[] components = ComponentMeasures.InFileOrder(
             prepared, problem, new(1 - fails, fails), error, link => sampled.Estimate(problem.Links[link], search.Thresholds(tally, link)));
-        return new(demand, 1 - fails, fails, Exact: false, components) { StandardError = error, Samples = samples };
+        return new(demand, 1 - fails, fails, Exact: false, components)
+        {
+            StandardError = error,
+            Unchecked = search.Tilts.Unchecked,
+            Samples = samples,
+        };
     }
 
     private LinkMeasures Estimate(Link link, SampleWeights[] thresholds)

@@ -64,6 +64,10 @@ public sealed record ReliabilityLevel(Demand Demand, double Reliability, double 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? UnreliabilityUpper { get; init; }
 
+    /// <summary>Whether the standard error assumes that the cuts which the sampler did not list add little. Q may be far higher.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unchecked { get; init; }
+
     /// <summary>The method at this level, where <c>auto</c> did not use the same one at all.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Method { get; init; }
@@ -81,6 +85,7 @@ public sealed record ReliabilityLevel(Demand Demand, double Reliability, double 
         {
             Basis = answer.Basis,
             StandardError = answer.StandardError,
+            Unchecked = answer.Unchecked,
             UnreliabilityLower = answer.Proven.FailsLow,
             UnreliabilityUpper = answer.Proven.FailsHigh,
         };

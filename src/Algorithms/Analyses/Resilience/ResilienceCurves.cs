@@ -9,6 +9,9 @@ namespace Flowrel.Analyses;
 /// <param name="NormalError">The standard error of the normal chance, if it is an estimate.</param>
 internal sealed record ResilienceCurves(Chance Normal, ScenarioOutcome[] Outcomes, long? Samples = null, double? NormalError = null)
 {
+    /// <inheritdoc cref="ResilienceResult.Unchecked"/>
+    public bool Unchecked { get; init; }
+
     /// <summary>A method's curve as the outcome in a result, without expected flows or standard errors.</summary>
     public static ScenarioOutcome Outcome(PlannedScenario scenario, Chance normal, ScenarioCurve curve)
     {

@@ -78,6 +78,7 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
             Minimum = first.Minimum,
             MinimumAt = first.MinimumAt,
             RecoveredAt = first.RecoveredAt,
+            Unchecked = curves.Unchecked,
             BaseError = curves.NormalError,
             LossError = first.LossError,
             MinimumError = first.MinimumError,

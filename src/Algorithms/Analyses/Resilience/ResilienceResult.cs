@@ -36,6 +36,10 @@ public sealed record ResilienceResult : Result
     /// <inheritdoc cref="ScenarioOutcome.RecoveredAt"/>
     public required double? RecoveredAt { get; init; }
 
+    /// <summary>Whether the standard errors assume that the cuts which the sampler did not list add little. Q may be far higher.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unchecked { get; init; }
+
     /// <summary>The standard error of R₀, if it is an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? BaseError { get; init; }

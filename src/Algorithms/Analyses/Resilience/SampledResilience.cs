@@ -41,7 +41,7 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
             outcomes[i] = Outcome(scenarios[i], i, firstEntry);
             firstEntry += search.Timelines[i].Times.Length;
         }
-        return new(ChanceAt(NormalEntry), outcomes, samples, ErrorAt(NormalEntry));
+        return new(ChanceAt(NormalEntry), outcomes, samples, ErrorAt(NormalEntry)) { Unchecked = search.Tilts.Unchecked };
     }
 
     /// <param name="index">The scenario's position among all.</param>

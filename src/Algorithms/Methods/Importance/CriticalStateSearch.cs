@@ -72,7 +72,7 @@ internal sealed record CriticalStateSearch(
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         sharedSetup ??= SetUp();
-        StateProbe probe = NewProbe(sharedSetup, context.Cancellation);
+        StateProbe probe = NewProbe(sharedSetup, context);
         int[] lastFromAllSamples = sharedSetup.LastFromAllSamples;
         int[] at = Positions;
         var sums = new Moments[at[^1]];
@@ -161,15 +161,15 @@ internal sealed record CriticalStateSearch(
     private SharedSetup SetUp() => new(
         Problem with { Links = Array.ConvertAll(Problem.Links, WithAllStatesPossible) },
         StateSampler.Of(Problem),
-        Tilts.Mixture(Problem),
         [.. Problem.Links.Select(link => StateSampler.Below(link.Probabilities)[1..^1].Count(below => !IsCountedFromFailures(below)))]);
 
-    private StateProbe NewProbe(SharedSetup setup, CancellationToken cancellation)
+    private StateProbe NewProbe(SharedSetup setup, PieceContext context)
     {
+        CancellationToken cancellation = context.Cancellation;
         if (!Problem.IsPlain)
             return new RoutingProbe(Problem, setup.Sampler, canWork: true, cancellation);
         return InitialFlowCache.CreateWitness(setup.AllStatesPossible, cancellation) is FlowWitness witness
-            ? new FlowProbe(witness, setup.Sampler, setup.Mixture)
+            ? new FlowProbe(witness, setup.Sampler, Tilts.Mixture(Problem, context))
             : new RoutingProbe(Problem, setup.Sampler, canWork: false, cancellation);
     }
 
@@ -195,5 +195,5 @@ internal sealed record CriticalStateSearch(
     /// <summary>What all pieces need.</summary>
     /// <param name="AllStatesPossible">The problem with every declared state possible, since states of probability 0 are tried too.</param>
     /// <param name="LastFromAllSamples">For each link, the last threshold for which samples that work count too; 0 if none.</param>
-    private sealed record SharedSetup(Problem AllStatesPossible, StateSampler Sampler, TiltMixture? Mixture, int[] LastFromAllSamples);
+    private sealed record SharedSetup(Problem AllStatesPossible, StateSampler Sampler, int[] LastFromAllSamples);
 }

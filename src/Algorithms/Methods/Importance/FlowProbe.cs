@@ -32,7 +32,8 @@ internal sealed class FlowProbe(FlowWitness witness, StateSampler sampler, TiltM
     {
         flow.Undo(0);
         drawn.Begin(sample);
-        mixture?.Tilt(sample, ref drawn);
+        double share = 1;
+        mixture?.Tilt(sample, ref drawn, out share);
         samples++;
         steps += (StepsPerLook * pivots.Length) + (mixture?.StepsToWeigh ?? 0);
         works = true;
@@ -52,7 +53,7 @@ internal sealed class FlowProbe(FlowWitness witness, StateSampler sampler, TiltM
             foreach (int link in flow.BlockingCut())
                 AddCandidate(link, set.Holding(link, drawn.Of(link)), candidates);
         }
-        return (works, mixture?.Weigh(ref drawn).Weight ?? 1);
+        return (works, share * (mixture?.Weigh(ref drawn) ?? 1));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -83,7 +83,8 @@ internal sealed record ResilienceSampleSearch(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
-        (StateSampler[][] disturbed, Problem worst, TiltMixture? mixture) = GetTables(context);
+        (StateSampler[][] disturbed, Problem worst) = GetTables(context);
+        TiltMixture? mixture = Tilts.Mixture(worst, context);
         StateSampler normalSampler = StateSampler.Of(Problem);
         StateSampler worstSampler = StateSampler.Of(worst);
         var allStates = new UnspecifiedSet(worst);
@@ -106,10 +107,11 @@ internal sealed record ResilienceSampleSearch(
 
             // A tilt draws the states of a cut's links in the worst network. Each then gets a fresh quantile within its state.
             drawn.Begin(random);
-            int[] tiltedLinks = mixture?.Tilt(random, ref drawn) ?? [];
+            double share = 1;
+            int[] tiltedLinks = mixture?.Tilt(random, ref drawn, out share) ?? [];
             foreach (int link in tiltedLinks)
                 quantiles[link] = worstSampler.Within(link, allStates.Holding(link, drawn.Of(link)), random.Uniform(-2L - link));
-            double weight = mixture?.Weigh(ref drawn).Weight ?? 1;
+            double weight = share * (mixture?.Weigh(ref drawn) ?? 1);
             bool isUntilted = tiltedLinks.Length == 0;
             untilted += isUntilted ? 1 : 0;
 
@@ -186,7 +188,7 @@ internal sealed record ResilienceSampleSearch(
             if (tables is null)
             {
                 Problem worst = Worst(Problem, Timelines);
-                tables = new(Array.ConvertAll(Timelines, sampled => Tabulate(sampled, context.Cancellation)), worst, Tilts.Mixture(worst));
+                tables = new(Array.ConvertAll(Timelines, sampled => Tabulate(sampled, context.Cancellation)), worst);
             }
             return tables;
         }
@@ -194,6 +196,5 @@ internal sealed record ResilienceSampleSearch(
 
     /// <summary>What all pieces share. The first piece makes it.</summary>
     /// <param name="Disturbed">For each timeline and time, the distributions of the exposed links.</param>
-    /// <param name="Mixture">Null if no sample is tilted.</param>
-    private sealed record Tables(StateSampler[][] Disturbed, Problem WorstProblem, TiltMixture? Mixture);
+    private sealed record Tables(StateSampler[][] Disturbed, Problem WorstProblem);
 }

@@ -3,67 +3,84 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>Estimates rare failures by whichever of two unbiased samplers proves cheaper on the network in hand.</summary>
+/// <summary>Estimates rare failures by whichever of two samplers proves cheaper on the network in hand.</summary>
 /// <remarks>
-/// <see cref="StratifiedEstimator"/> is preferred, since its interval needs no assumption. It does poorly where a typical vector has
-/// many links below their top, and there <see cref="TiltedEstimator"/> takes over. The one behind still gets a fifth of the effort.
+/// <see cref="StratifiedEstimator"/> goes first, since it takes any network and often ends at once. It does poorly where a typical vector
+/// has many links below their top, and there a <em>rival</em> that works from the cuts takes over. That is <see cref="CutDrawEstimator"/>,
+/// or <see cref="TiltedEstimator"/> once the network has proved too wide for it. The one behind still gets a fifth of the effort.
 /// </remarks>
 internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
-    /// <summary>Above this Q, tilting cannot gain enough.</summary>
+    /// <summary>Above this Q, the rival cannot gain enough.</summary>
     private const double RareUnreliability = 0.01;
 
-    /// <summary>How many times cheaper tilting must be to lead, and how many times more effort the leader gets.</summary>
+    /// <summary>How many times more effort the leader gets, and how many times cheaper tilting must be, since it is unchecked.</summary>
     private const double Advantage = 4;
 
-    /// <summary>While the stratified estimate has a larger relative error than this, tilting leads until it has one of its own.</summary>
+    /// <summary>While the stratified estimate has a larger relative error than this, the rival leads until it has one of its own.</summary>
     private const double VagueRelativeError = 0.3;
 
-    /// <summary>Work too small to matter. Tilting is not tried if stratifying will finish within it, and a trial may take it.</summary>
+    /// <summary>Work too small to matter. The rival is not tried if stratifying ends within it, and a trial may take it.</summary>
     private const double FewSteps = WorkSteps.PerSecond / 4;
 
     private readonly StratifiedEstimator stratified = new(levelSamples);
+    private readonly CutDrawEstimator cuts = new(levelSamples);
     private readonly TiltedEstimator tilted = new(levelSamples);
 
     public override ReliabilityAnswer? Answer => Chosen.Answer;
 
     /// <summary>The name of the sampler whose estimate is given.</summary>
-    public string Sampler => Chosen == tilted ? "tilted" : "stratified";
+    public string Sampler => Chosen switch
+    {
+        CutDrawEstimator => "cuts",
+        TiltedEstimator => TiltedEstimator.Name,
+        _ => "stratified",
+    };
 
-    public override double Spent => stratified.Spent + tilted.Spent;
+    public override double Spent => stratified.Spent + cuts.Spent + tilted.Spent;
 
     public override double SpentAfterNext => Spent - Next.Spent + Next.SpentAfterNext;
 
-    public override bool IsDone => stratified.IsDone || (Chosen == tilted && tilted.IsDone && GrowthNeeded <= 1);
+    public override bool IsDone => stratified.IsDone || (Chosen != stratified && Chosen.IsDone && GrowthNeeded <= 1);
 
     /// <summary>The stratified sampler if it has reached the goal, and otherwise the one with the narrower interval.</summary>
-    private Estimator Chosen =>
-        stratified.GrowthNeeded > 1 && tilted.Answer?.Interval.Gap < stratified.Answer?.Interval.Gap ? tilted : stratified;
+    private Estimator Chosen
+    {
+        get
+        {
+            // Until the tilted sampler has an estimate, that from the cuts stands in for it.
+            Estimator rival = Rival.Answer is null ? cuts : Rival;
+            return stratified.GrowthNeeded > 1 && rival.Answer?.Interval.Gap < stratified.Answer?.Interval.Gap ? rival : stratified;
+        }
+    }
+
+    private Estimator Rival => cuts.IsTooWide && !tilted.IsRefutedBy(cuts.Answer) && !tilted.IsRefutedBy(stratified.Answer) ? tilted : cuts;
 
     /// <summary>The sampler that takes the next step.</summary>
     private Estimator Next
     {
         get
         {
-            if (stratified.Answer is not { Value.Fails: < RareUnreliability } estimate || !MayTiltingHelp)
+            if (stratified.Answer is not { Value.Fails: < RareUnreliability } estimate || !MayRivalHelp)
                 return stratified;
-            // Where samples are what is scarce, tilting must be tried before half of them are gone.
-            if (Samples.Goal.Samples is not null && tilted.Answer is null && tilted.Spent < FewSteps && Samples.Left > Samples.Drawn)
-                return tilted;
-            bool isVague = tilted.Answer is null && estimate.StandardError > VagueRelativeError * estimate.Value.Fails;
-            double effortRatio = isVague || Advantage * Cost(tilted) < Cost(stratified) ? Advantage : 1 / Advantage;
-            return tilted.SpentAfterNext < effortRatio * stratified.SpentAfterNext ? tilted : stratified;
+            Estimator rival = Rival;
+            // Where samples are what is scarce, the rival must be tried before half of them are gone.
+            if (Samples.Goal.Samples is not null && rival.Answer is null && rival.Spent < FewSteps && Samples.Left > Samples.Drawn)
+                return rival;
+            // A short trial costs little beside what stratifying still needs, and may spare nearly all of that.
+            if (rival.Answer is null && rival.SpentAfterNext < Math.Min(FewSteps, StratifiedSteps / Advantage))
+                return rival;
+            bool isVague = rival.Answer is null && estimate.StandardError > VagueRelativeError * estimate.Value.Fails;
+            bool isCheaper = (rival == tilted ? Advantage : 1) * Cost(rival) < Cost(stratified);
+            double effortRatio = isVague || isCheaper ? Advantage : 1 / Advantage;
+            return rival.SpentAfterNext < effortRatio * stratified.SpentAfterNext ? rival : stratified;
         }
     }
 
-    private bool MayTiltingHelp
-    {
-        get
-        {
-            bool stratifiedEndsSoon = stratified.Spent * stratified.GrowthNeeded < FewSteps;
-            return !stratifiedEndsSoon && !tilted.IsDone && TiltedEstimator.Takes(Samples.Level.Problem.Features);
-        }
-    }
+    /// <summary>About the work in which stratifying alone would reach the goal.</summary>
+    private double StratifiedSteps => stratified.Spent * stratified.GrowthNeeded;
+
+    private bool MayRivalHelp => StratifiedSteps >= FewSteps && Samples.Level.Problem.IsPlain && !Rival.IsDone;
 
     public override RoundEnding Step(Session session)
     {

@@ -12,9 +12,14 @@ namespace Flowrel.Methods.Sampling;
 /// are not listed, which samples would seldom show. It makes an <em>allowance</em> for them: what the second half of the list adds to
 /// the first, or, if that is more, what as many cuts as there are links would add if each were like the last ones listed. So a long
 /// network's many equal cuts are not taken for few. The allowance widens the interval and the error, and the list grows while it matters.
+/// Billions of cuts that are each unlikely can still add far more. So its estimates are <see cref="ReliabilityAnswer.Unchecked"/>, and it
+/// serves only networks that are too wide for a <see cref="CutDrawEstimator"/>.
 /// </remarks>
 internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
+    /// <summary>The name of the sampler in a result.</summary>
+    public const string Name = "tilted";
+
     /// <summary>A round draws at most so many times the samples before it, since a longer list of cuts would discard them all.</summary>
     private const double MaxGrowth = 3;
 
@@ -54,6 +59,9 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
     /// <summary>The fewest failures of equal weight that the samples must be worth before their variance is believed.</summary>
     private const double MinEffectiveFailures = 30;
 
+    /// <summary>Two right intervals may miss each other by chance, but hardly by this ratio.</summary>
+    private const double RefutingRatio = 1.25;
+
     /// <summary>A guess at the cost of a sample, which serves until a round has measured it.</summary>
     private const double FirstStepsPerSample = 100;
 
@@ -82,8 +90,8 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
 
     private double ListingSteps => FirstListingSteps * Math.Pow(ListGrowth, listings);
 
-    /// <summary>Whether it can take a problem with these features. It needs one that fails just when some cut is too small.</summary>
-    public static bool Takes(ProblemFeatures features) => features == ProblemFeatures.None;
+    /// <summary>Whether an estimate that assumes nothing shows that the list has missed much of Q.</summary>
+    public bool IsRefutedBy(ReliabilityAnswer? other) => other?.Interval.FailsLow > RefutingRatio * Answer?.Interval.FailsHigh;
 
     public override RoundEnding Step(Session session) => needsMoreCuts ? ListCuts(session) : Sample(session, search!);
 
@@ -170,10 +178,11 @@ internal sealed class TiltedEstimator(LevelSamples levelSamples) : Estimator(lev
         double largeWeight = Math.Max(1, SumOfPowers(3) / SumOfPowers(2));
         (double low, double high) = ConfidenceIntervals.Weighted(sum, variance, largeWeight, Samples.Goal.Confidence);
         double fails = Math.Min(1, scale * sum);
-        return ReliabilityAnswer.Sampled(
+        var estimate = ReliabilityAnswer.Sampled(
             new Chance(1 - fails, fails),
             scale * Math.Sqrt(variance + 1 + (allowance * allowance / 4)),
             ReliabilityBounds.OnUnreliability(Math.Min(fails, scale * low), scale * (high + allowance)));
+        return estimate with { Unchecked = true };
     }
 
     private double SumOfPowers(int exponent) => sums[TiltedSearch.Powers, exponent].ToDouble();

@@ -7,7 +7,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>Draws from a <see cref="TiltMixture"/>, and sums the weights of the failures in units of the sum of the cuts' bounds.</summary>
+/// <summary>Draws from a <see cref="ListedCutMixture"/>, and sums the failures' weights in units of the sum of the cuts' bounds.</summary>
 [WireName("tilted-samples")]
 internal sealed record TiltedSearch(
     [property: WireName("problem")] Problem Problem,
@@ -29,14 +29,14 @@ internal sealed record TiltedSearch(
     /// <summary>Weights are held to this in their powers, so that a cube cannot overflow. It still shows that they are huge.</summary>
     private const double MaxWeightInPowers = 1e90;
 
-    private TiltMixture? sharedMixture;
+    private ListedCutMixture? sharedMixture;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         var witness = (FlowWitness)InitialFlowCache.CreateWitness(Problem, context.Cancellation)!;
         sharedMixture ??= new(Problem, Cuts, UntiltedShare);
-        TiltMixture mixture = sharedMixture;
+        ListedCutMixture mixture = sharedMixture;
         Pivot[] pivots = witness.Pivots();
         double unit = CutTilt.SumOfBounds(Cuts);
         RandomStream stream = RandomStream.Seeded(Seed).Fork(StreamFork);
@@ -46,10 +46,10 @@ internal sealed record TiltedSearch(
         {
             RandomStream random = stream.Fork(sample);
             witness.Drawn.Begin(random);
-            mixtureSteps += mixture.Tilt(random, ref witness.Drawn).Length;
+            mixtureSteps += mixture.Tilt(random, ref witness.Drawn, out _).Length;
             if (witness.Flow.Fits(pivots, ref witness.Drawn))
                 continue;
-            (double weight, int firstFailingCut) = mixture.Weigh(ref witness.Drawn);
+            (double weight, int firstFailingCut) = mixture.WeighAndFindCut(ref witness.Drawn);
             weight /= unit;
             sum.Add(weight);
             weight = Math.Min(weight, MaxWeightInPowers);

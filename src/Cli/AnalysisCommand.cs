@@ -102,7 +102,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
 
         Result? RunRequest(Action<VectorBlock>? vectors)
         {
-            hasPartialResult = request is BoundsRequest or EstimateRequest or DesignRequest;
+            hasPartialResult = request is BoundsRequest or EstimateRequest or DesignRequest or ImportanceRequest;
             using ProgressBar? bar = ProgressBar.OnTerminal();
             return onCluster
                 ? cluster.Run(line, network, request, json, bar, vectors, cancellation)

@@ -38,6 +38,14 @@ internal readonly struct DoubleDouble(double high, double low) : IHighPrecision<
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ToDouble() => high + low;
 
+    /// <summary>This number plus a term, for sums of terms of one sign. Like <see cref="AddProduct"/>, it does not normalize.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public DoubleDouble Plus(double term)
+    {
+        double sum = high + term;
+        return new(sum, low + TwoSum.Error(high, term, sum));
+    }
+
     /// <summary>This number plus a factor times a value, for sums of terms of one sign.</summary>
     /// <remarks>
     /// Unlike the operators, it saves time by not normalizing the result. Without cancellation the low part stays small all the same.

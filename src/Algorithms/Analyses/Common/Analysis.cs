@@ -12,7 +12,9 @@ public static class Analysis
     /// <param name="request">The question, such as a <see cref="ReliabilityRequest"/>.</param>
     /// <param name="progress">Told how far the work is, from any thread.</param>
     /// <param name="vectors">Takes d-MPs or d-MCs block by block, in place of the result's lists.</param>
-    /// <param name="cancellation">Stops the work. Bounds, estimates and designs then return what they have; the others throw.</param>
+    /// <param name="cancellation">
+    /// Stops the work. Bounds, estimates, designs and proven importance then return what they have; the others throw.
+    /// </param>
     /// <exception cref="InputException">The network or the request is wrong.</exception>
     /// <exception cref="LimitException">The analysis cannot finish within its time or memory.</exception>
     public static TResult Analyze<TResult>(

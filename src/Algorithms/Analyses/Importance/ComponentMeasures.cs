@@ -4,8 +4,12 @@ using Flowrel.Problems;
 namespace Flowrel.Analyses;
 
 /// <summary>The importance of one link, with its states in ascending order.</summary>
-/// <param name="StandardErrors">Null if the values are exact.</param>
-internal sealed record LinkMeasures(ImportanceMeasures Values, ImportanceMeasures? StandardErrors);
+/// <param name="StandardErrors">Null unless the values are estimates.</param>
+internal sealed record LinkMeasures(ImportanceMeasures Values, ImportanceMeasures? StandardErrors)
+{
+    /// <summary>Proven bounds, where the values are their middles.</summary>
+    public (ImportanceMeasures Lower, ImportanceMeasures Upper)? Bounds { get; init; }
+}
 
 /// <summary>Turns the measures of a problem's links into those of the user's components.</summary>
 internal static class ComponentMeasures
@@ -15,17 +19,27 @@ internal static class ComponentMeasures
     /// <param name="standardError">That of the chance, if it is an estimate.</param>
     /// <param name="ofLink">Gives the measures of the link at a position.</param>
     public static ComponentImportance[] InFileOrder(
-        PreparedNetwork prepared, Problem problem, Chance chance, double? standardError, Func<int, LinkMeasures> ofLink)
+        PreparedNetwork prepared, Problem problem, Chance chance, double? standardError, Func<int, LinkMeasures> ofLink) =>
+        InFileOrder(prepared, problem, ofLink, component => OfUnused(component, chance, standardError));
+
+    /// <summary>Every component in file order, with its states as they were declared.</summary>
+    /// <param name="ofLink">Gives the measures of the link at a position.</param>
+    /// <param name="ofUnused">Gives the measures of a component that no path uses.</param>
+    public static ComponentImportance[] InFileOrder(
+        PreparedNetwork prepared, Problem problem, Func<int, LinkMeasures> ofLink, Func<Component, LinkMeasures> ofUnused)
     {
         Dictionary<int, int> linkOf = problem.Links.Index().Where(link => link.Item.Component >= 0)
             .ToDictionary(link => link.Item.Component, link => link.Index);
         return [.. prepared.Components.Select((component, i) =>
         {
-            LinkMeasures measures = linkOf.TryGetValue(i, out int link) ? ofLink(link) : OfUnused(component, chance, standardError);
-            return new ComponentImportance(component, AsDeclared(component, measures.Values))
+            LinkMeasures measures = linkOf.TryGetValue(i, out int link) ? ofLink(link) : ofUnused(component);
+            var importance = new ComponentImportance(component, AsDeclared(component, measures.Values))
             {
                 StandardErrors = measures.StandardErrors is { } errors ? AsDeclared(component, errors) : null,
             };
+            return measures.Bounds is var (lower, upper)
+                ? importance.Between(AsDeclared(component, lower), AsDeclared(component, upper))
+                : importance;
         })];
     }
 

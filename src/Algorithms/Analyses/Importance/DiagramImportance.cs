@@ -9,14 +9,16 @@ namespace Flowrel.Analyses;
 /// <summary>Computes importance exactly, from the conditional chances of a <see cref="ConditionalsSearch"/>.</summary>
 internal static class DiagramImportance
 {
-    /// <summary>The level with its components in file order, or null if it is left to sampling.</summary>
-    /// <param name="chosen">The method that the request names, if any.</param>
-    public static ImportanceLevel? TrySolve(PreparedNetwork prepared, Demand demand, string? chosen, Session session)
+    /// <summary>The level with its components in file order, or null if it is left to a pruned diagram or to sampling.</summary>
+    public static ImportanceLevel? TrySolve(PreparedNetwork prepared, Demand demand, Problem problem, DiagramChoice choice, Session session)
     {
-        Problem problem = prepared.At(demand);
-        string stage = $"the diagram of demand {demand}";
-        if (DiagramSource.TryRun(stage, problem, chosen, session, source => new ConditionalsSearch(source)) is not { } tally)
-            return null;
+        Tally? tally = choice.TryRunExact($"the diagram of demand {demand}", session, source => new ConditionalsSearch(source));
+        return tally is null ? null : LevelOf(prepared, demand, problem, tally, session);
+    }
+
+    /// <summary>The level that the tally of an exact diagram gives.</summary>
+    public static ImportanceLevel LevelOf(PreparedNetwork prepared, Demand demand, Problem problem, Tally tally, Session session)
+    {
         Chance chance = tally.ReadChance();
         LinkConditionals[] conditionals = ConditionalsSearch.Read(problem, tally);
         ComponentImportance[] components = ComponentMeasures.InFileOrder(prepared, problem, chance, standardError: null,

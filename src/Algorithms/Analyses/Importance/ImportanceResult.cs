@@ -9,6 +9,9 @@ public sealed record ImportanceResult : Result
     /// <summary>One entry for each demand.</summary>
     public required IReadOnlyList<ImportanceLevel> Levels { get; init; }
 
+    /// <summary>What the least sure level rests on.</summary>
+    public Basis Basis => Bases.Weakest(Levels, level => level.Basis);
+
     /// <summary>The measure by which the components are ranked.</summary>
     public required string RankedBy { get; init; }
 
@@ -21,7 +24,7 @@ public sealed record ImportanceResult : Result
 /// <param name="Demand">What the network is asked to carry.</param>
 /// <param name="Reliability">The probability R that it can.</param>
 /// <param name="Unreliability">The probability Q that it cannot.</param>
-/// <param name="Exact">False if all numbers of this level are estimates.</param>
+/// <param name="Exact">Whether the <see cref="Basis"/> is exact.</param>
 /// <param name="Components">Every edge and unreliable node, the most important first. Equal ones are in file order.</param>
 public sealed record ImportanceLevel(
     Demand Demand, double Reliability, double Unreliability, bool Exact, IReadOnlyList<ComponentImportance> Components)
@@ -29,7 +32,23 @@ public sealed record ImportanceLevel(
     /// <summary>What the numbers of this level rest on.</summary>
     public Basis Basis { get => field.Or(Exact ? Basis.Exact : Basis.Samples); init; }
 
-    /// <summary>The standard error of R, if it is an estimate.</summary>
+    /// <summary>A proven lower bound on R; R itself if it is exact. An estimate has none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Lower { get => field ?? (Exact ? Reliability : null); init; }
+
+    /// <summary>A proven upper bound on R; R itself if it is exact. An estimate has none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Upper { get => field ?? (Exact ? Reliability : null); init; }
+
+    /// <summary>Where the basis is bounds, a proven lower bound on Q, which keeps its digits when it is tiny.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UnreliabilityLower { get; init; }
+
+    /// <summary>Where the basis is bounds, a proven upper bound on Q.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UnreliabilityUpper { get; init; }
+
+    /// <summary>The standard error of R, if it is an estimate; for the middle of bounds, half their gap.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? StandardError { get; init; }
 
@@ -40,6 +59,11 @@ public sealed record ImportanceLevel(
     /// <summary>How many states of the network were drawn, for an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public long? Samples { get; init; }
+
+    /// <summary>The proven bounds on R and on Q, if it has any.</summary>
+    internal ReliabilityBounds? Proven() => Lower is { } lower && Upper is { } upper
+        ? new(lower, upper, UnreliabilityLower ?? Unreliability, UnreliabilityUpper ?? Unreliability)
+        : null;
 }
 
 /// <summary>
@@ -56,6 +80,7 @@ public record ImportanceMeasures(
     IReadOnlyList<double> Conditional, double Birnbaum, double Improvement, double? Raw, double? Rrw, double? FussellVesely);
 
 /// <summary>The importance of one edge or unreliable node.</summary>
+/// <remarks>A measure that has bounds is their middle. A ratio that has no finite upper bound is null, though it has a lower one.</remarks>
 public sealed record ComponentImportance : ImportanceMeasures
 {
     /// <summary>Makes the record from its parts.</summary>
@@ -88,4 +113,81 @@ public sealed record ComponentImportance : ImportanceMeasures
     [JsonPropertyOrder(1)]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ImportanceMeasures? StandardErrors { get; init; }
+
+    /// <summary>From a pruned diagram, a proven lower bound on each of <see cref="ImportanceMeasures.Conditional"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<double>? ConditionalLower { get; init; }
+
+    /// <summary>From a pruned diagram, a proven upper bound on each of <see cref="ImportanceMeasures.Conditional"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<double>? ConditionalUpper { get; init; }
+
+    /// <summary>From a pruned diagram, a proven lower bound on <see cref="ImportanceMeasures.Birnbaum"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BirnbaumLower { get; init; }
+
+    /// <summary>From a pruned diagram, a proven upper bound on <see cref="ImportanceMeasures.Birnbaum"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BirnbaumUpper { get; init; }
+
+    /// <summary>From a pruned diagram, a proven lower bound on <see cref="ImportanceMeasures.Improvement"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ImprovementLower { get; init; }
+
+    /// <summary>From a pruned diagram, a proven upper bound on <see cref="ImportanceMeasures.Improvement"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ImprovementUpper { get; init; }
+
+    /// <summary>From a pruned diagram, a proven lower bound on <see cref="ImportanceMeasures.Raw"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RawLower { get; init; }
+
+    /// <summary>From a pruned diagram, a proven upper bound on <see cref="ImportanceMeasures.Raw"/>, if it has a finite one.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RawUpper { get; init; }
+
+    /// <summary>From a pruned diagram, a proven lower bound on <see cref="ImportanceMeasures.Rrw"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RrwLower { get; init; }
+
+    /// <summary>From a pruned diagram, a proven upper bound on <see cref="ImportanceMeasures.Rrw"/>, if it has a finite one.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RrwUpper { get; init; }
+
+    /// <summary>From a pruned diagram, a proven lower bound on <see cref="ImportanceMeasures.FussellVesely"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? FussellVeselyLower { get; init; }
+
+    /// <summary>From a pruned diagram, a proven upper bound on <see cref="ImportanceMeasures.FussellVesely"/>.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? FussellVeselyUpper { get; init; }
+
+    /// <summary>This component with proven bounds on its measures.</summary>
+    internal ComponentImportance Between(ImportanceMeasures lower, ImportanceMeasures upper) => this with
+    {
+        ConditionalLower = lower.Conditional,
+        ConditionalUpper = upper.Conditional,
+        BirnbaumLower = lower.Birnbaum,
+        BirnbaumUpper = upper.Birnbaum,
+        ImprovementLower = lower.Improvement,
+        ImprovementUpper = upper.Improvement,
+        RawLower = lower.Raw,
+        RawUpper = upper.Raw,
+        RrwLower = lower.Rrw,
+        RrwUpper = upper.Rrw,
+        FussellVeselyLower = lower.FussellVesely,
+        FussellVeselyUpper = upper.FussellVesely,
+    };
 }

@@ -33,18 +33,20 @@ internal sealed record ConditionalsSearch([property: WireName("source")] Diagram
         });
     }
 
-    public override PieceOutcome Run(Piece piece, PieceContext context)
+    /// <summary>The tally of an exact structure function.</summary>
+    public static Tally TallyOf(StructureFunction function, PieceContext context)
     {
-        StructureFunction function = Source.Build(context);
-        var conditionals = new Conditionals(function, Source.Problem.Links.Select(link => link.Probabilities), context);
+        var conditionals = new Conditionals(function, function.Problem.Links.Select(link => link.Probabilities), context);
         Tally tally = conditionals.Chance.AddTo(new Tally()).Count("nodes", function.Diagram.Nodes);
-        int[] first = TallyPositions.Of(Source.Problem, extraPerLink: 0);
-        for (int link = 0; link < Source.Problem.Links.Length; link++)
+        int[] first = TallyPositions.Of(function.Problem, extraPerLink: 0);
+        for (int link = 0; link < function.Problem.Links.Length; link++)
         {
             ReadOnlySpan<double> gains = conditionals.Gains(link);
             for (int state = 0; state < gains.Length; state++)
                 conditionals.Given(link, state).AddTo(tally, first[link] + state).Add(Gain, gains[state], first[link] + state);
         }
-        return new(tally);
+        return tally;
     }
+
+    public override PieceOutcome Run(Piece piece, PieceContext context) => new(TallyOf(Source.Build(context), context));
 }

@@ -28,23 +28,18 @@ internal sealed class Conditionals
         if (function.Bytes + (doubles * sizeof(double)) > context.Memory)
             throw MemoryLimit.Exceeded("evaluating the diagram", context.Memory);
         MergedProblem merged = function.Merged;
-        probabilities = new double[merged.TotalStates];
+        var parts = new PartDistributions(merged, distributions);
+        probabilities = parts.Probabilities;
         works = new double[merged.TotalStates];
         fails = new double[merged.TotalStates];
         gains = new double[merged.TotalStates];
-        foreach ((int link, double[] distribution) in distributions.Index())
-            distribution.CopyTo(probabilities, merged.FirstState[link]);
-        foreach (Merge merge in merged.Merges)
-            MergeForwards(merge);
 
         double[][] reach = PassDown(context.Cancellation);
         Chance = new Chance(reach[^1][Diagram.Works], reach[^1][Diagram.Fails]).Balanced();
         PassUp(reach, rarer: Chance.Fails <= Chance.Works ? Diagram.Fails : Diagram.Works, context.Cancellation);
-        foreach (Merge merge in merged.Merges.Reverse())
-        {
-            MergeBack(merge, merge.A, stride: merged.States(merge.B), other: merge.B, otherStride: 1);
-            MergeBack(merge, merge.B, stride: 1, other: merge.A, otherStride: merged.States(merge.B));
-        }
+        parts.CarryBack(works);
+        parts.CarryBack(fails);
+        parts.CarryGainsBack(gains);
     }
 
     /// <summary>The chance with no condition.</summary>
@@ -133,42 +128,6 @@ internal sealed class Conditionals
                 previous = value;
             }
             above[node] = sum;
-        }
-    }
-
-    /// <summary>Finds the distribution of a merged part from those of its two parts.</summary>
-    private void MergeForwards(Merge merge)
-    {
-        int[] first = function.Merged.FirstState;
-        for (int a = first[merge.A], pair = 0; a < first[merge.A + 1]; a++)
-        {
-            for (int b = first[merge.B]; b < first[merge.B + 1]; b++)
-                probabilities[first[merge.Part] + merge.Outcomes[pair++]] += probabilities[a] * probabilities[b];
-        }
-    }
-
-    /// <summary>Finds the chances and gains of one of a merge's two parts from those of the merged part.</summary>
-    /// <param name="stride">How far apart two successive states of the part lie in the merge's table of outcomes.</param>
-    /// <param name="otherStride">The same for the other part.</param>
-    private void MergeBack(Merge merge, int part, int stride, int other, int otherStride)
-    {
-        MergedProblem merged = function.Merged;
-        int own = merged.FirstState[part], combined = merged.FirstState[merge.Part];
-        for (int given = 0; given < merged.States(other); given++)
-        {
-            double probability = probabilities[merged.FirstState[other] + given];
-            for (int state = 0, passed = merge.Outcomes[given * otherStride]; state < merged.States(part); state++)
-            {
-                int outcome = merge.Outcomes[(given * otherStride) + (state * stride)];
-                works[own + state] += probability * works[combined + outcome];
-                fails[own + state] += probability * fails[combined + outcome];
-                // One step of the part may lift the merged part by several states, and it gains what all of those do.
-                while (passed < outcome)
-                {
-                    passed++;
-                    gains[own + state] += probability * gains[combined + passed];
-                }
-            }
         }
     }
 }

@@ -1,0 +1,108 @@
+using Flowrel.Execution;
+using Flowrel.Methods.Importance;
+using Flowrel.Methods.Refining;
+using Flowrel.Methods.Sampling;
+using Flowrel.Methods.StructureFunctions;
+using Flowrel.Problems;
+
+namespace Flowrel.Analyses;
+
+/// <summary>Answers every level of an <see cref="ImportanceRequest"/> by the method that suits it, and shares out the time.</summary>
+/// <remarks>
+/// Exact diagrams come first. Each level that is left then gets a first pruned diagram, or else samples. Only when all levels have an
+/// answer are the pruned diagrams deepened, side by side, so whatever ends that stage loses no level.
+/// </remarks>
+internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<Demand> demands, ImportanceRequest request, Session session)
+{
+    /// <summary>Under <c>auto</c>, the share of the time by which the first pruned diagrams must be built. The rest is kept to sample.</summary>
+    private const double FirstDiagramsEnd = 0.75;
+
+    /// <summary>The share of the time that the passes before the first diagrams may take. Each diagram repeats one of them.</summary>
+    private const double FirstPassesShare = 0.4;
+
+    private readonly string? chosen = DiagramSource.Methods.Chosen(request.Method);
+    private readonly ImportanceLevel?[] levels = new ImportanceLevel?[demands.Count];
+    private readonly DiagramChoice?[] choices = new DiagramChoice?[demands.Count];
+    private readonly List<(int Level, PrunedImportance Refinement)> pruned = [];
+
+    /// <summary>The levels with their components in file order, and the least sure of the methods that gave them.</summary>
+    public (ImportanceLevel[] Levels, string Method) Solve()
+    {
+        int exact = SolveExactly();
+        Session rest = session.Part((double)exact / levels.Length, 1);
+        if (chosen != DiagramSource.Sampling)
+            BuildFirstDiagrams(Unanswered(), rest.Part(0, 0));
+        int[] sampled = Unanswered();
+        double samplingShare = sampled.Length / Math.Max(1.0, levels.Length - exact);
+        Sample(sampled, rest.Part(0, samplingShare));
+        Deepen(rest.Part(samplingShare, 1));
+
+        ImportanceLevel[] found = Array.ConvertAll(levels, level => level!);
+        if (sampled.Length > 0)
+            return (found, DiagramSource.Sampling);
+        return (found, pruned.Count > 0 ? DiagramSource.Pruned : DiagramSource.MethodFor(prepared.At(demands[0]), chosen));
+    }
+
+    private int[] Unanswered() => Array.FindAll(Arrays.Range(levels.Length), level => levels[level] is null);
+
+    /// <returns>The number of levels that it has answered.</returns>
+    private int SolveExactly()
+    {
+        Session attempt = chosen is null ? DiagramSource.Attempt(session) : session;
+        int solved = 0;
+        for (int level = 0; level < levels.Length; level++)
+        {
+            Problem problem = prepared.At(demands[level]);
+            var choice = new DiagramChoice(problem, chosen, request.Digits, () => ImportanceWeights.For(problem));
+            levels[level] = DiagramImportance.TrySolve(prepared, demands[level], problem, choice, attempt.Step(solved, levels.Length));
+            if (levels[level] is null)
+                choices[level] = choice;
+            else
+                solved++;
+        }
+        return solved;
+    }
+
+    private void BuildFirstDiagrams(int[] open, Session part)
+    {
+        Session stage = chosen is null ? part with { Deadline = FirstDiagramsEnd * part.Deadline } : part;
+        foreach (int level in open)
+        {
+            // A method that the request names has no sampling behind it, so its first pass may take all the time.
+            double seconds = FirstPassesShare * (session.Deadline ?? WorkSteps.UsualSeconds) / open.Length;
+            if (choices[level]!.TryPrune(chosen is null ? stage.Subanalysis(seconds) : stage) is not { } planner)
+                continue;
+            var refinement = new PrunedImportance(prepared, demands[level], planner, choices[level]!.Digits);
+            if (refinement.Step(stage) == RoundEnding.Cancelled)
+                throw new OperationCanceledException(session.Cancellation);
+            levels[level] = refinement.Level;
+            if (refinement.Level is not null)
+                pruned.Add((level, refinement));
+            else if (chosen is not null)
+                throw new LimitException(refinement.LimitMessage ?? $"no diagram was built in {session.TimeAllowed}. Allow more --time.");
+        }
+    }
+
+    /// <summary>The levels share the time that is kept for them equally, and whatever the diagrams left of theirs goes to the first.</summary>
+    private void Sample(int[] open, Session part)
+    {
+        var rounds = new SampleRounds(request.Samples, open.Length);
+        double start = chosen is null ? FirstDiagramsEnd : 0;
+        foreach ((int turn, int level) in open.Index())
+        {
+            double end = start + ((1 - start) * (turn + 1) / open.Length);
+            Session own = part.Step(turn, open.Length) with { Deadline = end * part.Deadline };
+            levels[level] = SampledImportance.Solve(prepared, demands[level], rounds, request.Seed!.Value, own);
+        }
+    }
+
+    /// <summary>Digits that the request names are sought for as long as it allows, and the usual ones for the usual time.</summary>
+    private void Deepen(Session part)
+    {
+        if (part.Deadline is null && request.Digits is null)
+            part = part.Subanalysis(WorkSteps.UsualSeconds);
+        Refinement.Run([.. pruned.Select(one => one.Refinement)], part);
+        foreach ((int level, PrunedImportance refinement) in pruned)
+            levels[level] = refinement.Level;
+    }
+}

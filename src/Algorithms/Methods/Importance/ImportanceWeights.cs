@@ -1,0 +1,40 @@
+using Flowrel.Methods.StructureFunctions;
+using Flowrel.Problems;
+
+namespace Flowrel.Methods.Importance;
+
+/// <summary>The weights under which a diagram is pruned for importance.</summary>
+/// <remarks>
+/// The chance given a state is known to about the doubt divided by the state's probability. So a declared state that is impossible, or
+/// far rarer than is usual in the network, is given a floor. The floors of a link add up to little beside a usual link's rarest state.
+/// </remarks>
+internal static class ImportanceWeights
+{
+    /// <summary>The share of a usual link's rarest state that the floors of one link may add up to.</summary>
+    private const double FloorShare = 0.01;
+
+    /// <summary>What stands for the rarest state of a usual link if no link is random.</summary>
+    private const double DefaultRarest = 0.01;
+
+    public static PruningWeights For(Problem problem)
+    {
+        double floors = FloorShare * UsualRarest(problem);
+        return new(
+            Array.ConvertAll(problem.Links, link => Floored(link.Probabilities, floors / link.Probabilities.Length)),
+            Array.ConvertAll(problem.Links, link => WithLikelierBottom(link.Probabilities, floors / link.Probabilities.Length)));
+    }
+
+    /// <summary>The median, over the random links, of the probability of their rarest possible state.</summary>
+    private static double UsualRarest(Problem problem)
+    {
+        double[] rarest = [.. problem.Links.Select(link => link.Probabilities.Where(p => p > 0).Min()).Where(p => p < 1).Order()];
+        return rarest.Length > 0 ? rarest[rarest.Length / 2] : DefaultRarest;
+    }
+
+    private static double[] Floored(double[] probabilities, double floor) => Array.ConvertAll(probabilities, p => Math.Max(p, floor));
+
+    /// <summary>A mixture of the distribution and its bottom state, which is nowhere less likely to be at or below a state.</summary>
+    private static double[] WithLikelierBottom(double[] probabilities, double floor) => probabilities[0] >= floor
+        ? probabilities
+        : Arrays.Create(probabilities.Length, state => ((1 - floor) * probabilities[state]) + (state == 0 ? floor : 0));
+}

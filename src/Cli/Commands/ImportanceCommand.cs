@@ -13,6 +13,7 @@ internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
     [
         "importance examples/waterworks.json",
         "importance examples/bridge.json --demand 3 --rank-by birnbaum --json",
+        "importance examples/waterworks.json --method pruned --digits 3",
     ];
 
     protected override Request NewRequest(ParseResult line, Network network) => new ImportanceRequest();
@@ -21,46 +22,43 @@ internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
     {
         foreach (ImportanceLevel level in result.Levels)
         {
-            var reliability =
-                UncertainValue.Reliability(level.Basis, new(level.Reliability, level.Unreliability), error: level.StandardError);
+            UncertainValue reliability = ImportanceValues.Reliability(level);
             Screen.Line($"Demand {level.Demand}: R = {KnownDigits.Reliability(reliability)}, "
                 + $"Q = {KnownDigits.ShortUnreliability(reliability)}"
-                + (level.Samples is { } samples ? $", estimated from {Numbers.Count(samples)} samples" : ""));
+                + (level.Samples is { } samples ? $", estimated from {Numbers.Count(samples)} samples" : "")
+                + (level.Basis == Basis.Bounds ? ", from proven bounds" : ""));
             if (level.Unchecked)
                 Screen.Line(UncheckedText.Warning);
             Screen.Table(
                 [">rank", "component", ">improvement", ">Fussell-Vesely", ">Birnbaum", ">RAW", ">RRW", "R given its capacity"],
-                level.Components.Select(Row));
+                level.Components.Zip(ImportanceValues.Ranks(result, level), Row));
             Screen.Line();
         }
         Screen.Line($"Ranked by {result.RankedBy}. Improvement is the rise in R if the component were always in its top state.");
-        Screen.Line(result.Seed is { } seed
-            ? $"Not exact: numbers with ± are estimates from samples (--seed {seed}), with one standard error."
-            : "The result is exact.");
+        ExplainBases(result);
     }
 
-    private static string[] Row(ComponentImportance component, int index)
+    private static void ExplainBases(ImportanceResult result)
+    {
+        bool hasBounds = result.Levels.Any(level => level.Components is [{ ImprovementLower: not null }, ..]);
+        if (result.Basis == Basis.Exact)
+            Screen.Line(hasBounds ? "R and Q are exact. The measures come from proven bounds." : "The result is exact.");
+        if (hasBounds)
+            Screen.Line("A value from bounds is proven to within 1 in its last digit. A range is proven to hold the value or the rank.");
+        if (result.Levels.Any(level => level.Basis == Basis.Bounds))
+            Screen.Line("--digits asks for narrower bounds, as far as --time and --memory allow.");
+        if (result.Seed is { } seed)
+            Screen.Line($"Not exact: numbers with ± are estimates from samples (--seed {seed}), with one standard error.");
+    }
+
+    private static string[] Row(ComponentImportance component, string rank)
     {
         int[] states = [.. Enumerable.Range(0, component.Capacities.Count).OrderBy(state => component.Capacities[state])];
         IEnumerable<string> conditionals =
             states.Length > MostStatesShown ? [Conditional(states[0]), "...", Conditional(states[^1])] : states.Select(Conditional);
-        return
-        [
-            $"{index + 1}",
-            component.Id,
-            Cell(measures => measures.Improvement),
-            Cell(measures => measures.FussellVesely),
-            Cell(measures => measures.Birnbaum),
-            Cell(measures => measures.Raw),
-            Cell(measures => measures.Rrw),
-            string.Join("  ", conditionals),
-        ];
-
-        string Cell(Func<ImportanceMeasures, double?> measure) =>
-            ResultNumbers.FiveDigits(measure(component), component.StandardErrors is { } errors ? measure(errors) : null);
+        return [rank, component.Id, .. ImportanceValues.Measures(component).Select(KnownDigits.Measure), string.Join("  ", conditionals)];
 
         string Conditional(int state) =>
-            $"{Numbers.Exact(component.Capacities[state])}: "
-            + ResultNumbers.RoundedReliability(component.Conditional[state], component.StandardErrors?.Conditional[state]);
+            $"{Numbers.Exact(component.Capacities[state])}: {KnownDigits.ShortReliability(ImportanceValues.Conditional(component, state))}";
     }
 }

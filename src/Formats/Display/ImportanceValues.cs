@@ -1,0 +1,48 @@
+using Flowrel.Analyses;
+
+namespace Flowrel.Formats;
+
+/// <summary>Gives each number of an importance result with its bounds or its error, for the table and the report.</summary>
+/// <remarks>A ratio is null if it has no value and nothing is proven of it.</remarks>
+internal static class ImportanceValues
+{
+    /// <summary>The five measures, in the order of a table's columns.</summary>
+    public static UncertainValue?[] Measures(ComponentImportance component) =>
+        [Improvement(component), FussellVesely(component), Birnbaum(component), Raw(component), Rrw(component)];
+
+    /// <summary>The reliability R of a level, with Q as its complement.</summary>
+    public static UncertainValue Reliability(ImportanceLevel level) =>
+        UncertainValue.Reliability(level.Basis, new(level.Reliability, level.Unreliability), level.Proven(), level.StandardError);
+
+    public static UncertainValue Improvement(ComponentImportance component) =>
+        Of(component.Improvement, component.ImprovementLower, component.ImprovementUpper, component.StandardErrors?.Improvement)!;
+
+    public static UncertainValue? FussellVesely(ComponentImportance component) =>
+        Of(component.FussellVesely, component.FussellVeselyLower, component.FussellVeselyUpper, component.StandardErrors?.FussellVesely);
+
+    /// <summary>R given the state at a position in the declared order.</summary>
+    public static UncertainValue Conditional(ComponentImportance component, int state) => Of(
+        component.Conditional[state], component.ConditionalLower?[state], component.ConditionalUpper?[state],
+        component.StandardErrors?.Conditional[state])!;
+
+    /// <summary>The rank of each component of a level. Where bounds leave it open, it is a range such as 3-5.</summary>
+    public static string[] Ranks(ImportanceResult result, ImportanceLevel level) => Array.ConvertAll(
+        ImportanceRanking.PossibleRanks(result.RankedBy, level),
+        rank => rank.First == rank.Last ? $"{rank.First}" : $"{rank.First}-{rank.Last}");
+
+    private static UncertainValue Birnbaum(ComponentImportance component) =>
+        Of(component.Birnbaum, component.BirnbaumLower, component.BirnbaumUpper, component.StandardErrors?.Birnbaum)!;
+
+    private static UncertainValue? Raw(ComponentImportance component) =>
+        Of(component.Raw, component.RawLower, component.RawUpper, component.StandardErrors?.Raw);
+
+    private static UncertainValue? Rrw(ComponentImportance component) =>
+        Of(component.Rrw, component.RrwLower, component.RrwUpper, component.StandardErrors?.Rrw);
+
+    private static UncertainValue? Of(double? value, double? lower, double? upper, double? error)
+    {
+        if (lower is { } least)
+            return UncertainValue.Of(Basis.Bounds, value ?? least, least, upper);
+        return value is { } number ? UncertainValue.WithError(number, error) : null;
+    }
+}

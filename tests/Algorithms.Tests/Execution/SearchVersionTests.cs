@@ -78,6 +78,7 @@ public class SearchVersionTests
             new EstimateRequest { Demands = [1], Samples = 5000, Seed = 1 });
         yield return ("estimate too wide", UnlikelyCutTests.Wide(), new EstimateRequest { Demands = [1], RelativeError = 0.1, Seed = 1 });
         yield return ("importance", works, new ImportanceRequest { Seed = 1 });
+        yield return ("importance pruned", rare, new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 2, Seed = 1 });
         yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
         yield return ("design", works, new DesignRequest { Options = options, Spend = 200 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });

@@ -1,4 +1,5 @@
 using Flowrel.Analyses;
+using Flowrel.Formats;
 
 namespace Flowrel.Report;
 
@@ -18,7 +19,7 @@ internal sealed class DrawnGraph
     /// <summary>The least share of the shortfalls in each class of importance above the lowest.</summary>
     private static readonly double[] ClassThresholds = [0.001, 0.01, 0.1];
 
-    private readonly Dictionary<string, double> shares;
+    private readonly Dictionary<string, UncertainValue?> shares;
     private readonly HashSet<string> unreliableNodes;
 
     /// <summary>For each copy of a hub, the hub.</summary>
@@ -27,7 +28,7 @@ internal sealed class DrawnGraph
     public DrawnGraph(ReportResult report, NetworkNames names)
     {
         Network network = report.Network;
-        shares = report.Ranking().ToDictionary(component => component.Id, component => component.FussellVesely ?? 0);
+        shares = report.Ranking().ToDictionary(component => component.Id, ImportanceValues.FussellVesely);
         unreliableNodes = [.. network.Nodes.Select(node => node.Id)];
         Sources = [.. names.Sources];
         Sinks = [.. names.Sinks];
@@ -69,8 +70,15 @@ internal sealed class DrawnGraph
     /// <summary>The network's node for which a drawn one stands.</summary>
     public string Original(string node) => hubOfCopy.GetValueOrDefault(node, node);
 
-    /// <summary>A component's share of the shortfalls, or 0 if that is not known.</summary>
-    public double Share(string id) => shares.GetValueOrDefault(id);
+    /// <summary>A component's share of the shortfalls, or 0 if that is not known. Of bounds it is the lower, which is proven.</summary>
+    public double Share(string id) => shares.GetValueOrDefault(id) switch
+    {
+        { Basis: Basis.Bounds } bounded => bounded.Lower,
+        var share => share?.Value ?? 0,
+    };
+
+    /// <summary>That share in words, to its known digits.</summary>
+    public string ShareText(string id) => Words.Share(shares.GetValueOrDefault(id) ?? UncertainValue.Exact(0));
 
     /// <summary>A component's class of importance, from 0 to 3. The style sheet draws each class differently.</summary>
     public int ImportanceClass(string id) => ClassThresholds.Count(threshold => Share(id) >= threshold);

@@ -233,5 +233,5 @@ internal sealed class NetworkDrawing
         return graph.CanFail(node) ? mark + (radius + RingWidth) : mark;
     }
 
-    private string ShareInTooltip(string id) => graph.HasShares ? $", {Words.Share(graph.Share(id))} of shortfalls" : "";
+    private string ShareInTooltip(string id) => graph.HasShares ? $", {graph.ShareText(id)} of shortfalls" : "";
 }

@@ -91,11 +91,14 @@ internal sealed class ReportPage
     {
         if (report.Weakest().Length > 0)
         {
+            string ranks = importance.Basis == Basis.Bounds ? " Where the bounds leave a rank open, its range is in brackets." : "";
             return $"""
                 <p>A component's share is the part of all shortfalls that would not happen if it were always at full capacity. One shortfall
-                can have several cures, so the shares need not add up to 100%.</p>{tables.Weakest()}
+                can have several cures, so the shares need not add up to 100%.{ranks}</p>{tables.Weakest()}
                 """;
         }
+        if (importance.Basis == Basis.Bounds)
+            return $"<p>The bounds are too wide to prove that any single component raises the reliability.</p>";
         return importance.Levels[0].Basis != Basis.Samples
             ? Html($"<p>No single component would raise the reliability by being at full capacity.</p>")
             : Html($"<p>In no sample did a single component decide the outcome, so there is no ranking.</p>");

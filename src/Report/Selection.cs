@@ -1,4 +1,5 @@
 using Flowrel.Analyses;
+using Flowrel.Formats;
 using Flowrel.Numerics;
 
 namespace Flowrel.Report;
@@ -12,9 +13,13 @@ internal static class Selection
     /// <summary>The components, the most important first; none if their importance is not known.</summary>
     public static IReadOnlyList<ComponentImportance> Ranking(this ReportResult report) => report.Importance?.Levels[0].Components ?? [];
 
-    /// <summary>The first components of the ranking, as far as improving them would raise the reliability.</summary>
+    /// <summary>The rank of each of those components, which is a range where bounds leave it open.</summary>
+    public static string[] Ranks(this ReportResult report) =>
+        report.Importance is { } importance ? ImportanceValues.Ranks(importance, importance.Levels[0]) : [];
+
+    /// <summary>The first components of the ranking, as far as improving them is known to raise the reliability.</summary>
     public static ComponentImportance[] Weakest(this ReportResult report) =>
-        [.. report.Ranking().Take(MaxWeakest).Where(component => component.Improvement > 0)];
+        [.. report.Ranking().Take(MaxWeakest).TakeWhile(component => (component.ImprovementLower ?? component.Improvement) > 0)];
 
     /// <summary>
     /// The levels that the chart's axis spans. It starts at the last one whose Q is too small to estimate, since a line from further

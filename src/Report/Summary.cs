@@ -87,7 +87,7 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
                 ? Html($"Of the demands studied, this is the highest with a probability of 95% or more.")
                 : Html($"None of the demands studied reaches a probability of 95%, so this report is about the lowest.");
         }
-        if (report.Weakest() is [{ FussellVesely: { } share } weakest, ..])
+        if (report.Weakest() is [var weakest, ..] && ImportanceValues.FussellVesely(weakest) is { } share)
             yield return WeakestPoint(weakest, share);
         foreach (ScenarioOutcome outcome in report.Resilience?.Outcomes().Take(MaxScenarios) ?? [])
             yield return ScenarioPoint(outcome);
@@ -114,7 +114,10 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
     {
         yield return ReliabilityMethod();
         if (report.Importance is { Levels: [var ranking] } importance)
-            yield return ("Weak components", Words.Kind(ranking.Basis), DiagramOrSamples(importance, ranking.Samples, ""));
+        {
+            string bounds = ranking.Basis == Basis.Bounds ? " Only the digits and the ranks that its proven bounds fix are shown." : "";
+            yield return ("Weak components", Words.Kind(ranking.Basis), DiagramOrSamples(importance, ranking.Samples, bounds));
+        }
         if (report.Cuts.Length > 0)
         {
             yield return ("Bottlenecks", report.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds",
@@ -149,21 +152,22 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
         return $"{Words.Percent(RoundedNumber.Down(level.Lower, -decimals))} and {Words.Percent(RoundedNumber.Up(level.Upper, -decimals))}";
     }
 
-    private Markup WeakestPoint(ComponentImportance weakest, double share)
+    private Markup WeakestPoint(ComponentImportance weakest, UncertainValue share)
     {
         Component component = report.Network.Components().First(each => each.Id == weakest.Id);
-        Markup[] tied =
-        [
-            .. report.Ranking().Skip(1)
-                .TakeWhile(each => Words.AreTied(weakest.Improvement, each.Improvement))
-                .Select(each => Words.Isolated(each.Id)),
-        ];
-        Markup ties = tied.Length == 0 ? default : Html($" The same holds for {Words.List(tied)}.");
+        Markup[] tied = [.. report.Ranking().Skip(1).Where(IsTied).Select(each => Words.Isolated(each.Id))];
+        bool isOpen = tied.Length > 0 && report.Importance!.Basis == Basis.Bounds;
+        string sameFor = isOpen ? "The proven bounds do not tell it apart from" : "The same holds for";
+        Markup ties = tied.Length == 0 ? default : Html($" {sameFor} {Words.List(tied)}.");
         return $"""
-            The weakest component is <b>{Words.Isolated(weakest.Id)}</b> ({Words.Isolated(names.Location(component))}).
+            {(isOpen ? "One of the weakest components" : "The weakest component")} is
+            <b>{Words.Isolated(weakest.Id)}</b> ({Words.Isolated(names.Location(component))}).
             If it never lost capacity, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
             of all shortfalls would not happen.{ties}
             """;
+
+        bool IsTied(ComponentImportance other) =>
+            Words.AreTied(weakest.Improvement, other.Improvement) || other.ImprovementUpper >= weakest.ImprovementLower;
     }
 
     private (string Part, string Kind, string How) ReliabilityMethod()

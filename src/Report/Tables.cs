@@ -57,6 +57,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         ComponentImportance[] weakest = report.Weakest();
         double unreliability = report.Importance!.Levels[0].Unreliability;
         double largestShare = weakest.Max(each => each.FussellVesely ?? 0);
+        string[] ranks = report.Ranks();
         Dictionary<string, Component> byId = components.ToDictionary(component => component.Id);
         return Table(
             $"""
@@ -64,17 +65,22 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
             <th class="n spare">Reliability with it at its best</th><th class="n spare">At its worst</th>
             """,
             weakest.Select((component, i) => Html($"""
-                <tr><td class="n"><span class="number">{i + 1}</span></td>
+                <tr><td class="n"><span class="number">{i + 1}</span>{OpenRank(i)}</td>
                 <td>{WithLocation(byId[component.Id])}</td>
-                <td>{Bar(component.FussellVesely ?? 0, largestShare, component.StandardErrors?.FussellVesely)}</td>
+                <td>{Bar(ImportanceValues.FussellVesely(component) ?? UncertainValue.Exact(0), largestShare)}</td>
                 <td class="n spare">{ReliabilityGiven(component, component.Capacities.Max(), unreliability / component.Rrw)}</td>
                 <td class="n spare">{ReliabilityGiven(component, component.Capacities.Min(), unreliability * component.Raw)}</td></tr>
                 """)));
+
+        // The badge also marks the component in the drawing, so it stays one number where bounds leave the rank open.
+        Markup OpenRank(int index) => ranks[index] == $"{index + 1}" ? default : Html($" <small>({ranks[index]})</small>");
 
         // A reliability that is rounded to 1 has lost its complement, which the ratios still have.
         static string ReliabilityGiven(ComponentImportance component, decimal capacity, double? failsByRatio)
         {
             int state = component.Capacities.ToList().IndexOf(capacity);
+            if (component.ConditionalLower is not null)
+                return Words.Percent(ImportanceValues.Conditional(component, state));
             double reliability = component.Conditional[state];
             double fails = reliability == 1 ? failsByRatio ?? 0 : 1 - reliability;
             return Words.Percent(reliability, fails, component.StandardErrors?.Conditional[state]);
@@ -84,25 +90,16 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     /// <summary>Every measure of importance, for the full ranking.</summary>
     public Markup Measures()
     {
-        (string Name, Func<ImportanceMeasures, double?> Of)[] measures =
-        [
-            ("Improvement", m => m.Improvement), ("Fussell–Vesely", m => m.FussellVesely), ("Birnbaum", m => m.Birnbaum),
-            ("RAW", m => m.Raw), ("RRW", m => m.Rrw),
-        ];
+        string[] headings = ["Improvement", "Fussell–Vesely", "Birnbaum", "RAW", "RRW"];
         return Table(
-            $"""<th class="n">Rank</th><th>Component</th>{measures.Select(measure => Html($"""<th class="n">{measure.Name}</th>"""))}""",
-            report.Ranking().Take(MaxRanked).Select(Row));
+            $"""<th class="n">Rank</th><th>Component</th>{headings.Select(name => Html($"""<th class="n">{name}</th>"""))}""",
+            report.Ranking().Take(MaxRanked).Zip(report.Ranks(), Row));
 
-        Markup Row(ComponentImportance component, int index)
+        static Markup Row(ComponentImportance component, string rank)
         {
-            IEnumerable<Markup> cells = measures.Select(measure => Cell(component, measure.Of));
-            return $"""<tr><td class="n">{index + 1}</td><td>{Words.Isolated(component.Id)}</td>{cells}</tr>""";
-        }
-
-        static Markup Cell(ComponentImportance component, Func<ImportanceMeasures, double?> measure)
-        {
-            double? error = component.StandardErrors is { } errors ? measure(errors) : null;
-            return $"""<td class="n">{ResultNumbers.FiveDigits(measure(component), error)}</td>""";
+            IEnumerable<Markup> cells =
+                ImportanceValues.Measures(component).Select(value => Html($"""<td class="n">{KnownDigits.Measure(value)}</td>"""));
+            return $"""<tr><td class="n">{rank}</td><td>{Words.Isolated(component.Id)}</td>{cells}</tr>""";
         }
     }
 
@@ -145,9 +142,9 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     private static string ErrorShare(double error) => Words.Share(Math.Max(error, Words.SmallestShare));
 
     /// <summary>A share as a number and as a bar, which is full at the largest share.</summary>
-    private static Markup Bar(double share, double largestShare, double? error) => $"""
-        <span class="share"><span class="track"><i style="width:{100 * share / Math.Max(largestShare, double.Epsilon)}%"></i></span>
-        {Words.Share(share)}{(error > 0 ? Html($" <small>± {ErrorShare(error.Value)}</small>") : default)}</span>
+    private static Markup Bar(UncertainValue share, double largestShare) => $"""
+        <span class="share"><span class="track"><i style="width:{100 * share.Value / Math.Max(largestShare, double.Epsilon)}%"></i></span>
+        {Words.Share(share)}{(share.Error > 0 ? Html($" <small>± {ErrorShare(share.Error)}</small>") : default)}</span>
         """;
 
     private Markup WithLocation(Component component) =>

@@ -85,6 +85,12 @@ internal static class Words
         _ => Write(100 * share, "F0") + "%",
     };
 
+    /// <summary>A share of any basis. Bounds that would not be written alike give their known digits, or a range.</summary>
+    public static string Share(UncertainValue share) =>
+        share.Basis == Basis.Bounds && Share(share.Lower) != Share(share.Upper) && share.Upper >= SmallestShare
+            ? Percent(share)
+            : Share(share.Value);
+
     /// <summary>A probability to so many significant digits.</summary>
     public static string Digits(double probability, int digits) => probability < SmallestWithoutExponent
         ? Write(probability, $"0.{new string('#', digits - 1)}e0")

@@ -55,6 +55,27 @@ public partial class DecisionCommandTests
         Assert.Equal((60, true), (design.GetProperty("price").GetInt32(), design.GetProperty("optimal").GetBoolean()));
     }
 
+    [Fact]
+    public void Proven_importance_has_its_bounds_in_json_and_open_ranks_in_the_table()
+    {
+        string[] command = ["importance", "examples/grid.json", "--demand", "1", "--method", "pruned", "--digits", "2"];
+        JsonElement level = FlowrelProcess.Run([.. command, "--json"]).Json.GetProperty("levels")[0];
+        Assert.Equal("bounds", level.GetProperty("basis").GetString());
+        Assert.InRange(Number(level, "reliability"), Number(level, "lower"), Number(level, "upper"));
+        Assert.InRange(Number(level, "unreliability"), Number(level, "unreliabilityLower"), Number(level, "unreliabilityUpper"));
+        JsonElement first = level.GetProperty("components")[0];
+        foreach (string measure in new[] { "birnbaum", "improvement", "raw", "rrw", "fussellVesely" })
+            Assert.InRange(Number(first, measure), Number(first, $"{measure}Lower"), Number(first, $"{measure}Upper"));
+        Assert.Equal(4, first.GetProperty("conditionalLower").GetArrayLength());
+
+        string table = FlowrelProcess.Run(command).Output;
+        Assert.Contains("from proven bounds", table);
+        Assert.Matches(@"\n +1-4  ", table);
+        Assert.DoesNotContain("is exact", table);
+
+        static double Number(JsonElement parent, string name) => parent.GetProperty(name).GetDouble();
+    }
+
     [Theory]
     [InlineData(2, "needs a goal", "design", Waterworks, "--options", Options)]
     [InlineData(1, "The most reliable gives R = 0.99", "design", Waterworks, "--options", Options, "--target", "1")]

@@ -54,6 +54,21 @@ public class ReportTests
     }
 
     [Fact]
+    public void A_page_of_proven_shares_claims_no_rank_and_no_digit_that_the_bounds_leave_open()
+    {
+        Network grid = Grids.Make(4, 4, [0.002, 0.008, 0.02, 0.97]);
+        ReportResult report = Reports.Analyze(grid, new() { Demands = [3] });
+        ImportanceResult proven = grid.Analyze(new ImportanceRequest { Demands = [3], Method = "pruned", Digits = 3 });
+        string text = Reports.Text(ReportPage.Write(report with { Importance = proven }));
+        Assert.Contains("One of the weakest components is", text);
+        Assert.Contains($"{Words.Share(report.Weakest()[0].FussellVesely.Value)} of all shortfalls", text);
+        Assert.Contains("The proven bounds do not tell it apart from", text);
+        Assert.Contains("(1-4)", text);
+        Assert.Contains("Weak components proven", text);
+        Assert.Equal("10% to 30%", Words.Share(UncertainValue.Between(0.1, 0.3)));
+    }
+
+    [Fact]
     public void A_page_of_estimates_says_so_and_gives_each_component_its_share()
     {
         // Two edges in series fall short with 1 - 0.9 × 0.8 = 0.28, and with 0.1 if the second never fails.

@@ -1,4 +1,5 @@
 using Flowrel.Analyses;
+using Flowrel.Numerics;
 
 namespace Flowrel.Formats;
 
@@ -14,21 +15,27 @@ internal static class ImportanceValues
     public static UncertainValue Reliability(ImportanceLevel level) =>
         UncertainValue.Reliability(level.Basis, new(level.Reliability, level.Unreliability), level.Proven(), level.StandardError);
 
-    public static UncertainValue Improvement(ComponentImportance component) =>
-        Of(component.Improvement, component.ImprovementLower, component.ImprovementUpper, component.StandardErrors?.Improvement)!;
-
     public static UncertainValue? FussellVesely(ComponentImportance component) =>
         Of(component.FussellVesely, component.FussellVeselyLower, component.FussellVeselyUpper, component.StandardErrors?.FussellVesely);
 
     /// <summary>R given the state at a position in the declared order.</summary>
-    public static UncertainValue Conditional(ComponentImportance component, int state) => Of(
-        component.Conditional[state], component.ConditionalLower?[state], component.ConditionalUpper?[state],
-        component.StandardErrors?.Conditional[state])!;
+    public static UncertainValue Conditional(ComponentImportance component, int state)
+    {
+        double value = component.Conditional[state];
+        if (component.ConditionalLower?[state] is not { } lower || component.ConditionalUpper?[state] is not { } upper)
+            return UncertainValue.WithError(value, component.StandardErrors?.Conditional[state]);
+        // The middle of bounds next to 1 may be rounded to 1, so the complement is taken from the bounds.
+        var proven = ReliabilityBounds.Unknown.Intersect(new(lower, upper, 0, 1));
+        return UncertainValue.Reliability(Basis.Bounds, new(value, (proven.FailsLow + proven.FailsHigh) / 2), proven);
+    }
 
     /// <summary>The rank of each component of a level. Where bounds leave it open, it is a range such as 3-5.</summary>
     public static string[] Ranks(ImportanceResult result, ImportanceLevel level) => Array.ConvertAll(
         ImportanceRanking.PossibleRanks(result.RankedBy, level),
         rank => rank.First == rank.Last ? $"{rank.First}" : $"{rank.First}-{rank.Last}");
+
+    private static UncertainValue Improvement(ComponentImportance component) =>
+        Of(component.Improvement, component.ImprovementLower, component.ImprovementUpper, component.StandardErrors?.Improvement)!;
 
     private static UncertainValue Birnbaum(ComponentImportance component) =>
         Of(component.Birnbaum, component.BirnbaumLower, component.BirnbaumUpper, component.StandardErrors?.Birnbaum)!;

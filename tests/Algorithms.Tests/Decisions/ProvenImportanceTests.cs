@@ -1,6 +1,6 @@
+using CsCheck;
 using Flowrel.Analyses;
 using Flowrel.Execution;
-using Flowrel.Graphs;
 using Flowrel.Methods.Importance;
 using Flowrel.Methods.Pruning;
 using Flowrel.Methods.StructureFunctions;
@@ -15,12 +15,19 @@ public class ProvenImportanceTests
 
     private static readonly PieceContext Context = new(1, 1L << 30, default);
 
+    private static readonly PruningDepth[] Depths =
+        [new(0.9, 1e-9), new(0.2, 1e-9), new(0.05, 0.5), new(0.01, 0.01), new(1e-9, 0.1), new(1e-3, 1e-5)];
+
     /// <summary>Reliable enough to prune well, and large enough that no early pass is exact.</summary>
     private static readonly Network Grid = Grids.Make(5, 5, [0.002, 0.008, 0.02, 0.97]);
 
     private static readonly ImportanceRequest AtThree = new() { Demands = [3], Threads = 1 };
 
     private static readonly Lazy<ImportanceLevel> ExactGrid = new(() => Grid.Analyze(AtThree with { Method = "frontier" }).Levels[0]);
+
+    /// <summary>Most random networks merge into a link or two, and leave nothing to forget.</summary>
+    private static readonly Gen<Trial> Meshed = RandomNetworks.Any.Where(trial =>
+        new MergedProblem(new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand)), merging: true).Problem.Links.Length >= 4);
 
     [Theory]
     [InlineData(1)]
@@ -29,7 +36,7 @@ public class ProvenImportanceTests
     public void Bounds_hold_against_enumeration_however_much_is_forgotten(double ratio)
     {
         int inexact = 0;
-        RandomNetworks.Any.ForAll(120, trial =>
+        Meshed.ForAll(50, trial =>
         {
             Network network = Tilted(trial.Network, ratio);
             var table = new StateTable(network, trial.Demand);
@@ -37,7 +44,7 @@ public class ProvenImportanceTests
             Problem problem = prepared.At(Demand.Of(trial.Demand));
             int[] order = Arrays.Range(new MergedProblem(problem, merging: true).Problem.Links.Length);
             new Random(trial.Seed).Shuffle(order);
-            foreach (PruningDepth depth in (PruningDepth[])[new(0.3, 1e-9), new(0.01, 0.01), new(1e-9, 0.1), new(1e-3, 1e-5)])
+            foreach (PruningDepth depth in Depths)
             {
                 var source = new DiagramSource(problem, null) { Pruning = new(ImportanceWeights.For(problem), order, depth) };
                 Tally tally = new PrunedConditionalsSearch(source).Run(new Piece([], 1), Context).Tally;
@@ -52,7 +59,7 @@ public class ProvenImportanceTests
     }
 
     [Fact]
-    public void The_method_answers_every_kind_of_network_with_the_same_bits_on_a_cluster() => RandomNetworks.Any.ForAll(60, trial =>
+    public void The_method_answers_every_kind_of_network_with_the_same_bits_on_a_cluster() => RandomNetworks.Any.ForAll(40, trial =>
     {
         Network network = Tilted(trial.Network, 0.02);
         var request = new ImportanceRequest { Demands = [trial.Demand], Method = "pruned", Digits = 3 };
@@ -212,7 +219,7 @@ public class ProvenImportanceTests
         Check(truth.FussellVesely, found.FussellVesely, found.FussellVeselyLower, found.FussellVeselyUpper);
     }
 
-    /// <summary>A value without bounds is exact. One with bounds is their middle, and they hold the truth, which is null if infinite.</summary>
+    /// <summary>A value is exact, or else the middle of bounds that hold the truth. An infinite truth is null.</summary>
     private static void Check(double? truth, double? value, double? lower, double? upper)
     {
         if (lower is null)

@@ -37,8 +37,8 @@ internal static class ComponentMeasures
             {
                 StandardErrors = measures.StandardErrors is { } errors ? AsDeclared(component, errors) : null,
             };
-            return measures.Bounds is var (lower, upper)
-                ? importance.Between(AsDeclared(component, lower), AsDeclared(component, upper))
+            return measures.Bounds is { } bounds
+                ? importance.Between(AsDeclared(component, bounds.Lower), AsDeclared(component, bounds.Upper))
                 : importance;
         })];
     }

@@ -14,7 +14,7 @@ namespace Flowrel.Analyses;
 /// </remarks>
 internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<Demand> demands, ImportanceRequest request, Session session)
 {
-    /// <summary>Under <c>auto</c>, the share of the time by which the first pruned diagrams must be built. The rest is kept to sample.</summary>
+    /// <summary>Under <c>auto</c>, the share of the time by which the first pruned diagrams must be built.</summary>
     private const double FirstDiagramsEnd = 0.75;
 
     /// <summary>The share of the time that the passes before the first diagrams may take. Each diagram repeats one of them.</summary>
@@ -83,7 +83,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
         }
     }
 
-    /// <summary>The levels share the time that is kept for them equally, and whatever the diagrams left of theirs goes to the first.</summary>
+    /// <summary>The levels share the time that is kept for them equally. What the diagrams have left goes to the first.</summary>
     private void Sample(int[] open, Session part)
     {
         var rounds = new SampleRounds(request.Samples, open.Length);

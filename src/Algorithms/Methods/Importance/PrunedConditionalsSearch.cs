@@ -13,7 +13,7 @@ namespace Flowrel.Methods.Importance;
 /// <param name="Error">The largest relative error of the chances.</param>
 internal sealed record DoubtedConditionals(DoubtedChance Overall, bool IsCertain, DoubtedChance[]?[] Given, double Error);
 
-/// <summary>The search behind proven importance: one piece builds a pruned diagram and tallies its <see cref="PrunedConditionals"/>.</summary>
+/// <summary>For proven importance, one piece builds a pruned diagram and tallies its <see cref="PrunedConditionals"/>.</summary>
 /// <remarks>A diagram that has forgotten nothing is exact, and gives the tally of a <see cref="ConditionalsSearch"/>.</remarks>
 [WireName("pruned-importance")]
 internal sealed record PrunedConditionalsSearch([property: WireName("source")] DiagramSource Source) : Search

@@ -15,7 +15,7 @@ internal sealed class RevisedForecast(CostedOrder order)
     /// <summary>The model is often out by this factor in a single layer of a sweep that then goes as it was forecast.</summary>
     private const double UsualError = 10;
 
-    /// <summary>A diagram is also recorded, reduced and evaluated, and so takes at least this many times as long as a plain sweep.</summary>
+    /// <summary>A diagram is also recorded, reduced and evaluated, and takes at least so many times as long as a plain sweep.</summary>
     private const double DiagramFactor = 3;
 
     /// <summary>The power is rounded to so many decimals, so that machines whose logarithms differ in the last bit agree.</summary>

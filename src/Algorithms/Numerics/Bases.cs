@@ -4,7 +4,7 @@ namespace Flowrel.Numerics;
 internal static class Bases
 {
     /// <summary>Proven bounds that are within this share of their value count as exact.</summary>
-    private const double ExactRelativeGap = 1e-12;
+    public const double ExactRelativeGap = 1e-12;
 
     /// <summary>The basis of the middle of proven bounds on a probability.</summary>
     public static Basis Of(ReliabilityBounds proven) => proven.RelativeGap <= ExactRelativeGap ? Basis.Exact : Basis.Bounds;

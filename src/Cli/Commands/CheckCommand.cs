@@ -77,7 +77,7 @@ internal sealed class CheckCommand : FlowrelCommand
         if (result.Levels.Any(level => level.Exact != true))
         {
             Screen.Line();
-            Screen.Line("Where no exact method finishes, `flowrel reliability` gives an estimate with proven bounds.");
+            Screen.Line("Where it is not exact, `flowrel reliability` proves four digits if it can, and otherwise gives an estimate.");
         }
 
         static string OfWhich(int count, string kind) => count == 0 ? "" : $" ({Numbers.Count(count)} {kind})";
@@ -104,7 +104,12 @@ internal sealed class CheckCommand : FlowrelCommand
         static string[] Cells(Prediction level) =>
         [
             level.Method,
-            level.Exact switch { true => "exact", false => "not exact", null => "exact if it finishes" },
+            level.Exact switch
+            {
+                true => "exact",
+                false => level.Method == "pruned" ? "proven bounds" : "not exact",
+                null => "exact if it finishes",
+            },
             level.Width is { } width ? Numbers.Count(width) : "",
             level.Seconds switch { null => "", < 1 => "under 1 s", { } seconds => Numbers.Duration(seconds) },
             level.Bytes switch { null => "", < Megabyte => "under 1 MB", { } bytes => MemoryLimit.Describe(bytes) },

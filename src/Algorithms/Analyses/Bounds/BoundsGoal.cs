@@ -11,6 +11,28 @@ internal sealed record BoundsGoal(double? Gap = null, double? RelativeGap = null
     /// <summary>The goal where the request gives none: three digits of the smaller of R and Q.</summary>
     public const double UsualRelativeGap = 1e-3;
 
+    /// <summary>The digits at which <c>reliability</c> stops, where it is not exact and the request names none.</summary>
+    public const int UsualDigits = 4;
+
+    /// <summary>The goal of a gap of at most 10^-digits of the smaller of R and Q, wherever between the bounds that lies.</summary>
+    public static BoundsGoal OfDigits(int digits)
+    {
+        double power = 1;
+        for (int digit = 0; digit < digits; digit++)
+            power *= 10;
+        // A relative gap is taken from the upper bound, which is the lower one plus the gap.
+        return new(RelativeGap: 1 / (power + 1));
+    }
+
+    /// <summary>About the widest gap that would meet the goal, judged from the bounds so far; 0 if they do not tell.</summary>
+    /// <remarks>The upper bound on R is usually far closer to the truth than the lower one, so a threshold is measured from it.</remarks>
+    public double WantedGap(ReliabilityBounds proven)
+    {
+        double forDigits = (RelativeGap ?? 0) * Math.Min(proven.WorksLow, proven.FailsLow);
+        double forThreshold = proven.FailsLow > 0 ? (proven.WorksHigh - Threshold) / 2 ?? 0 : 0;
+        return Math.Max(Gap ?? 0, Math.Max(forDigits, forThreshold));
+    }
+
     public bool IsNarrow(ReliabilityBounds proven) => proven.Gap <= Gap || proven.RelativeGap <= RelativeGap;
 
     /// <summary>Whether R is proven to be at least the threshold, or to be less; null if neither.</summary>

@@ -1,6 +1,7 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Bounds;
 using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
 using Flowrel.Problems;
@@ -8,18 +9,19 @@ using Flowrel.Problems;
 namespace Flowrel.Analyses;
 
 /// <summary>Shares the effort at one demand among its provers. Those whose last step narrowed the gap get most of it.</summary>
-/// <param name="method">The name of one method, or null for all that can take the problem.</param>
-internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string? method) : Refinement
+/// <param name="method">The name of one method, or null for all that suit the problem.</param>
+/// <param name="begun">The pruned sweep of the level, if that has begun already.</param>
+internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string? method, PrunedProver? begun = null) : Refinement
 {
-    public const string Frontier = "frontier", Ssd = "ssd", Paths = "paths";
+    public const string Pruned = PrunedProver.Name, Frontier = "frontier", Ssd = "ssd", Paths = "paths";
 
-    public static readonly MethodTable<Func<LevelState, Prover[]>> Methods = new(
+    /// <summary><c>frontier</c> stands for both sweeps, and its results name the one that proved each bound.</summary>
+    public static readonly MethodTable Methods = new(
         general: Ssd,
-        new(Frontier, ProblemFeatures.None, level =>
-            [new CutSumProver(level), new FrontierProver(level, optimistic: false), new FrontierProver(level, optimistic: true)]),
-        new(Ssd, ProblemFeatures.Traffic, level => [new DecompositionProver(level)]),
-        new(Paths, ProblemFeatures.Traffic, level =>
-            [new PartialUnionProver(level, cuts: false), new PartialUnionProver(level, cuts: true)]));
+        new(Pruned, ProblemFeatures.None),
+        new(Frontier, ProblemFeatures.None),
+        new(Ssd, ProblemFeatures.Traffic),
+        new(Paths, ProblemFeatures.Traffic));
 
     /// <summary>A step counts as helpful if it takes at least this share off the gap.</summary>
     private const double HelpfulShare = 0.03;
@@ -30,10 +32,11 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     /// </summary>
     private const double Penalty = 2, MaxPenalty = 12;
 
-    /// <summary>The decomposition comes first, since its first step is the cheapest and settles a certain outcome.</summary>
-    private static readonly string[] AutoOrder = [Ssd, Frontier, Paths];
+    /// <summary>While the pruned sweep of the whole network is expected to reach the goal in so many steps, the reserves wait.</summary>
+    private const double MaxStepsAlone = WorkSteps.UsualSeconds * WorkSteps.PerSecond;
 
     private RankedProver[]? provers;
+    private PrunedProver? whole;
 
     public LevelState Level => level;
 
@@ -53,47 +56,72 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     /// <summary>The method that has proven the best upper bound on R.</summary>
     public string UpperBy => Leader(own => (-own.FailsLow, own.WorksHigh));
 
-    private bool IsExact => level.IsClosed || provers?.Any(entry => entry.Prover.IsExact) == true;
+    private bool IsExact => level.IsClosed || begun?.IsExact == true || provers?.Any(entry => entry.Prover.IsExact) == true;
 
-    private bool IsExhausted => provers is not null && (IsExact || Next() is null);
+    private bool IsExhausted => IsExact || (provers is not null && Next() is null);
 
     public override RoundEnding Step(Session session)
     {
         if (provers is null)
-            return Begin(session);
+        {
+            provers = MakeProvers();
+            // The decomposition settles a certain outcome in its own first step.
+            if (provers[0].Name != Ssd)
+                return CertainOutcomeSearch.Prove(level, session);
+        }
         RankedProver next = Next()!;
         double gapBefore = level.Proven.Gap;
         RoundEnding ending = next.Prover.Step(session);
         bool helped = level.Proven.Gap < (1 - HelpfulShare) * gapBefore;
-        next.Penalty = helped ? 1 : Math.Min(MaxPenalty, Penalty * next.Penalty);
+        // The dense sweep says itself when its turn has come.
+        if (next.Name != Frontier)
+            next.Penalty = helped ? 1 : Math.Min(MaxPenalty, Penalty * next.Penalty);
         LimitMessage = next.Prover.LimitMessage ?? LimitMessage;
         return ending;
     }
 
-    /// <summary>Makes the provers and looks for a certain outcome, since bounds that allow for rounding never close on 0 or 1.</summary>
-    private RoundEnding Begin(Session session)
+    private RankedProver[] MakeProvers()
     {
         ProblemFeatures features = level.Problem.Features;
-        string[] names = method is not null ? [method] : Array.FindAll(AutoOrder, name => Methods.Takes(name, features));
-        provers = [.. names.SelectMany(name => Methods.For(name, features)(level).Select(prover => new RankedProver(name, prover)))];
-        if (names.Contains(Ssd))
-            return Step(session);
-
-        RoundOutcome outcome = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem));
-        Chance certain = outcome.Tally.ReadChance();
-        if (outcome.Ending == RoundEnding.Finished && certain.Works + certain.Fails > 0)
-            level.Prove(ReliabilityBounds.Certain(certain.Works > 0));
-        return outcome.Ending;
+        Methods.Require(method, features);
+        List<RankedProver> made = [];
+        if (method is null or Pruned or Frontier && Methods.Takes(Pruned, features))
+        {
+            whole = begun ?? new PrunedProver(level, goal.WantedGap);
+            made.Add(new(Pruned, whole));
+            made.Add(new(Pruned, new NarrowedProver(level, optimistic: false), IsReserve: true));
+            made.Add(new(Pruned, new NarrowedProver(level, optimistic: true), IsReserve: true));
+            if (method != Pruned)
+                made.Add(new(Frontier, new FrontierProver(level, whole)));
+        }
+        if (method is null or Ssd)
+            made.Add(new(Ssd, new DecompositionProver(level), IsReserve: whole is not null));
+        if (method == Paths || (method is null && whole is null))
+        {
+            made.Add(new(Paths, new PartialUnionProver(level, cuts: false)));
+            made.Add(new(Paths, new PartialUnionProver(level, cuts: true)));
+        }
+        return [.. made];
     }
 
-    private RankedProver? Next() =>
-        provers?.Where(entry => !entry.Prover.IsDone).MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
+    private RankedProver? Next()
+    {
+        bool reservesWait = whole is { IsDone: false } && (whole.Spent == 0 || whole.StepsToGoal <= MaxStepsAlone);
+        return provers?
+            .Where(entry => !entry.Prover.IsDone && !(entry.IsReserve && reservesWait))
+            .MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
+    }
 
     /// <summary>The name of the method whose own bounds are the least weak.</summary>
-    private string Leader(Func<ReliabilityBounds, (double, double)> weakness) =>
-        provers?.MinBy(entry => weakness(entry.Prover.OwnBounds))!.Name ?? method ?? Ssd;
+    private string Leader(Func<ReliabilityBounds, (double, double)> weakness)
+    {
+        if (provers is not null)
+            return provers.MinBy(entry => weakness(entry.Prover.OwnBounds))!.Name;
+        return method is Pruned or Frontier || begun is not null ? Pruned : method ?? Ssd;
+    }
 
-    private sealed record RankedProver(string Name, Prover Prover)
+    /// <param name="IsReserve">Whether it is only for networks on which the pruned sweep of the whole does not get far enough.</param>
+    private sealed record RankedProver(string Name, Prover Prover, bool IsReserve = false)
     {
         /// <summary>The factor on its cost when the next prover is chosen.</summary>
         public double Penalty { get; set; } = 1;

@@ -8,8 +8,9 @@ namespace Flowrel;
 
 /// <summary>Asks for proven bounds on the reliability, which tighten for as long as it runs.</summary>
 /// <remarks>
-/// It stops at the first of <see cref="Gap"/>, <see cref="Threshold"/> and <see cref="Request.Time"/> that is given; with none, when
-/// the smaller of R and Q is known to one part in a thousand or after 60 seconds. When it is cancelled, it returns what it has.
+/// It stops at the first of <see cref="Digits"/>, <see cref="Gap"/>, <see cref="Threshold"/> and <see cref="Request.Time"/> that is given;
+/// with none, when the smaller of R and Q is known to one part in a thousand or after 60 seconds. When it is cancelled, it returns what
+/// it has.
 /// </remarks>
 public sealed record BoundsRequest : Request<BoundsResult>
 {
@@ -38,8 +39,9 @@ public sealed record BoundsRequest : Request<BoundsResult>
 
     internal override BoundsResult Answer(Network network, Session session)
     {
-        bool hasNoEnd = Gap is null && Threshold is null && Time is null;
-        var goal = new BoundsGoal(Gap, hasNoEnd ? BoundsGoal.UsualRelativeGap : null, Threshold);
+        bool hasNoEnd = Digits is null && Gap is null && Threshold is null && Time is null;
+        double? relativeGap = Digits is { } digits ? BoundsGoal.OfDigits(digits).RelativeGap : null;
+        var goal = new BoundsGoal(Gap, hasNoEnd ? BoundsGoal.UsualRelativeGap : relativeGap, Threshold);
         if (hasNoEnd)
             session = session with { Deadline = WorkSteps.UsualSeconds };
         var prepared = PreparedNetwork.For(network, this);

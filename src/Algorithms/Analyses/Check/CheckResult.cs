@@ -36,7 +36,7 @@ public sealed record CheckResult
     /// <summary>What is allowed but may not be meant, a sentence each.</summary>
     public required IReadOnlyList<string> Warnings { get; init; }
 
-    /// <summary>What <c>auto</c> would start with at the hardest level: an exact method, or <c>estimate</c>.</summary>
+    /// <summary>What <c>auto</c> would start with at the hardest level: an exact method, <c>pruned</c> or <c>estimate</c>.</summary>
     public required string Method { get; init; }
 
     /// <summary>The prediction at each demand.</summary>
@@ -45,8 +45,8 @@ public sealed record CheckResult
 
 /// <summary>What <c>reliability</c> with the method <c>auto</c> expects at one demand.</summary>
 /// <param name="Demand">What the network is asked to carry.</param>
-/// <param name="Method">The exact method that it tries first, or <c>estimate</c> if it tries none.</param>
-/// <param name="Exact">Whether that should finish in the time and memory: true, false, or null if it is unsure and will try.</param>
+/// <param name="Method">The method that it tries first, or <c>estimate</c> if it expects to sample.</param>
+/// <param name="Exact">Whether the answer should be exact: true, false, or null if it is unsure and will try.</param>
 /// <param name="Width">The most nodes on the frontier of a sweep, where one applies.</param>
 /// <param name="Seconds">A rough guess at the method's time on one core. Levels that one sweep takes together each show the whole.</param>
 /// <param name="Bytes">As rough a guess at its memory.</param>

@@ -10,6 +10,9 @@ public static class Inspection
 {
     private const string NoExactMethod = "estimate";
 
+    /// <summary>Up to about this width the pruned sweep usually proves its digits. It is tried on wider networks too.</summary>
+    private const int UsualPrunedWidth = 20;
+
     /// <summary>Says what the network holds, what looks wrong in it, and which method fits. It is quick, and solves nothing.</summary>
     /// <param name="network">The network to look at.</param>
     /// <param name="request">The demands, time and memory to predict for. Its method is taken to be <c>auto</c>.</param>
@@ -41,7 +44,7 @@ public static class Inspection
         if (named)
             warnings.InsertRange(0, NetworkWarnings.InDemands(solved, demands, plan, cancellation));
 
-        Prediction[] levels = [.. demands.Select((demand, i) => Predict(demand, plan.Attempts[i].FirstOrDefault(), plan.Widths[i]))];
+        Prediction[] levels = [.. demands.Select((demand, i) => Predict(demand, plan, i, request))];
         return new()
         {
             Name = network.Name,
@@ -65,14 +68,21 @@ public static class Inspection
         var driver = new LocalDriver(request.Threads ?? Environment.ProcessorCount, memory, null, cancellation);
         // The request's time is what the prediction is about. It is no limit on making it.
         var session = new Session(driver, memory, Deadline: null, cancellation);
-        var plan = MethodPlan.For(prepared, demands, request.UnionMethod(), request.Time ?? WorkSteps.UsualSeconds, session);
+        var plan = MethodPlan.For(prepared, demands, request, request.Time ?? WorkSteps.UsualSeconds, session);
         cancellation.ThrowIfCancellationRequested();
         return plan;
     }
 
-    /// <param name="first">The exact method that would be tried first, if any.</param>
-    private static Prediction Predict(Demand demand, PlannedMethod? first, int? width)
+    private static Prediction Predict(Demand demand, MethodPlan plan, int level, ReliabilityRequest request)
     {
+        PlannedMethod? first = plan.Attempts[level].FirstOrDefault();
+        int? width = plan.Widths[level];
+        if (plan.PrunedFirst[level] && width <= UsualPrunedWidth)
+        {
+            bool mayBeExact = request.Digits is null && Array.Exists(plan.Attempts[level], attempt => attempt.IsPromising);
+            bool? isExact = first?.Fit == Fit.Likely ? true : null;
+            return new(demand, BoundsRefinement.Pruned, mayBeExact ? isExact : false, width, null, null);
+        }
         if (first is null)
             return new(demand, NoExactMethod, Exact: false, width, null, null);
         bool? exact = first.Fit == Fit.Likely ? true : null;

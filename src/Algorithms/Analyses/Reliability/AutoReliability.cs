@@ -1,20 +1,20 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Refining;
-using Flowrel.Methods.Sampling;
 using Flowrel.Methods.Sweeps;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>Exact reliability at the demands where a method fits, and an estimate within proven bounds at the others.</summary>
+/// <summary>Exact reliability at the demands where that is affordable, proven digits at others, and an estimate at the rest.</summary>
 /// <remarks>
-/// The cheapest demands are tried first. A method cannot read the clock, so time is shared by deadlines: each stage must end by a
-/// fixed share of the whole time, and one that ends sooner leaves the rest to those that follow.
+/// The cheap thing is tried first. Where the <see cref="MethodPlan"/> says so, that is the pruned sweep, whose passes then show what an
+/// exact one would cost. A method cannot read the clock, so time is shared by deadlines: each stage must end by a fixed share of the
+/// whole time, and one that ends sooner leaves the rest to those that follow.
 /// </remarks>
 internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels levels, ReliabilityRequest request, Session session)
 {
-    /// <summary>The deadline, as a share of the time, of an uncertain exact method that has another waiting behind it.</summary>
+    /// <summary>The deadline, as a share of the time, of an uncertain method that has another waiting behind it.</summary>
     private const double FirstAttemptEnds = 0.45;
 
     /// <summary>The deadline of an exact method whose chance of fitting is remote, so that the estimate gets more time.</summary>
@@ -32,34 +32,44 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     /// <summary>The largest share of the remaining time that is held back, so that a huge network still gets samples.</summary>
     private const double MaxReservedShare = 0.25;
 
-    /// <summary>The share of the remaining time by which sampling ends. The rest is for the bounds.</summary>
-    private const double SamplingEnds = 0.4;
-
-    /// <summary>An estimate whose relative error is still above <see cref="PoorError"/> may go on until this share.</summary>
-    private const double PoorSamplingEnds = 0.8, PoorError = 0.05;
-
-    /// <summary>Where the progress bar stands when the bounds begin.</summary>
-    private const double BoundsProgress = 0.5;
-
-    /// <summary>The standard error over Q at which sampling stops. It matches the gap at which the bounds stop.</summary>
-    private const double RelativeError = BoundsGoal.UsualRelativeGap;
+    /// <summary>The dense sweep gives way to an exact pruned pass once it has taken this share of what that is expected to.</summary>
+    private const double DenseShareOfPruned = 0.5;
 
     private readonly double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
+    private readonly BoundsGoal goal = BoundsGoal.OfDigits(request.Digits ?? BoundsGoal.UsualDigits);
     private readonly ReliabilityLevel?[] answers = new ReliabilityLevel?[levels.Demands.Count];
 
-    /// <summary>The method that the result names, and the search that found its vectors.</summary>
+    /// <summary>For each level, its pruned sweep if that has been started.</summary>
+    private readonly PrunedAttempt?[] pruned = new PrunedAttempt?[levels.Demands.Count];
+
+    /// <summary>The method that gave the last answer, and the search that found the vectors of any.</summary>
     private string? method, search;
 
     /// <summary>The share of the time that attempts which did not finish may have taken.</summary>
     private double usedShare;
 
+    /// <summary>The work that one level may expect to be given.</summary>
+    private double StepsPerLevel => FirstAttemptEnds * seconds * WorkSteps.PerSecond / answers.Length;
+
     public ReliabilityResult Answer()
     {
-        SolveExactly(MethodPlan.For(prepared, levels.Demands, request.UnionMethod(), seconds, session));
-        if (Unanswered() is [_, ..] rest)
-            Approximate(rest);
+        var plan = MethodPlan.For(prepared, levels.Demands, request, seconds, session);
+        try
+        {
+            Solve(plan);
+        }
+        catch (OperationCanceledException) when (request.Digits is not null && Array.Exists(pruned, one => one?.Prover?.HasPass == true))
+        {
+            // Whoever asks for digits is ready for bounds, and gets those that have been proven so far.
+            StartPruned(Unanswered(), plan);
+        }
+        foreach (int level in Unanswered())
+            Accept(level, pruned[level]!.Answer, BoundsRefinement.Pruned);
 
         ReliabilityLevel[] found = [.. answers.OfType<ReliabilityLevel>()];
+        // A result is named after the method of its least sure level, of those at which anything is known.
+        if (Array.Exists(found, level => !level.Exact))
+            method = found.Where(level => !level.IsUnknown).MaxBy(level => level.Basis)?.Method ?? method;
         bool methodsDiffer = found.Any(level => level.Method != method);
         return new()
         {
@@ -81,34 +91,115 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
 
     private int[] Unanswered() => Array.FindAll(Arrays.Range(answers.Length), level => answers[level] is null);
 
+    /// <summary>Leaves each level with an answer, or with a pruned sweep that has reached the goal.</summary>
+    private void Solve(MethodPlan plan)
+    {
+        int[] prunedFirst = Array.FindAll(Unanswered(), level => plan.PrunedFirst[level]);
+        bool hasOthers = prunedFirst.Length < answers.Length || Array.Exists(plan.Attempts, attempts => attempts.Length > 0);
+        if (prunedFirst.Length > 0)
+            Prune(StartPruned(prunedFirst, plan), hasOthers ? FirstAttemptEnds : RemoteAttemptEnds);
+        SolveExactly(plan);
+
+        int[] rest = Unanswered();
+        if (rest.Length > 0 && plan.CanPrune)
+        {
+            PrunedAttempt[] attempts = StartPruned(rest, plan: null);
+            foreach (int level in rest)
+                pruned[level]!.MaxStepsForExact = WantsExact(level, plan) ? StepsPerLevel : pruned[level]!.MaxStepsForExact;
+            Prune(attempts, Math.Max(RemoteAttemptEnds, (usedShare + AllEnds) / 2));
+            rest = Array.FindAll(Unanswered(), level => !pruned[level]!.HasReachedGoal);
+        }
+        if (rest.Length > 0)
+            Approximate(rest);
+    }
+
+    /// <summary>The pruned sweeps of some levels, of which those that have begun go on where they were.</summary>
+    /// <param name="plan">Null once its exact methods have had their turn.</param>
+    private PrunedAttempt[] StartPruned(int[] chosen, MethodPlan? plan)
+    {
+        int[] fresh = Array.FindAll(chosen, level => pruned[level] is null);
+        LevelState[] states = prepared.LevelsAt(Array.ConvertAll(fresh, level => levels.Demands[level]));
+        for (int i = 0; i < fresh.Length; i++)
+            pruned[fresh[i]] = new PrunedAttempt(states[i], goal, StepsPerLevel);
+        foreach (int level in chosen)
+        {
+            double? rivalSteps = plan?.StepsOfExactMethod(level);
+            pruned[level]!.MaxSteps = Math.Min(StepsPerLevel, rivalSteps ?? StepsPerLevel);
+            if (request.Digits is null)
+                pruned[level]!.MaxStepsForExact = Math.Min(StepsPerLevel, Math.Max(PrunedReliability.CheapSteps, rivalSteps ?? 0));
+        }
+        return Array.ConvertAll(chosen, level => pruned[level]!);
+    }
+
+    private void Prune(PrunedAttempt[] attempts, double deadlineShare)
+    {
+        LevelState[] states = Array.ConvertAll(attempts, attempt => attempt.Level);
+        RoundEnding ending = Refinement.Run(attempts, session with { Deadline = deadlineShare * seconds }, ShareBounds);
+        if (ending == RoundEnding.Cancelled)
+            throw new OperationCanceledException(session.Cancellation);
+        if (ending == RoundEnding.OutOfTime)
+            usedShare = Math.Max(usedShare, deadlineShare);
+        foreach (int level in Unanswered())
+        {
+            if (pruned[level] is { IsExact: true } exact)
+                Accept(level, exact.Answer, BoundsRefinement.Pruned);
+        }
+
+        void ShareBounds()
+        {
+            if (states.Length > 1)
+                LevelState.ShareBounds(states);
+        }
+    }
+
+    /// <summary>Whether a level is to be exact even if its pruned sweep has reached the goal.</summary>
+    private bool WantsExact(int level, MethodPlan plan) => request.Digits is null && Array.Exists(plan.Attempts[level], one => one.IsPromising);
+
+    /// <summary>The exact methods to try at a level. Against proven digits in hand, only those that promise to finish are worth it.</summary>
+    private PlannedMethod[] AttemptsAt(int level, MethodPlan plan) => pruned[level] is { HasReachedGoal: true }
+        ? Array.FindAll(plan.Attempts[level], one => request.Digits is null && one.IsPromising)
+        : plan.Attempts[level];
+
     private void SolveExactly(MethodPlan plan)
     {
-        if (plan.JointSweep)
-            TryJointSweep(plan.Attempts[0][0]);
+        if (plan.JointSweep && Array.Exists(Unanswered(), level => AttemptsAt(level, plan).Length > 0))
+            TrySweep(Arrays.Range(answers.Length), DeadlineShare(plan.Attempts[0][0], isLast: true), session);
         int[] order = Unanswered();
         if (order.Length > 1)
             order = [.. order.OrderBy(level => plan.Attempts[level].FirstOrDefault()?.Forecast?.Seconds ?? double.MaxValue)];
         for (int turn = 0; turn < order.Length; turn++)
         {
             int level = order[turn];
-            PlannedMethod[] attempts = plan.Attempts[level];
+            PlannedMethod[] attempts = AttemptsAt(level, plan);
             for (int i = 0; i < attempts.Length && answers[level] is null; i++)
             {
                 double share = DeadlineShare(attempts[i], isLast: i == attempts.Length - 1);
-                TryAlone(attempts[i].Method, level, share, session.Step(turn, answers.Length));
+                if (attempts[i].Method == ReliabilityMethods.Frontier)
+                    TrySweep([level], share, session.Step(turn, answers.Length));
+                else
+                    TryAlone(attempts[i].Method, level, share, session.Step(turn, answers.Length));
             }
         }
     }
 
-    private void TryJointSweep(PlannedMethod sweep)
+    /// <summary>Runs the dense sweep. Where exact pruned passes would fit the time too, it is given up before it costs more.</summary>
+    private void TrySweep(int[] chosen, double deadlineShare, Session part)
     {
-        Problem[] problems = Arrays.Create(answers.Length, level => prepared.At(levels.Demands[level]));
-        double deadline = DeadlineShare(sweep, isLast: true) * seconds;
-        ReliabilityAnswer?[] swept = FrontierSearch.TrySolve(problems, session with { Deadline = deadline });
-        for (int level = 0; level < swept.Length; level++)
+        double prunedSteps = 0;
+        foreach (int level in chosen)
         {
-            if (swept[level] is { } answer)
-                Accept(level, answer, sweep.Method);
+            double steps = answers[level] is null ? pruned[level]?.StepsToExact ?? double.PositiveInfinity : 0;
+            prunedSteps += steps <= StepsPerLevel ? steps : double.PositiveInfinity;
+        }
+        Problem[] problems = Array.ConvertAll(chosen, level => prepared.At(levels.Demands[level]));
+        (ReliabilityAnswer?[] swept, RoundEnding ending) = FrontierSearch.TrySolve(
+            problems, SweepForecast.TablesIn(DenseShareOfPruned * prunedSteps), part with { Deadline = deadlineShare * seconds });
+        if (ending != RoundEnding.Finished)
+            usedShare = Math.Max(usedShare, deadlineShare);
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            if (swept[i] is { } answer)
+                Accept(chosen[i], answer, ReliabilityMethods.Frontier);
         }
     }
 
@@ -118,7 +209,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         {
             Problem problem = prepared.At(levels.Demands[level]);
             part = part with { Deadline = deadlineShare * seconds };
-            LevelAnswers solved = ReliabilityMethods.Solve(attempt, [problem], request.Vectors(), part);
+            LevelAnswers solved = ReliabilityMethods.Solve(attempt, [problem], request.Options(), part);
             Accept(level, solved.Answers[0], attempt);
             search = solved.Search ?? search;
         }
@@ -134,37 +225,20 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         method = by;
     }
 
-    /// <summary>Sampling goes first, since it usually gives the value. The bounds get the rest of the time.</summary>
     private void Approximate(int[] rest)
     {
-        LevelState[] states = prepared.LevelsAt([.. rest.Select(level => levels.Demands[level])]);
-        double start = usedShare * seconds;
         double remaining = (AllEnds - usedShare) * seconds;
         remaining -= Math.Min(MaxReservedShare * remaining, ReservedSecondsPerComponent * prepared.Components.Count);
+        LevelState[] states = pruned[rest[0]] is null
+            ? prepared.LevelsAt(Array.ConvertAll(rest, level => levels.Demands[level]))
+            : Array.ConvertAll(rest, level => pruned[level]!.Level);
+        BoundsRefinement[] bounds = Arrays.Create(rest.Length, i => new BoundsRefinement(states[i], goal, null, pruned[rest[i]]?.Prover));
 
-        var samplingGoal = new SamplingGoal(RelativeError, null, SamplingGoal.DefaultConfidence);
-        Estimator[] estimators = EstimateMethods.Start(null, prepared.Features, states, samplingGoal, request.Seed!.Value);
-        Refine(estimators, session.Part(0, SamplingEnds), SamplingEnds);
-        Estimator[] poor = Array.FindAll(estimators, one => !(one.Answer?.StandardError <= PoorError * one.Answer?.Value.Fails));
-        Refine(poor, session.Part(SamplingEnds, BoundsProgress), PoorSamplingEnds);
-
-        var boundsGoal = new BoundsGoal(RelativeGap: BoundsGoal.UsualRelativeGap);
-        BoundsRefinement[] bounds = Array.ConvertAll(states, state => new BoundsRefinement(state, boundsGoal, null));
-        Refine(bounds, session.Part(BoundsProgress, 1), 1);
-
+        var approximation = new ApproximateReliability(prepared, request.Seed!.Value, session, usedShare * seconds, remaining);
+        (ReliabilityAnswer Answer, string Method)[] found = approximation.Solve(bounds);
+        if (approximation.WasCancelled && request.Digits is null)
+            throw new OperationCanceledException(session.Cancellation);
         for (int i = 0; i < rest.Length; i++)
-        {
-            ReliabilityAnswer answer = bounds[i].Answer.Improved(estimators[i].Answer);
-            Accept(rest[i], answer, answer.Basis == Basis.Samples ? EstimateMethods.Name([estimators[i]]) : bounds[i].LowerBy);
-        }
-        // A result is named after the method of its least sure level, of those at which anything is known.
-        method = answers.Where(level => !level!.IsUnknown).MaxBy(level => level!.Basis)?.Method ?? method;
-
-        void Refine(Refinement[] refinements, Session part, double deadlineShare)
-        {
-            part = part with { Deadline = start + (deadlineShare * remaining) };
-            if (Refinement.Run(refinements, part, () => LevelState.ShareBounds(states)) == RoundEnding.Cancelled)
-                throw new OperationCanceledException(session.Cancellation);
-        }
+            Accept(rest[i], found[i].Answer, found[i].Method);
     }
 }

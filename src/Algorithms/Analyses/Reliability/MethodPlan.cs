@@ -7,11 +7,15 @@ namespace Flowrel.Analyses;
 
 /// <summary>An exact method that is worth trying at a demand.</summary>
 /// <param name="Forecast">Null where none can be made.</param>
-internal sealed record PlannedMethod(string Method, CostForecast? Forecast = null, Fit Fit = Fit.Possible);
+internal sealed record PlannedMethod(string Method, CostForecast? Forecast = null, Fit Fit = Fit.Possible)
+{
+    /// <summary>Whether it is likely enough to finish that it is worth trying when proven digits are already in hand.</summary>
+    public bool IsPromising { get; init; }
+}
 
-/// <summary>The exact methods that <c>auto</c> will try, which <c>check</c> shows.</summary>
+/// <summary>The methods that <c>auto</c> will try, which <c>check</c> shows.</summary>
 /// <param name="JointSweep">Whether the frontier method is given all demands in one call before any is tried alone.</param>
-/// <param name="Attempts">For each demand, what to try, in order. With nothing to try, the demand is estimated.</param>
+/// <param name="Attempts">For each demand, what to try, in order. There may be nothing.</param>
 /// <param name="Widths">For each demand, the most nodes on the frontier at once, where that is known.</param>
 internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, int?[] Widths)
 {
@@ -30,14 +34,74 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     /// <summary>A method that has no forecast is taken to need this share of the time, when it is compared with one that has.</summary>
     private const double ShareWithoutForecast = 0.25;
 
-    /// <param name="union">The union that the request asks for, if any.</param>
+    /// <summary>An exact method that should take less than so many seconds is quicker than starting the pruned sweep.</summary>
+    private const double BriefSeconds = 0.05;
+
+    /// <summary>
+    /// Where components are out of their likeliest state less often than this on average, few combinations matter and the pruned sweep
+    /// goes first. It also does where capacities are fine, since the dense sweep then merges few tables.
+    /// </summary>
+    private const double RareDeviation = 0.02;
+
+    /// <summary>Whether the pruned sweep can take the problems.</summary>
+    public bool CanPrune { get; private init; }
+
+    /// <summary>For each demand, whether the pruned sweep goes before the exact methods.</summary>
+    public bool[] PrunedFirst { get; private init; } = new bool[Attempts.Length];
+
     /// <param name="seconds">The time that the methods are to fit in.</param>
     /// <param name="session">Forecasting takes a share of the time to its deadline.</param>
-    public static MethodPlan For(PreparedNetwork prepared, IReadOnlyList<Demand> demands, string? union, double seconds, Session session)
+    public static MethodPlan For(
+        PreparedNetwork prepared, IReadOnlyList<Demand> demands, ReliabilityRequest request, double seconds, Session session)
     {
-        if (union is not null)
+        if (request.UnionMethod() is { } union)
             return new(JointSweep: false, Arrays.Create<PlannedMethod[]>(demands.Count, _ => [new(union)]), new int?[demands.Count]);
+        MethodPlan plan = OfExactMethods(prepared, demands, seconds, session);
+        if (!ReliabilityMethods.Table.Takes(BoundsRefinement.Pruned, prepared.Features))
+            return plan;
 
+        Problem highest = prepared.At(demands.MaxBy(demand => demand.Amounts[0])!);
+        bool isFine = EntryRounding.Helps(highest.Demand);
+        bool suitsPruning = request.Digits is not null || isFine || MeanDeviation(highest) < RareDeviation;
+        // On fine capacities a sweep seldom beats its forecast, and often takes a hundred times as long.
+        Fit promising = isFine ? Fit.Expected : Fit.Possible;
+        plan = plan with
+        {
+            Attempts = Array.ConvertAll(plan.Attempts, all => Array.ConvertAll(all, one => one with { IsPromising = one.Fit >= promising })),
+            CanPrune = true,
+        };
+        return plan with { PrunedFirst = Arrays.Create(demands.Count, level => plan.PrunesFirst(level, suitsPruning)) };
+    }
+
+    /// <summary>The most work that the first promising exact method is thought to take for a demand; null if there is none.</summary>
+    public double? StepsOfExactMethod(int level) => Array.Find(Attempts[level], one => one.IsPromising)?.Forecast is { } forecast
+        ? forecast.OftenTooLow * forecast.Seconds * WorkSteps.PerSecond / (JointSweep ? Attempts.Length : 1)
+        : null;
+
+    /// <summary>The mean over the random links of the probability of being in any but the likeliest state.</summary>
+    private static double MeanDeviation(Problem problem)
+    {
+        double sum = 0, count = 0;
+        foreach (Link link in problem.Links)
+        {
+            double likeliest = 0;
+            foreach (double probability in link.Probabilities)
+                likeliest = Math.Max(likeliest, probability);
+            sum += 1 - likeliest;
+            count += likeliest < 1 ? 1 : 0;
+        }
+        return sum / Math.Max(1, count);
+    }
+
+    private bool PrunesFirst(int level, bool suitsPruning)
+    {
+        if (Attempts[level] is not [{ Fit: >= Fit.Expected, Forecast: { } forecast }, ..])
+            return true;
+        return suitsPruning && forecast.Seconds >= BriefSeconds * (JointSweep ? Attempts.Length : 1);
+    }
+
+    private static MethodPlan OfExactMethods(PreparedNetwork prepared, IReadOnlyList<Demand> demands, double seconds, Session session)
+    {
         double allowed = session.Deadline ?? WorkSteps.UsualSeconds;
         double deadline = Math.Max(allowed * ForecastShare, Math.Min(allowed / 2, ShortForecastSeconds));
         session = session.Part(0, 0) with { Deadline = deadline };

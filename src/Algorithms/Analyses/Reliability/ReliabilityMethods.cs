@@ -12,9 +12,13 @@ namespace Flowrel.Analyses;
 /// <param name="Search">The method that found the d-MPs or d-MCs, where the answers came from their union.</param>
 internal sealed record LevelAnswers(ReliabilityAnswer[] Answers, string? Search = null);
 
+/// <summary>The settings that only some methods use.</summary>
+/// <param name="Vectors">For the methods that evaluate a union.</param>
+/// <param name="Digits">For the pruned sweep. Every other method is exact, and so has all digits.</param>
+internal sealed record MethodOptions(VectorChoice Vectors, int? Digits);
+
 /// <summary>Answers for several demands on one network. The problems are not yet reduced.</summary>
-/// <param name="vectors">Used only by the methods that evaluate a union.</param>
-internal delegate LevelAnswers ReliabilityMethod(IReadOnlyList<Problem> levels, VectorChoice vectors, Session session);
+internal delegate LevelAnswers ReliabilityMethod(IReadOnlyList<Problem> levels, MethodOptions options, Session session);
 
 /// <summary>The methods that <c>reliability</c> can be told to use.</summary>
 internal static class ReliabilityMethods
@@ -25,18 +29,20 @@ internal static class ReliabilityMethods
         general: UnionMethods.Diagram,
         [
             new(Frontier, ProblemFeatures.None, (levels, _, session) => new(FrontierSearch.Solve(levels, session))),
+            new(BoundsRefinement.Pruned, ProblemFeatures.None, (levels, options, session) =>
+                new(PrunedReliability.Solve(levels, options.Digits, session))),
             new(Ssd, ProblemFeatures.Traffic, (levels, _, session) => new(DecompositionSearch.Solve(levels, session))),
             new("enumeration", ProblemFeatures.Traffic, (levels, _, session) => new(StateEnumeration.Solve(levels, session))),
             .. Array.ConvertAll(UnionMethods.Table.Names, UnionRow),
         ]);
 
-    public static LevelAnswers Solve(string method, IReadOnlyList<Problem> levels, VectorChoice vectors, Session session) =>
-        Table.For(method, levels[0].Features)(levels, vectors, session);
+    public static LevelAnswers Solve(string method, IReadOnlyList<Problem> levels, MethodOptions options, Session session) =>
+        Table.For(method, levels[0].Features)(levels, options, session);
 
     private static MethodRow<ReliabilityMethod> UnionRow(string name) =>
-        new(name, UnionMethods.Table[name].Takes, (levels, vectors, session) =>
+        new(name, UnionMethods.Table[name].Takes, (levels, options, session) =>
         {
-            (ReliabilityAnswer[] answers, string search) = UnionMethods.Solve(name, levels, vectors, session);
+            (ReliabilityAnswer[] answers, string search) = UnionMethods.Solve(name, levels, options.Vectors, session);
             return new(answers, search);
         });
 }

@@ -27,7 +27,8 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     internal override MethodTable Methods => ReliabilityMethods.Table;
 
     /// <summary>The papers' methods see the commodities as they were given, so that their counts can be compared.</summary>
-    internal override bool PoolsCommodities => Method is null or MethodTable.Auto or ReliabilityMethods.Frontier && UnionMethod() is null;
+    internal override bool PoolsCommodities =>
+        Method is null or MethodTable.Auto or ReliabilityMethods.Frontier or BoundsRefinement.Pruned && UnionMethod() is null;
 
     /// <summary>The union that the request names, or that --from or --search selects under <c>auto</c>; otherwise null.</summary>
     internal string? UnionMethod()
@@ -40,6 +41,8 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     /// <summary>The vectors that a union is to take. A search that only <c>cuts</c> has needs no --from.</summary>
     internal VectorChoice Vectors() =>
         new(From == FromCuts || (From is null && Search == CutMethods.ByMinimalCuts), Search == MethodTable.Auto ? null : Search);
+
+    internal MethodOptions Options() => new(Vectors(), Digits);
 
     internal override void Check(Network network)
     {
@@ -84,7 +87,7 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
 
     private ReliabilityResult AnswerBy(string method, PreparedNetwork prepared, DemandLevels levels, Session session)
     {
-        LevelAnswers solved = ReliabilityMethods.Solve(method, [.. levels.Demands.Select(prepared.At)], Vectors(), session);
+        LevelAnswers solved = ReliabilityMethods.Solve(method, [.. levels.Demands.Select(prepared.At)], Options(), session);
         ReliabilityLevel[] answers = [.. levels.Demands.Zip(solved.Answers, ReliabilityLevel.From)];
         return new()
         {

@@ -1,48 +1,59 @@
 using Flowrel.Execution;
+using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Refining;
+using Flowrel.Methods.Sweeps;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Bounds;
 
-/// <summary>One bound by the frontier sweep, on a narrowed network and with its light tables merged.</summary>
+/// <summary>Proves the exact value by the dense sweep, where that should be quicker than deepening the pruned one.</summary>
 /// <remarks>
-/// Taking links away (<see cref="LinkDeletionBound"/>) or lowering tables can only lower R. Contracting links
-/// (<see cref="LinkContractionBound"/>) or raising tables can only raise it. Each step keeps more links and more tables, until the
-/// sweep is the exact one.
+/// The dense sweep proves nothing until it ends, and its forecast may be far too low. So it waits until the pruned sweep has had a
+/// turn, and is given up at a few times its forecast, to be tried again when the pruned sweep has become that much costlier.
 /// </remarks>
-internal sealed class FrontierProver(LevelState level, bool optimistic) : Prover(level)
+internal sealed class FrontierProver(LevelState level, PrunedProver pruned) : Prover(level)
 {
-    /// <summary>A few hundredths of a second, so that a first bound comes at once.</summary>
-    private const double MinFirstEffort = 2e6;
+    /// <summary>The forecast waits until other methods have taken about a tenth of a second, since most answers come sooner.</summary>
+    private const double StepsBeforeForecast = 2e7;
 
-    /// <summary>
-    /// A step's effort counts as at least this share of the steps that it really took. Where ranking and ordering the links take most
-    /// of the time, small efforts would only repeat them.
-    /// </summary>
-    private const double MinShareOfStepsTaken = 0.25;
+    /// <summary>A sweep is given up at this many times its expected work, and is then expected to take that many times more again.</summary>
+    private const double MaxOverrun = 3;
 
-    private double effort = FirstEffort(level, MinFirstEffort);
-    private bool exact;
+    /// <summary>Where the pruned sweep is expected to take longer, the dense one starts when that has had this share of its work.</summary>
+    private const double HeadStart = 0.1;
 
-    public override double SpentAfterNext => Spent + effort;
+    private double? expectedSteps;
+    private bool exact, isTooLarge;
+
+    public override double SpentAfterNext => expectedSteps switch
+    {
+        null => StepsBeforeForecast,
+        { } steps => Spent + (pruned.IsDone || pruned.StepsToGoal > steps ? HeadStart * steps : MaxOverrun * steps),
+    };
 
     public override bool IsExact => exact;
 
+    public override bool IsDone => isTooLarge || base.IsDone;
+
     public override RoundEnding Step(Session session)
     {
-        var search = new NarrowedSweepSearch(Level.Problem, optimistic, effort) { Known = Level.Proven };
-        (RoundEnding ending, Tally tally, _) = Run(session, "sweeping a narrowed network", search);
+        double? maxSteps = MaxOverrun * expectedSteps;
+        var search = new FrontierBoundSearch(Level.Problem, maxSteps) { Known = Level.Proven };
+        (RoundEnding ending, Tally tally, _) = Run(session, maxSteps is null ? "choosing a method" : FrontierSearch.Stage, search);
         if (ending != RoundEnding.Finished)
             return ending;
         Chance chance = tally.ReadChance();
-        double error = Level.Error + tally[RoundingError.TallyName].ToDouble();
-        exact = tally[NarrowedSweepSearch.ExactName].ToDouble() > 0;
-        if (optimistic || exact)
-            Prove(ReliabilityBounds.Optimistic(chance, error));
-        if (!optimistic || exact)
-            Prove(ReliabilityBounds.Pessimistic(chance, error));
-        effort = NextEffort(Math.Max(effort, MinShareOfStepsTaken * WorkSteps.Of(tally)));
+        exact = chance.Works + chance.Fails > 0;
+        if (exact)
+        {
+            Prove(ReliabilityBounds.WithDoubt(chance, doubt: 0, Level.Error + tally[RoundingError.TallyName].ToDouble()));
+            return ending;
+        }
+        SweepForecast forecast = FrontierBoundSearch.ReadForecast(tally);
+        expectedSteps = MaxOverrun * maxSteps ?? forecast.Seconds * WorkSteps.PerSecond;
+        forecast = forecast with { Seconds = expectedSteps.Value / WorkSteps.PerSecond };
+        isTooLarge = forecast.FitIn(session.Deadline ?? double.PositiveInfinity, session.Memory) < Fit.Expected;
         return ending;
     }
 }

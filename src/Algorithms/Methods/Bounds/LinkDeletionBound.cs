@@ -1,57 +1,18 @@
-using System.Runtime.CompilerServices;
 using Flowrel.Graphs;
 using Flowrel.Methods.Decomposition;
-using Flowrel.Methods.Sampling;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Bounds;
 
 /// <summary>
-/// Ranks the links that a network needs in order to work. With only the first few, the network is at most as reliable and has
-/// a narrower frontier, which gives a lower bound.
+/// Finds how far each link is from one flow that carries the demand over few links. With only the nearest, the network is at most as
+/// reliable and has a narrower frontier, which gives a lower bound.
 /// </summary>
-/// <remarks>
-/// It starts from a flow over few links. Whenever a random vector fails on the links so far and works on all, the fewest links
-/// that mend it are added. So links are added where the flow has least room, and likely needs come before unlikely ones.
-/// </remarks>
 internal static class LinkDeletionBound
 {
     /// <summary>The problem with only the given links.</summary>
     public static Problem Keep(Problem problem, IEnumerable<int> links) =>
         problem with { Links = [.. links.Order().Select(link => problem.Links[link])] };
-
-    /// <summary>The links in the order in which they were needed, as far as the steps go. Empty if those find no flow.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static List<int> Rank(Problem problem, double steps, CancellationToken cancellation)
-    {
-        var set = new UnspecifiedSet(problem);
-        var kept = new bool[problem.Links.Length];
-        List<int> ranked = [];
-        if (FlowOverFewLinks(problem, new Adjacency(problem), steps, kept, ranked, cancellation) is not { } flow)
-            return [];
-
-        Pivot[] pivots = [.. ranked.Select(link => new Pivot(link, Needed: 0, Low: 0))];
-        int firstChanges = flow.Changes;
-        long firstSteps = flow.Steps;
-        foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem))
-        {
-            var drawn = new DrawnCapacities(set, sampler);
-            for (long sample = 0; flow.Steps - firstSteps < until * steps && ranked.Count < kept.Length; sample++)
-            {
-                drawn.Begin(stream.Fork(sample));
-                var onKeptLinks = new KeptCapacities(drawn, kept);
-                if (flow.Fits(pivots, ref onKeptLinks) || !flow.Fits(pivots, ref drawn))
-                    continue;
-                var priced = new NewLinkPrices<DrawnCapacities>(drawn, kept);
-                foreach (Pivot pivot in pivots)
-                    flow.RepairCheaply(pivot.Link, ref priced);
-                AddUsed(flow, firstChanges, kept, ranked);
-                flow.Undo(firstChanges);
-            }
-        }
-        return ranked;
-    }
 
     /// <summary>For each link, how many links its farther end is from a flow over few links. Empty if the steps find no flow.</summary>
     public static int[] Distances(Problem problem, double steps, CancellationToken cancellation)
@@ -118,12 +79,6 @@ internal static class LinkDeletionBound
     private readonly struct TopCapacities(UnspecifiedSet set) : ICapacities
     {
         public long Of(int link) => set.Capacities[link][set.High[link]];
-    }
-
-    /// <summary>The drawn capacities on the kept links, and none on the others.</summary>
-    private readonly struct KeptCapacities(DrawnCapacities drawn, bool[] kept) : ICapacities
-    {
-        public long Of(int link) => kept[link] ? drawn.Of(link) : 0;
     }
 
     /// <summary>Prices that count new links: only a link that is neither kept nor in use costs anything.</summary>

@@ -1,4 +1,5 @@
 using Flowrel.Execution;
+using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
@@ -8,6 +9,16 @@ namespace Flowrel.Methods.Decomposition;
 [WireName("certain-outcome")]
 internal sealed record CertainOutcomeSearch([property: WireName("problem")] Problem Problem) : Search
 {
+    /// <summary>Closes the bounds of a level if its outcome is certain, which bounds that allow for rounding never show.</summary>
+    public static RoundEnding Prove(LevelState level, Session session)
+    {
+        RoundOutcome outcome = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem));
+        Chance certain = outcome.Tally.ReadChance();
+        if (outcome.Ending == RoundEnding.Finished && certain.Works + certain.Fails > 0)
+            level.Prove(ReliabilityBounds.Certain(certain.Works > 0));
+        return outcome.Ending;
+    }
+
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
         Witness? witness = InitialFlowCache.CreateWitness(Problem, context.Cancellation);

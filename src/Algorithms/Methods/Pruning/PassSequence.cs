@@ -39,6 +39,8 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     /// <summary>Trials that find no frontier which fits a word are repeated with more effort only so often.</summary>
     private const int MaxTooWideRounds = 2;
 
+    private const string NoMore = "the pruned sweep can prove no more about the network.";
+
     private static readonly PruningDepth FirstDepth = new(Threshold: 1.0 / (1 << 17), Floor: 1.0 / (1 << 27));
 
     /// <summary>Every pass so far, as it went or is expected to go in the present order. Trials repeat one of them.</summary>
@@ -112,7 +114,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
             history.Add(model.Last);
             unreachedDoubt = overflows == 0 ? null : unreachedDoubt;
             if (model.IsAtBottom || (overflows > 0 && pass.Doubt <= 2 * unreachedDoubt))
-                LimitMessage = "the pruned sweep can prove no more about the network.";
+                LimitMessage = NoMore;
         }
         else if (outcome.Ending == RoundEnding.Finished)
         {
@@ -201,5 +203,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     {
         if (Best is not { } best || pass.Doubt < best.Pass.Doubt)
             Best = (pass, depth, order);
+        if (pass.Doubt == 0)
+            LimitMessage = NoMore;
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Methods.Refining;
@@ -45,8 +44,8 @@ internal sealed record PrunedOrderSearch(
     /// <summary>The trial in the rows of one piece, given the tally of the round.</summary>
     public static OrderTrial? Read(VectorRows rows, Tally tally)
     {
-        ReadOnlySpan<int> numbers = MemoryMarshal.Cast<ushort, int>(rows.Cells);
-        return PrunedPass.Read(tally, numbers[0]) is { } pass ? new(numbers[1..].ToArray(), pass) : null;
+        int[] numbers = IntegerRows.Read(rows);
+        return PrunedPass.Read(tally, numbers[0]) is { } pass ? new(numbers[1..], pass) : null;
     }
 
     /// <summary>A number in proportion to what an order would cost for any given doubt, judged by one pass.</summary>
@@ -70,11 +69,7 @@ internal sealed record PrunedOrderSearch(
             if (other is not null && (best is null || Cost(other.Pass) < Cost(best.Pass)))
                 best = other;
         }
-        if (best is null)
-            return new(tally);
-        var rows = new VectorRows(sizeof(int) / sizeof(ushort));
-        MemoryMarshal.Cast<int, ushort>([attempt, .. best.Order]).CopyTo(rows.Append(best.Order.Length + 1));
-        return new(best.Pass.AddTo(tally, attempt), rows);
+        return best is null ? new(tally) : new(best.Pass.AddTo(tally, attempt), IntegerRows.Of([attempt, .. best.Order]));
     }
 
     private NarrowOrder Narrowest(int attempt, Tally tally, CancellationToken cancellation)

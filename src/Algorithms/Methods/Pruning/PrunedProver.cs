@@ -11,11 +11,8 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     /// <summary>The name of the method.</summary>
     public const string Name = "pruned";
 
-    /// <summary>
-    /// The doubt that leaves an answer exact, as a share of the smaller of R and Q. It is a tenth of what counts as exact, so that the
-    /// twelve digits which a table shows are all right.
-    /// </summary>
-    private const double ExactDoubt = 1e-13;
+    /// <summary>Bounds allow for underflow, which leaves a smaller probability than this with fewer than twelve digits.</summary>
+    private const double MinExactProbability = 1e-280;
 
     private readonly PassSequence passes = new(level.Problem);
 
@@ -23,7 +20,8 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
 
     public override double SpentAfterNext => Spent + passes.NextSteps(WantedDoubt);
 
-    public override bool IsExact => passes.Best?.Pass is { } pass && pass.Doubt <= DoubtIfExact(pass);
+    public override bool IsExact =>
+        passes.Best?.Pass is { } pass && Smaller(pass) > MinExactProbability && pass.Doubt <= DoubtIfExact(pass);
 
     /// <summary>Whether it has finished a pass, which shows that the problem is not too wide.</summary>
     public bool HasPass => passes.Best is not null;
@@ -45,5 +43,7 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
         return ending;
     }
 
-    private static double DoubtIfExact(PrunedPass pass) => ExactDoubt * Math.Min(pass.Seen.Fails, pass.Seen.Works);
+    private static double Smaller(PrunedPass pass) => Math.Min(pass.Seen.Fails, pass.Seen.Works);
+
+    private static double DoubtIfExact(PrunedPass pass) => Bases.ExactRelativeGap * Smaller(pass);
 }

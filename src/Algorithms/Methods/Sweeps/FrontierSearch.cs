@@ -7,10 +7,12 @@ namespace Flowrel.Methods.Sweeps;
 /// <summary>
 /// Exact reliability by <see cref="FrontierSweep"/>. The first piece takes all demands in one sweep, or leaves a piece for each.
 /// </summary>
+/// <param name="MaxTables">A sweep is given up, and tallies nothing, once it has made so many tables.</param>
 [WireName("frontier")]
 internal sealed record FrontierSearch(
     [property: WireName("problem")] Problem Problem,
-    [property: WireName("demands")] long[] Demands) : Search
+    [property: WireName("demands")] long[] Demands,
+    [property: WireName("maxTables")] long MaxTables) : Search
 {
     /// <summary>One sweep for all levels is less work, but holds more at once and is a single piece, so it must be short.</summary>
     private const double MaxJointSeconds = 10;
@@ -27,28 +29,29 @@ internal sealed record FrontierSearch(
     /// <summary>The shares of the levels' pieces fall by a trace, so that they run in their order: the low ones are the quickest.</summary>
     private const double ShareTieBreak = 1e-6;
 
-    private const string Stage = "the frontier sweep";
+    public const string Stage = "the frontier sweep";
 
     internal override bool UsesAllThreads => true;
 
     /// <summary>The answers for problems that differ only in their demands.</summary>
     public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
-        Tally tally = session.Run(Stage, For(levels));
+        Tally tally = session.Run(Stage, For(levels, long.MaxValue));
         return Arrays.Create(levels.Count, i => ReliabilityAnswer.Exact(tally.ReadChance(i)));
     }
 
-    /// <summary>The same, but a level that the time or the memory did not reach has no answer.</summary>
-    public static ReliabilityAnswer?[] TrySolve(IReadOnlyList<Problem> levels, Session session)
+    /// <summary>The same, but a level that the time, the memory or the tables did not reach has no answer.</summary>
+    public static (ReliabilityAnswer?[] Answers, RoundEnding Ending) TrySolve(IReadOnlyList<Problem> levels, long maxTables, Session session)
     {
-        RoundOutcome outcome = session.TryRun(Stage, For(levels));
+        RoundOutcome outcome = session.TryRun(Stage, For(levels, maxTables));
         if (outcome.Ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
-        return Arrays.Create(levels.Count, level =>
+        ReliabilityAnswer?[] answers = Arrays.Create(levels.Count, level =>
         {
             Chance chance = outcome.Tally.ReadChance(level);
             return chance.Works + chance.Fails > 0 ? ReliabilityAnswer.Exact(chance) : null;
         });
+        return (answers, outcome.Ending);
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -65,13 +68,14 @@ internal sealed record FrontierSearch(
         return new(new Tally(), Leftovers: pieces);
     }
 
-    private static FrontierSearch For(IReadOnlyList<Problem> levels) => new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand));
+    private static FrontierSearch For(IReadOnlyList<Problem> levels, long maxTables) =>
+        new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand), maxTables);
 
     private Tally SweepLevel(int level, PieceContext context)
     {
         var tally = new Tally();
         Problem reduced = Reduction.Apply(Problem with { Demand = Demands[level] });
-        return FrontierSweep.Evaluate(reduced, [reduced.Demand], context, tally)[0].AddTo(tally, level);
+        return FrontierSweep.TryEvaluate(reduced, [reduced.Demand], context, tally, MaxTables)?[0].AddTo(tally, level) ?? tally;
     }
 
     /// <summary>The chances at all levels from one sweep, or null where separate sweeps are the better way.</summary>
@@ -87,8 +91,9 @@ internal sealed record FrontierSearch(
         {
             var tally = new Tally();
             bool fine = EntryRounding.Helps(highest) && Demands.Length <= MaxFineLevels;
-            long maxTables = fine ? Demands.Length * TablesPerFineLevel : long.MaxValue;
-            Chance[] chances = FrontierSweep.Evaluate(reduced, Demands, context, tally, maxTables: maxTables);
+            long maxTables = Math.Min(MaxTables, fine ? Demands.Length * TablesPerFineLevel : long.MaxValue);
+            if (FrontierSweep.TryEvaluate(reduced, Demands, context, tally, maxTables) is not { } chances)
+                return maxTables == MaxTables ? tally : null;
             for (int level = 0; level < chances.Length; level++)
                 chances[level].AddTo(tally, level);
             return tally;

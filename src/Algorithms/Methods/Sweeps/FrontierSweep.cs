@@ -36,9 +36,12 @@ internal static class FrontierSweep
     /// for the <see cref="EntryRounding"/>, it is a table of that demand's own sweep.
     /// </summary>
     /// <param name="work">The count of tables is added to it.</param>
-    /// <param name="maxTables">Past so many tables in all, it throws a <see cref="LimitException"/>.</param>
-    public static Chance[] Evaluate(
-        Problem problem, long[] demands, PieceContext context, Tally work, LaneWidth? lanes = null, long maxTables = long.MaxValue)
+    public static Chance[] Evaluate(Problem problem, long[] demands, PieceContext context, Tally work, LaneWidth? lanes = null) =>
+        TryEvaluate(problem, demands, context, work, long.MaxValue, lanes)!;
+
+    /// <summary>The same, or null if the sweep has more than so many tables in all.</summary>
+    public static Chance[]? TryEvaluate(
+        Problem problem, long[] demands, PieceContext context, Tally work, long maxTables, LaneWidth? lanes = null)
     {
         if (problem.Links.Length == 0)
             return Array.ConvertAll(demands, demand => Chance.Certain(demand == 0));
@@ -47,7 +50,7 @@ internal static class FrontierSweep
         using var sweep = new Sweep(plan, context, lanes ?? StepKernel.Fastest);
         bool finished = sweep.Run(beforeStep: _ => sweep.Count > 0 && sweep.TotalTables <= maxTables, progress: Progress(order, context));
         if (!finished && sweep.Count > 0)
-            throw new LimitException("the sweep has more tables than it was allowed.");
+            return null;
         work.Count("tables", sweep.TotalTables);
         return Chances(sweep, plan, demands);
     }

@@ -17,6 +17,12 @@ internal sealed record SweepForecast(int Width, double Seconds, double Bytes)
     /// <summary>What a stored table takes with its mass, its slot in the index, and its share of the layer that is being read.</summary>
     private const int BytesPerTable = 32, BytesPerKeyWord = 12;
 
+    /// <summary>About the <see cref="WorkSteps"/> for each table that a sweep keeps, with the repeats that were merged into it.</summary>
+    private const double StepsPerKeptTable = 8;
+
+    /// <summary>About how many tables a sweep keeps in so many <see cref="WorkSteps"/>. With infinite steps there is no limit.</summary>
+    public static long TablesIn(double steps) => 1 + (long)Math.Min(steps / StepsPerKeptTable, long.MaxValue / 2);
+
     public static SweepForecast Of(CostedOrder order)
     {
         if (order.Width > FrontierStep.MaxWidth)

@@ -1,0 +1,55 @@
+using Flowrel.Execution;
+using Flowrel.Methods.Refining;
+using Flowrel.Methods.Sampling;
+using Flowrel.Numerics;
+
+namespace Flowrel.Analyses;
+
+/// <summary>What <c>auto</c> does at the levels that no sweep has settled: it samples them, and bounds them for the rest of the time.</summary>
+/// <param name="start">The second at which its time starts.</param>
+/// <param name="seconds">The length of its time.</param>
+internal sealed class ApproximateReliability(PreparedNetwork prepared, long seed, Session session, double start, double seconds)
+{
+    /// <summary>The share of the time by which sampling ends. The rest is for the bounds.</summary>
+    private const double SamplingEnds = 0.4;
+
+    /// <summary>An estimate whose relative error is still above <see cref="PoorError"/> may go on until this share.</summary>
+    private const double PoorSamplingEnds = 0.8, PoorError = 0.05;
+
+    /// <summary>Where the progress bar stands when the bounds begin.</summary>
+    private const double BoundsProgress = 0.5;
+
+    /// <summary>The standard error over Q at which sampling stops. A level whose bounds are closer than that is not sampled.</summary>
+    private const double RelativeError = BoundsGoal.UsualRelativeGap;
+
+    /// <summary>Whether the user stopped it.</summary>
+    public bool WasCancelled { get; private set; }
+
+    /// <summary>The better of the estimate and the bounds at each level, with the name of the method that gave it.</summary>
+    public (ReliabilityAnswer Answer, string Method)[] Solve(BoundsRefinement[] bounds)
+    {
+        LevelState[] states = Array.ConvertAll(bounds, one => one.Level);
+        LevelState[] vague = Array.FindAll(states, state => state.Proven.RelativeGap > 2 * RelativeError);
+        var samplingGoal = new SamplingGoal(RelativeError, null, SamplingGoal.DefaultConfidence);
+        Estimator[] estimators = EstimateMethods.Start(null, prepared.Features, vague, samplingGoal, seed);
+        Refine(estimators, states, session.Part(0, SamplingEnds), SamplingEnds);
+        Estimator[] poor = Array.FindAll(estimators, one => !(one.Answer?.StandardError <= PoorError * one.Answer?.Value.Fails));
+        Refine(poor, states, session.Part(SamplingEnds, BoundsProgress), PoorSamplingEnds);
+        Refine(bounds, states, session.Part(BoundsProgress, 1), 1);
+
+        return Array.ConvertAll(bounds, one =>
+        {
+            Estimator? estimator = estimators.ElementAtOrDefault(Array.IndexOf(vague, one.Level));
+            ReliabilityAnswer answer = one.Answer.Improved(estimator?.Answer);
+            return (answer, answer.Basis == Basis.Samples ? EstimateMethods.Name([estimator!]) : one.LowerBy);
+        });
+    }
+
+    private void Refine(Refinement[] refinements, LevelState[] states, Session part, double deadlineShare)
+    {
+        if (WasCancelled)
+            return;
+        part = part with { Deadline = start + (deadlineShare * seconds) };
+        WasCancelled = Refinement.Run(refinements, part, () => LevelState.ShareBounds(states)) == RoundEnding.Cancelled;
+    }
+}

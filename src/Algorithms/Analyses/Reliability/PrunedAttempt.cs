@@ -46,10 +46,11 @@ internal sealed class PrunedAttempt(LevelState level, BoundsGoal goal, double ma
         {
             if (prover is null || IsExact || prover.IsDone)
                 return IsExact || prover is not null;
-            // A neighbouring level may have lent the bounds that reach the goal. One pass then shows what being exact would cost.
-            if (HasReachedGoal)
-                return StepsToExact > MaxStepsForExact && (prover.Spent > 0 || MaxStepsForExact == 0);
-            return prover.Spent > 0 && prover.SpentAfterNext > TrialShare * MaxSteps && prover.StepsToGoal > MaxSteps;
+            return HasReachedGoal
+                ? IsHopeless(prover.StepsToExact, MaxStepsForExact)
+                : prover.Spent > 0 && IsHopeless(prover.StepsToGoal, MaxSteps);
+
+            bool IsHopeless(double expected, double allowed) => expected > allowed && prover.SpentAfterNext > TrialShare * allowed;
         }
     }
 

@@ -17,13 +17,17 @@ internal sealed class NarrowedProver(LevelState level, bool optimistic) : Prover
     /// <summary>A few hundredths of a second, so that a first bound comes at once.</summary>
     private const double MinFirstEffort = 1e6;
 
-    /// <summary>A narrowed network is swept until its doubt is this share of the gap between the bounds so far.</summary>
+    /// <summary>A narrowed network is swept until its doubt is this share of the gap between the bounds so far, and of its own answer.</summary>
     private const double DoubtPerGap = 0.05;
 
     /// <summary>Each radius is larger by one and by this part of the last, so that a large network takes few tries.</summary>
     private const int RadiusGrowthDivisor = 4;
 
+    /// <summary>The links that the first contracted network keeps. Each later one has twice as many.</summary>
+    private const int FirstLinks = 32;
+
     private double effort = FirstEffort(level, MinFirstEffort);
+    private int[] found = [];
     private int radius, keptLinks;
     private bool keepsAll;
 
@@ -35,7 +39,9 @@ internal sealed class NarrowedProver(LevelState level, bool optimistic) : Prover
 
     public override bool IsDone => keepsAll || base.IsDone;
 
-    private double WantedDoubt => DoubtPerGap * Level.Proven.Gap;
+    private double WantedDoubt => passes?.Best?.Pass is { } pass
+        ? DoubtPerGap * Math.Min(Level.Proven.Gap, Math.Min(pass.Seen.Works, pass.Seen.Fails + pass.Doubt))
+        : 0;
 
     private bool NeedsMoreLinks => passes is null || passes.Best?.Pass.Doubt <= WantedDoubt;
 
@@ -50,9 +56,10 @@ internal sealed class NarrowedProver(LevelState level, bool optimistic) : Prover
         double spentBefore = passes!.Spent;
         RoundEnding ending = passes.Step(WantedDoubt, Level.Proven, session);
         Spent += passes.Spent - spentBefore;
-        LimitMessage = passes.LimitMessage ?? LimitMessage;
         if (passes.Best?.Pass.Bounds(error) is { } narrowed)
             Prove(optimistic ? narrowed with { WorksLow = 0, FailsHigh = 1 } : narrowed with { WorksHigh = 1, FailsLow = 0 });
+        if (!NeedsMoreLinks)
+            LimitMessage = passes.LimitMessage ?? LimitMessage;
         return ending;
     }
 
@@ -60,17 +67,20 @@ internal sealed class NarrowedProver(LevelState level, bool optimistic) : Prover
     private RoundEnding KeepMoreLinks(Session session)
     {
         Problem whole = Level.Problem;
-        int[] links = [];
-        var search = new NarrowingSearch(whole, optimistic ? null : radius, effort) { Known = Level.Proven };
-        RoundEnding ending = Run(session, "narrowing the network", search, receive: rows => links = IntegerRows.Read(rows)).Ending;
-        if (ending != RoundEnding.Finished)
-            return ending;
-        if (optimistic || links.Length <= keptLinks)
-            effort = NextEffort(effort);
-        if (links.Length > 0)
-            radius += 1 + (radius / RadiusGrowthDivisor);
+        int wanted = optimistic ? Math.Max(FirstLinks, 2 * keptLinks) : int.MaxValue;
+        RoundEnding ending = RoundEnding.Finished;
+        if (found.Length < wanted)
+        {
+            var search = new NarrowingSearch(whole, optimistic ? null : radius, effort) { Known = Level.Proven };
+            ending = Run(session, "narrowing the network", search, receive: rows => found = IntegerRows.Read(rows)).Ending;
+            if (optimistic || found.Length == 0)
+                effort = NextEffort(effort);
+            else
+                radius += 1 + (radius / RadiusGrowthDivisor);
+        }
+        int[] links = found[..Math.Min(wanted, found.Length)];
         keepsAll = links.Length == whole.Links.Length;
-        if (links.Length <= keptLinks || keepsAll)
+        if (ending != RoundEnding.Finished || links.Length <= keptLinks || keepsAll)
             return ending;
 
         keptLinks = links.Length;

@@ -5,11 +5,15 @@ namespace Flowrel.Methods.Pruning;
 /// <summary>A pass that has been made or is expected, with its depth.</summary>
 internal sealed record DepthPoint(PruningDepth Depth, PassPart Forward, PassPart Backward)
 {
+    /// <summary>Whether it forgot nearly everything. Its doubt then stays the same over a range of thresholds, and shows no trend.</summary>
+    public bool IsBlind { get; init; }
+
     public double Doubt => Forward.Doubt + Backward.Doubt;
 
     public double Steps => Forward.Steps + Backward.Steps;
 
-    public static DepthPoint Of(PruningDepth depth, PrunedPass pass) => new(depth, pass.Forward, pass.Backward);
+    public static DepthPoint Of(PruningDepth depth, PrunedPass pass) =>
+        new(depth, pass.Forward, pass.Backward) { IsBlind = pass.Seen.Fails == 0 };
 }
 
 /// <summary>Predicts from the passes so far what a deeper pass will leave in doubt and cost, and chooses its depth.</summary>
@@ -44,8 +48,8 @@ internal sealed record DepthModel(DepthPoint Last, DepthModel.Exponents Forward,
     /// <summary>The model after a deeper pass in the same order.</summary>
     public DepthModel After(DepthPoint next) => new(
         next,
-        Fit(Forward, Last.Depth.Threshold / next.Depth.Threshold, Last.Forward, next.Forward),
-        Fit(Backward, Last.Depth.Floor / next.Depth.Floor, Last.Backward, next.Backward));
+        Fit(Forward, Last.Depth.Threshold / next.Depth.Threshold, Last.Forward, next.Forward, Last.IsBlind),
+        Fit(Backward, Last.Depth.Floor / next.Depth.Floor, Last.Backward, next.Backward, keepsDoubt: false));
 
     /// <summary>The pass that is expected to leave so much doubt.</summary>
     public DepthPoint For(double doubt)
@@ -78,12 +82,12 @@ internal sealed record DepthModel(DepthPoint Last, DepthModel.Exponents Forward,
         return For(Math.Pow(2, affordable));
     }
 
-    private static Exponents Fit(Exponents old, double depthRatio, PassPart before, PassPart after)
+    private static Exponents Fit(Exponents old, double depthRatio, PassPart before, PassPart after, bool keepsDoubt)
     {
         if (depthRatio < MinDepthRatio)
             return old;
         return new(
-            before.Doubt > 0 && after.Doubt > 0 ? Exponent(before.Doubt / after.Doubt, MinDoubtExponent) : old.Doubt,
+            !keepsDoubt && before.Doubt > 0 && after.Doubt > 0 ? Exponent(before.Doubt / after.Doubt, MinDoubtExponent) : old.Doubt,
             Exponent((1 + after.Steps) / (1 + before.Steps), MinStepsExponent));
 
         double Exponent(double ratio, double least) =>

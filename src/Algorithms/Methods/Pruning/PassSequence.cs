@@ -36,8 +36,11 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     /// <summary>After so many passes that outgrew the memory, a slightly deeper one is no longer worth trying.</summary>
     private const int MaxOverflows = 3;
 
-    /// <summary>Trials that find no frontier which fits a word are repeated with more effort only so often.</summary>
-    private const int MaxTooWideRounds = 2;
+    /// <summary>A network is too wide if so many rounds of trials find no order with fewer sides than this: a width of about 25.</summary>
+    private const int MaxTooWideRounds = 3;
+
+    /// <inheritdoc cref="MaxTooWideRounds"/>
+    private const double MaxSides = 1L << 34;
 
     private const string NoMore = "the pruned sweep can prove no more about the network.";
 
@@ -49,6 +52,9 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     private DepthModel? model;
     private double effort = Math.Max(MinEffort, MinEffortPerLink * problem.Links.Length);
     private double spentOnOrders;
+
+    /// <summary>The fewest sides that any order so far could have, which says what a first pass may cost; 0 before any is found.</summary>
+    private double fewestSides;
     private int attempts, overflows, tooWideRounds;
 
     /// <summary>The doubt of the last pass that was given up or outgrew the memory. The next goes only half as far.</summary>
@@ -67,7 +73,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     public string? LimitMessage { get; private set; }
 
     /// <summary>About the work of the next step towards a doubt.</summary>
-    public double NextSteps(double wantedDoubt) => model is null ? effort : Plan(wantedDoubt).Steps;
+    public double NextSteps(double wantedDoubt) => model is null ? Math.Max(effort, Math.Min(fewestSides, MaxSides)) : Plan(wantedDoubt).Steps;
 
     /// <summary>About the work of the one pass that would leave so much doubt. Infinite until there has been a pass.</summary>
     public double StepsFor(double doubt) => model?.For(Aim * doubt).Steps ?? double.PositiveInfinity;
@@ -143,8 +149,13 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
             return outcome.Ending;
         }
         effort *= FirstGrowth;
-        bool isTooWide = outcome.Ending == RoundEnding.Finished && outcome.Tally[PrunedOrderSearch.NarrowName].ToDouble() == 0;
-        tooWideRounds += isTooWide ? 1 : 0;
+        for (int attempt = attempts - MinAttempts; attempt < attempts; attempt++)
+        {
+            double sides = outcome.Tally[PrunedOrderSearch.SidesName, attempt].ToDouble();
+            if (sides > 0 && (fewestSides == 0 || sides < fewestSides))
+                fewestSides = sides;
+        }
+        tooWideRounds += fewestSides > MaxSides ? 1 : 0;
         LimitMessage = tooWideRounds >= MaxTooWideRounds ? "the network is too wide for the pruned sweep." : outcome.Limit;
         return outcome.Ending;
     }

@@ -23,8 +23,11 @@ internal sealed record PrunedOrderSearch(
     [property: WireName("searchSteps")] double SearchSteps,
     [property: WireName("trialSteps")] double TrialSteps) : BoundingSearch
 {
-    /// <summary>The name in a tally of the number of attempts whose frontier fits a word.</summary>
-    public const string NarrowName = "narrow";
+    /// <summary>The name in a tally of the <see cref="NarrowOrder.Sides"/> of each attempt's order.</summary>
+    public const string SidesName = "sides";
+
+    /// <summary>Even on very reliable networks a backward pass takes this many steps for each side that there could be.</summary>
+    private const double MinStepsPerSide = 0.05;
 
     /// <summary>Where a search starts matters more than how wide its beam is, so an attempt makes up to so many.</summary>
     private const int MaxStartsPerAttempt = 4;
@@ -56,16 +59,17 @@ internal sealed record PrunedOrderSearch(
         int attempt = BitConverter.ToInt32(piece.Data);
         var tally = new Tally();
         NarrowOrder narrowest = Narrowest(attempt, tally, context.Cancellation);
-        if (!new CutSchedule(Problem, narrowest.Links).FitsWord)
+        tally.Add(SidesName, narrowest.Sides, attempt);
+        if (MinStepsPerSide * narrowest.Sides > TrialSteps)
             return new(tally);
-        tally.Add(NarrowName, 1);
 
         context = context with { Report = null };
-        OrderTrial? best = Try(narrowest.Reversed().Links, TrialSteps, tally, context);
-        // With no doubt left there is nothing to gain, which spares a small network the second trial.
-        if (best is not { Pass.Doubt: 0 })
+        OrderTrial? best = Try(narrowest.Reversed().Links, TrialSteps, tally, context, out bool hasTails);
+        // The other direction has the same widths, and with no doubt left it has nothing to gain.
+        if (hasTails && best is not { Pass.Doubt: 0 })
         {
-            OrderTrial? other = Try(narrowest.Links, Math.Min(TrialSteps, MaxStepsRatio * best?.Pass.Steps ?? TrialSteps), tally, context);
+            double maxSteps = Math.Min(TrialSteps, MaxStepsRatio * best?.Pass.Steps ?? TrialSteps);
+            OrderTrial? other = Try(narrowest.Links, maxSteps, tally, context, out _);
             if (other is not null && (best is null || Cost(other.Pass) < Cost(best.Pass)))
                 best = other;
         }
@@ -86,9 +90,9 @@ internal sealed record PrunedOrderSearch(
         return narrowest!;
     }
 
-    private OrderTrial? Try(int[] order, double maxSteps, Tally tally, PieceContext context)
+    private OrderTrial? Try(int[] order, double maxSteps, Tally tally, PieceContext context, out bool hasTails)
     {
-        PrunedPass? pass = new PrunedSearch(Problem, Weights, order, Depth, maxSteps).TryPass(context);
+        PrunedPass? pass = new PrunedSearch(Problem, Weights, order, Depth, maxSteps).TryPass(context, out hasTails);
         tally.Add(WorkSteps.TallyName, pass?.Steps ?? maxSteps);
         return pass is null ? null : new(order, pass);
     }

@@ -19,15 +19,17 @@ internal sealed record PrunedSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        PrunedPass? pass = TryPass(context);
+        PrunedPass? pass = TryPass(context, out _);
         var tally = new Tally().Add(WorkSteps.TallyName, pass?.Steps ?? MaxSteps);
         return new(pass?.AddTo(tally) ?? tally);
     }
 
     /// <summary>The pass, or null if it takes more than the steps.</summary>
-    public PrunedPass? TryPass(PieceContext context)
+    /// <param name="hasTails">Whether the backward pass finished.</param>
+    public PrunedPass? TryPass(PieceContext context, out bool hasTails)
     {
         CutTails? tails = new BackwardPass(Depth.Floor) { MaxSteps = MaxSteps }.Run(new CutSchedule(Problem, Order), context);
+        hasTails = tails is not null;
         return tails is null ? null : new PrunedSweep(tails, Weights, context).Run(Depth.Threshold, MaxSteps - tails.WorkSteps);
     }
 }

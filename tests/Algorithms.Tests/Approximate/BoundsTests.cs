@@ -1,8 +1,6 @@
 using System.Numerics;
-using CsCheck;
 using Flowrel.Analyses;
 using Flowrel.Execution;
-using Flowrel.Graphs;
 using Flowrel.Methods.Bounds;
 using Flowrel.Methods.Sweeps;
 using Flowrel.Problems;
@@ -48,7 +46,8 @@ public class BoundsTests
     {
         double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
-        List<int> corridor = LinkDeletionBound.Rank(problem, 2000, default);
+        int[] distances = LinkDeletionBound.Distances(problem, 2000, default);
+        int[] corridor = [.. Enumerable.Range(0, distances.Length).OrderBy(link => distances[link])];
         List<int> bottlenecks = LinkContractionBound.Rank(problem, 2000, default);
         for (int count = 0; count <= problem.Links.Length; count++)
         {
@@ -60,70 +59,55 @@ public class BoundsTests
     });
 
     [Fact]
-    public void Sums_over_cuts_err_on_their_own_side_in_any_order_and_at_any_grain() => RandomNetworks.Any.ForAll(100, trial =>
-    {
-        double truth = new Enumeration(trial.Network, trial.Demand).Unreliability;
-        Problem problem = Reduction.Apply(new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand)));
-        var random = new Random(trial.Seed);
-        var finder = new CutFinder(problem, default);
-        int[] order = Arrays.Range(problem.Links.Length);
-        for (int i = 0; i < 4 && problem.Demand > 0; i++, random.Shuffle(order))
-        {
-            long grain = (problem.Demand / 100) + 1 + i;
-            Assert.InRange(CutSum.Of(problem, order, grain, default), truth - 1e-13, 1);
-            if (finder.Likeliest(finder.All) is { } cut)
-                Assert.InRange(CutShortfall.AtGrain(problem, cut.Links, problem.Demand, grain), 0, truth + 1e-13);
-        }
-    });
-
-    /// <summary>Where failures are rare they seldom overlap, so the sum falls below Q if it drops any likely cut for an island.</summary>
-    [Fact]
-    public void The_sum_over_cuts_drops_none_that_matters() => Gen.Int.ForAll(40, seed =>
-    {
-        var random = new Random(seed);
-        Network grid = Grids.Make(3, 6);
-        string[] nodes = [.. grid.NodeNames()];
-        random.Shuffle(nodes);
-        var network = new Network
-        {
-            Edges = [.. grid.Edges.Select(edge => edge with { Probabilities = States(), Directed = random.Next(4) == 0 })],
-            Nodes = [new(nodes[^1], [0, 1, 2, 3], States())],
-            Sources = [.. nodes[..random.Next(1, 3)].Select(node => new Terminal(node))],
-            Sinks = [.. nodes[2..random.Next(3, 5)].Select(node => new Terminal(node))],
-        };
-        Problem problem = new PreparedNetwork(network).At(Demand.Of(random.Next(1, 4)));
-        double truth = FrontierSweep.Evaluate(Reduction.Apply(problem), Context).Fails;
-        int[] order = SweepOrder.Find(problem);
-        Assert.InRange(CutSum.Of(problem, order, 1, default), truth * (1 - 1e-12), 1);
-        Assert.InRange(CutSum.Of(problem, [.. Enumerable.Reverse(order)], 1, default), truth * (1 - 1e-12), 1);
-
-        double[] States()
-        {
-            double q = Math.Pow(10, -1.5 - (3 * random.NextDouble()));
-            return [q, q, q, 1 - (3 * q)];
-        }
-    });
-
-    [Fact]
-    public void The_sum_over_a_ladders_cuts_counts_no_island()
-    {
-        // From corner to corner, a minimal cut of a ladder parts each rail once, or one rail at a terminal, and the rungs between.
-        const int rungs = 30;
-        const double q = 0.01;
-        double minimal = (from a in Enumerable.Range(1, rungs)
-                          from b in Enumerable.Range(0, rungs)
-                          select Math.Pow(q, (a < rungs ? 1 : 0) + (b > 0 ? 1 : 0) + Math.Abs(a - b))).Sum();
-        Problem ladder = new PreparedNetwork(Grids.Make(2, rungs, [q, 1 - q])).At(Demand.Of(1));
-        Assert.InRange(CutSum.Of(ladder, SweepOrder.Find(ladder), 1, default), minimal * (1 - 1e-12), minimal * 1.001);
-    }
-
-    [Fact]
     public void Are_close_on_a_long_network()
     {
         BoundsLevel level = Grids.Make(40, 40).Analyze(new BoundsRequest { Method = "frontier", Demands = [3], Gap = 0.02 }).Levels[0];
         Assert.Equal("gap", level.StoppedBy);
         // The corners decide, so Q is that of a 12 x 12 grid, which sampling puts at 0.1066 ± 0.0002.
         AssertHolds(0.1066, level, slack: 0.0008);
+    }
+
+    [Fact]
+    public void Are_close_on_a_network_whose_frontier_fits_no_word()
+    {
+        BoundsLevel level = Grids.Make(70, 70, Grids.Rare).Analyze(new BoundsRequest { Method = "pruned", Demands = [3], Digits = 2 }).Levels[0];
+        Assert.Equal(("gap", "pruned", "pruned"), (level.StoppedBy, level.LowerBy, level.UpperBy));
+        // Rare failures are almost all at the corners, which every large grid has alike.
+        AssertHolds(Rare5x5, level, slack: 1e-4 * Rare5x5);
+    }
+
+    [Theory]
+    [InlineData(1, 3)]
+    [InlineData(4, 3)]
+    [InlineData(7, 3)]
+    [InlineData(4, 6)]
+    public void Stop_at_the_digits_of_the_smaller_of_R_and_Q(int digits, int demand)
+    {
+        BoundsLevel level = Grids.Make(6, 6).Analyze(new BoundsRequest { Method = "pruned", Demands = [demand], Digits = digits }).Levels[0];
+        AssertHolds(Fails("grid-6x6", demand), level, slack: 1e-14);
+        Assert.Equal(("gap", Basis.Bounds), (level.StoppedBy, level.Basis));
+        Assert.InRange(level.Upper - level.Lower, 0, Math.Pow(10, -digits) * Math.Min(level.Lower, level.UnreliabilityLower));
+    }
+
+    [Fact]
+    public void Name_the_sweep_that_proved_them()
+    {
+        var request = new BoundsRequest { Method = "frontier", Demands = [3] };
+        Assert.Equal("pruned", Grids.Make(6, 6).Analyze(request with { Digits = 2 }).Method);
+        BoundsResult exact = Grids.Make(6, 6).Analyze(request with { Gap = 0 });
+        Assert.Equal(("frontier", "exact"), (exact.Method, exact.Levels[0].StoppedBy));
+    }
+
+    [Fact]
+    public void Keep_every_finished_pass_when_time_runs_out()
+    {
+        var request = new BoundsRequest { Method = "pruned", Demands = [3], Gap = 0 };
+        BoundsLevel[] levels = [.. Enumerable.Range(2, 4).Select(pieces => PieceLimitedDriver.Analyze(Grids.Make(6, 6), request, pieces).Levels[0])];
+        Assert.All(levels, level => AssertHolds(Fails("grid-6x6", 3), level, slack: 1e-14));
+        Assert.All(levels, level => Assert.Equal("time", level.StoppedBy));
+        double[] gaps = [.. levels.Select(level => level.Upper - level.Lower)];
+        Assert.Equal(gaps.OrderDescending(), gaps);
+        Assert.InRange(gaps[0], 100 * gaps[^1], 0.1);
     }
 
     [Fact]
@@ -152,6 +136,7 @@ public class BoundsTests
 
     [Theory]
     [InlineData("auto", 0.002)]
+    [InlineData("pruned", 1e-7)]
     [InlineData("frontier", 0.002)]
     [InlineData("ssd", 0.03)]
     [InlineData("paths", 0.3)]
@@ -166,6 +151,7 @@ public class BoundsTests
 
     [Theory]
     [InlineData("ssd")]
+    [InlineData("pruned")]
     [InlineData("frontier")]
     public void Keep_their_digits_when_failure_is_rare(string method)
     {

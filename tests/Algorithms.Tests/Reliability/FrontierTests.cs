@@ -14,10 +14,6 @@ public class FrontierTests
 
     private static Problem Prepare(Network network, decimal demand) => new PreparedNetwork(network).At(Demand.Of(demand));
 
-    private static Chance RelaxedBounds(Problem problem, int tables) => new(
-        FrontierSweep.Bound(problem, tables, optimistic: false, Context).Chance.Works,
-        FrontierSweep.Bound(problem, tables, optimistic: true, Context).Chance.Fails);
-
     [Fact]
     public void The_sweep_agrees_with_enumeration_with_and_without_reduction() => RandomNetworks.Any.ForAll(400, trial =>
     {
@@ -167,25 +163,6 @@ public class FrontierTests
             works = [.. Enumerable.Range(0, layer.Nodes)
                 .Select(node => layer[node].ToArray().Select((next, state) => Grids.Usual[state] * works[next]).Sum())];
         Assert.Equal(0.3919096598291672, works[diagram.Root], 1e-12);
-    }
-
-    [Fact]
-    public void Relaxed_sweeps_enclose_the_exact_value() => RandomNetworks.Any.ForAll(150, trial =>
-    {
-        var expected = new Enumeration(trial.Network, trial.Demand);
-        Chance bound = RelaxedBounds(Prepare(trial.Network, trial.Demand), 1 + (trial.Seed % 4));
-        Assert.InRange(bound.Works, 0, expected.Reliability + 1e-12);
-        Assert.InRange(bound.Fails, 0, expected.Unreliability + 1e-12);
-    });
-
-    [Fact]
-    public void A_relaxed_sweep_closes_in_on_the_exact_value_as_it_keeps_more()
-    {
-        Chance[] bounds = [.. new[] { 200, 2000, 1_000_000 }.Select(tables => RelaxedBounds(Prepare(Grids.Make(5, 5), 3), tables))];
-        double[] gaps = [.. bounds.Select(bound => 1 - bound.Fails - bound.Works)];
-        Assert.All(bounds, bound => Assert.InRange(0.893442754727873, bound.Works - 1e-12, 1 - bound.Fails + 1e-12));
-        Assert.True(gaps[0] > gaps[1] && gaps[1] > 1e-12);
-        Assert.Equal(0, gaps[2], 1e-12);
     }
 
     [Fact]

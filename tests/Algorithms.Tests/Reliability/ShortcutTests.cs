@@ -49,8 +49,7 @@ public class ShortcutTests
             down[at] = link with { Capacities = [link.Bottom], Probabilities = [1] };
             Assert.Equal(Decompose(problem with { Links = down }).Fails, conditionals.Given(at, 0).Fails, 1e-12);
         }
-        Assert.InRange(FrontierSweep.Bound(problem, 3, optimistic: false, Context).Chance.Works, 0, expected.Works + 1e-12);
-        Assert.InRange(FrontierSweep.Bound(problem, 3, optimistic: true, Context).Chance.Fails, 0, expected.Fails + 1e-12);
+        PrunedSweepTests.AssertEveryDepthHolds(problem, expected, trial.Seed);
 
         // Narrowing can part an entry from its exit, or join it to another node.
         var random = new Random(trial.Seed);
@@ -59,6 +58,8 @@ public class ShortcutTests
         Chance contracted = FrontierSweep.Evaluate(Reduction.Apply(LinkContractionBound.Keep(problem, some)), Context);
         Assert.InRange(deleted.Works, 0, expected.Works + 1e-12);
         Assert.InRange(contracted.Fails, 0, expected.Fails + 1e-12);
+        PrunedSweepTests.AssertEveryDepthHolds(Reduction.Apply(LinkDeletionBound.Keep(problem, some)), deleted, trial.Seed);
+        PrunedSweepTests.AssertEveryDepthHolds(Reduction.Apply(LinkContractionBound.Keep(problem, some)), contracted, trial.Seed);
     });
 
     [Fact]

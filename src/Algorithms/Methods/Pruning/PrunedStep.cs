@@ -9,6 +9,9 @@ namespace Flowrel.Methods.Pruning;
 internal sealed record PrunedStep(
     CutStep Cut, SideLayer Before, SideLayer After, SideNeighbours Neighbours, double[] Weights, double Threshold, DiagramLayer? Recorded)
 {
+    /// <summary>A new table with less than this share of its parent's mass forgets entries before it is merged. With 0, none does.</summary>
+    public required double UnlikelyShare { get; init; }
+
     /// <summary>For each state, the weight of those below it. One more entry has that of all.</summary>
     public double[] WeightsBelow { get; } = RunningSums(Weights, fromTop: false);
 

@@ -26,6 +26,9 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
     /// <summary>Besides the sum of its link's states, a mass passes through a product and a few compensated sums in each step.</summary>
     private const int RoundingsPerStep = 4;
 
+    /// <summary>A state that is less likely than this leads to tables which have many entries to forget.</summary>
+    private const double UnlikelyShare = 0.5;
+
     private readonly MemoryBudget memory = new("the pruned sweep", context.Memory);
 
     /// <summary>The outcome where the backward pass alone has decided it.</summary>
@@ -77,7 +80,11 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
             using var neighbours = new SideNeighbours(tails, number, stepsAtNodes, memory);
             var pruned = new PrunedStep(
                 step, tails.Layers[number], tails.Layers[number + 1], neighbours,
-                weights?[step.Position] ?? step.Link.Probabilities, threshold, recorder?.Begin(step, layers.Count));
+                weights?[step.Position] ?? step.Link.Probabilities, threshold, recorder?.Begin(step, layers.Count))
+            {
+                // A diagram keeps doubts at its nodes alone, and a pass with weights is made to predict one.
+                UnlikelyShare = weights is null && recorder is null ? UnlikelyShare : 0,
+            };
             if (!layers.Advance(pruned, maxSteps))
                 return null;
             recorder?.Finish(layers.FirstTables, layers.PartitionBits);

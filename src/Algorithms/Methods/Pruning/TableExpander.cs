@@ -42,6 +42,9 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
 {
     private const ulong HashFactor = 0x9E3779B97F4A7C15;
 
+    /// <summary>Before it is merged, a table is held to this share of the threshold. Shares from 0.1 to 0.3 do about equally well.</summary>
+    private const double EarlyThresholdShare = 0.2;
+
     private readonly int needBits;
     private readonly NativeWords scratch;
 
@@ -238,6 +241,8 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
             batch.Entries += count;
 
             double share = mass * (isLast ? step.WeightsFrom[state] : step.Weights[state]);
+            if (share < step.UnlikelyShare * mass)
+                live = ForgetEarly(step, entries, live, share, batch);
             int origin = (node * capacities.Length) + state;
             if (live > 0)
                 Keep(table, live, share, origin, batch);
@@ -253,6 +258,29 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
             if (isLast)
                 break;
         }
+    }
+
+    /// <summary>Forgets the entries of a new table that are far below the threshold, and returns how many are left.</summary>
+    /// <remarks>Its mass may yet grow by merging. But most unlikely tables merge only once they have lost these entries.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, SuccessorBatch batch)
+    {
+        Tail[] tails = step.After.Tails;
+        long needMask = (1L << needBits) - 1;
+        double minRisk = EarlyThresholdShare * step.Threshold / mass, forgotten = 0;
+        int kept = 0;
+        for (int i = 0; i < count; i++)
+        {
+            TEntry entry = entries[i];
+            double risk = tails[int.CreateTruncating(entry >>> needBits)].Below(long.CreateTruncating(entry) & needMask);
+            int isKept = risk < minRisk ? 0 : 1;
+            entries[kept] = entry;
+            kept += isKept;
+            forgotten += (1 - isKept) * risk;
+        }
+        batch.Entries += count;
+        batch.Doubt.Add(mass * Math.Min(1, forgotten));
+        return kept;
     }
 
     /// <summary>The greatest need of the cuts that reach a side without the step's link, and with it but before it is counted.</summary>

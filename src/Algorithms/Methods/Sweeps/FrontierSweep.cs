@@ -55,28 +55,6 @@ internal static class FrontierSweep
         return Chances(sweep, plan, demands);
     }
 
-    /// <summary>A bound from a sweep that keeps about so many tables in a layer, by <see cref="LayerRelaxation"/>.</summary>
-    /// <param name="optimistic">Whether the chance is to be no worse than the true one, rather than no better.</param>
-    /// <returns>The chance; whether it is exact because nothing was merged; and how many tables it took.</returns>
-    public static (Chance Chance, bool Exact, long Tables) Bound(Problem problem, int maxTables, bool optimistic, PieceContext context)
-    {
-        if (problem.Links.Length == 0)
-            return (Chance.Certain(problem.Demand == 0), true, 0);
-        CostedOrder order = SweepOrder.Quick(problem);
-        var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf([problem.Demand]), context);
-        using var sweep = new Sweep(plan, context, StepKernel.Fastest);
-        bool exact = true;
-        sweep.Run(afterStep: Relax);
-        return (Chances(sweep, plan, [problem.Demand])[0], exact, sweep.TotalTables);
-
-        bool Relax(SweepStep step)
-        {
-            exact &= sweep.Count <= maxTables;
-            LayerRelaxation.Apply(sweep, step.Frontier.After.Length, plan.Ceiling, maxTables, lower: !optimistic);
-            return true;
-        }
-    }
-
     /// <summary>The reduced diagram of a plain problem, over every declared state, the impossible ones too.</summary>
     /// <param name="maxSeconds">It throws a <see cref="LimitException"/> once its <see cref="RevisedForecast"/> is above this.</param>
     public static Diagram BuildDiagram(Problem problem, PieceContext context, double maxSeconds = double.PositiveInfinity)

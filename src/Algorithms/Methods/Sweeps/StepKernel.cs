@@ -80,9 +80,6 @@ internal abstract unsafe class StepKernel : IDisposable
     /// <returns>How many tables were written.</returns>
     public abstract int Expand(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors);
 
-    /// <summary>Makes one stored table after the step the entrywise minimum, or maximum, of itself and another.</summary>
-    public abstract void Merge(ulong* key, ulong* other, bool lower, byte* scratch);
-
     public abstract void Dispose();
 
     /// <summary>The narrowest lane that holds twice the ceiling, so that no addition overflows before its minimum is taken.</summary>

@@ -81,7 +81,7 @@ internal sealed unsafe class Sweep : IDisposable
 
     /// <summary>Takes the steps of the plan in turn.</summary>
     /// <param name="beforeStep">Is shown each step before it is taken, and says whether to go on.</param>
-    /// <param name="afterStep">Is shown each step once it is taken, may change the new layer, and says whether to go on.</param>
+    /// <param name="afterStep">Is shown each step once it is taken, and says whether to go on.</param>
     /// <param name="progress">For each link of the problem, what is told the share of its step that is done, if anything.</param>
     /// <param name="diagram">If given, it gets a layer for each step that says where each table went, and no masses are added up.</param>
     /// <returns>False if it was told not to go on.</returns>
@@ -117,29 +117,6 @@ internal sealed unsafe class Sweep : IDisposable
                 tables.Add((nint)(page.Start + (i * (KeyWords + 1))));
         }
         return tables;
-    }
-
-    /// <summary>Merges a table of the latest layer into another, which gets both masses and their entrywise minimum or maximum.</summary>
-    public void Merge(ulong* table, ulong* other, bool lower)
-    {
-        kernel.Merge(table + 1, other + 1, lower, scratch[0].Reserve(kernel.ScratchBytes));
-        *(double*)table += *(double*)other;
-    }
-
-    /// <summary>Leaves in the latest layer only the given tables, which must be in the order of <see cref="Tables"/>.</summary>
-    public void Retain(List<nint> tables)
-    {
-        int perPage = (1 << pool.Shift) / (KeyWords + 1);
-        List<TableRun> kept = [];
-        for (int i = 0; i < tables.Count; i++)
-        {
-            if (i % perPage == 0)
-                kept.Add(new TableRun(pool.Take(), Math.Min(perPage, tables.Count - i), i));
-            TablePartition.Copy((ulong*)tables[i], kept[^1].Start + (i % perPage * (KeyWords + 1)), KeyWords + 1);
-        }
-        pages.ForEach(page => pool.Return(page.Start));
-        pages = kept;
-        Count = tables.Count;
     }
 
     public void Dispose()

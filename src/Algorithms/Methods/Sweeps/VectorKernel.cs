@@ -112,23 +112,6 @@ internal sealed unsafe class VectorKernel<TLanes, T>(SweepPlan plan) : StepKerne
             : ExpandAny(tables, output, scratch, decided, successors);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Merge(ulong* key, ulong* other, bool lower, byte* scratch)
-    {
-        TLanes* a = (TLanes*)scratch, b = a + registersAfter;
-        Unpack(key, a, registersAfter);
-        Unpack(other, b, registersAfter);
-        for (int i = 0; i < registersAfter; i++)
-            a[i] = lower ? TLanes.Min(a[i], b[i]) : TLanes.Subtract(TLanes.Add(a[i], b[i]), TLanes.Min(a[i], b[i]));
-        Pack(a, key, registersAfter);
-        if (failureWords > 0)
-        {
-            // For a lower bound a node is down if it is in either table, and for an upper one only if it is in both.
-            int last = KeyWordsOf(registersAfter) - 1;
-            key[last] = lower ? key[last] | other[last] : key[last] & other[last];
-        }
-    }
-
     /// <summary>The general form of <see cref="Expand"/>. It is one method so that its values stay in registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ExpandAny(TableRun tables, ulong* output, byte* scratch, CompensatedSum* decided, int* successors)

@@ -21,6 +21,7 @@ public class ReferenceCaseTests
     public static IEnumerable<object[]> Exact => Pairs(ReliabilityMethods.Table, (method, level) => method switch
     {
         "auto" or "frontier" => true,
+        "pruned" => level.StateVectors <= 1e15,
         "enumeration" => level.StateVectors <= 2e7,
         "inclusion-exclusion" => level.Paths <= 24,
         "sdp" => level.Paths <= 10_000,
@@ -49,7 +50,7 @@ public class ReferenceCaseTests
     public void Exact_methods_give_the_reference(string name, int index, string method)
     {
         var reference = new Reference(name, index);
-        var request = new ReliabilityRequest { Method = method, Time = 3600 };
+        var request = new ReliabilityRequest { Method = method, Time = 3600, Digits = method == "pruned" ? 15 : null };
         ReliabilityLevel level = reference.Network.Analyze(reference.Ask(request)).Levels[0];
         Assert.True(level.Exact);
         Assert.Equal(reference.Reliability, level.Reliability, 1e-12);

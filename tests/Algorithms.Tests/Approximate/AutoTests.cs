@@ -2,6 +2,7 @@ using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.Bounds;
 using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Sweeps;
 
 namespace Flowrel.Tests;
@@ -71,19 +72,77 @@ public class AutoTests
     }
 
     [Fact]
-    public void Estimates_where_nothing_exact_fits()
+    public void Proves_four_digits_where_nothing_exact_fits()
     {
-        // Rare failures are almost all at the corners, which every large grid has alike.
-        var request = new ReliabilityRequest { Demands = [0, 3, 7], Seed = 3, Time = 600 };
-        Network grid = Grids.Make(12, 12, Grids.Rare);
+        var request = new ReliabilityRequest { Demands = [0, 3, 7], Time = 600 };
+        Network grid = Grids.Make(12, 12);
         ReliabilityResult result = grid.Analyze(request);
         ReliabilityLevel level = result.Levels[1];
-        Assert.Equal([true, false, true], result.Levels.Select(each => each.Exact));
+        Assert.Equal([Basis.Exact, Basis.Bounds, Basis.Exact], result.Levels.Select(each => each.Basis));
         Assert.Equal([true, false, true], grid.Check(request).Levels.Select(each => each.Exact));
-        Assert.Equal(("importance", 3), (result.Method, result.Seed));
-        Assert.Equal(1, level.Unreliability / BoundsTests.Fails("grid-5x5-rare", 3), 0.005);
-        Assert.InRange(level.StandardError.Value, double.Epsilon, 1e-3 * level.Unreliability);
+        Assert.Equal(("pruned", "pruned", null), (grid.Check(request).Method, result.Method, result.Seed));
+        // Crude sampling puts Q at 0.10658 ± 0.00022.
+        Assert.Equal(0.10658, level.Unreliability, 0.0008);
+        Assert.Equal((level.Upper - level.Lower) / 2, level.StandardError.Value, 1e-15);
+        Assert.InRange(level.Upper - level.Lower, 1e-9, 1e-4 * level.Unreliability);
         Assert.Equal(result.Levels, WireDriver.Analyze(grid, request).Levels);
+    }
+
+    [Fact]
+    public void Estimates_within_bounds_where_no_sweep_proves_the_digits()
+    {
+        var request = new ReliabilityRequest { Demands = [0, 3, 7], Seed = 3 };
+        ReliabilityResult result = PieceLimitedDriver.Analyze(
+            Grids.Make(12, 12), request, pieces: 40, refuses: search => search is PrunedOrderSearch or DecompositionSearch);
+        ReliabilityLevel level = result.Levels[1];
+        Assert.Equal([Basis.Exact, Basis.Samples, Basis.Exact], result.Levels.Select(each => each.Basis));
+        Assert.Equal(("crude", 3), (result.Method, result.Seed));
+        Assert.Equal(0.10658, level.Unreliability, 4 * (0.00022 + level.StandardError.Value));
+    }
+
+    [Fact]
+    public void Is_exact_on_fine_capacities_where_the_pruned_sweep_soon_is()
+    {
+        (Network plant, double truth) = Plants.Ring(units: 24, demand: 4000, sizeStep: 17, unavailability: 0.01);
+        ReliabilityResult result = plant.Analyze(new ReliabilityRequest());
+        Assert.True(result.Levels[0].Exact);
+        Assert.Equal(1, result.Levels[0].Unreliability / truth, 1e-11);
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("pruned")]
+    public void Stops_at_the_digits_that_are_asked_for(string method)
+    {
+        ReliabilityResult result = Grids.Make(7, 7).Analyze(new ReliabilityRequest { Method = method, Demands = [3], Digits = 5 });
+        ReliabilityLevel level = result.Levels[0];
+        Assert.Equal(("pruned", Basis.Bounds, false), (result.Method, level.Basis, level.Exact));
+        AssertBoundsHold(BoundsTests.Fails("grid-7x7", 3), level);
+        Assert.InRange(level.Upper - level.Lower, 0, 1e-5 * level.Unreliability);
+    }
+
+    [Fact]
+    public void Takes_the_dense_sweep_where_that_reaches_the_digits_sooner()
+    {
+        ReliabilityResult result = Grids.Make(6, 6).Analyze(new ReliabilityRequest { Demands = [5], Digits = 11 });
+        Assert.Equal(("frontier", true), (result.Method, result.Levels[0].Exact));
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("pruned")]
+    public void Keeps_its_passes_when_it_is_cancelled_on_the_way_to_some_digits(string method)
+    {
+        using var stop = new CancellationTokenSource();
+        var watcher = new BoundsTests.Watcher(progress =>
+        {
+            if (progress.Upper - progress.Lower < 0.01)
+                stop.Cancel();
+        });
+        var request = new ReliabilityRequest { Method = method, Demands = [3], Digits = 9 };
+        ReliabilityLevel level = Grids.Make(7, 7).Analyze(request, watcher, cancellation: stop.Token).Levels[0];
+        AssertBoundsHold(BoundsTests.Fails("grid-7x7", 3), level);
+        Assert.InRange(level.Upper - level.Lower, 1e-9, 0.01);
     }
 
     [Fact]
@@ -92,15 +151,11 @@ public class AutoTests
         const string name = "grid-5x5-rare";
         double truth = BoundsTests.Fails(name, 3);
         ReliabilityLevel level = PieceLimitedDriver.Analyze(
-            Cases.Load(name), new ReliabilityRequest { Demands = [3], Seed = 5 }, pieces: int.MaxValue, refuses: IsExactOrSweeps).Levels[0];
+            Cases.Load(name), new ReliabilityRequest { Demands = [3], Seed = 5, Digits = 3 }, pieces: int.MaxValue, refuses: IsExactOrSweeps).Levels[0];
         Assert.False(level.Exact);
         AssertBoundsHold(truth, level);
         Assert.InRange(level.UnreliabilityUpper.Value - level.UnreliabilityLower.Value, 0, 2e-3 * truth);
         Assert.Equal(truth, level.Unreliability, 5 * level.StandardError.Value);
-
-        // A narrowed sweep of so small a network would be the exact one.
-        static bool IsExactOrSweeps(Search search) =>
-            search is FrontierSearch or NarrowedSweepSearch or DecompositionSearch { Threshold: 0 };
     }
 
     [Fact]
@@ -120,8 +175,8 @@ public class AutoTests
     public void Without_samples_it_names_the_method_of_its_bounds_and_bounds_the_expected_flow()
     {
         Network grid = Grids.Make(3, 4);
-        ReliabilityResult result = PieceLimitedDriver.Analyze(grid, new ReliabilityRequest(), pieces: 12, refuses: search =>
-            search is SampleSearch or FrontierSearch or NarrowedSweepSearch or DecompositionSearch { Threshold: 0 });
+        ReliabilityResult result = PieceLimitedDriver.Analyze(grid, new ReliabilityRequest(), pieces: 18, refuses: search =>
+            search is SampleSearch || IsExactOrSweeps(search));
         Assert.Equal((Basis.Bounds, null, null), (result.Basis, result.Seed, result.ExpectedFlowError));
         Assert.Contains(result.Method, BoundsRefinement.Methods.Names);
         double flow = grid.Analyze(new ReliabilityRequest { Method = "frontier" }).ExpectedFlow.Value;
@@ -135,6 +190,10 @@ public class AutoTests
     [Fact]
     public void Throws_when_cancelled() => Assert.ThrowsAny<OperationCanceledException>(() =>
         Grids.Make(9, 9).Analyze(new ReliabilityRequest { Demands = [3] }, cancellation: new CancellationToken(canceled: true)));
+
+    /// <summary>Either sweep would soon be exact on a small network, so tests of what comes after them refuse both.</summary>
+    private static bool IsExactOrSweeps(Search search) =>
+        search is FrontierSearch or FrontierBoundSearch or PrunedOrderSearch or DecompositionSearch { Threshold: 0 };
 
     /// <summary>The slack is for the reference, which has about fifteen digits.</summary>
     private static void AssertBoundsHold(double truth, ReliabilityLevel level)

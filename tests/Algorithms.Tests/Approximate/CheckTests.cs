@@ -33,7 +33,7 @@ public class CheckTests
     public void A_short_time_does_not_cut_the_prediction_short()
     {
         CheckResult result = Grids.Make(6, 6).Check(new() { Demands = [3], Time = 1e-6 });
-        Assert.Equal(("estimate", false), (result.Method, result.Levels[0].Exact));
+        Assert.Equal(("pruned", false), (result.Method, result.Levels[0].Exact));
         Assert.InRange(result.Levels[0].Width.Value, 5, 6);
     }
 

@@ -71,7 +71,8 @@ public class SearchVersionTests
             yield return ($"cuts {method}", grid, new CutsRequest { Method = method, Demands = [3] });
         foreach (string method in BoundsRefinement.Methods.Names.Append("auto"))
             yield return ($"bounds {method}", Grids.Make(4, 4), new BoundsRequest { Method = method, Demands = [3], Gap = 0.05 });
-        yield return ("bounds on a wide network", Grids.Make(9, 9), new BoundsRequest { Method = "frontier", Demands = [3], Gap = 0.002 });
+        yield return ("bounds on a wide network", Grids.Make(30, 30), new BoundsRequest { Method = "pruned", Demands = [3], Gap = 0.05 });
+        yield return ("bounds by both sweeps", Grids.Make(6, 6), new BoundsRequest { Demands = [3], Gap = 0 });
         yield return ("estimate crude", grid, new EstimateRequest { Method = "crude", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate rare", rare, new EstimateRequest { Method = "importance", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate from all cuts", UnlikelyCutTests.Routes(5, 10),

@@ -111,7 +111,7 @@ public class PrunedSweepTests
     public void Gives_the_same_bits_on_any_number_of_threads_and_in_any_memory()
     {
         Problem problem = Prepare(Grids.Make(9, 9), 4);
-        var search = new PrunedSearch(problem, null, Order(problem), new(1e-8, 1e-9), double.PositiveInfinity);
+        var search = new PrunedSearch(problem, null, Order(problem), new(1e-11, 1e-9), double.PositiveInfinity);
         PrunedPass alone = search.TryPass(Context, out _);
         Assert.InRange(alone.Tables, 200_000, long.MaxValue);
         Assert.Equal(alone, search.TryPass(Context with { Threads = 5 }, out _));

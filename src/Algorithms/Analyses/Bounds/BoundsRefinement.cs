@@ -65,8 +65,8 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         if (provers is null)
         {
             provers = MakeProvers();
-            // The decomposition settles a certain outcome in its own first step.
-            if (provers[0].Name != Ssd)
+            // A certain outcome has been looked for if the sweep has begun, and the decomposition settles one in its first step.
+            if (begun is null && provers[0].Name != Ssd)
                 return CertainOutcomeSearch.Prove(level, session);
         }
         RankedProver next = Next()!;

@@ -14,6 +14,9 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     /// <summary>Bounds allow for underflow, which leaves a smaller probability than this with fewer than twelve digits.</summary>
     private const double MinExactProbability = 1e-280;
 
+    /// <summary>Until a pass has seen a failure, the goal is taken to be this share of the gap.</summary>
+    private const double BlindGoal = 1e-4;
+
     private readonly PassSequence passes = new(level.Problem);
 
     public override double Spent => passes.Spent;
@@ -27,7 +30,7 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     public bool HasPass => passes.Best is not null;
 
     /// <summary>About the work of the pass that would reach the caller's gap; infinite while that is not known.</summary>
-    public double StepsToGoal => passes.StepsFor(WantedDoubt);
+    public double StepsToGoal => passes.StepsFor(WantedDoubt > 0 ? WantedDoubt : BlindGoal * Level.Proven.Gap);
 
     /// <summary>About the work of the pass that would make the answer exact; infinite while that is not known.</summary>
     public double StepsToExact => passes.Best?.Pass is { } pass ? passes.StepsFor(DoubtIfExact(pass)) : double.PositiveInfinity;

@@ -9,13 +9,13 @@ public class SearchCodecTests
 {
     private const string Wire = """
         {"frontier":{"problem":{"nodes":2,"links":[{"arcs":[{"tail":0,"head":1,"undirected":false}],"capacities":[0,3],
-        "probabilities":[0.25,0.75],"component":0}],"demand":2,"traffic":null},"demands":[1,2],"maxTables":9}}
+        "probabilities":[0.25,0.75],"component":0}],"demand":2,"traffic":null},"demands":[1,2],"limit":{"steps":7,"seconds":8,"tables":9}}}
         """;
 
     [Fact]
     public void A_search_travels_under_its_wire_names()
     {
-        var search = new FrontierSearch(new Problem(2, [new Link([new Arc(0, 1)], [0, 3], [0.25, 0.75], 0)], 2), [1, 2], MaxTables: 9);
+        var search = new FrontierSearch(new Problem(2, [new Link([new Arc(0, 1)], [0, 3], [0.25, 0.75], 0)], 2), [1, 2], new(7, 8, 9));
         string expected = Wire.ReplaceLineEndings("");
         Assert.Equal(expected, Encoding.UTF8.GetString(SearchCodec.Encode(search)));
         Assert.Equal(expected, Encoding.UTF8.GetString(SearchCodec.Encode(SearchCodec.Decode(Encoding.UTF8.GetBytes(Wire)))));
@@ -29,7 +29,7 @@ public class SearchCodecTests
     [InlineData(",\"traffic\":null", "", "traffic")]
     [InlineData(",\"undirected\":false", "", "undirected")]
     [InlineData("\"demand\":2", "\"demand\":2,\"demand\":3", "demand")]
-    [InlineData("9}}", "9},\"events\":{}}", "one object")]
+    [InlineData("9}}}", "9}},\"events\":{}}", "one object")]
     public void A_worker_refuses_a_search_with_anything_unknown_missing_or_repeated(string text, string changed, string named)
     {
         byte[] bytes = Encoding.UTF8.GetBytes(Wire.Replace(text, changed, StringComparison.Ordinal));

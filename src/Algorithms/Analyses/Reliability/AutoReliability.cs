@@ -32,15 +32,15 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     /// <summary>The largest share of the remaining time that is held back, so that a huge network still gets samples.</summary>
     private const double MaxReservedShare = 0.25;
 
-    /// <summary>The dense sweep gives way to an exact pruned pass once it has taken this share of what that is expected to.</summary>
-    private const double DenseShareOfPruned = 0.5;
-
     private readonly double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
     private readonly BoundsGoal goal = BoundsGoal.OfDigits(request.Digits ?? BoundsGoal.UsualDigits);
     private readonly ReliabilityLevel?[] answers = new ReliabilityLevel?[levels.Demands.Count];
 
     /// <summary>For each level, its pruned sweep if that has been started.</summary>
     private readonly PrunedAttempt?[] pruned = new PrunedAttempt?[levels.Demands.Count];
+
+    /// <summary>For each level, whether the dense sweep was given up because an exact pruned pass promises to be quicker.</summary>
+    private readonly bool[] isLeftToPruning = new bool[levels.Demands.Count];
 
     /// <summary>The method that gave the last answer, and the search that found the vectors of any.</summary>
     private string? method, search;
@@ -104,8 +104,8 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         if (rest.Length > 0 && plan.CanPrune)
         {
             PrunedAttempt[] attempts = StartPruned(rest, plan: null);
-            foreach (int level in rest)
-                pruned[level]!.MaxStepsForExact = WantsExact(level, plan) ? StepsPerLevel : pruned[level]!.MaxStepsForExact;
+            foreach (int level in Array.FindAll(rest, level => isLeftToPruning[level] && request.Digits is null))
+                pruned[level]!.MaxStepsForExact = StepsPerLevel;
             Prune(attempts, Math.Max(RemoteAttemptEnds, (usedShare + AllEnds) / 2));
             rest = Array.FindAll(Unanswered(), level => !pruned[level]!.HasReachedGoal);
         }
@@ -152,9 +152,6 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         }
     }
 
-    /// <summary>Whether a level is to be exact even if its pruned sweep has reached the goal.</summary>
-    private bool WantsExact(int level, MethodPlan plan) => request.Digits is null && Array.Exists(plan.Attempts[level], one => one.IsPromising);
-
     /// <summary>The exact methods to try at a level. Against proven digits in hand, only those that promise to finish are worth it.</summary>
     private PlannedMethod[] AttemptsAt(int level, MethodPlan plan) => pruned[level] is { HasReachedGoal: true }
         ? Array.FindAll(plan.Attempts[level], one => request.Digits is null && one.IsPromising)
@@ -182,18 +179,24 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         }
     }
 
-    /// <summary>Runs the dense sweep. Where exact pruned passes would fit the time too, it is given up before it costs more.</summary>
+    /// <summary>Runs the dense sweep.</summary>
+    /// <remarks>
+    /// Where proven digits are in hand, it is given up once it shows that it will not end in time. It is also given up before it takes
+    /// more work than exact pruned passes would, if those fit the time.
+    /// </remarks>
     private void TrySweep(int[] chosen, double deadlineShare, Session part)
     {
+        int[] open = Array.FindAll(chosen, level => answers[level] is null);
         double prunedSteps = 0;
-        foreach (int level in chosen)
-        {
-            double steps = answers[level] is null ? pruned[level]?.StepsToExact ?? double.PositiveInfinity : 0;
-            prunedSteps += steps <= StepsPerLevel ? steps : double.PositiveInfinity;
-        }
+        foreach (int level in open)
+            prunedSteps += pruned[level]?.StepsToExact <= StepsPerLevel ? pruned[level]!.StepsToExact : double.PositiveInfinity;
+        bool hasDigits = Array.TrueForAll(open, level => pruned[level]?.HasReachedGoal == true);
+        var limit = new SweepLimit(prunedSteps, MaxSeconds: hasDigits ? seconds : double.PositiveInfinity);
         Problem[] problems = Array.ConvertAll(chosen, level => prepared.At(levels.Demands[level]));
-        (ReliabilityAnswer?[] swept, RoundEnding ending) = FrontierSearch.TrySolve(
-            problems, SweepForecast.TablesIn(DenseShareOfPruned * prunedSteps), part with { Deadline = deadlineShare * seconds });
+        (ReliabilityAnswer?[] swept, RoundEnding ending, bool isHopeless) =
+            FrontierSearch.TrySolve(problems, limit, part with { Deadline = deadlineShare * seconds });
+        foreach (int level in open)
+            isLeftToPruning[level] = ending == RoundEnding.Finished && !isHopeless;
         if (ending != RoundEnding.Finished)
             usedShare = Math.Max(usedShare, deadlineShare);
         for (int i = 0; i < chosen.Length; i++)

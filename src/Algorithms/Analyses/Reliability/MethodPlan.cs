@@ -73,9 +73,9 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
         return plan with { PrunedFirst = Arrays.Create(demands.Count, level => plan.PrunesFirst(level, suitsPruning)) };
     }
 
-    /// <summary>The most work that the first promising exact method is thought to take for a demand; null if there is none.</summary>
+    /// <summary>The work that the first promising exact method is expected to take for a demand; null if there is none.</summary>
     public double? StepsOfExactMethod(int level) => Array.Find(Attempts[level], one => one.IsPromising)?.Forecast is { } forecast
-        ? forecast.OftenTooLow * forecast.Seconds * WorkSteps.PerSecond / (JointSweep ? Attempts.Length : 1)
+        ? forecast.Seconds * WorkSteps.PerSecond / (JointSweep ? Attempts.Length : 1)
         : null;
 
     /// <summary>The mean over the random links of the probability of being in any but the likeliest state.</summary>

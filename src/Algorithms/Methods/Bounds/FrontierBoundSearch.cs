@@ -30,14 +30,12 @@ internal sealed record FrontierBoundSearch(
         var tally = new Tally().Add(WorkSteps.TallyName, ForecastStepsPerLink * Problem.Links.Length);
         if (MaxSteps is { } steps)
         {
-            long maxTables = SweepForecast.TablesIn(steps);
-            if (FrontierSweep.TryEvaluate(Problem, [Problem.Demand], context, tally, maxTables) is [Chance chance])
+            if (FrontierSweep.TryEvaluate(Problem, [Problem.Demand], context, tally, new SweepLimit(steps)) is [Chance chance])
             {
                 // No sum in the sweep has more terms than there are successors of tables.
                 long tables = tally.Counts.GetValueOrDefault("tables");
                 double terms = (tables + 1.0) * Problem.Links.Select(link => link.Capacities.Length).DefaultIfEmpty().Max();
-                tally.Add(RoundingError.TallyName, RoundingError.Unit * terms).Add(WorkSteps.TallyName, steps * tables / maxTables);
-                return new(chance.AddTo(tally));
+                return new(chance.AddTo(tally).Add(RoundingError.TallyName, RoundingError.Unit * terms));
             }
             tally.Add(WorkSteps.TallyName, steps);
         }

@@ -1,7 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Refining;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Bounds;

@@ -7,12 +7,12 @@ namespace Flowrel.Methods.Sweeps;
 /// <summary>
 /// Exact reliability by <see cref="FrontierSweep"/>. The first piece takes all demands in one sweep, or leaves a piece for each.
 /// </summary>
-/// <param name="MaxTables">A sweep is given up, and tallies nothing, once it has made so many tables.</param>
+/// <param name="Limit">A sweep that meets it is given up, and tallies nothing.</param>
 [WireName("frontier")]
 internal sealed record FrontierSearch(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("demands")] long[] Demands,
-    [property: WireName("maxTables")] long MaxTables) : Search
+    [property: WireName("limit")] SweepLimit Limit) : Search
 {
     /// <summary>One sweep for all levels is less work, but holds more at once and is a single piece, so it must be short.</summary>
     private const double MaxJointSeconds = 10;
@@ -36,14 +36,16 @@ internal sealed record FrontierSearch(
     /// <summary>The answers for problems that differ only in their demands.</summary>
     public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
-        Tally tally = session.Run(Stage, For(levels, long.MaxValue));
+        Tally tally = session.Run(Stage, For(levels, SweepLimit.None));
         return Arrays.Create(levels.Count, i => ReliabilityAnswer.Exact(tally.ReadChance(i)));
     }
 
-    /// <summary>The same, but a level that the time, the memory or the tables did not reach has no answer.</summary>
-    public static (ReliabilityAnswer?[] Answers, RoundEnding Ending) TrySolve(IReadOnlyList<Problem> levels, long maxTables, Session session)
+    /// <summary>The same, but a level that the time, the memory or the limit did not reach has no answer.</summary>
+    /// <returns>Also whether a sweep was given up at the limit's <see cref="SweepLimit.MaxSeconds"/>.</returns>
+    public static (ReliabilityAnswer?[] Answers, RoundEnding Ending, bool IsHopeless) TrySolve(
+        IReadOnlyList<Problem> levels, SweepLimit limit, Session session)
     {
-        RoundOutcome outcome = session.TryRun(Stage, For(levels, maxTables));
+        RoundOutcome outcome = session.TryRun(Stage, For(levels, limit));
         if (outcome.Ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
         ReliabilityAnswer?[] answers = Arrays.Create(levels.Count, level =>
@@ -51,7 +53,7 @@ internal sealed record FrontierSearch(
             Chance chance = outcome.Tally.ReadChance(level);
             return chance.Works + chance.Fails > 0 ? ReliabilityAnswer.Exact(chance) : null;
         });
-        return (answers, outcome.Ending);
+        return (answers, outcome.Ending, outcome.Tally[SweepLimit.HopelessName].ToDouble() > 0);
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -68,14 +70,14 @@ internal sealed record FrontierSearch(
         return new(new Tally(), Leftovers: pieces);
     }
 
-    private static FrontierSearch For(IReadOnlyList<Problem> levels, long maxTables) =>
-        new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand), maxTables);
+    private static FrontierSearch For(IReadOnlyList<Problem> levels, SweepLimit limit) =>
+        new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand), limit);
 
     private Tally SweepLevel(int level, PieceContext context)
     {
         var tally = new Tally();
         Problem reduced = Reduction.Apply(Problem with { Demand = Demands[level] });
-        return FrontierSweep.TryEvaluate(reduced, [reduced.Demand], context, tally, MaxTables)?[0].AddTo(tally, level) ?? tally;
+        return FrontierSweep.TryEvaluate(reduced, [reduced.Demand], context, tally, Limit)?[0].AddTo(tally, level) ?? tally;
     }
 
     /// <summary>The chances at all levels from one sweep, or null where separate sweeps are the better way.</summary>
@@ -91,9 +93,9 @@ internal sealed record FrontierSearch(
         {
             var tally = new Tally();
             bool fine = EntryRounding.Helps(highest) && Demands.Length <= MaxFineLevels;
-            long maxTables = Math.Min(MaxTables, fine ? Demands.Length * TablesPerFineLevel : long.MaxValue);
-            if (FrontierSweep.TryEvaluate(reduced, Demands, context, tally, maxTables) is not { } chances)
-                return maxTables == MaxTables ? tally : null;
+            SweepLimit limit = fine ? Limit with { MaxTables = Demands.Length * TablesPerFineLevel } : Limit;
+            if (FrontierSweep.TryEvaluate(reduced, Demands, context, tally, limit) is not { } chances)
+                return fine ? null : tally;
             for (int level = 0; level < chances.Length; level++)
                 chances[level].AddTo(tally, level);
             return tally;

@@ -37,18 +37,19 @@ internal static class FrontierSweep
     /// </summary>
     /// <param name="work">The count of tables is added to it.</param>
     public static Chance[] Evaluate(Problem problem, long[] demands, PieceContext context, Tally work, LaneWidth? lanes = null) =>
-        TryEvaluate(problem, demands, context, work, long.MaxValue, lanes)!;
+        TryEvaluate(problem, demands, context, work, SweepLimit.None, lanes)!;
 
-    /// <summary>The same, or null if the sweep has more than so many tables in all.</summary>
+    /// <summary>The same, or null if the sweep meets a limit.</summary>
     public static Chance[]? TryEvaluate(
-        Problem problem, long[] demands, PieceContext context, Tally work, long maxTables, LaneWidth? lanes = null)
+        Problem problem, long[] demands, PieceContext context, Tally work, SweepLimit limit, LaneWidth? lanes = null)
     {
         if (problem.Links.Length == 0)
             return Array.ConvertAll(demands, demand => Chance.Certain(demand == 0));
         CostedOrder order = OrderTrials.BestOrder(problem, context.Cancellation);
         var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf(demands), context);
         using var sweep = new Sweep(plan, context, lanes ?? StepKernel.Fastest);
-        bool finished = sweep.Run(beforeStep: _ => sweep.Count > 0 && sweep.TotalTables <= maxTables, progress: Progress(order, context));
+        Predicate<SweepStep> isWithinLimit = limit.CheckFor(sweep, order, work);
+        bool finished = sweep.Run(beforeStep: step => sweep.Count > 0 && isWithinLimit(step), progress: Progress(order, context));
         if (!finished && sweep.Count > 0)
             return null;
         work.Count("tables", sweep.TotalTables);

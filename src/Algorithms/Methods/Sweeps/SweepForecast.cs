@@ -17,19 +17,16 @@ internal sealed record SweepForecast(int Width, double Seconds, double Bytes)
     /// <summary>What a stored table takes with its mass, its slot in the index, and its share of the layer that is being read.</summary>
     private const int BytesPerTable = 32, BytesPerKeyWord = 12;
 
-    /// <summary>About the <see cref="WorkSteps"/> for each table that a sweep keeps, with the repeats that were merged into it.</summary>
-    private const double StepsPerKeptTable = 8;
-
-    /// <summary>About how many tables a sweep keeps in so many <see cref="WorkSteps"/>. With infinite steps there is no limit.</summary>
-    public static long TablesIn(double steps) => 1 + (long)Math.Min(steps / StepsPerKeptTable, long.MaxValue / 2);
+    /// <summary>The time that a sweep in an order takes to make one table and merge it.</summary>
+    public static double SecondsPerTable(CostedOrder order) =>
+        1e-9 * (NanosecondsPerTable + (StepKernel.TableBytes(order.Width, Math.Max(1, order.Problem.Demand)) / TableBytesPerNanosecond));
 
     public static SweepForecast Of(CostedOrder order)
     {
         if (order.Width > FrontierStep.MaxWidth)
             return new(order.Width, double.PositiveInfinity, double.PositiveInfinity);
         long ceiling = Math.Max(1, order.Problem.Demand);
-        double nanosecondsEach = NanosecondsPerTable + (StepKernel.TableBytes(order.Width, ceiling) / TableBytesPerNanosecond);
-        double seconds = (1e-9 * order.Cost * nanosecondsEach) + (SecondsPerStep * order.Links.Length);
+        double seconds = (order.Cost * SecondsPerTable(order)) + (SecondsPerStep * order.Links.Length);
         double bytes = order.LargestLayer * (BytesPerTable + (BytesPerKeyWord * StepKernel.KeyWords(order.Width, ceiling)));
         return new(order.Width, seconds, bytes);
     }

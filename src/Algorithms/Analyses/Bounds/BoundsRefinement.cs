@@ -32,9 +32,6 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     /// </summary>
     private const double Penalty = 2, MaxPenalty = 12;
 
-    /// <summary>While the pruned sweep of the whole network is expected to reach the goal in so many steps, the reserves wait.</summary>
-    private const double MaxStepsAlone = WorkSteps.UsualSeconds * WorkSteps.PerSecond;
-
     private RankedProver[]? provers;
     private PrunedProver? whole;
 
@@ -106,7 +103,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
 
     private RankedProver? Next()
     {
-        bool reservesWait = whole is { IsDone: false } && (whole.Spent == 0 || whole.StepsToGoal <= MaxStepsAlone);
+        bool reservesWait = whole is { IsDone: false } && (whole.Spent == 0 || whole.IsNarrow);
         return provers?
             .Where(entry => !entry.Prover.IsDone && !(entry.IsReserve && reservesWait))
             .MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
@@ -120,7 +117,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         return method is Pruned or Frontier || begun is not null ? Pruned : method ?? Ssd;
     }
 
-    /// <param name="IsReserve">Whether it is only for networks on which the pruned sweep of the whole does not get far enough.</param>
+    /// <param name="IsReserve">Whether it is only for networks that are too wide for the pruned sweep, or once that has met a limit.</param>
     private sealed record RankedProver(string Name, Prover Prover, bool IsReserve = false)
     {
         /// <summary>The factor on its cost when the next prover is chosen.</summary>

@@ -22,8 +22,11 @@ internal sealed record BackwardPass(double Floor)
     /// <summary>The lowest floor. Whatever underflows is far below it, and so is dropped or lost in the rounding of larger terms.</summary>
     public const double MinFloor = 1e-290;
 
+    /// <summary>The slack at which a tail has about a hundred points, and is seldom more than twice too high.</summary>
+    public const double UsualSlack = 0.2;
+
     /// <summary>Merging the points of a tail may raise it by this share in one step, or by more where the sides are many.</summary>
-    public double Slack { get; init; } = 0.2;
+    public double Slack { get; init; } = UsualSlack;
 
     /// <summary>
     /// No tail is left above this. At 1 the tails are the tightest. With a higher ceiling that none reaches, each is at least the sum

@@ -36,6 +36,12 @@ internal sealed record DepthModel(DepthPoint Last, DepthModel.Exponents Forward,
     /// <summary>Exponents are multiples of one over this, and a depth halves in so many notches.</summary>
     private const int ExponentParts = 64, NotchesPerHalving = 4;
 
+    /// <summary>
+    /// Tails with this slack take three times the work and save up to a quarter of the sweep's. That pays where the sweep costs so many
+    /// times as much as they do.
+    /// </summary>
+    private const double FineSlack = 0.05, FineSlackRatio = 12;
+
     /// <summary>So many bisections find the logarithm of an affordable doubt to within a few percent.</summary>
     private const int Bisections = 14;
 
@@ -61,7 +67,8 @@ internal sealed record DepthModel(DepthPoint Last, DepthModel.Exponents Forward,
         double backwardDoubt = Math.Max((1 - forwardShare) * doubt, doubt - Last.Forward.Doubt);
         (double threshold, PassPart forward) = Deepen(Last.Depth.Threshold, Last.Forward, Forward, forwardDoubt);
         (double floor, PassPart backward) = Deepen(Last.Depth.Floor, Last.Backward, Backward, backwardDoubt);
-        return new(new(threshold, floor), forward, backward);
+        double slack = forward.Steps > FineSlackRatio * backward.Steps ? FineSlack : Last.Depth.Slack;
+        return new(new(threshold, floor, slack), forward, backward);
     }
 
     /// <summary>The pass that comes closest to a doubt within so many steps. It at least halves the doubt, or reaches that one.</summary>

@@ -7,7 +7,14 @@ namespace Flowrel.Methods.Pruning;
 /// <summary>How much a pass of the pruned sweep may leave out.</summary>
 /// <param name="Threshold">An entry is forgotten if its table's mass times its risk is below this.</param>
 /// <param name="Floor">The <see cref="BackwardPass.Floor"/>.</param>
-internal sealed record PruningDepth([property: WireName("threshold")] double Threshold, [property: WireName("floor")] double Floor);
+/// <param name="Slack">The <see cref="BackwardPass.Slack"/>.</param>
+internal sealed record PruningDepth(
+    [property: WireName("threshold")] double Threshold,
+    [property: WireName("floor")] double Floor,
+    [property: WireName("slack")] double Slack = BackwardPass.UsualSlack)
+{
+    public BackwardPass ToBackwardPass() => new(Floor) { Slack = Slack };
+}
 
 /// <summary>The doubt that one direction of a pass has left, and the <see cref="WorkSteps"/> that it took.</summary>
 internal sealed record PassPart(double Doubt, double Steps);

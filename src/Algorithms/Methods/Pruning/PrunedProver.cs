@@ -17,6 +17,9 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     /// <summary>Until a pass has seen a failure, the goal is taken to be this share of the gap.</summary>
     private const double BlindGoal = 1e-4;
 
+    /// <summary>A backward pass of about half a second.</summary>
+    private const double CheapBackwardSteps = 5e7;
+
     private readonly PassSequence passes = new(level.Problem);
 
     public override double Spent => passes.Spent;
@@ -26,8 +29,11 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     public override bool IsExact =>
         passes.Best?.Pass is { } pass && Smaller(pass) > MinExactProbability && pass.Doubt <= DoubtIfExact(pass);
 
-    /// <summary>Whether it has finished a pass, which shows that the problem is not too wide.</summary>
+    /// <summary>Whether it has finished a pass.</summary>
     public bool HasPass => passes.Best is not null;
+
+    /// <summary>Whether its passes show that the width is no obstacle, so that narrowing the network would gain nothing.</summary>
+    public bool IsNarrow => passes.Best?.Pass.Backward.Steps <= CheapBackwardSteps;
 
     /// <summary>About the work of the pass that would reach the caller's gap; infinite while that is not known.</summary>
     public double StepsToGoal => passes.StepsFor(WantedDoubt > 0 ? WantedDoubt : BlindGoal * Level.Proven.Gap);

@@ -28,7 +28,7 @@ internal sealed record PrunedSearch(
     /// <param name="hasTails">Whether the backward pass finished.</param>
     public PrunedPass? TryPass(PieceContext context, out bool hasTails)
     {
-        CutTails? tails = new BackwardPass(Depth.Floor) { MaxSteps = MaxSteps }.Run(new CutSchedule(Problem, Order), context);
+        CutTails? tails = (Depth.ToBackwardPass() with { MaxSteps = MaxSteps }).Run(new CutSchedule(Problem, Order), context);
         hasTails = tails is not null;
         return tails is null ? null : new PrunedSweep(tails, Weights, context).Run(Depth.Threshold, MaxSteps - tails.WorkSteps);
     }

@@ -66,7 +66,7 @@ internal sealed record DiagramPruning(
     public Diagram Build(MergedProblem merged, PieceContext context)
     {
         (Problem problem, double[][] weights) = Weights.Through(merged);
-        CutTails tails = new BackwardPass(Depth.Floor).Run(new CutSchedule(problem, Order), context)!;
+        CutTails tails = Depth.ToBackwardPass().Run(new CutSchedule(problem, Order), context)!;
         return new PrunedSweep(tails, weights, context).Record(Depth.Threshold);
     }
 }

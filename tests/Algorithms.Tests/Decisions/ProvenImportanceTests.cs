@@ -36,27 +36,14 @@ public class ProvenImportanceTests
     public void Bounds_hold_against_enumeration_however_much_is_forgotten(double ratio)
     {
         int inexact = 0;
-        Meshed.ForAll(50, trial =>
-        {
-            Network network = Tilted(trial.Network, ratio);
-            var table = new StateTable(network, trial.Demand);
-            var prepared = new PreparedNetwork(network);
-            Problem problem = prepared.At(Demand.Of(trial.Demand));
-            int[] order = Arrays.Range(new MergedProblem(problem, merging: true).Problem.Links.Length);
-            new Random(trial.Seed).Shuffle(order);
-            foreach (PruningDepth depth in Depths)
-            {
-                var source = new DiagramSource(problem, null) { Pruning = new(ImportanceWeights.For(problem), order, depth) };
-                Tally tally = new PrunedConditionalsSearch(source).Run(new Piece([], 1), Context).Tally;
-                if (PrunedConditionalsSearch.Read(problem, tally) is not { } found)
-                    continue;
-                ImportanceLevel level = PrunedImportance.LevelOf(prepared, Demand.Of(trial.Demand), problem, found);
-                inexact += level.Basis == Basis.Bounds ? 1 : 0;
-                CheckAgainstEnumeration(network, table, level);
-            }
-        });
+        Meshed.ForAll(50, trial => inexact += CheckAtEveryDepth(trial, ratio));
         Assert.InRange(inexact, 100, int.MaxValue);
     }
+
+    /// <summary>Here a side is left out for a neighbour at a link's middle state, and must come back at the top one.</summary>
+    [Fact]
+    public void States_lead_to_one_table_only_where_no_neighbour_tells_them_apart() =>
+        Assert.InRange(CheckAtEveryDepth(RandomNetworks.Make(921200436), ratio: 0.05), 1, Depths.Length);
 
     [Fact]
     public void The_method_answers_every_kind_of_network_with_the_same_bits_on_a_cluster() => RandomNetworks.Any.ForAll(40, trial =>
@@ -164,6 +151,30 @@ public class ProvenImportanceTests
                 component.Probabilities, (own, p) => p * Math.Pow(ratio, component.Capacities.Count(other => other > own)))];
             return component with { Probabilities = [.. weights.Select(weight => weight / weights.Sum())] };
         }
+    }
+
+    /// <returns>How many of the diagrams left the level open.</returns>
+    private static int CheckAtEveryDepth(Trial trial, double ratio)
+    {
+        Network network = Tilted(trial.Network, ratio);
+        var table = new StateTable(network, trial.Demand);
+        var prepared = new PreparedNetwork(network);
+        var demand = Demand.Of(trial.Demand);
+        Problem problem = prepared.At(demand);
+        int[] order = Arrays.Range(new MergedProblem(problem, merging: true).Problem.Links.Length);
+        new Random(trial.Seed).Shuffle(order);
+        int inexact = 0;
+        foreach (PruningDepth depth in Depths)
+        {
+            var source = new DiagramSource(problem, null) { Pruning = new(ImportanceWeights.For(problem), order, depth) };
+            Tally tally = new PrunedConditionalsSearch(source).Run(new Piece([], 1), Context).Tally;
+            if (PrunedConditionalsSearch.Read(problem, tally) is not { } found)
+                continue;
+            ImportanceLevel level = PrunedImportance.LevelOf(prepared, demand, problem, found);
+            inexact += level.Basis == Basis.Bounds ? 1 : 0;
+            CheckAgainstEnumeration(network, table, level);
+        }
+        return inexact;
     }
 
     private static void CheckDigits(ImportanceLevel level, int digits)

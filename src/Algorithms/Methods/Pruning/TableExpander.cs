@@ -206,6 +206,9 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
             bool isLiveCut = (candidate.Own.Cut > candidate.Limit.Cut) & (candidate.Own.Cut - bottom > candidate.Limit.Uncut);
             long cutMatters = candidate.Own.Cut - Max(candidate.Own.Uncut, candidate.Limit.Uncut);
             same = Max(same, cutMatters & -(isLiveCut ? 1L : 0L));
+            // A neighbour that cuts the link stands in for this side only while the link is small, even if it is not live itself.
+            long neighbourMatters = candidate.Limit.Cut - candidate.Own.Uncut + 1;
+            same = Max(same, neighbourMatters & -(isLiveUncut ? 1L : 0L));
             candidates[count] = candidate;
             count += (isLiveUncut | isLiveCut) ? 1 : 0;
         }

@@ -36,21 +36,40 @@ internal sealed class DesignCommand : AnalysisCommand<DesignResult>
                 result.Choices.Select(choice => (string[])[choice.Key, choice.Value, Numbers.Exact(result.Prices[choice.Key])]));
         }
         Screen.Line();
+        var asItIs = UncertainValue.Reliability(
+            result.Basis, new(result.BaseReliability, result.BaseUnreliability), result.BaseProven(), result.BaseStandardError);
+        var upgraded = UncertainValue.Reliability(
+            result.Basis, new(result.Reliability, result.Unreliability), result.Proven(), result.StandardError);
         Screen.Table(
             [$"at demand {result.Demand}", ">price", "reliability R", "unreliability Q"],
-            [
-                Row("as it is", 0, result.BaseReliability, result.BaseUnreliability),
-                Row("with this choice", result.Price, result.Reliability, result.Unreliability),
-            ]);
+            [Row("as it is", 0, asItIs), Row("with this choice", result.Price, upgraded)]);
         Screen.Line();
-        Screen.Line(result.Optimal
-            ? "This choice is proven optimal, and its reliability is exact."
-            : "Not proven optimal: this is the best choice found before the search was stopped. Its reliability is exact.");
+        Explain(result, hasRange: KnownDigits.IsRange(asItIs) || KnownDigits.IsRange(upgraded));
+    }
 
-        string[] Row(string name, decimal price, double works, double fails)
+    private static string[] Row(string name, decimal price, UncertainValue reliability) =>
+        [name, Numbers.Exact(price), KnownDigits.Reliability(reliability), KnownDigits.Unreliability(reliability)];
+
+    /// <summary>Says how sure the choice and the values are.</summary>
+    private static void Explain(DesignResult result, bool hasRange)
+    {
+        Screen.Line(result switch
         {
-            var reliability = UncertainValue.Reliability(result.Basis, new(works, fails));
-            return [name, Numbers.Exact(price), KnownDigits.Reliability(reliability), KnownDigits.Unreliability(reliability)];
-        }
+            { Basis: Basis.Samples } => "Not proven optimal: this choice did best when choices were compared on the same samples.",
+            { Basis: Basis.Exact, Optimal: true } => "This choice is proven optimal, and its reliability is exact.",
+            { Basis: Basis.Exact } =>
+                "Not proven optimal: this is the best choice found before the search was stopped. Its reliability is exact.",
+            { Digits: { } digits } => $"This choice is proven optimal to within {digits} {(digits == 1 ? "digit" : "digits")}.",
+            { Optimal: true } => "This choice is proven optimal.",
+            _ => "Not proven optimal: this is the best choice found before the search was stopped.",
+        });
+        if (result.Basis == Basis.Samples)
+            Screen.Line($"A value with ± is an estimate from fresh samples (--seed {result.Seed}), with one standard error.");
+        else if (result.Basis == Basis.Bounds && hasRange)
+            Screen.Line("A range is proven to hold the value. More --digits, --time or --memory would narrow it.");
+        else if (result.Basis == Basis.Bounds)
+            Screen.Line("A value from bounds is proven to within 1 in its last digit. --digits asks for more.");
+        if (result.Unchecked)
+            Screen.Line(UncheckedText.Warning);
     }
 }

@@ -89,12 +89,16 @@ internal static class RequestOptionTable
         Digits((request, value) => (ResilienceRequest)request with { Digits = value.AsDigits() }),
     ]);
 
-    public static AnalysisOptions Design { get; } = new("design", Shared(OneDemand, DiagramSource.ExactMethods.Names),
+    public static AnalysisOptions Design { get; } = new("design", Shared(OneDemand, DiagramSource.Methods.Names),
     [
         new("--spend", "X", "Find the most reliable choice that costs at most this.",
             (request, value) => (DesignRequest)request with { Spend = value.AsDecimal() }),
         new("--target", "R", "Find the cheapest choice with at least this reliability.",
             (request, value) => (DesignRequest)request with { Target = value.AsDecimal() }),
+        new("--samples", "N", SamplesIfNeededHelp,
+            (request, value) => (DesignRequest)request with { Samples = value.AsWholeNumber() }),
+        new("--seed", "N", SeedHelp,
+            (request, value) => (DesignRequest)request with { Seed = value.AsWholeNumber() }),
         Digits((request, value) => (DesignRequest)request with { Digits = value.AsDigits() }),
     ]);
 

@@ -9,12 +9,13 @@ public class DesignTests
     [Fact]
     public void The_most_reliable_choice_is_the_best_of_all_that_can_be_paid_for() => Small.ForAll(120, trial =>
     {
-        (DesignOption[] options, var all) = AllChoices(trial.Network, trial.Seed, Carries(trial));
+        var known = DesignCase.Of(trial);
+        List<KnownChoice> all = known.Choices;
         decimal spend = trial.Seed % 15;
-        var request = new DesignRequest { Demands = [trial.Demand], Options = options, Spend = spend };
+        var request = new DesignRequest { Demands = [trial.Demand], Options = known.Options, Spend = spend };
         DesignResult result = trial.Network.Analyze(request);
         double best = all.Where(choice => choice.Price <= spend).Max(choice => choice.Reliability);
-        Check(result, all);
+        Check(result, known);
         Assert.Equal(best, result.Reliability, 1e-11);
         Assert.Equal(all.Where(choice => choice.Reliability > best - 1e-13).Min(choice => choice.Price), result.Price);
         Assert.Equal(Near.Json(result), Near.Json(WireDriver.Analyze(trial.Network, request)));
@@ -24,10 +25,11 @@ public class DesignTests
     [Fact]
     public void The_cheapest_choice_that_reaches_a_target_is_the_cheapest_of_all() => Small.ForAll(120, trial =>
     {
-        (DesignOption[] options, var all) = AllChoices(trial.Network, trial.Seed, Carries(trial));
+        var known = DesignCase.Of(trial);
+        List<KnownChoice> all = known.Choices;
         double best = all.Max(choice => choice.Reliability);
         decimal target = Math.Round((decimal)(all[0].Reliability + ((best - all[0].Reliability) * (trial.Seed % 12) / 10)), 7);
-        var request = new DesignRequest { Demands = [trial.Demand], Options = options, Target = Math.Min(1, target) };
+        var request = new DesignRequest { Demands = [trial.Demand], Options = known.Options, Target = Math.Min(1, target) };
         var enough = all.Where(choice => choice.Reliability >= (double)request.Target - 1e-14).ToList();
         if (enough.Count == 0)
         {
@@ -36,7 +38,7 @@ public class DesignTests
             return;
         }
         DesignResult result = trial.Network.Analyze(request);
-        Check(result, all);
+        Check(result, known);
         Assert.Equal(enough.Min(choice => choice.Price), result.Price);
         Assert.Equal(enough.Where(choice => choice.Price == result.Price).Max(choice => choice.Reliability), result.Reliability,
             1e-11);
@@ -45,10 +47,10 @@ public class DesignTests
     [Fact]
     public void Commodities_get_the_best_choice_too() => RandomTraffic.Any.ForAll(10, trial =>
     {
-        (DesignOption[] options, var all) =
-            AllChoices(trial.Network, trial.Seed, RandomTraffic.Oracle(trial.Network), widen: false);
-        DesignResult result = trial.Network.Analyze(new DesignRequest { Options = options, Spend = 8 });
-        Check(result, all);
+        var known = DesignCase.Random(trial.Network, trial.Seed, RandomTraffic.Oracle(trial.Network), widen: false);
+        List<KnownChoice> all = known.Choices;
+        DesignResult result = trial.Network.Analyze(new DesignRequest { Options = known.Options, Spend = 8 });
+        Check(result, known);
         Assert.Equal(all.Where(choice => choice.Price <= 8).Max(choice => choice.Reliability), result.Reliability, 1e-11);
     });
 
@@ -86,57 +88,13 @@ public class DesignTests
         Assert.Equal(bought.Analyze(new ReliabilityRequest { Demands = [2] }).Levels[0].Reliability, result.Reliability, 1e-12);
     }
 
-    private static Func<decimal[], bool> Carries(Trial trial) => vector =>
-        Enumeration.MaxFlow(trial.Network, vector) >= trial.Demand;
-
-    private static void Check(DesignResult result, List<(string Names, decimal Price, double Reliability)> all)
+    private static void Check(DesignResult result, DesignCase all)
     {
-        var choice = all.Single(each => each.Names == string.Concat(result.Choices.Values.Order(StringComparer.Ordinal)));
+        KnownChoice choice = all.Find(result);
         Assert.True(result.Optimal);
+        Assert.Equal(Basis.Exact, result.Basis);
         Assert.Equal(choice.Price, result.Price);
         Assert.Equal(choice.Reliability, result.Reliability, 1e-12);
-        Assert.Equal(all[0].Reliability, result.BaseReliability, 1e-12);
-    }
-
-    /// <summary>
-    /// Random options, some free, some worse and some with new capacities, and every choice among them, the empty one first.
-    /// </summary>
-    private static (DesignOption[], List<(string Names, decimal Price, double Reliability)>) AllChoices(
-        Network network, int seed, Func<decimal[], bool> carries, bool widen = true)
-    {
-        var random = new Random(seed);
-        IReadOnlyList<Component> components = network.Components();
-        DesignOption[] options = [.. Enumerable.Range(0, components.Count == 0 ? 0 : 7).Select(i =>
-        {
-            Component component = components[random.Next(components.Count)];
-            decimal[] capacities = widen && i < 2 ? [(component.Capacities.Max() * 1.5m) + 1, 0] : null;
-            double[] weights = [.. (capacities ?? component.Capacities).Select(own => random.NextDouble() * (own > 0 ? 3 : 1))];
-            return new DesignOption(component.Id, $"{i}", random.Next(12) / 2m,
-                [.. weights.Select(w => w / weights.Sum())]) { Capacities = capacities };
-        })];
-        decimal[][] states = [.. components.Select(
-            c => c.Capacities.Union(options.Where(o => o.Component == c.Id).SelectMany(o => o.Capacities ?? [])).ToArray())];
-        var table = new StateTable(
-            network with
-            {
-                Edges = [.. network.Edges.Select((edge, i) => edge with { Capacities = states[i] })],
-                Nodes = [.. network.Nodes.Select((node, i) => node with { Capacities = states[network.Edges.Count + i] })],
-            },
-            carries);
-
-        List<DesignOption[]> choices = [[]];
-        foreach (DesignOption option in options)
-            choices.AddRange([.. choices.Where(choice => choice.All(o => o.Component != option.Component))
-                .Select(choice => choice.Append(option).ToArray())]);
-        return (options, [.. choices.Select(
-            choice => (string.Concat(choice.Select(o => o.Name)), choice.Sum(o => o.Price), Reliability(choice)))]);
-
-        double Reliability(DesignOption[] choice) => table.Reliability([.. components.Select((component, i) =>
-        {
-            DesignOption option = choice.FirstOrDefault(o => o.Component == component.Id);
-            var own = (option?.Capacities ?? component.Capacities).Zip(option?.Probabilities ?? component.Probabilities)
-                .ToDictionary();
-            return states[i].Select(capacity => own.GetValueOrDefault(capacity)).ToArray();
-        })]);
+        Assert.Equal(all.Choices[0].Reliability, result.BaseReliability, 1e-12);
     }
 }

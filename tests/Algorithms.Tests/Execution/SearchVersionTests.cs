@@ -82,6 +82,9 @@ public class SearchVersionTests
         yield return ("importance pruned", rare, new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 2, Seed = 1 });
         yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
         yield return ("design", works, new DesignRequest { Options = options, Spend = 200 });
+        yield return ("design pruned", works, new DesignRequest { Method = "pruned", Options = options, Spend = 200, Digits = 2 });
+        yield return ("design sampled", works,
+            new DesignRequest { Method = "sampling", Options = options, Spend = 200, Samples = 1000, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
         yield return ("resilience sampled", works,
             new ResilienceRequest { Method = "sampling", Scenarios = [storm], Samples = 100, Seed = 1 });

@@ -14,8 +14,8 @@ namespace Flowrel;
 /// </summary>
 public sealed record DesignRequest : Request<DesignResult>
 {
-    /// <summary>The share of the reported progress that finding the d-MPs is given, where the diagram is built from them.</summary>
-    private const double PathsProgress = 0.1;
+    /// <summary>A double near 1 holds no more.</summary>
+    private const int MaxDecimals = 15;
 
     /// <summary>What can be bought.</summary>
     public required IReadOnlyList<DesignOption> Options { get; init; }
@@ -26,15 +26,22 @@ public sealed record DesignRequest : Request<DesignResult>
     /// <summary>The reliability to reach at the lowest price. If no choice reaches it, that is a <see cref="LimitException"/>.</summary>
     public decimal? Target { get; init; }
 
-    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15, and the choice to within them.</summary>
     public int? Digits { get; init; }
 
-    internal override MethodTable Methods => DiagramSource.ExactMethods;
+    /// <summary>How many states of the network to draw for each comparison and each estimate, should it have to sample.</summary>
+    public long? Samples { get; init; }
+
+    /// <summary>Fixes the samples, so that a choice by sampling can be repeated. The default is drawn at random.</summary>
+    public long? Seed { get; init; }
+
+    internal override MethodTable Methods => DiagramSource.Methods;
 
     internal override void Check(Network network)
     {
         base.Check(network);
         RequestedDigits.Check(Digits);
+        RequestedSamples.Check(Samples);
         SingleDemand.Check("design", network, this);
         if (Spend is null && Target is null)
             throw new InputException("design needs a goal. Give --spend for the most reliable choice, or --target for the cheapest.");
@@ -47,6 +54,8 @@ public sealed record DesignRequest : Request<DesignResult>
             throw new InputException(fault.Message);
     }
 
+    internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
+
     internal override DesignResult Answer(Network network, Session session)
     {
         DesignOption[] affordable = [.. Options.Where(option => Spend is null || option.Price <= Spend)];
@@ -54,68 +63,81 @@ public sealed record DesignRequest : Request<DesignResult>
         var prepared = new PreparedNetwork(catalogue.Network);
         Demand demand = SingleDemand.Of(prepared, this);
         Problem problem = prepared.At(demand);
-        string? chosen = DiagramSource.ExactMethods.Chosen(Method);
-        if (chosen is null && !DiagramSource.IsWorthTrying(problem, session with { Deadline = null }))
-            throw NoDiagram(Invariant($"would need far more than {MemoryLimit.Describe(session.Memory)} of memory"));
-
+        LinkOptions[] links = catalogue.OptionsByLink(problem);
         var goal = new DesignGoal(Spend, Target);
-        var source = DiagramSource.For(problem, chosen, session.Part(0, PathsProgress));
-        LinkOptions[] optionsByLink = catalogue.OptionsByLink(problem);
-        var search = new DesignSearch(source, optionsByLink, goal);
-        RoundOutcome outcome = session.Part(PathsProgress, 1).TryRun("choosing among the options", search);
-        if (search.BestIn(outcome.Tally) is not { } best)
-        {
-            session.Cancellation.ThrowIfCancellationRequested();
-            throw NoDiagram(outcome.Ending == RoundEnding.OverLimit
-                ? $"needs more than {MemoryLimit.Describe(session.Memory)} of memory"
-                : $"was not built in {session.TimeAllowed}");
-        }
+        string? chosen = Methods.Chosen(Method);
+        DesignAnswer answer = new DiagramDesign(problem, links, goal, chosen, Digits).TrySolve(session)
+            ?? EstimatedDesign.Solve(new(problem, links, goal, Samples, Seed!.Value), afterDiagrams: chosen is null, session);
 
-        DesignOption[] bought = catalogue.Bought(best.Options);
+        DesignOption[] bought = catalogue.Bought(links, answer.Picks);
         decimal price = Decimals.Trim(bought.Sum(option => option.Price));
-        bool optimal = outcome.Ending == RoundEnding.Finished;
-        best = best with
-        {
-            Chance = Certainty.Checked(best.Chance, Upgraded(problem, optionsByLink, best.Options), session),
-            BaseChance = Certainty.Checked(best.BaseChance, problem, session),
-        };
-        if (Target is not null && !goal.IsReached(best.Chance))
-            throw TargetNotReached(optimal, best.Chance, price);
+        if (answer.Target != TargetOutcome.Reached)
+            throw TargetNotReached(answer, price);
+        Basis basis = Bases.Weakest([answer.Chosen, answer.Base], each => each.Basis);
+        bool isExact = basis == Basis.Exact;
+        Chance upgraded = answer.Chosen.Shown();
+        Chance asItIs = answer.Base.Shown();
         return new()
         {
-            Method = DiagramSource.MethodFor(problem, chosen),
+            Method = answer.Method,
             Demand = demand,
             Choices = bought.ToDictionary(option => option.Component, option => option.Name),
             Prices = bought.ToDictionary(option => option.Component, option => option.Price),
             Price = price,
-            Reliability = best.Chance.Works,
-            Unreliability = best.Chance.Fails,
-            Optimal = optimal,
-            BaseReliability = best.BaseChance.Works,
-            BaseUnreliability = best.BaseChance.Fails,
+            Basis = basis,
+            Reliability = upgraded.Works,
+            Unreliability = upgraded.Fails,
+            Lower = answer.Chosen.Proven.WorksLow,
+            Upper = answer.Chosen.Proven.WorksHigh,
+            StandardError = isExact ? null : answer.Chosen.StandardError,
+            UnreliabilityLower = isExact ? null : answer.Chosen.Proven.FailsLow,
+            UnreliabilityUpper = isExact ? null : answer.Chosen.Proven.FailsHigh,
+            Optimal = answer.IsOptimal,
+            Digits = answer is { IsOptimal: true, Chosen.Basis: Basis.Bounds } ? Digits ?? DiagramChoice.UsualDigits : null,
+            BaseReliability = asItIs.Works,
+            BaseUnreliability = asItIs.Fails,
+            BaseLower = answer.Base.Proven.WorksLow,
+            BaseUpper = answer.Base.Proven.WorksHigh,
+            BaseStandardError = isExact ? null : answer.Base.StandardError,
+            BaseUnreliabilityLower = isExact ? null : answer.Base.Proven.FailsLow,
+            BaseUnreliabilityUpper = isExact ? null : answer.Base.Proven.FailsHigh,
+            Unchecked = answer.Chosen.Unchecked || answer.Base.Unchecked,
+            Seed = basis == Basis.Samples ? Seed : null,
         };
     }
 
-    /// <summary>The problem with an option chosen for each link that has any.</summary>
-    private static Problem Upgraded(Problem problem, LinkOptions[] optionsByLink, LinkOption[] chosen)
+    /// <summary>R for a message: exact, as its bounds rounded outwards, or with its standard error.</summary>
+    private static string Describe(ReliabilityAnswer answer)
     {
-        Link[] links = [.. problem.Links];
-        foreach ((LinkOptions offered, LinkOption option) in optionsByLink.Zip(chosen))
-            links[offered.Link] = links[offered.Link] with { Probabilities = option.Probabilities };
-        return problem with { Links = links };
+        if (answer.StandardError == 0 || answer.Basis == Basis.Exact)
+            return Invariant($"{answer.Shown().Works:G12}");
+        // The decimals end at the second digit of the error.
+        int decimals = (int)Math.Clamp(1 - Math.Floor(Math.Log10(answer.StandardError)), 0, MaxDecimals);
+        if (answer.Basis == Basis.Samples)
+        {
+            string error = Rounded(answer.StandardError, MidpointRounding.ToPositiveInfinity);
+            return $"{Rounded(answer.Shown().Works, MidpointRounding.ToEven)} ± {error}";
+        }
+        string lower = Rounded(answer.Proven.WorksLow, MidpointRounding.ToNegativeInfinity);
+        return $"{lower} to {Rounded(answer.Proven.WorksHigh, MidpointRounding.ToPositiveInfinity)}";
+
+        string Rounded(double value, MidpointRounding direction) => Invariant($"{Math.Round((decimal)value, decimals, direction)}");
     }
 
-    private static LimitException NoDiagram(string cause) => new(
-        $"design needs the network's exact diagram, which {cause}. "
-        + "Allow more --memory or --time, or rank the components with `flowrel importance`.");
-
-    private LimitException TargetNotReached(bool proven, Chance best, decimal price)
+    private LimitException TargetNotReached(DesignAnswer answer, decimal price)
     {
         string within = Spend is null ? "" : Invariant($" within --spend {Spend}");
-        string found = Invariant($"gives R = {best.Works:G12} for a price of {price}");
+        string found = Invariant($"gives R = {Describe(answer.Chosen)} for a price of {price}");
         string target = Invariant($"--target {Target}{within}");
-        return new(proven
-            ? $"no choice of options reaches {target}. The most reliable {found}. Lower the target, or add options."
-            : $"no choice that reaches {target} was found in time. The best so far {found}. Allow more --time.");
+        return new(answer.Target switch
+        {
+            TargetOutcome.Unreachable =>
+                $"no choice of options reaches {target}. The most reliable {found}. Lower the target, or add options.",
+            TargetOutcome.WithinBounds =>
+                $"no choice is proven to reach {target}. The most reliable {found}. Ask for more --digits, or allow more --time.",
+            TargetOutcome.NotFoundBySampling =>
+                $"sampling found no choice that reaches {target}. The best {found}. Draw more --samples, or lower the target.",
+            _ => $"no choice that reaches {target} was found in time. The best so far {found}. Allow more --time.",
+        });
     }
 }

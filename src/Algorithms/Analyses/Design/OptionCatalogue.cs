@@ -41,9 +41,12 @@ internal sealed class OptionCatalogue
            select new LinkOptions(link.Index, [new LinkOption(LinkOption.Unchanged, 0, link.Item.Probabilities), .. options]),
     ];
 
-    /// <summary>The user's options among those chosen for the links, in the order of the catalogue.</summary>
-    public DesignOption[] Bought(LinkOption[] chosen) =>
-        [.. chosen.Select(option => option.Number).Where(number => number != LinkOption.Unchanged).Order().Select(i => Options[i])];
+    /// <summary>The user's options among those picked for the links, in the order of the catalogue.</summary>
+    public DesignOption[] Bought(LinkOptions[] links, int[] picks) =>
+    [
+        .. links.Zip(picks, (link, pick) => link.Options[pick].Number)
+            .Where(number => number != LinkOption.Unchanged).Order().Select(i => Options[i]),
+    ];
 
     /// <summary>A distribution over a longer, ascending list of capacities, scaled to sum to 1. The added states get 0.</summary>
     private static double[] DistributionOver(decimal[] all, IReadOnlyList<decimal> capacities, IReadOnlyList<double> probabilities)

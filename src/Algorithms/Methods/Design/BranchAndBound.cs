@@ -6,13 +6,21 @@ namespace Flowrel.Methods.Design;
 
 /// <summary>Searches all choices depth first, and skips every branch that cannot beat the best so far.</summary>
 /// <remarks>
+/// <para>
 /// A branch fixes the options of the first links, the most influential first. Its bound gives every other link the <em>envelope</em> of
 /// the options that the remaining money can buy: the least distribution that is stochastically at least as high as each. The network is
 /// monotone, so no choice in the branch is more reliable, even if an option is better in one state and worse in another. A pass of the
 /// evaluator bounds eight branches. In the worst case the cost is that of trying every affordable choice.
+/// </para>
+/// <para>
+/// A pruned diagram only hides failures, so what it gives for the envelopes still bounds the true reliability of every choice in the
+/// branch. The best choice is then within its own doubt of the true best. But it may owe its lead to hidden failures alone, so the
+/// search runs again to break ties, until every simpler choice is proven less reliable.
+/// </para>
 /// </remarks>
 /// <param name="order">The positions in <paramref name="links"/>, in branching order.</param>
-internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] links, int[] order, DesignGoal goal)
+/// <param name="tolerance">The share of the smaller of R and Q that the doubt may leave open.</param>
+internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] links, int[] order, DesignGoal goal, double tolerance)
 {
     /// <summary>For each link and option, the envelope of that option and all cheaper ones.</summary>
     private readonly double[][][] envelopes = [.. links.Select(Envelopes)];
@@ -23,7 +31,8 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
     {
         List<int[]> open = state.OpenBranches;
         int count = Math.Min(BatchEvaluator.Lanes, open.Count);
-        decimal priceLimit = goal.PriceLimit(state.Best);
+        bool breaksTies = state.ChanceBeforeTies is not null;
+        decimal priceLimit = breaksTies ? state.Best.Price : goal.PriceLimit(state.Best);
         var branches = new Branch[count];
         for (int lane = 0; lane < count; lane++)
             branches[lane] = SetLane(lane, open[open.Count - count + lane], priceLimit);
@@ -35,20 +44,18 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
         {
             Branch branch = branches[lane];
             var bound = new DesignChoice(branch.Picks, branch.Price, bounds[lane]);
-            if (!goal.Prefers(bound, state.Best))
+            if (!(breaksTies ? MayTie(bound, state.Best) : goal.Prefers(bound, state.Best)))
                 continue;
             // With nothing left to choose, the bound is the choice itself.
-            if (branch.Depth == order.Length)
-                state.Best = bound;
-            for (int pick = 0; pick < branch.AffordableOptions; pick++)
-            {
-                var path = new int[branch.Depth + 1];
-                for (int depth = 0; depth < branch.Depth; depth++)
-                    path[depth] = branch.Picks[order[depth]];
-                path[^1] = pick;
-                open.Add(path);
-            }
+            if (branch.Depth < order.Length)
+                Divide(branch, cheapestFirst: breaksTies, open);
+            else if (breaksTies)
+                BreakTie(bound.WithDoubt(evaluator.Doubt(lane)), state);
+            else
+                Offer(bound.WithDoubt(evaluator.Doubt(lane)), state);
         }
+        if (open.Count == 0)
+            RestartForTies(state);
         return count;
     }
 
@@ -95,6 +102,60 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
         }
         envelope[median] = Math.Max(0, 1 - below - above);
         return envelope;
+    }
+
+    /// <summary>Whether a choice, or a branch by its bound, is simpler than the best and not proven less reliable.</summary>
+    private static bool MayTie(DesignChoice bound, DesignChoice best) =>
+        bound.IsSimplerThan(best) && bound.Chance.Below(best.Worst) <= best.Chance.Noise();
+
+    private void Divide(Branch branch, bool cheapestFirst, List<int[]> open)
+    {
+        for (int i = 0; i < branch.AffordableOptions; i++)
+        {
+            var path = new int[branch.Depth + 1];
+            for (int depth = 0; depth < branch.Depth; depth++)
+                path[depth] = branch.Picks[order[depth]];
+            path[^1] = cheapestFirst ? branch.AffordableOptions - 1 - i : i;
+            open.Add(path);
+        }
+    }
+
+    /// <summary>Judges a choice that would beat the best one if it hid no failures.</summary>
+    private void Offer(DesignChoice choice, DesignState state)
+    {
+        if (goal.Prefers(choice, state.Best))
+            state.Best = choice;
+        if (!goal.IsReached(choice.Worst) && goal.IsExceeded(choice.Chance, tolerance))
+            state.IsUndecided = true;
+    }
+
+    /// <summary>Takes a simpler choice that may be as reliable as the best, if it is proven to be so within the tolerance.</summary>
+    private void BreakTie(DesignChoice choice, DesignState state)
+    {
+        if (goal.Target is not null && !goal.IsReached(choice.Worst))
+            return;
+        if (choice.Worst.Below(state.ChanceBeforeTies!.Value) <= tolerance * choice.Smaller)
+        {
+            state.Best = choice;
+            state.HasBrokenTie = true;
+        }
+        else
+        {
+            state.IsUndecided = true;
+        }
+    }
+
+    /// <summary>Opens the root again if there may be ties: at first, and whenever one has lowered the reliability to match.</summary>
+    private void RestartForTies(DesignState state)
+    {
+        DesignChoice best = state.Best;
+        bool isAnswer = (goal.Target is null || goal.IsReached(best.Worst)) && best.Doubt <= tolerance * best.Smaller;
+        bool isDue = state.ChanceBeforeTies is null ? isAnswer && best.Doubt > 0 : state.HasBrokenTie;
+        if (!isDue)
+            return;
+        state.ChanceBeforeTies ??= best.Chance;
+        state.HasBrokenTie = false;
+        state.OpenBranches.Add([]);
     }
 
     /// <summary>Gives a lane of the evaluator the distributions that bound a branch.</summary>

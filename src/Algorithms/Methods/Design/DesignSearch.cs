@@ -4,11 +4,12 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Design;
 
-/// <summary>The best choice that a <see cref="DesignSearch"/> has found.</summary>
-/// <param name="Options">One for each link that has options.</param>
-/// <param name="Chance">The chance with them.</param>
-/// <param name="BaseChance">The chance with every link as it is.</param>
-internal sealed record BestDesign(LinkOption[] Options, Chance Chance, Chance BaseChance);
+/// <summary>What a <see cref="DesignSearch"/> has found.</summary>
+/// <param name="Base">The choice that leaves every link as it is.</param>
+/// <param name="Error">The largest relative error that rounding brings into their chances.</param>
+/// <param name="IsUndecided">Whether the doubt has left a comparison open that the tolerance asks to be decided.</param>
+/// <param name="IsComplete">Whether branch and bound has run to its end.</param>
+internal sealed record BestDesign(DesignChoice Choice, DesignChoice Base, double Error, bool IsUndecided, bool IsComplete);
 
 /// <summary>Finds the best choice of options: <see cref="GreedyDesign"/> for a good one, then <see cref="BranchAndBound"/>.</summary>
 /// <remarks>
@@ -16,11 +17,13 @@ internal sealed record BestDesign(LinkOption[] Options, Chance Chance, Chance Ba
 /// to beat. A piece tallies the change that it made to that choice. Tallies are exact, so whenever the round ends, its tally is the
 /// best choice.
 /// </remarks>
+/// <param name="Tolerance">The share of the smaller of R and Q that the doubt of a pruned diagram may leave open.</param>
 [WireName("design")]
 internal sealed record DesignSearch(
     [property: WireName("source")] DiagramSource Source,
     [property: WireName("links")] LinkOptions[] Links,
-    [property: WireName("goal")] DesignGoal Goal) : Search
+    [property: WireName("goal")] DesignGoal Goal,
+    [property: WireName("tolerance")] double Tolerance) : Search
 {
     /// <summary>The step budget of a piece. A step is one multiplication in a pass of the diagram.</summary>
     private const long StepsPerPiece = 200_000_000;
@@ -34,21 +37,45 @@ internal sealed record DesignSearch(
     /// <summary>The names in a tally of each link's pick, and of a mark that the first piece has finished.</summary>
     private const string Pick = "pick", Started = "started";
 
-    /// <summary>The position in a tally of the chance with no option. That of the best choice is at 0.</summary>
-    private const int BaseChancePosition = 1;
+    /// <summary>The names in a tally of a choice's doubt, of the rounding error, and of a mark that a comparison is undecided.</summary>
+    private const string Doubt = "doubt", Error = "error", Undecided = "undecided";
+
+    /// <summary>The position in a tally of the chance and the doubt with no option. Those of the best choice are at 0.</summary>
+    private const int BasePosition = 1;
+
+    /// <summary>Branch and bound settles up to so many choices in about the time that the greedy search takes.</summary>
+    private const double FewChoices = 1024;
 
     private readonly Lock setupLock = new();
     private SharedSetup? sharedSetup;
 
+    /// <summary>The picks of an earlier search, which are the first to beat; null for none.</summary>
+    [WireName("start")]
+    public int[]? Start { get; init; }
+
+    /// <summary>Whether to leave out branch and bound, since the diagram is too rough for a proof.</summary>
+    [WireName("greedy")]
+    public bool IsGreedyOnly { get; init; }
+
     internal override bool UsesAllThreads => true;
 
+    /// <summary>Whether a pruned diagram, whose passes are dear, is searched with no greedy search first.</summary>
+    public static bool HasFewChoices(LinkOptions[] links) =>
+        links.Aggregate(1.0, (count, link) => count * link.Options.Length) <= FewChoices;
+
     /// <summary>The best choice so far; null if not even the first piece has finished.</summary>
-    public BestDesign? BestIn(Tally tally)
+    public BestDesign? BestIn(RoundOutcome outcome)
     {
+        Tally tally = outcome.Tally;
         if (tally[Started].ToInteger().IsZero)
             return null;
-        LinkOption[] options = [.. Links.Select((link, i) => link.Options[(int)tally[Pick, i].ToInteger()])];
-        return new(options, tally.ReadChance(), tally.ReadChance(BaseChancePosition));
+        int[] picks = Arrays.Create(Links.Length, i => (int)tally[Pick, i].ToInteger());
+        return new(
+            new(picks, LinkOptions.Price(Links, picks), tally.ReadChance(), tally[Doubt].ToDouble()),
+            new(new int[Links.Length], 0, tally.ReadChance(BasePosition), tally[Doubt, BasePosition].ToDouble()),
+            tally[Error].ToDouble(),
+            IsUndecided: !tally[Undecided].ToInteger().IsZero,
+            IsComplete: outcome.Ending == RoundEnding.Finished && !IsGreedyOnly);
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -56,24 +83,32 @@ internal sealed record DesignSearch(
         (StructureFunction function, Chance baseChance, int[] order) = SetUp(context);
         var tally = new Tally();
         bool isFirst = piece.Data.Length == 0;
-        DesignState state = isFirst ? new(new DesignChoice(new int[Links.Length], 0, baseChance)) : DesignState.FromBytes(piece.Data);
-        DesignChoice tallied = isFirst ? state.Best with { Chance = default } : state.Best;
+        var evaluator = new BatchEvaluator(function, context);
+        var greedy = new GreedyDesign(function, evaluator, isPruned: Source.Pruning is not null, Links, Goal, context);
+        DesignState state = isFirst ? new(greedy.WithDoubt(new(new int[Links.Length], 0, baseChance))) : DesignState.FromBytes(piece.Data);
+        DesignChoice tallied = isFirst ? state.Best with { Chance = default, Doubt = 0 } : state.Best;
         if (isFirst)
-            baseChance.AddTo(tally, BaseChancePosition).Add(Started, 1).Count("nodes", function.Diagram.Nodes);
+        {
+            baseChance.AddTo(tally, BasePosition).Add(Doubt, state.Best.Doubt, BasePosition);
+            tally.Add(Error, function.Error).Add(Started, 1).Count("nodes", function.Diagram.Nodes);
+            Begin(state, greedy);
+        }
 
         long steps = context.Steps(isFirst ? StepsOfFirstPiece : StepsPerPiece);
         long passes = Math.Max(1, steps / (function.Steps + (StepsPerLink * Links.Length) + StepsPerPass));
-        var greedy = new GreedyDesign(function, Links, Goal, context);
         for (; passes > 0 && state.GreedyPicks is not null; passes -= GreedyDesign.PassesPerStep)
             greedy.Step(state);
-        var branching = new BranchAndBound(new BatchEvaluator(function, context), Links, order, Goal);
+        var branching = new BranchAndBound(evaluator, Links, order, Goal, Tolerance);
         for (; passes > 0 && state.OpenBranches.Count > 0; passes--)
             tally.Count("bounds", branching.Step(state, context.Cancellation));
 
         AddChange(tallied, state.Best, tally);
-        if (state.OpenBranches.Count == 0)
+        if (state.IsUndecided)
+            tally.Add(Undecided, 1);
+        if (state.OpenBranches.Count == 0 && state.GreedyPicks is null)
             return new(tally, Leftovers: []);
-        return new(tally, Leftovers: [new Piece(state.ToBytes(), Math.Min(piece.Share, branching.ShareOpen(state)))]);
+        double share = IsGreedyOnly ? piece.Share : Math.Min(piece.Share, branching.ShareOpen(state));
+        return new(tally, Leftovers: [new Piece(state.ToBytes(), share)]);
     }
 
     /// <summary>Tallies the difference between the choice that earlier pieces have tallied and the best one.</summary>
@@ -84,8 +119,23 @@ internal sealed record DesignSearch(
             if (best.Picks[i] != tallied.Picks[i])
                 tally.Add(Pick, best.Picks[i] - tallied.Picks[i], i);
         }
-        best.Chance.AddTo(tally);
-        new Chance(-tallied.Chance.Works, -tallied.Chance.Fails).AddTo(tally);
+        best.Chance.AddTo(tally).Add(Doubt, best.Doubt);
+        new Chance(-tallied.Chance.Works, -tallied.Chance.Fails).AddTo(tally).Add(Doubt, -tallied.Doubt);
+    }
+
+    /// <summary>Takes up the earlier picks, and leaves out the part of the search that is not wanted.</summary>
+    private void Begin(DesignState state, GreedyDesign greedy)
+    {
+        if (Start is not null)
+        {
+            DesignChoice earlier = greedy.Evaluate(Start);
+            state.Best = Goal.Prefers(earlier, state.Best) ? earlier : state.Best;
+            state.GreedyPicks = [.. Start];
+        }
+        if (IsGreedyOnly)
+            state.OpenBranches.Clear();
+        else if (Source.Pruning is not null && HasFewChoices(Links))
+            state.GreedyPicks = null;
     }
 
     /// <summary>Builds the diagram for the first piece that runs on this machine, and keeps it for the others.</summary>

@@ -18,18 +18,30 @@ internal sealed class DesignState(DesignChoice best)
     /// <summary>The branches still to search, the next one last. Each is the picks for the first links in branching order.</summary>
     public List<int[]> OpenBranches { get; private init; } = [[]];
 
+    /// <summary>Once ties are being broken, the chance of the best choice before that. No choice that competes with it has more.</summary>
+    public Chance? ChanceBeforeTies { get; set; }
+
+    /// <summary>Whether a tie has changed the best choice since the search last started from the root.</summary>
+    public bool HasBrokenTie { get; set; }
+
+    /// <summary>Whether the diagram's doubt has left a comparison open that the digits ask to be decided.</summary>
+    public bool IsUndecided { get; set; }
+
     public static DesignState FromBytes(byte[] bytes)
     {
         using var reader = new BinaryReader(new BufferedStream(new DeflateStream(new MemoryStream(bytes), CompressionMode.Decompress)));
         int[] picks = ReadPicks(reader);
         decimal price = reader.ReadDecimal();
-        double works = reader.ReadDouble();
-        double fails = reader.ReadDouble();
-        return new(new DesignChoice(picks, price, new Chance(works, fails)))
+        Chance chance = ReadChance(reader);
+        double doubt = reader.ReadDouble();
+        return new(new DesignChoice(picks, price, chance, doubt))
         {
             GreedyPicks = reader.ReadBoolean() ? ReadPicks(reader) : null,
             ExcludedLink = reader.ReadInt32(),
             OpenBranches = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => ReadPicks(reader))],
+            ChanceBeforeTies = reader.ReadBoolean() ? ReadChance(reader) : null,
+            HasBrokenTie = reader.ReadBoolean(),
+            IsUndecided = reader.ReadBoolean(),
         };
     }
 
@@ -41,8 +53,8 @@ internal sealed class DesignState(DesignChoice best)
         {
             WritePicks(writer, Best.Picks);
             writer.Write(Best.Price);
-            writer.Write(Best.Chance.Works);
-            writer.Write(Best.Chance.Fails);
+            WriteChance(writer, Best.Chance);
+            writer.Write(Best.Doubt);
             writer.Write(GreedyPicks is not null);
             if (GreedyPicks is not null)
                 WritePicks(writer, GreedyPicks);
@@ -50,8 +62,21 @@ internal sealed class DesignState(DesignChoice best)
             writer.Write(OpenBranches.Count);
             foreach (int[] branch in OpenBranches)
                 WritePicks(writer, branch);
+            writer.Write(ChanceBeforeTies is not null);
+            if (ChanceBeforeTies is { } chance)
+                WriteChance(writer, chance);
+            writer.Write(HasBrokenTie);
+            writer.Write(IsUndecided);
         }
         return bytes.ToArray();
+    }
+
+    private static Chance ReadChance(BinaryReader reader) => new(Works: reader.ReadDouble(), Fails: reader.ReadDouble());
+
+    private static void WriteChance(BinaryWriter writer, Chance chance)
+    {
+        writer.Write(chance.Works);
+        writer.Write(chance.Fails);
     }
 
     private static int[] ReadPicks(BinaryReader reader) =>

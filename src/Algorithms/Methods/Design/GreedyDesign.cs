@@ -1,5 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Methods.StructureFunctions;
+using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Design;
 
@@ -9,13 +10,17 @@ namespace Flowrel.Methods.Design;
 /// the change with the most gain for its price until none is left or the target is reached. Then, for each bought option in turn,
 /// it gives that one up and fills the gap with others.
 /// </remarks>
-internal sealed class GreedyDesign(StructureFunction function, LinkOptions[] links, DesignGoal goal, PieceContext context)
+internal sealed class GreedyDesign(
+    StructureFunction function, BatchEvaluator evaluator, bool isPruned, LinkOptions[] links, DesignGoal goal, PieceContext context)
 {
     /// <summary>What a step costs, in passes of <see cref="BatchEvaluator"/>.</summary>
     public const int PassesPerStep = 6;
 
     /// <summary>A free change is given this price, which is below any decimal above 0. So it goes first, at a finite ratio.</summary>
     private const double FreePrice = 1e-30;
+
+    /// <summary>A change in reliability over what it costs or saves.</summary>
+    public static double ForPrice(double change, decimal price) => change / Math.Max((double)price, FreePrice);
 
     /// <summary>The rise in reliability if the option picked for a link gives way to another.</summary>
     public static double Gain(Conditionals conditionals, LinkOptions link, int pick, LinkOption other)
@@ -45,14 +50,27 @@ internal sealed class GreedyDesign(StructureFunction function, LinkOptions[] lin
             price += link.Options[pick].Price;
         }
         var conditionals = new Conditionals(function, distributions, context);
-        var choice = new DesignChoice([.. picks], price, conditionals.Chance);
+        DesignChoice choice = WithDoubt(new([.. picks], price, conditionals.Chance));
         if (goal.Prefers(choice, state.Best))
             state.Best = choice;
 
-        if (!goal.IsReached(choice.Chance) && BestChange(conditionals, choice, state) is { } change)
+        if (!goal.IsReached(choice.Worst) && BestChange(conditionals, choice, state) is { } change)
             picks[change.Link] = change.Pick;
         else
             GiveUpNextOption(state);
+    }
+
+    /// <summary>A choice with its doubt. The conditionals do not give that, so on a pruned diagram it is evaluated again.</summary>
+    public DesignChoice WithDoubt(DesignChoice choice) => isPruned ? Evaluate(choice.Picks) : choice;
+
+    /// <summary>The choice of some picks, from one pass of the evaluator.</summary>
+    public DesignChoice Evaluate(int[] picks)
+    {
+        foreach ((LinkOptions link, int pick) in links.Zip(picks))
+            evaluator.Set(lane: 0, link.Link, link.Options[pick].Probabilities);
+        Span<Chance> chance = stackalloc Chance[1];
+        evaluator.Run(chance, context.Cancellation);
+        return new DesignChoice(picks, LinkOptions.Price(links, picks), chance[0]).WithDoubt(evaluator.Doubt(lane: 0));
     }
 
     /// <summary>Starts again from the best choice without the next of its options, or ends the greedy search after the last.</summary>
@@ -81,7 +99,7 @@ internal sealed class GreedyDesign(StructureFunction function, LinkOptions[] lin
                 if (extraPrice > moneyLeft)
                     continue;
                 double gain = Gain(conditionals, link, picked, link.Options[pick]);
-                double gainForPrice = gain / Math.Max((double)extraPrice, FreePrice);
+                double gainForPrice = ForPrice(gain, extraPrice);
                 if (gain > choice.Chance.Noise() && gainForPrice > bestGainForPrice)
                 {
                     best = (i, pick);

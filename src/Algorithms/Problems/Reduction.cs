@@ -63,15 +63,19 @@ internal sealed class Reduction : SeriesParallel
     {
         Array.Sort(capacities, probabilities);
         int count = 0;
+        CompensatedSum sum = default;
         for (int state = 0; state < capacities.Length; state++)
         {
             long capacity = Math.Min(capacities[state], demand);
             if (count > 0 && capacities[count - 1] == capacity)
             {
-                probabilities[count - 1] = Math.Min(1, probabilities[count - 1] + probabilities[state]);
+                sum.Add(probabilities[state]);
+                probabilities[count - 1] = Math.Min(1, sum.Value);
             }
             else if (probabilities[state] > 0)
             {
+                sum = default;
+                sum.Add(probabilities[state]);
                 capacities[count] = capacity;
                 probabilities[count] = Math.Min(1, probabilities[state]);
                 count++;
@@ -145,21 +149,21 @@ internal sealed class Reduction : SeriesParallel
     {
         var capacities = new long[a.Capacities.Length + b.Capacities.Length];
         var probabilities = new double[capacities.Length];
-        double aAbove = 0, bAbove = 0;
+        CompensatedSum aAbove = default, bAbove = default;
         for (int i = a.Capacities.Length - 1, j = b.Capacities.Length - 1, at = 0; i >= 0 || j >= 0; at++)
         {
             if (i < 0 || (j >= 0 && b.Capacities[j] >= a.Capacities[i]))
             {
                 capacities[at] = b.Capacities[j];
-                probabilities[at] = Underflow.Product(b.Probabilities[j], aAbove);
-                bAbove += b.Probabilities[j];
+                probabilities[at] = Underflow.Product(b.Probabilities[j], aAbove.Value);
+                bAbove.Add(b.Probabilities[j]);
                 j--;
             }
             else
             {
                 capacities[at] = a.Capacities[i];
-                probabilities[at] = Underflow.Product(a.Probabilities[i], bAbove);
-                aAbove += a.Probabilities[i];
+                probabilities[at] = Underflow.Product(a.Probabilities[i], bAbove.Value);
+                aAbove.Add(a.Probabilities[i]);
                 i--;
             }
         }

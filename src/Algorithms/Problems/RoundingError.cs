@@ -16,15 +16,20 @@ internal static class RoundingError
     /// <summary>An allowance for the few operations on a result that do not depend on the number of links.</summary>
     private const double FixedOperations = 8;
 
+    /// <summary>A merge takes a product and two compensated sums, each of which counts as one operation however long it is.</summary>
+    private const double OperationsPerMerge = 3;
+
     /// <summary>The error of reading a problem's probabilities and of dividing each link's states, again and again, into ranges.</summary>
     public static double Of(Problem problem) =>
         Unit * (FixedOperations + problem.Links.Sum(link => (link.Capacities.Length + 2.0) * (link.Capacities.Length + 2)));
 
-    /// <summary>That error for both problems, and the error of the merges by which a <see cref="Reduction"/> made the second.</summary>
-    public static double Of(Problem whole, Problem reduced)
+    /// <summary>The error of reading a problem's probabilities, and of the merges by which a <see cref="Reduction"/> made another.</summary>
+    /// <remarks>That is all that a method inherits which takes each link's states as they are.</remarks>
+    public static double OfReading(Problem whole, Problem reduced)
     {
-        // Merging two parallel links adds up a term for each pair of states, and each link has at most demand + 1 states.
-        double terms = Math.Min(SeriesParallel.MaxPairs, (whole.Demand + 1.0) * (whole.Demand + 1.0));
-        return Of(whole) + Of(reduced) + (Unit * terms * (whole.Links.Length - reduced.Links.Length));
+        double operations = FixedOperations + (OperationsPerMerge * (whole.Links.Length - reduced.Links.Length));
+        foreach (Link link in whole.Links)
+            operations += link.Capacities.Length + OperationsPerMerge;
+        return Unit * operations;
     }
 }

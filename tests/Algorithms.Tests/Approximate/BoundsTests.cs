@@ -90,6 +90,19 @@ public class BoundsTests
         Assert.InRange(level.Upper - level.Lower, 0, Math.Pow(10, -digits) * Math.Min(level.Lower, level.UnreliabilityLower));
     }
 
+    /// <summary>Links with thousands of states make the worst case of rounding large, and doubt that is within it is still doubt.</summary>
+    [Fact]
+    public void Are_called_exact_only_with_twelve_digits_whatever_the_states()
+    {
+        (Network plant, double truth) = Plants.Ring(units: 24, demand: 4000, sizeStep: 17, unavailability: 0.01);
+        decimal[] capacities = [.. Enumerable.Range(0, 3000).Select(state => (decimal)state)];
+        var spare = new Edge("spare", "fuel", "town", capacities, [1 - 2999e-30, .. Enumerable.Repeat(1e-30, 2999)]);
+        var request = new BoundsRequest { Method = "pruned", Digits = 10 };
+        BoundsLevel level = (plant with { Edges = [.. plant.Edges, spare] }).Analyze(request).Levels[0];
+        AssertHolds(truth, level, slack: 0);
+        Assert.InRange(level.UnreliabilityUpper - level.UnreliabilityLower, 0, 1e-10 * truth);
+    }
+
     [Fact]
     public void Name_the_sweep_that_proved_them()
     {

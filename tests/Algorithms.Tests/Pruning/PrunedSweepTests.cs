@@ -178,7 +178,7 @@ public class PrunedSweepTests
     /// <summary>The reference is allowed its own rounding, which is relative and so hides no lost cut.</summary>
     private static void AssertHolds(Chance truth, PrunedPass pass, Problem problem)
     {
-        ReliabilityBounds bounds = pass.Bounds(RoundingError.Of(problem) + PrunedSweep.RoundingErrorOf(problem));
+        ReliabilityBounds bounds = pass.Bounds(RoundingError.OfReading(problem, problem) + PrunedSweep.RoundingErrorOf(problem));
         Assert.InRange(truth.Fails, bounds.FailsLow * (1 - 1e-12), bounds.FailsHigh * (1 + 1e-12));
         Assert.InRange(truth.Works, bounds.WorksLow * (1 - 1e-12), bounds.WorksHigh * (1 + 1e-12));
     }

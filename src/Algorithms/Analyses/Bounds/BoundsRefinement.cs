@@ -43,7 +43,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
 
     public override double SpentAfterNext => Spent + (Next() is { } next ? next.Prover.SpentAfterNext - next.Prover.Spent : 0);
 
-    public override bool IsDone => level.IsClosed || goal.IsNarrow(level.Proven) || goal.Meets(level.Proven) is not null || IsExhausted;
+    public override bool IsDone => goal.IsNarrow(level.Proven) || goal.Meets(level.Proven) is not null || IsExhausted;
 
     public override double Progress => goal.Progress(level.Proven);
 
@@ -53,7 +53,10 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     /// <summary>The method that has proven the best upper bound on R.</summary>
     public string UpperBy => Leader(own => (-own.FailsLow, own.WorksHigh));
 
-    private bool IsExact => level.IsClosed || begun?.IsExact == true || provers?.Any(entry => entry.Prover.IsExact) == true;
+    /// <summary>The pruned sweep's own doubt says when it is exact. The worst case of its rounding is no measure of that.</summary>
+    private bool IsClosed => whole is null && begun is null ? level.IsWithinRounding : level.IsClosed;
+
+    private bool IsExact => IsClosed || begun?.IsExact == true || provers?.Any(entry => entry.Prover.IsExact) == true;
 
     private bool IsExhausted => IsExact || (provers is not null && Next() is null);
 

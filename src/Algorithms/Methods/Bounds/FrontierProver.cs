@@ -47,7 +47,7 @@ internal sealed class FrontierProver(LevelState level, PrunedProver pruned) : Pr
         exact = chance.Works + chance.Fails > 0;
         if (exact)
         {
-            Prove(ReliabilityBounds.WithDoubt(chance, doubt: 0, Level.Error + tally[RoundingError.TallyName].ToDouble()));
+            Prove(ReliabilityBounds.WithDoubt(chance, doubt: 0, Level.ReadingError + tally[RoundingError.TallyName].ToDouble()));
             return ending;
         }
         SweepForecast forecast = FrontierBoundSearch.ReadForecast(tally);

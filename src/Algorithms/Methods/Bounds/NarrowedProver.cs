@@ -84,7 +84,7 @@ internal sealed class NarrowedProver(LevelState level, bool optimistic) : Prover
 
         keptLinks = links.Length;
         Problem narrowed = Reduction.Apply(optimistic ? LinkContractionBound.Keep(whole, links) : LinkDeletionBound.Keep(whole, links));
-        error = Level.Error + RoundingError.Of(whole, narrowed) + PrunedSweep.RoundingErrorOf(narrowed);
+        error = Level.ReadingError + RoundingError.OfReading(whole, narrowed) + PrunedSweep.RoundingErrorOf(narrowed);
         passes = new PassSequence(narrowed);
         return ending;
     }

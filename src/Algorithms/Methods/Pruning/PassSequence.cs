@@ -22,7 +22,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     private const double MaxOverrun = 4;
 
     /// <summary>A pass aims at this share of the doubt that is wanted, since just missing it would take a whole pass more.</summary>
-    private const double Aim = 0.7;
+    private const double Aim = 0.55;
 
     /// <summary>Before a pass, orders are tried until they have had this share of its work.</summary>
     private const double OrderShare = 0.4;
@@ -139,7 +139,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
 
     private RoundEnding TryFirstOrders(ReliabilityBounds known, Session session)
     {
-        var search = new PrunedOrderSearch(problem, weights, FirstDepth, effort / (2 * MinAttempts), effort / MinAttempts) { Known = known };
+        var search = new PrunedOrderSearch(problem, weights, FirstDepth, effort / (2 * MinAttempts), effort) { Known = known };
         (RoundOutcome outcome, OrderTrial? best) = RunTrials(search, MinAttempts, session);
         if (best is not null)
         {

@@ -47,7 +47,7 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     {
         RoundEnding ending = passes.Step(WantedDoubt, Level.Proven, session);
         if (passes.Best?.Pass is { } pass)
-            Prove(pass.Bounds(Level.Error + PrunedSweep.RoundingErrorOf(Level.Problem)));
+            Prove(pass.Bounds(Level.ReadingError + PrunedSweep.RoundingErrorOf(Level.Problem)));
         LimitMessage = passes.LimitMessage;
         return ending;
     }

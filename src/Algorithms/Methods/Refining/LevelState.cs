@@ -9,13 +9,13 @@ internal sealed class LevelState
     /// <summary>Each of two bounds is moved outwards by the rounding error, and may be off by as much again.</summary>
     private const double GapFromRounding = 4;
 
-    private readonly Lazy<(Problem Problem, double Error)> prepared;
+    private readonly Lazy<(Problem Problem, double ReadingError, double Error)> prepared;
 
     /// <summary>A level for a problem as it stands, with the demand in the problem's own units.</summary>
     public LevelState(Problem problem)
     {
         Demand = Demand.Of(problem.Demand);
-        prepared = new((problem, RoundingError.Of(problem)));
+        prepared = new(WithErrors(problem, problem));
     }
 
     /// <summary>A level whose problem is made only when a method first needs it, since the time may not reach every level.</summary>
@@ -26,8 +26,7 @@ internal sealed class LevelState
         prepared = new(() =>
         {
             Problem whole = problemAt(demand);
-            Problem problem = reduce ? Reduction.Apply(whole) : whole;
-            return (problem, RoundingError.Of(whole, problem));
+            return WithErrors(whole, reduce ? Reduction.Apply(whole) : whole);
         });
     }
 
@@ -38,11 +37,16 @@ internal sealed class LevelState
     /// <summary>The largest relative error that rounding brings into a probability of the problem's state vectors.</summary>
     public double Error => prepared.Value.Error;
 
+    /// <summary>The part of that error which is in the problem's own probabilities. A sweep adds only its own to it.</summary>
+    public double ReadingError => prepared.Value.ReadingError;
+
     public ReliabilityBounds Proven { get; private set; } = ReliabilityBounds.Unknown;
 
-    /// <summary>Whether the bounds differ by rounding and underflow alone.</summary>
-    public bool IsClosed =>
-        Proven.Gap <= GapFromRounding * Underflow.Error || (prepared.IsValueCreated && Proven.RelativeGap <= GapFromRounding * Error);
+    /// <summary>Whether the bounds count as exact, or differ by underflow alone.</summary>
+    public bool IsClosed => Proven.Gap <= GapFromRounding * Underflow.Error || Bases.Of(Proven) == Basis.Exact;
+
+    /// <summary>Whether the bounds are as close as the rounding <see cref="Error"/> lets a decomposition bring them.</summary>
+    public bool IsWithinRounding => IsClosed || (prepared.IsValueCreated && Proven.RelativeGap <= GapFromRounding * Error);
 
     /// <summary>
     /// Passes bounds between the levels of one network. A higher demand is never easier, so an upper bound on R holds for all higher
@@ -59,4 +63,10 @@ internal sealed class LevelState
     }
 
     public void Prove(ReliabilityBounds bounds) => Proven = Proven.Intersect(bounds);
+
+    private static (Problem, double, double) WithErrors(Problem whole, Problem reduced)
+    {
+        double reading = RoundingError.OfReading(whole, reduced);
+        return (reduced, reading, reading + RoundingError.Of(reduced));
+    }
 }

@@ -136,14 +136,21 @@ internal sealed class ReportPage
     {
         bool cutsDecide = report.Network is { Commodities.Count: 0, Budget: null };
         string caveat = cutsDecide ? "" : " Whole units, shared edges and a budget can cause shortfalls that no cut shows.";
-        string limits = report.Cuts.Any(cut => cut.HasLimit)
+        string limits = report.Bottlenecks.Cuts.Any(cut => cut.HasLimit)
             ? " A cut “with limits” parts only some of the sources or sinks; the others have limits, and cannot make up for it."
             : "";
+        Markup found = report.Bottlenecks switch
+        {
+            { Cuts.Count: 0, IsComplete: true } => $"<p>No cut can be too small.</p>",
+            { Cuts.Count: 0 } => $"<p>The search found no cut that can be too small, but could not rule one out.</p>",
+            { IsComplete: true } => tables.Cuts(),
+            _ => Html($"{tables.Cuts()}<p>This list is <b>not proven complete</b>: a likelier cut may be missing from it.</p>"),
+        };
         return $"""
             <section id="cuts"><h2>The likeliest bottlenecks</h2>
             <p>A cut is a set of components that all flow must cross. When their capacities add up to less than the demand needs, the
             network falls short whatever the others do.{limits}{caveat}</p>
-            {(report.Cuts.Length > 0 ? tables.Cuts() : Html($"<p>No cut that can be too small was found.</p>"))}</section>
+            {found}</section>
             """;
     }
 

@@ -118,29 +118,25 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
             string bounds = ranking.Basis == Basis.Bounds ? " Only the digits and the ranks that its proven bounds fix are shown." : "";
             yield return ("Weak components", Words.Kind(ranking.Basis), DiagramOrSamples(importance, ranking.Samples, bounds));
         }
-        if (report.Cuts.Length > 0)
-        {
-            yield return ("Bottlenecks", report.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds",
-                "Each probability is computed, not sampled. The cuts come from a limited search, which can miss one in a large network.");
-        }
+        if (report.Bottlenecks.Cuts.Count > 0)
+            yield return BottleneckMethod();
         if (report.Resilience is { } resilience)
-        {
-            yield return ("Resilience", resilience.Basis == Basis.Samples ? "estimated" : "computed",
-                DiagramOrSamples(resilience, resilience.Samples, " The curve is within 0.000001, and the loss within 0.1%."));
-        }
+            yield return ResilienceMethod(resilience);
     }
 
     private static Markup ScenarioPoint(ScenarioOutcome outcome)
     {
+        if (ResilienceNumbers.MayNotFall(outcome))
+            return $"The scenario “{Words.Isolated(outcome.Name)}” lowers the probability by too little for the bounds to show, if at all.";
         if (outcome.RecoveredAt == 0)
             return $"The scenario “{Words.Isolated(outcome.Name)}” does not lower the probability.";
-        string ending = outcome.RecoveredAt is { } time
-            ? $"recovers by time {ResultNumbers.Time(time)}"
-            : "does not recover in the time studied";
+        string ending = outcome.RecoveredAt is not null
+            ? $"recovers by time {ResilienceNumbers.Recovery(outcome)}"
+            : $"{(ResilienceNumbers.MayRecover(outcome) ? "may" : "does")} not recover in the time studied";
         return $"""
             In the scenario “{Words.Isolated(outcome.Name)}”, the probability falls to
             {(outcome.MinimumError is null ? "" : "an estimated ")}
-            <b>{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</b> and {ending}.
+            <b>{Words.Percent(ResilienceNumbers.Minimum(outcome))}</b> and {ending}.
             """;
     }
 
@@ -168,6 +164,27 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
 
         bool IsTied(ComponentImportance other) =>
             Words.AreTied(weakest.Improvement, other.Improvement) || other.ImprovementUpper >= weakest.ImprovementLower;
+    }
+
+    private (string Part, string Kind, string How) ResilienceMethod(ResilienceResult resilience)
+    {
+        if (resilience.Basis == Basis.Bounds)
+        {
+            return ("Resilience", "bounded", $"From decision diagrams that leave out unlikely failures (method: {resilience.Method}). "
+                + "What they leave out has proven bounds, and only the digits that these leave are shown. The integrals over time are "
+                + "numerical: they keep the curve within 0.000001, and the loss within 0.1%.");
+        }
+        return ("Resilience", resilience.Basis == Basis.Samples ? "estimated" : "computed",
+            DiagramOrSamples(resilience, resilience.Samples, " The curve is within 0.000001, and the loss within 0.1%."));
+    }
+
+    private (string Part, string Kind, string How) BottleneckMethod()
+    {
+        string kind = report.Bottlenecks.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds";
+        const string Computed = "Each probability is computed, not sampled.";
+        return report.Bottlenecks.IsComplete
+            ? ("Bottlenecks", kind, $"{Computed} It is proven that no other minimal cut is likelier.")
+            : ("Bottlenecks", $"{kind}, perhaps incomplete", $"{Computed} The search could not rule out that another cut is likelier.");
     }
 
     private (string Part, string Kind, string How) ReliabilityMethod()

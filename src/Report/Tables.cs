@@ -1,5 +1,6 @@
 using Flowrel.Analyses;
 using Flowrel.Formats;
+using Flowrel.Graphs;
 using static Flowrel.Report.Markup;
 
 namespace Flowrel.Report;
@@ -9,9 +10,6 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
 {
     /// <summary>The most components in the full ranking, which keeps the page of a huge network small enough to send.</summary>
     public const int MaxRanked = 1000;
-
-    /// <summary>The most cuts in their table.</summary>
-    private const int MaxCuts = 6;
 
     /// <summary>A cut with up to so many components also says where each of them lies.</summary>
     private const int MaxLocated = 4;
@@ -29,9 +27,9 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         """,
         result.Outcomes().Select((outcome, i) => Html($"""
             <tr><td>{Charts.LineKey(i)}{Words.Isolated(outcome.Name)}</td>
-            <td class="n">{Words.Percent(outcome.Minimum, 1 - outcome.Minimum, outcome.MinimumError)}</td>
-            <td class="n spare">{ResultNumbers.Time(outcome.MinimumAt)}</td><td class="n">{ResultNumbers.Recovery(outcome)}</td>
-            <td class="n">{ResultNumbers.FiveDigits(outcome.Loss, outcome.LossError)}</td></tr>
+            <td class="n">{Words.Percent(ResilienceNumbers.Minimum(outcome))}</td>
+            <td class="n spare">{ResultNumbers.Time(outcome.MinimumAt)}</td><td class="n">{ResilienceNumbers.Recovery(outcome)}</td>
+            <td class="n">{ResilienceNumbers.Loss(outcome)}</td></tr>
             """)));
 
     /// <summary>R and Q at each level of the curve.</summary>
@@ -106,8 +104,8 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     /// <summary>The likeliest cuts, and how many more are as likely as the last of them.</summary>
     public Markup Cuts()
     {
-        Bottleneck[] shown = [.. report.Cuts.Take(MaxCuts)];
-        int tied = report.Cuts.Skip(MaxCuts).Count(cut => Words.AreTied(cut.Probability, shown[^1].Probability));
+        Bottleneck[] shown = [.. report.Bottlenecks.Cuts.Take(ReportRequest.BottleneckCount)];
+        int tied = report.Bottlenecks.Cuts.Count - shown.Length;
         Markup table = Table(
             $"""
             <th>Components of the cut</th><th class="n spare">Their full capacity</th><th class="n">Chance that it is too small</th>
@@ -156,7 +154,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         if (cut.Components.Length == 0)
             return cut.HasLimit ? Html($"None: the limits alone are too small") : Html($"None: no path joins the source to the sink");
 
-        int[] first = report.Cuts[0].Components;
+        int[] first = report.Bottlenecks.Cuts[0].Components;
         int[] removed = [.. first.Except(cut.Components)];
         int[] added = [.. cut.Components.Except(first)];
         if (cut.Components.Length > MaxNamed && removed.Length + added.Length is > 0 and <= MaxNamed)

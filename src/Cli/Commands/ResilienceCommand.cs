@@ -34,22 +34,29 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         Screen.Line();
         Screen.Table(["scenario", ">loss", "lowest R", ">at time", ">recovered at"], outcomes.Select(outcome => (string[])
         [
-            outcome.Name, ResultNumbers.FiveDigits(outcome.Loss, outcome.LossError),
-            ResultNumbers.RoundedReliability(outcome.Minimum, outcome.MinimumError),
-            ResultNumbers.Time(outcome.MinimumAt), ResultNumbers.Recovery(outcome),
+            outcome.Name, ResilienceNumbers.Loss(outcome), KnownDigits.ShortReliability(ResilienceNumbers.Minimum(outcome)),
+            ResultNumbers.Time(outcome.MinimumAt), ResilienceNumbers.Recovery(outcome),
         ]));
         Screen.Line();
-        string undisturbed = ResultNumbers.Reliability(result.BaseReliability, result.BaseUnreliability, result.BaseError);
+        string undisturbed = KnownDigits.Reliability(ResilienceNumbers.Normal(result));
         Screen.Line($"Undisturbed, R = {undisturbed} at demand {result.Demand}. The loss is the area between that and the curve.");
-        Screen.Line(result.Samples is { } samples
-            ? $"Not exact: these are estimates from {Numbers.Count(samples)} samples (--seed {result.Seed}); ± is one standard error."
-            : "The curve is within 1e-6, and the loss within 0.1%.");
+        if (result.Samples is { } samples)
+        {
+            string count = Numbers.Count(samples);
+            Screen.Line($"Not exact: these are estimates from {count} samples (--seed {result.Seed}); ± is one standard error.");
+        }
+        else if (result.Basis == Basis.Bounds)
+        {
+            Screen.Line("Not exact: bounds hold each value to within 1 in its last digit, or in its range. The lowest R's time has none.");
+            Screen.Line("They are proven but for the integrals over time, which leave the curve within 1e-6 and the loss within 0.1%.");
+        }
+        else
+        {
+            Screen.Line("The curve is within 1e-6, and the loss within 0.1%.");
+        }
         if (result.Unchecked)
             Screen.Line(UncheckedText.Warning);
     }
-
-    private static UncertainValue Reliability(ResiliencePoint point) =>
-        UncertainValue.Reliability(Basis.Samples, new(point.Reliability, point.Unreliability), error: point.StandardError);
 
     private static void ShowCurves(IReadOnlyList<ScenarioOutcome> outcomes)
     {
@@ -74,10 +81,10 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         static string[] Row(ResiliencePoint point) =>
         [
             Numbers.Exact(point.Time),
-            KnownDigits.ShortReliability(Reliability(point)),
-            KnownDigits.ShortUnreliability(Reliability(point)),
-            FormattableString.Invariant($"{point.Recovery:0.000}"),
-            ResultNumbers.FiveDigits(point.ExpectedFlow, point.ExpectedFlowError),
+            KnownDigits.ShortReliability(ResilienceNumbers.Reliability(point)),
+            KnownDigits.ShortUnreliability(ResilienceNumbers.Reliability(point)),
+            ResilienceNumbers.Ratio(point),
+            ResilienceNumbers.ExpectedFlow(point),
         ];
     }
 
@@ -88,7 +95,7 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         [
             Numbers.Exact(time),
             .. curves.Select(curve => curve[time].FirstOrDefault() is { } point
-                ? KnownDigits.ShortReliability(Reliability(point))
+                ? KnownDigits.ShortReliability(ResilienceNumbers.Reliability(point))
                 : ""),
         ]));
     }

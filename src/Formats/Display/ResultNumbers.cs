@@ -51,8 +51,4 @@ internal static class ResultNumbers
 
     /// <summary>A time to four significant digits, or to the whole unit if that is finer.</summary>
     public static string Time(double time) => Write(time, time < SmallestTimeInWholeUnits ? "G4" : "F0").ToLowerInvariant();
-
-    /// <summary>The time at which a scenario recovers, or that it has not recovered by the end of its curve.</summary>
-    public static string Recovery(ScenarioOutcome outcome) =>
-        outcome.RecoveredAt is { } time ? Time(time) : $"not by {Exact(outcome.Curve[^1].Time)}";
 }

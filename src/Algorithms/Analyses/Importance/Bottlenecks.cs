@@ -1,35 +1,30 @@
 using System.Numerics;
+using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>A minimal cut, and the probability that its capacity is below what must cross it. That is a lower bound on Q.</summary>
-/// <param name="Components">Their positions in <see cref="Network.Components"/>, ascending.</param>
-/// <param name="HasLimit">Whether the limit of a terminal is part of the cut too.</param>
-/// <param name="Exact">If not, capacities were rounded up, and the true probability may be higher.</param>
-internal sealed record Bottleneck(int[] Components, bool HasLimit, double Probability, bool Exact);
-
-/// <summary>Gives the cuts that <see cref="CutRanking"/> finds in terms of a network's components.</summary>
-internal static class Bottlenecks
+/// <summary>The minimal cuts of a network that are likeliest to be too small for a demand.</summary>
+/// <param name="Cuts">The likeliest first. After those that were asked for come some that tie with the last of them.</param>
+/// <param name="IsComplete">Whether it is proven that no other minimal cut is likelier than the last of these.</param>
+internal sealed record Bottlenecks(IReadOnlyList<Bottleneck> Cuts, bool IsComplete)
 {
-    private static readonly Comparer<int[]> InNetworkOrder = Comparer<int[]>.Create((a, b) => a.AsSpan().SequenceCompareTo(b));
+    /// <summary>The work for tracing the cuts, and for the search that follows if that does not complete.</summary>
+    private const double TracingSteps = 4 * WorkSteps.PerSecond, ChernoffSteps = WorkSteps.PerSecond;
 
-    /// <summary>At most <paramref name="count"/> cuts that can be too small for the demand, the likeliest first.</summary>
-    public static Bottleneck[] Find(PreparedNetwork prepared, Demand demand, int count, CancellationToken cancellation)
+    /// <summary>Under a short deadline, the searches plan for this share of it, since one that is cut off finds nothing.</summary>
+    private const double DeadlineShare = 0.5;
+
+    public static Bottlenecks Find(PreparedNetwork prepared, Demand demand, int count, Session session)
     {
         Problem problem = WithWholeDemand(prepared, demand);
-        return
-        [
-            .. CutRanking.Find(problem, count, cancellation)
-                .Select(cut => ToBottleneck(problem, cut))
-                // Comparing in single precision makes cuts tie that differ by rounding alone.
-                .OrderByDescending(cut => (float)cut.Probability)
-                .ThenBy(cut => cut.Components.Length)
-                .ThenBy(cut => cut.Components, InNetworkOrder)
-                .DistinctBy(cut => string.Join(' ', cut.Components))
-                .Take(count),
-        ];
+        double scale = Math.Min(1, DeadlineShare * session.Deadline * WorkSteps.PerSecond / (TracingSteps + ChernoffSteps) ?? 1);
+        var ranking = new CutRanking(count);
+        var tracing = new TracedCutSearch { Problem = problem, Count = count, MaxSteps = scale * TracingSteps };
+        var chernoff = new ChernoffCutSearch { Problem = problem, Count = count, MaxSteps = scale * ChernoffSteps };
+        bool isComplete = tracing.AddTo(ranking, session.Step(0, 2)) || chernoff.AddTo(ranking, session.Step(1, 2));
+        return new(ranking.Cuts, isComplete);
     }
 
     /// <summary>A plain problem's demand stops just above the top flow, but a wide cut must be held against the whole demand.</summary>
@@ -40,11 +35,5 @@ internal static class Bottlenecks
             return problem;
         BigInteger units = Decimals.Divide(demand.Amounts[0], prepared.Unit, roundUp: true);
         return problem with { Demand = (long)BigInteger.Min(units, Problem.MaxCapacity) };
-    }
-
-    private static Bottleneck ToBottleneck(Problem problem, MeasuredCut cut)
-    {
-        int[] components = [.. cut.Links.Select(link => problem.Links[link].Component).Where(component => component >= 0)];
-        return new(components, HasLimit: components.Length < cut.Links.Length, cut.Probability, cut.Exact);
     }
 }

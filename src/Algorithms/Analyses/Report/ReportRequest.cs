@@ -13,14 +13,15 @@ namespace Flowrel.Analyses;
 /// </remarks>
 internal sealed record ReportRequest : Request<ReportResult>
 {
+    /// <summary>How many of the likeliest cuts a page lists.</summary>
+    public const int BottleneckCount = 6;
+
     /// <summary>The reliabilities are the report's main result, so they get twice the time of each other analysis.</summary>
     private const int CurveParts = 2;
 
     /// <summary>The share of the time that exact methods may take, on top of the parts, to finish finding the leading demand.</summary>
     private const double ExtraNarrowingShare = 0.25;
 
-    /// <summary>Far more cuts than a page lists, so that it can say how many tie with its last.</summary>
-    private const int MaxCuts = 40;
 
     /// <summary>The steps of a resilience curve, whatever its scenario says: enough for a smooth line across a page.</summary>
     private const int CurveSteps = 400;
@@ -92,7 +93,7 @@ internal sealed record ReportRequest : Request<ReportResult>
             Curve = curve,
             Importance = importance is null ? null : WithSharesOf(curve.Lead, importance),
             Resilience = resilience,
-            Cuts = Bottlenecks.Find(prepared, curve.Lead.Demand, MaxCuts, session.Cancellation),
+            Bottlenecks = Bottlenecks.Find(prepared, curve.Lead.Demand, BottleneckCount, session.Part(1, 1).Subanalysis(secondsPerPart)),
             Seed = Seed!.Value,
             Omissions = [.. omissions],
         };

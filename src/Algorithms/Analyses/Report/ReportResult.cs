@@ -14,8 +14,7 @@ internal sealed record ReportResult : Result
     /// <summary>Null if there is no scenario, or if it is among the <see cref="Omissions"/>.</summary>
     public required ResilienceResult? Resilience { get; init; }
 
-    /// <summary>The cuts that can be too small, the likeliest first.</summary>
-    public required Bottleneck[] Cuts { get; init; }
+    public required Bottlenecks Bottlenecks { get; init; }
 
     /// <summary>The seed of all samples.</summary>
     public required long Seed { get; init; }

@@ -1,16 +1,22 @@
 using Flowrel.Methods.Resilience;
+using Flowrel.Methods.StructureFunctions;
 using Flowrel.Numerics;
 
 namespace Flowrel.Analyses;
 
 /// <summary>The outcomes of all scenarios, from diagrams or from samples.</summary>
 /// <param name="Normal">The chance in normal times.</param>
-/// <param name="Samples">Null if the outcomes are exact.</param>
+/// <param name="Samples">Null unless the outcomes are estimates.</param>
 /// <param name="NormalError">The standard error of the normal chance, if it is an estimate.</param>
 internal sealed record ResilienceCurves(Chance Normal, ScenarioOutcome[] Outcomes, long? Samples = null, double? NormalError = null)
 {
     /// <inheritdoc cref="ResilienceResult.Unchecked"/>
     public bool Unchecked { get; init; }
+
+    public string Method { get; init; } = DiagramSource.Sampling;
+
+    /// <summary>The bounds on the normal chance, if the outcomes are the middles of bounds.</summary>
+    public ReliabilityBounds? NormalBounds { get; init; }
 
     /// <summary>A method's curve as the outcome in a result, without expected flows or standard errors.</summary>
     public static ScenarioOutcome Outcome(PlannedScenario scenario, Chance normal, ScenarioCurve curve)

@@ -26,7 +26,7 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
     /// <summary>Fixes the samples.</summary>
     public long? Seed { get; init; }
 
-    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    /// <summary>Stop when the smaller of R and Q is proven to this many digits at every point, from 1 to 15.</summary>
     public int? Digits { get; init; }
 
     internal override MethodTable Methods => DiagramSource.Methods;
@@ -61,29 +61,40 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         DemandLevels? levels = LevelsForExpectedFlow(prepared);
 
         string? chosen = DiagramSource.Methods.Chosen(Method);
-        ResilienceCurves curves = new DiagramResilience(prepared, planned).TrySolve(demand, levels, chosen, session)
+        ResilienceCurves curves = new DiagramResilience(prepared, planned, chosen, Digits).TrySolve(demand, levels, session)
             ?? SampledResilience.Solve(prepared, problem, levels is not null, planned, new SampleRounds(Samples, 1), Seed!.Value, session);
-        bool isExact = curves.Samples is null;
+        bool isExact = curves.Outcomes[0].Basis == Basis.Exact;
         Chance normal = isExact ? Certainty.Checked(curves.Normal, problem, session) : curves.Normal;
         ScenarioOutcome first = curves.Outcomes[0];
         return new()
         {
-            Method = isExact ? DiagramSource.MethodFor(problem, chosen) : DiagramSource.Sampling,
+            Method = curves.Method,
             Demand = demand,
             BaseReliability = normal.Works,
             BaseUnreliability = normal.Fails,
             Exact = isExact,
+            Basis = first.Basis,
             Name = first.Name,
             Loss = first.Loss,
             Minimum = first.Minimum,
             MinimumAt = first.MinimumAt,
             RecoveredAt = first.RecoveredAt,
             Unchecked = curves.Unchecked,
+            BaseReliabilityLower = curves.NormalBounds?.WorksLow,
+            BaseReliabilityUpper = curves.NormalBounds?.WorksHigh,
+            BaseUnreliabilityLower = curves.NormalBounds?.FailsLow,
+            BaseUnreliabilityUpper = curves.NormalBounds?.FailsHigh,
+            LossLower = first.LossLower,
+            LossUpper = first.LossUpper,
+            MinimumLower = first.MinimumLower,
+            MinimumUpper = first.MinimumUpper,
+            RecoveredAtLower = first.RecoveredAtLower,
+            RecoveredAtUpper = first.RecoveredAtUpper,
             BaseError = curves.NormalError,
             LossError = first.LossError,
             MinimumError = first.MinimumError,
             Samples = curves.Samples,
-            Seed = isExact ? null : Seed,
+            Seed = curves.Samples is null ? null : Seed,
             Curve = first.Curve,
             Scenarios = planned.Length > 1 ? curves.Outcomes : null,
         };

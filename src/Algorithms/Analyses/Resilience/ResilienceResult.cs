@@ -15,7 +15,7 @@ public sealed record ResilienceResult : Result
     /// <summary>1 − R₀, with its digits.</summary>
     public required double BaseUnreliability { get; init; }
 
-    /// <summary>False if all numbers are estimates from samples.</summary>
+    /// <summary>Whether the <see cref="Basis"/> is exact.</summary>
     public required bool Exact { get; init; }
 
     /// <summary>What the numbers rest on.</summary>
@@ -39,6 +39,46 @@ public sealed record ResilienceResult : Result
     /// <summary>Whether the standard errors assume that the cuts which the sampler did not list add little. Q may be far higher.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Unchecked { get; init; }
+
+    /// <summary>A lower bound on R₀, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseReliabilityLower { get; init; }
+
+    /// <summary>An upper bound on R₀, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseReliabilityUpper { get; init; }
+
+    /// <summary>A lower bound on 1 − R₀, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseUnreliabilityLower { get; init; }
+
+    /// <summary>An upper bound on 1 − R₀, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseUnreliabilityUpper { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.LossLower"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LossLower { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.LossUpper"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LossUpper { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumLower"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumLower { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumUpper"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumUpper { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.RecoveredAtLower"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RecoveredAtLower { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.RecoveredAtUpper"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RecoveredAtUpper { get; init; }
 
     /// <summary>The standard error of R₀, if it is an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -68,9 +108,21 @@ public sealed record ResilienceResult : Result
     public IReadOnlyList<ScenarioOutcome>? Scenarios { get; init; }
 
     /// <summary>Every scenario, also where there is only one.</summary>
-    internal IReadOnlyList<ScenarioOutcome> Outcomes() =>
-        Scenarios
-        ?? [new(Name, Loss, Minimum, MinimumAt, RecoveredAt, Curve) { Basis = Basis, LossError = LossError, MinimumError = MinimumError }];
+    internal IReadOnlyList<ScenarioOutcome> Outcomes() => Scenarios ??
+    [
+        new(Name, Loss, Minimum, MinimumAt, RecoveredAt, Curve)
+        {
+            Basis = Basis,
+            LossLower = LossLower,
+            LossUpper = LossUpper,
+            MinimumLower = MinimumLower,
+            MinimumUpper = MinimumUpper,
+            RecoveredAtLower = RecoveredAtLower,
+            RecoveredAtUpper = RecoveredAtUpper,
+            LossError = LossError,
+            MinimumError = MinimumError,
+        },
+    ];
 }
 
 /// <summary>What one scenario does to the reliability. No figure depends on the scenario's step.</summary>
@@ -79,7 +131,8 @@ public sealed record ResilienceResult : Result
 /// <param name="Minimum">The lowest R(t) at any time up to the horizon.</param>
 /// <param name="MinimumAt">When it first has that value.</param>
 /// <param name="RecoveredAt">
-/// The time from which the recovery ratio stays at 0.95 or more; 0 if R never falls, and null if it is lower at the horizon.
+/// The time from which the recovery ratio stays at 0.95 or more; 0 if R never falls, and null if it is lower at the horizon. With bounds,
+/// it is 0 if they show no fall, and null if the ratio may be lower at the horizon.
 /// </param>
 /// <param name="Curve">A point for every step from 0, and one at the horizon.</param>
 public sealed record ScenarioOutcome(
@@ -87,6 +140,30 @@ public sealed record ScenarioOutcome(
 {
     /// <summary>What the numbers of this scenario rest on.</summary>
     public Basis Basis { get => field.Or(LossError is null ? Basis.Exact : Basis.Samples); init; }
+
+    /// <summary>A lower bound on the loss, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LossLower { get; init; }
+
+    /// <summary>An upper bound on the loss, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LossUpper { get; init; }
+
+    /// <summary>A lower bound on the minimum, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumLower { get; init; }
+
+    /// <summary>An upper bound on the minimum, if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumUpper { get; init; }
+
+    /// <summary>The earliest time of recovery that bounds allow; null also if they allow none up to the horizon.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RecoveredAtLower { get; init; }
+
+    /// <summary>The latest time of recovery that bounds allow; null also if they allow one past the horizon.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RecoveredAtUpper { get; init; }
 
     /// <summary>The standard error of the loss, if it is an estimate.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -105,7 +182,42 @@ public sealed record ScenarioOutcome(
 /// <param name="ExpectedFlow">The mean of the maximum flow; null with commodities, or where the levels are too many or too slow.</param>
 public sealed record ResiliencePoint(decimal Time, double Reliability, double Unreliability, double Recovery, double? ExpectedFlow)
 {
-    /// <summary>The standard error of R(t), if it is an estimate.</summary>
+    /// <summary>What R(t) and the recovery ratio rest on.</summary>
+    public Basis Basis { get => field.Or(StandardError is null ? Basis.Exact : Basis.Samples); init; }
+
+    /// <summary>A lower bound on R(t), if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Lower { get; init; }
+
+    /// <summary>An upper bound on R(t), if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Upper { get; init; }
+
+    /// <summary>A lower bound on 1 − R(t), if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UnreliabilityLower { get; init; }
+
+    /// <summary>An upper bound on 1 − R(t), if the basis is bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UnreliabilityUpper { get; init; }
+
+    /// <summary>A lower bound on the recovery ratio, if the basis is bounds and they show that R falls.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RecoveryLower { get; init; }
+
+    /// <summary>An upper bound on the recovery ratio, if the basis is bounds and they show that R falls.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RecoveryUpper { get; init; }
+
+    /// <summary>A lower bound on the expected flow, if that is the middle of bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlowLower { get; init; }
+
+    /// <summary>An upper bound on the expected flow, if that is the middle of bounds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ExpectedFlowUpper { get; init; }
+
+    /// <summary>The standard error of R(t), if it is an estimate; for the middle of bounds, half their gap.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? StandardError { get; init; }
 

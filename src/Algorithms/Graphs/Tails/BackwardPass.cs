@@ -34,6 +34,12 @@ internal sealed record BackwardPass(double Floor)
     /// </summary>
     public double Ceiling { get; init; } = 1;
 
+    /// <summary>
+    /// Whether a tail takes the largest of its ways to finish, and not their sum. It then bounds each cut alone, far more tightly where
+    /// many are about equally likely, but says nothing about Q.
+    /// </summary>
+    public bool BoundsSingleCuts { get; init; }
+
     /// <summary>The <see cref="WorkSteps"/> after which it gives up.</summary>
     public double MaxSteps { get; init; } = double.PositiveInfinity;
 

@@ -192,7 +192,10 @@ internal sealed class SideLayerBuilder(
                 }
                 int middle = stack.Height;
                 stack.PushConvolved(tail.Points, tail.Shift + fixedCapacity, move.Cuts ? states : nothingAdded);
-                stack.AddTopTwo(start, middle);
+                if (pass.BoundsSingleCuts)
+                    stack.MaxOfTopTwo(start, middle);
+                else
+                    stack.AddTopTwo(start, middle);
             }
             stack.Coarsen(start, growth, pass.Ceiling);
             layer.TopCapacities[side] = top;

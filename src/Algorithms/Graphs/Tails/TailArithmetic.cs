@@ -52,6 +52,28 @@ internal sealed class TailArithmetic(long demand)
         Height = first + count;
     }
 
+    /// <summary>Replaces the two tails on top, which start at the given positions, by the larger of them at each capacity.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void MaxOfTopTwo(int first, int second)
+    {
+        if (first == second || second == Height)
+            return;
+        Reserve(Height - first);
+        int i = first, j = second, end = Height;
+        while (i < second || j < Height)
+        {
+            TailPoint point = j == Height || (i < second && stack[i].Capacity <= stack[j].Capacity) ? stack[i++] : stack[j++];
+            if (end > Height && point.Probability <= stack[end - 1].Probability)
+                continue;
+            if (end > Height && point.Capacity == stack[end - 1].Capacity)
+                end--;
+            stack[end++] = point;
+        }
+        PointsWritten += Height - first;
+        stack.AsSpan(Height, end - Height).CopyTo(stack.AsSpan(first));
+        Height = first + end - Height;
+    }
+
     /// <summary>Shortens the tail on top by merging points downwards, which can only raise it.</summary>
     /// <param name="growth">The most that any value may be multiplied by.</param>
     /// <param name="ceiling">No value is left above this.</param>

@@ -31,6 +31,9 @@ internal sealed class NadirAndRecovery(IEnumerable<ReliabilityDrop> drops, Func<
 
     private readonly List<ReliabilityDrop> curve = InOrder(drops);
 
+    /// <summary>The drop up to which a network counts as recovered from its largest.</summary>
+    public static double AllowedDepth(double largest) => (1 - RecoveredRatio) * largest * (1 + RecoveryTolerance);
+
     /// <summary>The largest drop, at the first time that it occurs.</summary>
     public ReliabilityDrop Nadir()
     {
@@ -51,11 +54,13 @@ internal sealed class NadirAndRecovery(IEnumerable<ReliabilityDrop> drops, Func<
     /// The time from which the recovery ratio stays high enough. It is 0 if the reliability never falls, and null if the ratio is too
     /// low at the end.
     /// </summary>
-    public double? RecoveryTime(ReliabilityDrop nadir)
+    public double? RecoveryTime(ReliabilityDrop nadir) => nadir.Depth > 0 ? TimeWithin(AllowedDepth(nadir.Depth), nadir) : 0;
+
+    /// <summary>The time from which no drop is deeper than allowed. It is 0 if none ever is, and null if the last one is.</summary>
+    public double? TimeWithin(double allowedDepth, ReliabilityDrop nadir)
     {
-        if (!(nadir.Depth > 0))
+        if (nadir.Depth <= allowedDepth)
             return 0;
-        double allowedDepth = (1 - RecoveredRatio) * nadir.Depth * (1 + RecoveryTolerance);
         List<ReliabilityDrop> known = [nadir, .. curve.Where(drop => drop.Time > nadir.Time)];
         if (known[^1].Depth > allowedDepth)
             return null;

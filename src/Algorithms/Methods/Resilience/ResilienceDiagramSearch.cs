@@ -1,27 +1,30 @@
 using Flowrel.Execution;
+using Flowrel.Graphs;
 using Flowrel.Methods.StructureFunctions;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>Exact resilience: one piece builds the diagram of a demand and evaluates it along every scenario.</summary>
+/// <summary>One piece that builds the diagram of a demand, exact or pruned, and evaluates it along every scenario.</summary>
 /// <remarks>
-/// The loss, the nadir and the time of recovery come from times of their own. The intervals of the timeline's mesh are halved until
-/// polynomials follow R(t) to seven digits of its largest change. So those figures do not depend on the curve's step.
+/// A pruned diagram gives two curves, without its doubt and with it, and the true one lies between them. Its weights must cover every
+/// time that is evaluated: normal times, those of the curves and, for the figures, all others.
 /// </remarks>
-/// <param name="CurveOnly">Whether to leave those figures out, for a level that only adds to the expected flow.</param>
+/// <param name="CurveOnly">Whether to leave out the figures: the loss, the nadir and the time of recovery.</param>
 [WireName("diagram-resilience")]
 internal sealed record ResilienceDiagramSearch(
     [property: WireName("source")] DiagramSource Source,
     [property: WireName("scenarios")] PlannedScenario[] Scenarios,
     [property: WireName("curveOnly")] bool CurveOnly) : Search
 {
-    /// <summary>The error of the polynomials as a share of R's largest change: a tenth of the error that a curve may have.</summary>
-    private const double Tolerance = 1e-7;
-
-    /// <summary>The names in a tally of the figures, each with the scenario as its index.</summary>
+    /// <summary>The names in a tally of the figures and their bounds, each with the scenario as its index.</summary>
     private const string Loss = "loss", NadirAt = "lowest at", RecoveredAt = "recovered at";
+    private const string LeastLoss = "least loss", MostLoss = "most loss", Earliest = "earliest recovery", Latest = "latest recovery";
+    private const string ExactFigures = "exact figures";
+
+    /// <summary>The names in a tally of each chance's doubt, and of the one rounding error of them all.</summary>
+    private const string Doubt = "doubt", Error = "error";
 
     /// <summary>Stands in a tally for the time of a recovery that does not come.</summary>
     private const double Never = -1;
@@ -31,91 +34,101 @@ internal sealed record ResilienceDiagramSearch(
 
     internal override bool UsesAllThreads => true;
 
-    /// <summary>The chance in normal times and the curve of each scenario, or null if the problem is left to sampling.</summary>
-    /// <param name="method">The method that the request names, if any.</param>
-    public static DiagramCurves? TrySolve(
-        string stage, Problem problem, PlannedScenario[] scenarios, bool curveOnly, string? method, Session session)
+    /// <summary>The curves in the tally of a search for these scenarios.</summary>
+    public static DiagramCurves Read(Tally tally, PlannedScenario[] scenarios)
     {
-        Tally? tally = DiagramSource.TryRun(
-            stage, problem, method, session, source => new ResilienceDiagramSearch(source, scenarios, curveOnly));
-        return tally is null ? null : Read(tally, scenarios);
+        var curves = new DiagramCurve[scenarios.Length];
+        int nadirIndex = FirstNadirIndex;
+        for (int i = 0; i < scenarios.Length; i++)
+        {
+            PrunedChance[] points = Arrays.Create(scenarios[i].CurveTimes.Length, point => ChanceAt(nadirIndex + 1 + point));
+            FigureBounds? bounds = Sum(Error, 0) == 0
+                ? null
+                : new(Sum(LeastLoss, i), Sum(MostLoss, i), Time(Earliest, i), Time(Latest, i), Sum(ExactFigures, i) > 0);
+            curves[i] = new(points, Sum(Loss, i), ChanceAt(nadirIndex), Sum(NadirAt, i), Time(RecoveredAt, i), bounds);
+            nadirIndex += 1 + points.Length;
+        }
+        return new(ChanceAt(0), curves);
+
+        double Sum(string name, int index) => tally[name, index].ToDouble();
+
+        double? Time(string name, int index) => Sum(name, index) == Never ? null : Sum(name, index);
+
+        PrunedChance ChanceAt(int index) => new(tally.ReadChance(index), Sum(Doubt, index), Sum(Error, 0));
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
         StructureFunction function = Source.Build(context);
-        Tally tally = new Tally().Count("nodes", function.Diagram.Nodes);
-        Chance normal = new TimelineEvaluator(function, Scenarios[0].Timeline, context).At(TimelineCursor.NormalTime);
-        normal.AddTo(tally).Count("times", 1);
+        Tally tally = new Tally().Count("nodes", function.Diagram.Nodes).Count("times", 1);
+        if (Source.Pruning is not null)
+            tally.Add(Error, function.Error);
+        PrunedChance normal = new TimelineEvaluator(function, Scenarios[0].Timeline, context).At(TimelineCursor.NormalTime);
+        Write(Settled(normal, Scenarios[0].Timeline, TimelineCursor.NormalTime, context), tally, 0);
 
         int nadirIndex = FirstNadirIndex;
         foreach ((int i, PlannedScenario scenario) in Scenarios.Index())
         {
             var evaluator = new TimelineEvaluator(function, scenario.Timeline, context);
-            Chance[] points = evaluator.At(Array.ConvertAll(scenario.CurveTimes, Timeline.ToTime));
-            for (int point = 0; point < points.Length; point++)
-                points[point].AddTo(tally, nadirIndex + 1 + point);
+            double[] times = Array.ConvertAll(scenario.CurveTimes, Timeline.ToTime);
+            foreach ((int point, PrunedChance chance) in evaluator.At(times).Index())
+                Write(Settled(chance, scenario.Timeline, times[point], context), tally, nadirIndex + 1 + point);
             if (!CurveOnly)
-            {
-                (double loss, double nadirAt, double? recoveredAt) = Summarize(scenario.Timeline, normal, evaluator, context.Cancellation);
-                evaluator.At(nadirAt).AddTo(tally, nadirIndex);
-                tally.Add(Loss, loss, i).Add(NadirAt, nadirAt, i).Add(RecoveredAt, recoveredAt ?? Never, i);
-            }
+                Write(AddFigures(i, normal, evaluator, tally, context), tally, nadirIndex);
             tally.Count("times", evaluator.TimesEvaluated);
-            nadirIndex += 1 + points.Length;
+            nadirIndex += 1 + times.Length;
         }
         return new(tally);
     }
 
-    private static DiagramCurves Read(Tally tally, PlannedScenario[] scenarios)
+    private static void Write(PrunedChance chance, Tally tally, int index)
     {
-        var curves = new ScenarioCurve[scenarios.Length];
-        int nadirIndex = FirstNadirIndex;
-        for (int i = 0; i < scenarios.Length; i++)
-        {
-            var points = new Chance[scenarios[i].CurveTimes.Length];
-            for (int point = 0; point < points.Length; point++)
-                points[point] = tally.ReadChance(nadirIndex + 1 + point);
-            double recoveredAt = tally[RecoveredAt, i].ToDouble();
-            curves[i] = new(
-                points, tally[Loss, i].ToDouble(), tally.ReadChance(nadirIndex), tally[NadirAt, i].ToDouble(),
-                recoveredAt == Never ? null : recoveredAt);
-            nadirIndex += 1 + points.Length;
-        }
-        return new(tally.ReadChance(), curves);
+        chance.Seen.AddTo(tally, index);
+        if (chance.Doubt > 0)
+            tally.Add(Doubt, chance.Doubt, index);
     }
 
-    private static (double Loss, double NadirAt, double? RecoveredAt) Summarize(
-        Timeline timeline, Chance normal, TimelineEvaluator evaluator, CancellationToken cancellation)
+    /// <summary>Adds the figures of one scenario to a tally, and returns the chance at its nadir.</summary>
+    private PrunedChance AddFigures(int scenario, PrunedChance normal, TimelineEvaluator evaluator, Tally tally, PieceContext context)
     {
-        List<ReliabilityDrop> drops = [];
-        double largestChange = 0;
-        List<ChebyshevInterpolant> polynomials = ChebyshevInterpolant.Fit(
-            timeline.Mesh(cancellation), RecordDepths, polynomial => polynomial.Error <= (Tolerance * largestChange) + normal.Noise());
-        // The polynomials' last point lies just before the horizon.
-        RecordDepths([timeline.Horizon]);
-        var finder = new NadirAndRecovery(drops, Depths);
-        ReliabilityDrop nadir = finder.Nadir();
-        if (largestChange == 0)
-            return (Loss: 0, NadirAt: 0, RecoveredAt: 0);
-        return (polynomials.Sum(polynomial => polynomial.Integral), nadir.Time, finder.RecoveryTime(nadir));
+        Timeline timeline = Scenarios[scenario].Timeline;
+        // The two shapes ask for nearly the same times.
+        Dictionary<double, PrunedChance> known = [];
+        var seen = new CurveShape(timeline, normal.Seen, times => [.. At(times).Select(chance => chance.Seen)], context.Cancellation);
+        tally.Add(Loss, seen.Loss, scenario).Add(NadirAt, seen.Nadir.Time, scenario);
+        tally.Add(RecoveredAt, seen.RecoveryTime() ?? Never, scenario);
+        PrunedChance nadir = evaluator.At(seen.Nadir.Time);
+        if (Source.Pruning is null)
+            return nadir;
 
-        double[] Depths(double[] times) => Array.ConvertAll(evaluator.At(times), chance => chance.Below(normal));
+        var worst = new CurveShape(timeline, normal.Seen, times => [.. At(times).Select(chance => chance.Worst)], context.Cancellation);
+        FigureBounds bounds = CurveShape.Between(seen, worst, normal, timeline.Horizon);
+        tally.Add(LeastLoss, bounds.LeastLoss, scenario).Add(MostLoss, bounds.MostLoss, scenario);
+        tally.Add(ExactFigures, bounds.IsExact ? 1 : 0, scenario);
+        tally.Add(Earliest, bounds.EarliestRecovery ?? Never, scenario).Add(Latest, bounds.LatestRecovery ?? Never, scenario);
+        PrunedChance lowest = evaluator.At(worst.Nadir.Time);
+        double doubt = Math.Max(nadir.Doubt, lowest.Seen.Below(nadir.Seen) + lowest.Doubt);
+        return Settled(nadir with { Doubt = doubt }, timeline, seen.Nadir.Time, context);
 
-        double[] RecordDepths(double[] times)
+        IEnumerable<PrunedChance> At(double[] times)
         {
-            double[] depths = Depths(times);
-            for (int i = 0; i < times.Length; i++)
-            {
-                drops.Add(new(times[i], depths[i]));
-                if (Math.Abs(depths[i]) > normal.Noise())
-                    largestChange = Math.Max(largestChange, Math.Abs(depths[i]));
-            }
-            return depths;
+            double[] missing = [.. times.Distinct().Where(time => !known.ContainsKey(time))];
+            foreach ((double time, PrunedChance chance) in missing.Zip(evaluator.At(missing)))
+                known.Add(time, chance);
+            return times.Select(time => known[time]);
         }
+    }
+
+    /// <summary>The chance without doubt, if no state that can occur at its time works. No depth of pruning might show that.</summary>
+    private PrunedChance Settled(PrunedChance chance, Timeline timeline, double time, PieceContext context)
+    {
+        if (chance.Doubt == 0 || chance.Worst.Works > chance.Error)
+            return chance;
+        context.Cancellation.ThrowIfCancellationRequested();
+        Problem problem = Source.Problem;
+        double[][] distributions = timeline.Distributions(problem, time, context.Cancellation);
+        Problem atTime = problem with { Links = [.. problem.Links.Zip(distributions, (link, now) => link with { Probabilities = now })] };
+        long most = MaxFlow.Between(atTime, link => link.Capacities[link.Probabilities.AsSpan().LastIndexOfAnyExcept(0)], problem.Demand);
+        return most < problem.Demand ? chance with { Seen = Chance.Certain(works: false), Doubt = 0 } : chance;
     }
 }
-
-/// <summary>What the diagram of one demand gives.</summary>
-/// <param name="Normal">The chance in normal times.</param>
-internal sealed record DiagramCurves(Chance Normal, ScenarioCurve[] Scenarios);

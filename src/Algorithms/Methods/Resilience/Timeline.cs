@@ -72,6 +72,17 @@ internal sealed record Timeline(
     /// <summary>A reader of the distributions, for one thread.</summary>
     public TimelineCursor NewCursor(CancellationToken cancellation) => new(this, Schedules(cancellation));
 
+    /// <summary>The distribution of every link of the problem at one time.</summary>
+    public double[][] Distributions(Problem problem, double time, CancellationToken cancellation)
+    {
+        double[][] distributions = Array.ConvertAll(problem.Links, link => link.Probabilities);
+        TimelineCursor cursor = NewCursor(cancellation);
+        cursor.MoveTo(time);
+        foreach (ExposedLink exposed in ExposedLinks)
+            distributions[exposed.Link] = cursor.Distribution(exposed).ToArray();
+        return distributions;
+    }
+
     /// <summary>A link's distribution in a stage, by ascending capacity.</summary>
     private static double[] Distribution(Stage stage, Component component, Link link)
     {

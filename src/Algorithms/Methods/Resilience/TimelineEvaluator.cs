@@ -16,9 +16,9 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
     /// <summary>How many times it has evaluated so far.</summary>
     public long TimesEvaluated { get; private set; }
 
-    public Chance At(double time) => At([time])[0];
+    public PrunedChance At(double time) => At([time])[0];
 
-    public Chance[] At(double[] times)
+    public PrunedChance[] At(double[] times)
     {
         TimesEvaluated += times.Length;
         long usefulThreads = Math.Min(times.Length / BatchEvaluator.Lanes, function.Steps * times.Length / MinStepsPerThread);
@@ -30,7 +30,8 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
             evaluators[thread] ??= new BatchEvaluator(function, context, threads);
         }
 
-        var chances = new Chance[times.Length];
+        var chances = new PrunedChance[times.Length];
+        double error = function.Error;
         if (threads == 1)
             EvaluateBatches(0);
         else
@@ -42,6 +43,7 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
         {
             TimelineCursor cursor = cursors[thread];
             BatchEvaluator evaluator = evaluators[thread]!;
+            var seen = new Chance[BatchEvaluator.Lanes];
             for (int first = thread * BatchEvaluator.Lanes; first < times.Length; first += threads * BatchEvaluator.Lanes)
             {
                 int count = Math.Min(BatchEvaluator.Lanes, times.Length - first);
@@ -51,7 +53,9 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
                     foreach (ExposedLink exposed in timeline.ExposedLinks)
                         evaluator.Set(lane, exposed.Link, cursor.Distribution(exposed));
                 }
-                evaluator.Run(chances.AsSpan(first, count), context.Cancellation);
+                evaluator.Run(seen.AsSpan(0, count), context.Cancellation);
+                for (int lane = 0; lane < count; lane++)
+                    chances[first + lane] = new(seen[lane], evaluator.Doubt(lane), error);
             }
         }
     }

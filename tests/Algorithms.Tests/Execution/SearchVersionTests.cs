@@ -51,6 +51,7 @@ public class SearchVersionTests
         Network gaps = bridge with { Edges = squared };
         Network works = NetworkFile.Read(Repository.PathTo("examples/waterworks.json"));
         Scenario storm = ScenarioFile.Read(Repository.PathTo("examples/scenarios/storm.json"), works);
+        Scenario outage = new(2, [new(1, ["e1", "e2"], [new() { Keeps = 0 }]) { Chance = 0.5 }]) { Step = 1 };
         IReadOnlyList<DesignOption> options = OptionsFile.Read(Repository.PathTo("examples/waterworks-options.json"), works);
 
         yield return ("reliability auto", grid, new ReliabilityRequest { Seed = 1 });
@@ -86,6 +87,10 @@ public class SearchVersionTests
         yield return ("design sampled", works,
             new DesignRequest { Method = "sampling", Options = options, Spend = 200, Samples = 1000, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
+        yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),
+            new ResilienceRequest { Method = "pruned", Demands = [1], Scenarios = [outage], ExpectedFlow = false, Seed = 1, Digits = 2 });
+        yield return ("report", works, new ReportRequest { Seed = 1 });
+        yield return ("report with no time for tracing", grid, new ReportRequest { Demands = [3], Time = 1e-4, Method = "frontier", Seed = 1 });
         yield return ("resilience sampled", works,
             new ResilienceRequest { Method = "sampling", Scenarios = [storm], Samples = 100, Seed = 1 });
     }

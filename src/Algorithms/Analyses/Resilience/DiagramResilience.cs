@@ -17,6 +17,9 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
     /// <summary>The doubt stays this far inside the gap that the digits allow, which leaves room for rounding.</summary>
     private const double DoubtMargin = 0.9;
 
+    /// <summary>The share of the time by which passes must have shown that they beat sampling.</summary>
+    private const double PassesEnd = 0.8;
+
     /// <summary>The outcomes at a demand, or null if they are left to sampling.</summary>
     /// <param name="levels">All levels, if the expected flow is wanted. It is left out if the diagram of one does not fit.</param>
     public ResilienceCurves? TrySolve(Demand demand, DemandLevels? levels, Session session)
@@ -70,9 +73,9 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
         Session attempt = method is null ? DiagramSource.Attempt(session) : session;
         if (TryExact(choice, demand, curveOnly: false, attempt) is { } exact)
             return (exact, choice.ExactMethod);
-        // A dense diagram that was given up has used an unknown part of the time. Passes get a new one, within the deadline.
-        if (method is null && session.Deadline is null)
-            attempt = session.Subanalysis(WorkSteps.UsualSeconds);
+        // A dense diagram that was given up may have used all of its time, so the passes get some of their own.
+        if (method is null)
+            attempt = session.Deadline is { } end ? session with { Deadline = PassesEnd * end } : session.Subanalysis(WorkSteps.UsualSeconds);
         if (choice.TryPrune(attempt) is not { } planner)
             return null;
         try

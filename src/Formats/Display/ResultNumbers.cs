@@ -34,15 +34,11 @@ internal static class ResultNumbers
         return Write(number, $"F{DecimalsToShow(number, digits: 5)}");
     }
 
-    /// <summary>A reliability with all the digits that are known.</summary>
-    public static string Reliability(double value, double complement, double? error) =>
-        KnownDigits.Reliability(UncertainValue.Reliability(Basis.Samples, new(value, complement), error: error));
-
     /// <summary>A reliability to six decimals, or to three digits of its complement if that takes more.</summary>
-    public static string RoundedReliability(double value, double? error = null)
+    public static string RoundedReliability(double value)
     {
-        if (error > 0 || value < SmallestWithoutExponent)
-            return error > 0 ? KnownDigits.ShortReliability(UncertainValue.WithError(value, error)) : FiveDigits(value);
+        if (value < SmallestWithoutExponent)
+            return FiveDigits(value);
         // A bare 1 would claim certainty, and this one may be rounded from a reliability whose complement is tiny.
         if (value == 1)
             return Write(value, $"F{MinReliabilityDecimals}");

@@ -46,8 +46,8 @@ public class BottleneckTests
         const int buses = 7;
         var random = new Random(seed);
         int[] loads = [.. Enumerable.Range(0, buses).Select(_ => random.Next(20, 60))];
-        Edge[] units =
-            [.. Enumerable.Range(0, 2 * buses).Select(i => new Edge($"g{i}", "fuel", $"{i % buses}", [0, random.Next(15, 40)], [0.08, 0.92], true))];
+        Edge[] units = [.. Enumerable.Range(0, 2 * buses)
+            .Select(i => new Edge($"g{i}", "fuel", $"{i % buses}", [0, random.Next(15, 40)], [0.08, 0.92], true))];
         Edge[] lines = [.. Enumerable.Range(0, buses + 3)
             .Select(i => new Edge($"l{i}", $"{i % buses}", $"{(i + 1 + (i / buses)) % buses}", [0, random.Next(5, 25)], [0.01, 0.99]))];
         var network = new Network
@@ -76,8 +76,8 @@ public class BottleneckTests
     }
 
     /// <summary>
-    /// A house at the end of a spur takes very little of the demand. So Chernoff's bound is near 1 for its cut and for very many others,
-    /// and a search that it guides does not come to the worst spurs.
+    /// A house at the end of a spur takes very little of the demand, and most pipes carry less than all of it. Chernoff's bound is then
+    /// near 1 for very many cuts, and a search that it guides misses all six.
     /// </summary>
     [Fact]
     public void On_a_water_network_they_are_the_worst_spurs()
@@ -112,19 +112,12 @@ public class BottleneckTests
     public void A_network_too_wide_for_the_backward_pass_still_gets_its_cuts()
     {
         const int nodes = 70;
-        Edge[] mesh = [.. from a in Enumerable.Range(0, nodes) from b in Enumerable.Range(0, a) select new Edge($"{a}-{b}", $"{a}", $"{b}", [1], [1])];
+        IEnumerable<Edge> mesh =
+            from a in Enumerable.Range(0, nodes) from b in Enumerable.Range(0, a) select new Edge($"{a}-{b}", $"{a}", $"{b}", [1], [1]);
         Edge[] ends = [new("in", "s", "0", [0, 1], [0.02, 0.98]), new("out", "1", "t", [0, 1], [0.03, 0.97])];
-        Bottlenecks found = Find(new Network { Edges = [.. ends, .. mesh], Sources = [new("s")], Sinks = [new("t")] }, 1, 2);
+        var prepared = new PreparedNetwork(new Network { Edges = [.. ends, .. mesh], Sources = [new("s")], Sinks = [new("t")] });
+        Bottlenecks found = Bottlenecks.Find(prepared, Demand.Of(1), 2, NewSession() with { Deadline = 0.5 });
         Assert.Equal([0.03, 0.02], found.Cuts.Select(cut => cut.Probability), (a, b) => Math.Abs(a - b) < 1e-15);
-    }
-
-    [Fact]
-    public void TEMP_old()
-    {
-        (Network network, decimal demand) = Waterworks();
-        var r = new CutRanking(6);
-        new ChernoffCutSearch { Problem = new PreparedNetwork(network).At(Demand.Of(demand)), Count = 6, MaxSteps = 1e8 }.AddTo(r, NewSession());
-        Assert.Fail(string.Join("; ", r.Cuts.Select(c => c.Probability)) + " vs " + string.Join("; ", Find(network, demand, 6).Cuts.Select(c => c.Probability)));
     }
 
     /// <summary>
@@ -201,14 +194,15 @@ public class BottleneckTests
         return Enumerable.Range(0, parts.Length)
             .Where(set => parts[set] && Enumerable.Range(0, live.Length).All(i => ((set >> i) & 1) == 0 || !parts[set ^ (1 << i)]))
             .Select(Members)
-            .GroupBy(cut => string.Join(' ', original.Components().Index().Where(pair => cut.Contains(pair.Item)).Select(pair => pair.Index)))
+            .GroupBy(cut => string.Join(' ', from pair in original.Components().Index() where cut.Contains(pair.Item) select pair.Index))
             .ToDictionary(same => same.Key, same => same.Max(cut => Shortfall(cut, demand)));
 
         static Edge Limit(string from, string to, Terminal end) => new($"{from} {to}", from, to, [end.Limit.Value], [1], true);
 
         Component[] Members(int set) => [.. live.Where((_, i) => ((set >> i) & 1) == 1)];
 
-        bool Parts(Component[] cut) => Enumeration.MaxFlow(network, [.. components.Select(c => cut.Contains(c) ? 0 : c.Capacities.Max())]) == 0;
+        bool Parts(Component[] cut) =>
+            Enumeration.MaxFlow(network, [.. components.Select(c => cut.Contains(c) ? 0 : c.Capacities.Max())]) == 0;
     }
 
     /// <summary>The probability that some components' capacities add up to less than a load.</summary>
@@ -226,20 +220,26 @@ public class BottleneckTests
         return sums.Values.Sum();
     }
 
-    /// <summary>Mains in a grid with a town at each crossing, and from each a spur to one house. All must be served.</summary>
+    /// <summary>Two pumps feed a grid of mains with a town at each crossing. From each town a spur leads to one house.</summary>
     private static (Network Network, decimal Demand) Waterworks()
     {
-        Network grid = Grids.Make(3, 10);
-        string[] towns = [.. grid.NodeNames()];
-        Edge[] mains = [.. grid.Edges.Select(edge => edge with { Capacities = [0, 100_000], Probabilities = [1e-3, 0.999] })];
-        Edge[] spurs = [.. towns.Select((town, i) => Spur(town, down: 1e-5 * (10 + (i * 11 % towns.Length))))];
+        string[] towns = [.. from column in Enumerable.Range(0, 8) from row in Enumerable.Range(0, 3) select $"{row}.{column}"];
         Terminal[] sinks =
         [
-            .. towns.Skip(1).Select((town, i) => new Terminal(town) { Limit = 100.01m + (37 * i) }),
-            .. towns.Select((town, i) => new Terminal($"house {town}") { Limit = 0.01m * (1 + (i * 19 % towns.Length)) }),
+            .. towns.Select((town, i) => new Terminal(town) { Limit = 100 + (7 * i) }),
+            .. towns.Select((town, i) => new Terminal($"house {town}") { Limit = 1 + (i * 7 % towns.Length) }),
         ];
-        return (grid with { Edges = [.. mains, .. spurs], Sinks = sinks }, sinks.Sum(sink => sink.Limit.Value));
+        Edge[] edges =
+        [
+            .. Grids.Make(3, 8).Edges.Select(edge => Pipe(edge.Id, edge.From, edge.To, 3242, 2e-4)),
+            Pipe("pump 1", "well", towns[1], 9264, 1e-3),
+            Pipe("pump 2", "well", towns[^2], 9264, 1e-3),
+            .. towns.Select((town, i) => Spur(town, age: i * 11 % towns.Length)),
+        ];
+        return (new Network { Edges = edges, Sources = [new("well")], Sinks = sinks }, sinks.Sum(sink => sink.Limit.Value));
 
-        static Edge Spur(string town, double down) => new($"spur {town}", town, $"house {town}", [0, 100_000], [down, 1 - down]);
+        static Edge Spur(string town, int age) => Pipe($"spur {town}", town, $"house {town}", age > 17 ? 9264 : 46, 1e-5 * (10 + age));
+
+        static Edge Pipe(string id, string from, string to, int top, double down) => new(id, from, to, [0, top], [down, 1 - down]);
     }
 }

@@ -5,6 +5,7 @@ using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Resilience;
 using Flowrel.Methods.StructureFunctions;
 using Flowrel.Problems;
+using MathNet.Numerics.Integration;
 
 namespace Flowrel.Tests;
 
@@ -26,9 +27,9 @@ public class PrunedResilienceTests
     public void The_bounds_hold_however_much_is_dropped(double threshold, double floor)
     {
         int withDoubt = 0;
-        RandomNetworks.Any.ForAll(60, trial =>
+        RandomNetworks.Any.ForAll(45, trial =>
         {
-            Trial small = RandomNetworks.Make(trial.Seed, mostVectors: 300);
+            Trial small = trial.Seed % 3 == 0 ? RandomNetworks.Make(trial.Seed, mostVectors: 300) : Meshed(trial.Seed);
             Network network = small.Network;
             var outage = new Outage(network, small.Demand, new Random(trial.Seed));
             var prepared = new PreparedNetwork(network);
@@ -54,7 +55,7 @@ public class PrunedResilienceTests
                 return ResilienceDiagramSearch.Read(session.Run("", new ResilienceDiagramSearch(source, scenarios, curveOnly)), scenarios);
             }
         });
-        Assert.True(withDoubt >= 3, $"Only {withDoubt} diagrams were pruned.");
+        Assert.True(withDoubt >= 10, $"Only {withDoubt} diagrams were pruned.");
     }
 
     [Fact]
@@ -62,8 +63,8 @@ public class PrunedResilienceTests
     {
         Trial small = RandomNetworks.Make(trial.Seed, mostVectors: 300);
         var outage = new Outage(small.Network, small.Demand, new Random(trial.Seed));
-        var request = new ResilienceRequest { Method = "pruned", Demands = [small.Demand], Scenarios = [outage.Scenario], ExpectedFlow = false };
-        ResilienceResult result = WireDriver.Analyze(small.Network, request);
+        var request = new ResilienceRequest { Demands = [small.Demand], Scenarios = [outage.Scenario], ExpectedFlow = false };
+        ResilienceResult result = WireDriver.Analyze(small.Network, request with { Method = "pruned" });
         Assert.Equal(("pruned", Basis.Exact, true), (result.Method, result.Basis, result.Exact));
         Assert.All(result.Curve, point => Assert.Equal(outage.Unreliability((double)point.Time), point.Unreliability, 1e-12));
         Assert.Equal(outage.Loss(), result.Loss, 1e-5);
@@ -93,8 +94,10 @@ public class PrunedResilienceTests
             foreach ((ResiliencePoint known, ResiliencePoint point) in truth.Curve.Zip(outcome.Curve))
             {
                 Within(known.Unreliability, point.UnreliabilityLower, point.UnreliabilityUpper);
-                Assert.InRange(point.UnreliabilityUpper.Value - point.UnreliabilityLower.Value, 0, Math.Pow(10, -digits) * known.Unreliability);
-                Within(known.ExpectedFlow.Value, point.ExpectedFlowLower ?? point.ExpectedFlow, point.ExpectedFlowUpper ?? point.ExpectedFlow);
+                double gap = point.UnreliabilityUpper.Value - point.UnreliabilityLower.Value;
+                Assert.InRange(gap, 0, Math.Pow(10, -digits) * known.Unreliability);
+                double? flow = point.ExpectedFlow;
+                Within(known.ExpectedFlow.Value, point.ExpectedFlowLower ?? flow, point.ExpectedFlowUpper ?? flow);
                 Near.Digits(known.ExpectedFlow, point.ExpectedFlow, 10 * Math.Pow(10, -digits));
             }
         }
@@ -115,7 +118,10 @@ public class PrunedResilienceTests
             {
                 ResilienceResult result = PieceLimitedDriver.Analyze(grid, request with { Method = "pruned", Digits = 8 }, pieces);
                 foreach ((ResiliencePoint known, ResiliencePoint point) in exact.Curve.Zip(result.Curve))
-                    Within(known.Unreliability, point.UnreliabilityLower ?? point.Unreliability, point.UnreliabilityUpper ?? point.Unreliability);
+                {
+                    double shown = point.Unreliability;
+                    Within(known.Unreliability, point.UnreliabilityLower ?? shown, point.UnreliabilityUpper ?? shown);
+                }
                 answers++;
             }
             catch (LimitException) when (answers == 0)
@@ -124,6 +130,24 @@ public class PrunedResilienceTests
             }
         }
         Assert.InRange(answers, 5, 11);
+    }
+
+    /// <summary>Reliable links in a mesh that does not reduce, so that there is something to prune. One node can fail.</summary>
+    private static Trial Meshed(int seed)
+    {
+        var random = new Random(seed);
+        string[] pairs = ["sa", "sb", "ab", "ac", "bc", "bt", "ct", "at"];
+        Edge[] edges = [.. pairs.Select(pair => new Edge(pair, pair[..1], pair[1..], Capacities(), Probabilities(), random.Next(5) == 0))];
+        Component node = new("c", Capacities(), Probabilities());
+        return new(seed, new Network { Edges = edges, Nodes = [node], Sources = [new("s")], Sinks = [new("t")] }, random.Next(1, 7));
+
+        decimal[] Capacities() => [random.Next(2), random.Next(3, 9)];
+
+        double[] Probabilities()
+        {
+            double down = Math.Pow(10, -1 - (2 * random.NextDouble()));
+            return [down, 1 - down];
+        }
     }
 
     private static void Within(double truth, double? lower, double? upper, double share = Rounding) =>
@@ -159,7 +183,7 @@ public class PrunedResilienceTests
         ]);
 
         public double Loss() =>
-            MathNet.Numerics.Integration.GaussLegendreRule.Integrate(Unreliability, Strike, Horizon, 64) - ((Horizon - Strike) * Unreliability(0));
+            GaussLegendreRule.Integrate(Unreliability, Strike, Horizon, 64) - ((Horizon - Strike) * Unreliability(0));
 
         public void AssertHolds(ScenarioOutcome outcome)
         {

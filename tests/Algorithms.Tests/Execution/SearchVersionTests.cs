@@ -51,6 +51,7 @@ public class SearchVersionTests
         Network gaps = bridge with { Edges = squared };
         Network works = NetworkFile.Read(Repository.PathTo("examples/waterworks.json"));
         Scenario storm = ScenarioFile.Read(Repository.PathTo("examples/scenarios/storm.json"), works);
+        Network fine = bridge with { Edges = [Ramp("a", 1009), Ramp("b", 1013)], Sources = [new("s")], Sinks = [new("t")] };
         Scenario outage = new(2, [new(1, ["e1", "e2"], [new() { Keeps = 0 }]) { Chance = 0.5 }]) { Step = 1 };
         IReadOnlyList<DesignOption> options = OptionsFile.Read(Repository.PathTo("examples/waterworks-options.json"), works);
 
@@ -90,8 +91,11 @@ public class SearchVersionTests
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),
             new ResilienceRequest { Method = "pruned", Demands = [1], Scenarios = [outage], ExpectedFlow = false, Seed = 1, Digits = 2 });
         yield return ("report", works, new ReportRequest { Seed = 1 });
-        yield return ("report with no time for tracing", grid, new ReportRequest { Demands = [3], Time = 1e-4, Method = "frontier", Seed = 1 });
+        yield return ("report with a rounded cut", fine, new ReportRequest { Demands = [200_000], Seed = 1 });
         yield return ("resilience sampled", works,
             new ResilienceRequest { Method = "sampling", Scenarios = [storm], Samples = 100, Seed = 1 });
+
+        static Edge Ramp(string id, decimal step) =>
+            new(id, "s", "t", [.. Enumerable.Range(0, 257).Select(state => state * step)], [.. Enumerable.Repeat(1.0 / 257, 257)]);
     }
 }

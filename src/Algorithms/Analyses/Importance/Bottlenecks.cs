@@ -16,6 +16,9 @@ internal sealed record Bottlenecks(IReadOnlyList<Bottleneck> Cuts, bool IsComple
     /// <summary>Under a short deadline, the searches plan for this share of it, since one that is cut off finds nothing.</summary>
     private const double DeadlineShare = 0.5;
 
+    /// <summary>The share of the time by which tracing must end, so that the other search still gets some.</summary>
+    private const double TracingEnds = 0.75;
+
     public static Bottlenecks Find(PreparedNetwork prepared, Demand demand, int count, Session session)
     {
         Problem problem = WithWholeDemand(prepared, demand);
@@ -23,7 +26,8 @@ internal sealed record Bottlenecks(IReadOnlyList<Bottleneck> Cuts, bool IsComple
         var ranking = new CutRanking(count);
         var tracing = new TracedCutSearch { Problem = problem, Count = count, MaxSteps = scale * TracingSteps };
         var chernoff = new ChernoffCutSearch { Problem = problem, Count = count, MaxSteps = scale * ChernoffSteps };
-        bool isComplete = tracing.AddTo(ranking, session.Step(0, 2)) || chernoff.AddTo(ranking, session.Step(1, 2));
+        Session forTracing = session.Step(0, 2) with { Deadline = TracingEnds * session.Deadline };
+        bool isComplete = tracing.AddTo(ranking, forTracing) || chernoff.AddTo(ranking, session.Step(1, 2));
         return new(ranking.Cuts, isComplete);
     }
 

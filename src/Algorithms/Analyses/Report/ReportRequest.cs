@@ -23,6 +23,9 @@ internal sealed record ReportRequest : Request<ReportResult>
     private const double ExtraNarrowingShare = 0.25;
 
 
+    /// <summary>The share of the time, on top of the parts, for the bottlenecks. Most networks need less than the minimum.</summary>
+    private const double BottleneckShare = 0.15, MinBottleneckSeconds = 1;
+
     /// <summary>The steps of a resilience curve, whatever its scenario says: enough for a smooth line across a page.</summary>
     private const int CurveSteps = 400;
 
@@ -86,6 +89,7 @@ internal sealed record ReportRequest : Request<ReportResult>
             resilience = TryAtLead(ReportSection.Resilience, request, session.Step(CurveParts + 1, parts));
         }
 
+        Session forBottlenecks = session.Part(1, 1).Subanalysis(Math.Max(MinBottleneckSeconds, BottleneckShare * seconds));
         return new()
         {
             Method = curve.Methods[0],
@@ -93,7 +97,7 @@ internal sealed record ReportRequest : Request<ReportResult>
             Curve = curve,
             Importance = importance is null ? null : WithSharesOf(curve.Lead, importance),
             Resilience = resilience,
-            Bottlenecks = Bottlenecks.Find(prepared, curve.Lead.Demand, BottleneckCount, session.Part(1, 1).Subanalysis(secondsPerPart)),
+            Bottlenecks = Bottlenecks.Find(prepared, curve.Lead.Demand, BottleneckCount, forBottlenecks),
             Seed = Seed!.Value,
             Omissions = [.. omissions],
         };

@@ -61,7 +61,7 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
     private ResilienceCurves Exact(DiagramCurves curves)
     {
         Chance normal = curves.Normal.Seen;
-        return new(normal, Arrays.Create(scenarios.Length, i => ResilienceCurves.Outcome(scenarios[i], normal, curves.Scenarios[i].Seen())));
+        return new(normal, [.. scenarios.Zip(curves.Scenarios, (plan, curve) => ResilienceCurves.Outcome(plan, normal, curve.Seen()))]);
     }
 
     /// <summary>The curves at the request's own demand, with the method that found them.</summary>
@@ -75,7 +75,11 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
             return (exact, choice.ExactMethod);
         // A dense diagram that was given up may have used all of its time, so the passes get some of their own.
         if (method is null)
-            attempt = session.Deadline is { } end ? session with { Deadline = PassesEnd * end } : session.Subanalysis(WorkSteps.UsualSeconds);
+        {
+            attempt = session.Deadline is { } end
+                ? session with { Deadline = PassesEnd * end }
+                : session.Subanalysis(WorkSteps.UsualSeconds);
+        }
         if (choice.TryPrune(attempt) is not { } planner)
             return null;
         try

@@ -27,8 +27,8 @@ internal abstract record BottleneckSearch : Search
     public bool AddTo(CutRanking ranking, Session session)
     {
         List<int> components = [];
-        RoundOutcome outcome =
-            session.TryRun("finding the bottlenecks", this, receive: rows => components.AddRange(MemoryMarshal.Cast<ushort, int>(rows.Cells)));
+        RoundOutcome outcome = session.TryRun(
+            "finding the bottlenecks", this, receive: rows => components.AddRange(MemoryMarshal.Cast<ushort, int>(rows.Cells)));
         if (outcome.Ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
         for (int cut = 0, first = 0; Sum(Probability, cut) > 0; cut++)

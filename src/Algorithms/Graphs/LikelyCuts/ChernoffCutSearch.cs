@@ -31,8 +31,9 @@ internal sealed record ChernoffCutSearch : BottleneckSearch
         {
             var enumeration = new CutEnumeration(cuts.Plain, DisjointCuts, theta / cuts.Plain.Demand, context.Cancellation);
             double end = cuts.Steps + (maxSteps / ThetasTimesDemand.Length);
-            for (long families = 0; !enumeration.IsComplete && enumeration.Steps + cuts.Steps + (StepsPerFamily * families) < end; families++)
+            while (!enumeration.IsComplete && enumeration.Steps + cuts.Steps < end)
             {
+                end -= StepsPerFamily;
                 enumeration.MinLogBound = Math.Log(cuts.Ranking.Threshold) - LogTolerance;
                 if (enumeration.Advance() is { } cut)
                     cuts.Add(cut.Links);

@@ -47,7 +47,8 @@ internal sealed class CutSides(Problem problem)
         bool[] toSink = Reached(Problem.Sink, predecessors, barred: Side.WithSource);
         return Array.Exists(problem.Links, link => IsCut(link) && !Array.Exists(link.Arcs, MayBeNeeded));
 
-        bool MayBeNeeded(Arc arc) => (fromSource[arc.Tail] && toSink[arc.Head]) || (arc.Undirected && fromSource[arc.Head] && toSink[arc.Tail]);
+        bool MayBeNeeded(Arc arc) =>
+            (fromSource[arc.Tail] && toSink[arc.Head]) || (arc.Undirected && fromSource[arc.Head] && toSink[arc.Tail]);
     }
 
     /// <summary>The positions of the links that lead from the source's side to the sink's.</summary>

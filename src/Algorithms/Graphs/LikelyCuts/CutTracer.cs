@@ -14,7 +14,7 @@ namespace Flowrel.Graphs;
 /// <param name="hidden">The most that the tails leave out of one cut's probability.</param>
 internal sealed class CutTracer(TerminalCuts cuts, CutTails tails, BackwardPass pass, double hidden, PieceContext context)
 {
-    /// <summary>The distribution of a partial cut is merged with this share of the tails' slack. There is only one, so it can be finer.</summary>
+    /// <summary>The distribution of a partial cut is merged with this share of the tails' slack. Being one, it can be finer.</summary>
     private const double SlackShare = 0.5;
 
     /// <summary>The <see cref="WorkSteps"/> for one move, and for one link when a partial cut is checked for islands.</summary>
@@ -129,7 +129,8 @@ internal sealed class CutTracer(TerminalCuts cuts, CutTails tails, BackwardPass 
         return best;
     }
 
-    private Tail WithFixedLinks(Tail own, int step, CutMove move) => own.Raised(tails.Steps[step].FixedCapacities[move.Entering], problem.Demand);
+    private Tail WithFixedLinks(Tail own, int step, CutMove move) =>
+        own.Raised(tails.Steps[step].FixedCapacities[move.Entering], problem.Demand);
 
     /// <summary>An upper bound on the distribution of a partial cut with one more link.</summary>
     private Tail WithLink(Tail own, int step)

@@ -3,7 +3,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Graphs;
 
-/// <summary>Finds the likeliest minimal cuts by a <see cref="CutTracer"/>, with backward passes that are deep and tight enough for it.</summary>
+/// <summary>Finds the likeliest minimal cuts by a <see cref="CutTracer"/>, with backward passes that are deep and tight enough.</summary>
 /// <remarks>
 /// The first pass is coarse, and mainly shows how likely the last wanted cut is. The next has its floor well below that. Whenever
 /// tracing takes more work than its pass, the tails were too loose, and the next pass merges fewer of their points.

@@ -13,16 +13,16 @@ namespace Flowrel.Methods.Resilience;
 /// <param name="share">The doubt at which a point is settled, as a share of the smaller of its R and Q.</param>
 internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios, double share)
 {
-    /// <summary>One diagram serves the points whose Q is within this factor of the highest. It costs a few times more than for one.</summary>
+    /// <summary>One diagram serves the points with a Q within this factor of the highest. That costs only a few times more.</summary>
     private const double GroupRatio = 30;
 
-    /// <summary>A deeper diagram aims at this share of the doubt that would just do, since doubts do not fall in exact proportion.</summary>
+    /// <summary>A deeper diagram aims at this share of the doubt that would just do, since doubts fall unevenly.</summary>
     private const double Aim = 0.5;
 
     /// <summary>The doubt of a diagram is cut to no less than this share at once. That is also the step while a Q may still be 0.</summary>
     private const double MinDoubtFactor = 1e-4;
 
-    /// <summary>The share of the time that the passes for one diagram may take. Building and evaluating it takes several times more.</summary>
+    /// <summary>The share of the time for the passes of one diagram. Building and evaluating it takes several times more.</summary>
     private const double PassesShare = 0.2;
 
     /// <summary>The further work for which the loss gets its digits too. It is a difference, so it can need a far deeper diagram.</summary>
@@ -89,7 +89,8 @@ internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios,
         return true;
     }
 
-    private void EvaluateWhole(PrunedDiagramPlanner whole, Session session) => curves = Evaluate(whole, scenarios, curveOnly: false, session);
+    private void EvaluateWhole(PrunedDiagramPlanner whole, Session session) =>
+        curves = Evaluate(whole, scenarios, curveOnly: false, session);
 
     private DiagramCurves Evaluate(PrunedDiagramPlanner planner, PlannedScenario[] some, bool curveOnly, Session session) =>
         ResilienceDiagramSearch.Read(session.Run(Stage, new ResilienceDiagramSearch(planner.Source!, some, curveOnly)), some);

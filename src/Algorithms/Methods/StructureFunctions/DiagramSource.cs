@@ -22,9 +22,6 @@ internal sealed record DiagramSource(
     /// <summary>A forecast is allowed at least so many seconds, so that a tiny deadline does not rule out a small diagram.</summary>
     private const double MinForecastSeconds = 1;
 
-    /// <summary>The share of the progress bar that goes to finding the d-MPs, where the diagram is built from them.</summary>
-    private const double PathsShare = 0.5;
-
     private static readonly MethodRow[] ExactRows =
         [new(Frontier, ProblemFeatures.None), new(Pruned, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
 
@@ -64,24 +61,6 @@ internal sealed record DiagramSource(
     /// <summary>The source for a method, with the d-MPs found if it needs them.</summary>
     public static DiagramSource For(Problem problem, string? chosen, Session session) =>
         new(problem, MethodFor(problem, chosen) == FromPaths ? PathMethods.Collect(problem, null, session) : null);
-
-    /// <summary>Runs a search of one piece on a problem's diagram.</summary>
-    /// <param name="chosen">The method that the user named. With none, a diagram that does not fit is no error.</param>
-    /// <returns>Null if the caller is to sample instead.</returns>
-    public static Tally? TryRun(string stage, Problem problem, string? chosen, Session session, Func<DiagramSource, Search> search)
-    {
-        if (chosen == Sampling || (chosen is null && !IsWorthTrying(problem, session)))
-            return null;
-        try
-        {
-            double start = MethodFor(problem, chosen) == Frontier ? 0 : PathsShare;
-            return session.Part(start, 1).Run(stage, search(For(problem, chosen, session.Part(0, start))));
-        }
-        catch (LimitException) when (chosen is null)
-        {
-            return null;
-        }
-    }
 
     public StructureFunction Build(PieceContext context)
     {

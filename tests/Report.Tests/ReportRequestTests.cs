@@ -55,7 +55,9 @@ public class ReportRequestTests
         Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier" }, driver);
 
         // The named method has no limit. The ranking and the resilience have 15 s each, and their diagrams two thirds of that.
-        Assert.Equal([null, secondsPerRound + 10, (2 * secondsPerRound) + 10], driver.Rounds.Select(round => round.Deadline));
+        // The bottlenecks have 9 s, and their first search three quarters of that.
+        double?[] expected = [null, secondsPerRound + 10, (2 * secondsPerRound) + 10, (3 * secondsPerRound) + 6.75];
+        Assert.Equal(expected, driver.Rounds.Select(round => round.Deadline));
     }
 
     [Fact]
@@ -64,7 +66,7 @@ public class ReportRequestTests
         Network bridge = Cases.Load("bridge");
         var driver = new TimedDriver(secondsPerRound: null);
         Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier", Time = 60 }, driver);
-        Assert.Equal([18, 28, 38], driver.Rounds.Select(round => round.Deadline));
+        Assert.Equal([18, 28, 38, 44.75], driver.Rounds.Select(round => round.Deadline));
     }
 
     [Fact]

@@ -238,7 +238,7 @@ public class BottleneckTests
         ];
         return (new Network { Edges = edges, Sources = [new("well")], Sinks = sinks }, sinks.Sum(sink => sink.Limit.Value));
 
-        static Edge Spur(string town, int age) => Pipe($"spur {town}", town, $"house {town}", age > 17 ? 9264 : 46, 1e-5 * (10 + age));
+        static Edge Spur(string town, int age) => Pipe($"spur {town}", town, $"house {town}", age > 17 ? 9264 : 50, 1e-5 * (10 + age));
 
         static Edge Pipe(string id, string from, string to, int top, double down) => new(id, from, to, [0, top], [down, 1 - down]);
     }

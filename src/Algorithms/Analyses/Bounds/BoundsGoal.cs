@@ -14,6 +14,19 @@ internal sealed record BoundsGoal(double? Gap = null, double? RelativeGap = null
     /// <summary>The digits at which <c>reliability</c> stops, where it is not exact and the request names none.</summary>
     public const int UsualDigits = 4;
 
+    /// <summary>The digits at which the rows of a curve stop, if the request names none.</summary>
+    public const int CurveDigits = 3;
+
+    /// <summary>A curve need not have the digits of a Q below this. Those of a Q of 1e-30 could take longer than all other rows.</summary>
+    private const double SmallestOnCurve = 1e-12;
+
+    /// <summary>The goal for a row of a curve: its digits, or as small a gap as they would leave of the smallest Q that matters.</summary>
+    public static BoundsGoal OfCurve(int? digits)
+    {
+        BoundsGoal goal = OfDigits(digits ?? CurveDigits);
+        return goal with { Gap = SmallestOnCurve * goal.RelativeGap };
+    }
+
     /// <summary>The goal of a gap of at most 10^-digits of the smaller of R and Q, wherever between the bounds that lies.</summary>
     public static BoundsGoal OfDigits(int digits)
     {

@@ -33,7 +33,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     private const double MaxReservedShare = 0.25;
 
     private readonly double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
-    private readonly BoundsGoal goal = BoundsGoal.OfDigits(request.Digits ?? BoundsGoal.UsualDigits);
+    private readonly BoundsGoal goal = request.Goal();
     private readonly ReliabilityLevel?[] answers = new ReliabilityLevel?[levels.Demands.Count];
 
     /// <summary>For each level, its pruned sweep if that has been started.</summary>

@@ -12,11 +12,10 @@ internal static class PrunedReliability
     public const double CheapSteps = 4e7;
 
     /// <param name="digits">Null for the usual number, or for an exact answer where that is cheap.</param>
-    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, int? digits, Session session)
+    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, int? digits, BoundsGoal goal, Session session)
     {
         if (digits is null)
             session = session with { Deadline = session.Deadline ?? WorkSteps.UsualSeconds };
-        var goal = BoundsGoal.OfDigits(digits ?? BoundsGoal.UsualDigits);
         double maxSteps = (session.Deadline ?? WorkSteps.UsualSeconds) * WorkSteps.PerSecond / levels.Count;
         LevelState[] states = [.. levels.Select(problem => new LevelState(Demand.Of(problem.Demand), _ => problem, reduce: true))];
         PrunedAttempt[] attempts =

@@ -15,7 +15,7 @@ internal sealed record LevelAnswers(ReliabilityAnswer[] Answers, string? Search 
 /// <summary>The settings that only some methods use.</summary>
 /// <param name="Vectors">For the methods that evaluate a union.</param>
 /// <param name="Digits">For the pruned sweep. Every other method is exact, and so has all digits.</param>
-internal sealed record MethodOptions(VectorChoice Vectors, int? Digits);
+internal sealed record MethodOptions(VectorChoice Vectors, int? Digits, BoundsGoal Goal);
 
 /// <summary>Answers for several demands on one network. The problems are not yet reduced.</summary>
 internal delegate LevelAnswers ReliabilityMethod(IReadOnlyList<Problem> levels, MethodOptions options, Session session);
@@ -30,7 +30,7 @@ internal static class ReliabilityMethods
         [
             new(Frontier, ProblemFeatures.None, (levels, _, session) => new(FrontierSearch.Solve(levels, session))),
             new(BoundsRefinement.Pruned, ProblemFeatures.None, (levels, options, session) =>
-                new(PrunedReliability.Solve(levels, options.Digits, session))),
+                new(PrunedReliability.Solve(levels, options.Digits, options.Goal, session))),
             new(Ssd, ProblemFeatures.Traffic, (levels, _, session) => new(DecompositionSearch.Solve(levels, session))),
             new("enumeration", ProblemFeatures.Traffic, (levels, _, session) => new(StateEnumeration.Solve(levels, session))),
             .. Array.ConvertAll(UnionMethods.Table.Names, UnionRow),

@@ -24,6 +24,9 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
     public int? Digits { get; init; }
 
+    /// <summary>Whether the demands are the rows of a report's curve, which need less than one answer. See <see cref="Goal"/>.</summary>
+    internal bool IsForCurve { get; init; }
+
     internal override MethodTable Methods => ReliabilityMethods.Table;
 
     /// <summary>The papers' methods see the commodities as they were given, so that their counts can be compared.</summary>
@@ -42,7 +45,10 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     internal VectorChoice Vectors() =>
         new(From == FromCuts || (From is null && Search == CutMethods.ByMinimalCuts), Search == MethodTable.Auto ? null : Search);
 
-    internal MethodOptions Options() => new(Vectors(), Digits);
+    internal MethodOptions Options() => new(Vectors(), Digits, Goal());
+
+    /// <summary>The bounds that are good enough where an answer is not exact.</summary>
+    internal BoundsGoal Goal() => IsForCurve ? BoundsGoal.OfCurve(Digits) : BoundsGoal.OfDigits(Digits ?? BoundsGoal.UsualDigits);
 
     internal override void Check(Network network)
     {

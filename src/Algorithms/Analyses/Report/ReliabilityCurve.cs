@@ -14,8 +14,9 @@ internal sealed record ReliabilityCurve(
     /// <summary>A reliability that misses the target by rounding alone still meets it.</summary>
     private const double RoundingTolerance = 1e-14;
 
-    /// <summary>Whether a level is reliable enough to be chosen as the lead.</summary>
-    public static bool MeetsTarget(ReliabilityLevel level) => level.Reliability >= TargetReliability - RoundingTolerance;
+    /// <summary>Whether a level is reliable enough to be chosen as the lead. Bounds must prove it.</summary>
+    public static bool MeetsTarget(ReliabilityLevel level) =>
+        (level.Basis == Basis.Bounds ? level.Lower : level.Reliability) >= TargetReliability - RoundingTolerance;
 
     /// <summary>Whether it is proven that a level meets the target, or that it does not.</summary>
     public static bool IsSettled(ReliabilityLevel level) =>
@@ -24,6 +25,6 @@ internal sealed record ReliabilityCurve(
     /// <summary>Whether a level's Q is exact, or more than twice its standard error or half gap. A tiny Q often is not.</summary>
     public static bool IsResolved(ReliabilityLevel level) => level.Exact || level.StandardError < level.Unreliability / 2;
 
-    /// <summary>Whether the samples show no more of a level than that its Q is small.</summary>
+    /// <summary>Whether the samples or the bounds show no more of a level than that its Q is small.</summary>
     public static bool IsTooSmallToEstimate(ReliabilityLevel level) => !IsResolved(level) && MeetsTarget(level);
 }

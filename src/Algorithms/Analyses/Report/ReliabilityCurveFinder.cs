@@ -6,7 +6,8 @@ namespace Flowrel.Analyses;
 /// <remarks>
 /// A single named demand leads. Otherwise the lead is the highest demand that meets <see cref="ReliabilityCurve.MeetsTarget">the
 /// target</see>, or else the lowest. Where the curve shows only some of the network's levels, many may lie between that demand and the
-/// next, and rounds of narrowing find the highest of them that meets the target.
+/// next, and rounds of narrowing find the highest of them that meets the target. All these levels need only the digits of a curve, so a
+/// chosen lead that is the middle of bounds is solved once more, for those of a single answer.
 /// </remarks>
 /// <param name="seconds">The time that the analyses share.</param>
 /// <param name="extraSeconds">The time for the rounds of narrowing past the <see cref="PlannedRounds"/>.</param>
@@ -32,6 +33,11 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
 
     private readonly List<string> methods = [];
 
+    private ReliabilityRequest ForCurve => request.ForReliability() with { IsForCurve = true };
+
+    /// <summary>Narrowing only compares levels with the target, so the digits that the request names are not for it.</summary>
+    private ReliabilityRequest ForNarrowing => ForCurve with { Digits = request.Digits is null ? null : BoundsGoal.CurveDigits };
+
     public ReliabilityCurve Find(Session session)
     {
         Network network = prepared.Network;
@@ -39,7 +45,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         DemandScale? scale = named.Count > 1 || network.Commodities.Count > 0 ? null : DemandScale.Of(prepared);
         ReliabilityLevel lead = named is [var only]
             ? SolveAround(only, scale?.Overview() ?? Multiples(only), session)
-            : ChooseLead(scale?.Overview() ?? named, scale, session);
+            : Sharpened(ChooseLead(scale?.Overview() ?? named, scale, session), session.Part(1, 1));
 
         Dictionary<Demand, ReliabilityLevel> known =
             levels.Prepend(lead).DistinctBy(level => level.Demand).ToDictionary(level => level.Demand);
@@ -75,7 +81,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <summary>Solves a named demand, which it returns, and then as many of the other demands as the limits allow.</summary>
     private ReliabilityLevel SolveAround(Demand named, Demand[] shown, Session session)
     {
-        ReliabilityResult own = Solve([named], NamedLeadShare, session.Part(0, NamedLeadShare));
+        ReliabilityResult own = Solve(request.ForReliability(), [named], NamedLeadShare, session.Part(0, NamedLeadShare));
         Keep(own);
 
         Demand[] others = [.. shown.Except([named])];
@@ -84,7 +90,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         Session rest = session.Part(NamedLeadShare, 1);
         foreach ((int i, Demand[] batch) in batches.Index())
         {
-            if (TrySolve(batch, (1 - NamedLeadShare) / batches.Length, rest.Step(i, batches.Length)) is { } result)
+            if (TrySolve(ForCurve, batch, (1 - NamedLeadShare) / batches.Length, rest.Step(i, batches.Length)) is { } result)
                 Keep(result);
         }
         return own.Levels[0];
@@ -93,7 +99,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <param name="scale">The levels between the candidates, or null if only the candidates may lead.</param>
     private ReliabilityLevel ChooseLead(IReadOnlyList<Demand> candidates, DemandScale? scale, Session session)
     {
-        ReliabilityResult result = Solve(candidates, CandidatesShare, session.Part(0, CandidatesShare));
+        ReliabilityResult result = Solve(ForCurve, candidates, CandidatesShare, session.Part(0, CandidatesShare));
         Keep(result);
         ReliabilityLevel[] ascending = [.. result.Levels.OrderBy(Amount)];
         if (ascending.LastOrDefault(ReliabilityCurve.MeetsTarget) is not { } lead)
@@ -113,20 +119,32 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
                 session = session.Subanalysis(extraSeconds);
             Demand[] between = scale.Between(Amount(lead), tooHigh);
             // The number of rounds is not known ahead, so each takes half of the progress that is left.
-            if (between.Length == 0 || TrySolve(between, RoundShare, session.Part(0, 0.5)) is not { } result)
+            if (between.Length == 0 || TrySolve(ForNarrowing, between, RoundShare, session.Part(0, 0.5)) is not { } result)
                 return lead;
             session = session.Part(0.5, 1);
 
-            bool isProven = result.Levels.All(ReliabilityCurve.IsSettled);
-            if (isProven || round <= PlannedRounds)
+            if (round <= PlannedRounds || result.Levels.All(level => level.Basis != Basis.Samples && ReliabilityCurve.IsResolved(level)))
             {
                 lead = result.Levels.LastOrDefault(ReliabilityCurve.MeetsTarget) ?? lead;
                 tooHigh = NextAbove(lead, result.Levels) ?? tooHigh;
                 methods.Add(result.Method);
             }
-            if (!isProven && round >= PlannedRounds)
+            if (round >= PlannedRounds && !result.Levels.All(ReliabilityCurve.IsSettled))
                 return lead;
         }
+    }
+
+    /// <summary>A chosen lead with the digits of a single answer, if it lacks them and the time allows.</summary>
+    private ReliabilityLevel Sharpened(ReliabilityLevel lead, Session session)
+    {
+        ReliabilityRequest single = request.ForReliability();
+        // A level that has not even one digit would only run out of time again.
+        if (lead.Basis != Basis.Bounds || single.Goal().IsNarrow(lead.Proven()) || !BoundsGoal.OfCurve(digits: 1).IsNarrow(lead.Proven()))
+            return lead;
+        if (TrySolve(single, [lead.Demand], RoundShare, session) is not { Levels: [{ Basis: not Basis.Samples } sharper] } result)
+            return lead;
+        methods.Add(result.Method);
+        return sharper.Proven().Gap < lead.Proven().Gap ? sharper : lead;
     }
 
     private void Keep(ReliabilityResult result)
@@ -136,20 +154,20 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     }
 
     /// <summary>The reliability at some demands, within a share of the time.</summary>
-    private ReliabilityResult Solve(IReadOnlyList<Demand> demands, double share, Session session)
+    private ReliabilityResult Solve(ReliabilityRequest asked, IReadOnlyList<Demand> demands, double share, Session session)
     {
         // A method that the user names is not cut short by a limit that the user did not set.
         bool isUnlimited = request.Time is null && request.Method is not (null or MethodTable.Auto);
-        ReliabilityRequest atDemands = ReportRequest.At(request.ForReliability(), prepared.Network, demands);
+        ReliabilityRequest atDemands = ReportRequest.At(asked, prepared.Network, demands);
         return atDemands.Answer(prepared.Network, session.Subanalysis(isUnlimited ? null : seconds * share));
     }
 
     /// <summary>The same, or null if a limit leaves no answer.</summary>
-    private ReliabilityResult? TrySolve(IReadOnlyList<Demand> demands, double share, Session session)
+    private ReliabilityResult? TrySolve(ReliabilityRequest asked, IReadOnlyList<Demand> demands, double share, Session session)
     {
         try
         {
-            return Solve(demands, share, session);
+            return Solve(asked, demands, share, session);
         }
         catch (LimitException)
         {

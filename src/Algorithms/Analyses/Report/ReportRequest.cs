@@ -35,7 +35,7 @@ internal sealed record ReportRequest : Request<ReportResult>
     /// <summary>Fixes the samples, should any part have to be estimated.</summary>
     public long? Seed { get; init; }
 
-    /// <summary>Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.</summary>
+    /// <summary>The digits to prove wherever an answer is not exact, from 1 to 15. Without them, curves get fewer than the lead.</summary>
     public int? Digits { get; init; }
 
     internal override MethodTable Methods => ReliabilityMethods.Table;

@@ -11,9 +11,6 @@ namespace Flowrel.Analyses;
 /// <param name="digits">The digits that it asks for, if any.</param>
 internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenario[] scenarios, string? method, int? digits)
 {
-    /// <summary>The digits at which a curve stops if the request names none.</summary>
-    private const int CurveDigits = 3;
-
     /// <summary>The doubt stays this far inside the gap that the digits allow, which leaves room for rounding.</summary>
     private const double DoubtMargin = 0.9;
 
@@ -97,7 +94,8 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
         new(problem, chosen, digits, () => CoveringSearch.AllTimes(problem, scenarios));
 
     /// <summary>The digits to prove: those that were asked for, or else all if the choice has found that to be cheap.</summary>
-    private int DigitsOf(DiagramChoice choice) => digits ?? (choice.Digits == DiagramChoice.ExactDigits ? choice.Digits : CurveDigits);
+    private int DigitsOf(DiagramChoice choice) =>
+        digits ?? (choice.Digits == DiagramChoice.ExactDigits ? choice.Digits : BoundsGoal.CurveDigits);
 
     private DiagramCurves? TryExact(DiagramChoice choice, Demand demand, bool curveOnly, Session session) =>
         choice.TryRunExact(Stage(demand), session, source => new ResilienceDiagramSearch(source, scenarios, curveOnly)) is { } tally

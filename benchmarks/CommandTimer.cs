@@ -34,19 +34,21 @@ internal sealed class CommandTimer(string programPath, ScratchFolder folder)
         using (FileStream file = File.Create(folder.PathTo("network.json")))
             NetworkFile.WriteJson(network, file);
         string[] words = [.. command.Split(' ').Select(word => word.Replace("SCRATCH", folder.PathTo("output"), StringComparison.Ordinal))];
-        string[] arguments = [words[0], folder.PathTo("network.json"), .. words[1..], "--json"];
+        string[] arguments = [words[0], folder.PathTo("network.json"), .. words[1..]];
+        if (words[0] != "report")
+            arguments = [.. arguments, "--json"];
 
         List<(double Seconds, long Bytes, JsonElement Result)> runs = [Time(arguments)];
         while (runs.Count < RunsOfShortCommand && runs[0].Seconds < LongRunSeconds)
             runs.Add(Time(arguments));
         (double seconds, long bytes, JsonElement result) = runs.OrderBy(run => run.Seconds).ElementAt(runs.Count / 2);
-        JsonElement[] levels = [.. result.GetProperty("levels").EnumerateArray()];
+        JsonElement[] levels = result.TryGetProperty("levels", out JsonElement all) ? [.. all.EnumerateArray()] : [result];
         CheckAgainstReference(name, words[0], levels);
 
         if (!hasPrintedHeading)
             Console.WriteLine("| network | command | seconds | MB | answer |\n| --- | --- | ---: | ---: | --- |");
         hasPrintedHeading = true;
-        string shown = command.Replace("SCRATCH", "FILE", StringComparison.Ordinal);
+        string shown = string.Join(' ', command.Split(' ').Select(Path.GetFileName)).Replace("SCRATCH", "FILE", StringComparison.Ordinal);
         Console.WriteLine(Invariant($"| {name} | `{shown}` | {seconds:0.00} | {bytes >> 20} | {Answer(levels)} |"));
     }
 
@@ -58,6 +60,10 @@ internal sealed class CommandTimer(string programPath, ScratchFolder folder)
             return $"{levels.Length} levels";
         if (level.TryGetProperty("count", out JsonElement count))
             return $"{count} vectors";
+        if (!level.TryGetProperty("basis", out JsonElement basis))
+            return "a page";
+        if (basis.GetString() == "bounds" && level.TryGetProperty("reliability", out _))
+            return Invariant($"Q from {Number("unreliabilityLower"):0.0000000e0} to {Number("unreliabilityUpper"):0.0000000e0}");
         if (level.TryGetProperty("standardError", out _))
             return Invariant($"Q ≈ {Number("unreliability"):0.000e0} ± {Number("standardError") / Number("unreliability"):0.00%}");
         if (level.TryGetProperty("reliability", out _))
@@ -110,7 +116,7 @@ internal sealed class CommandTimer(string programPath, ScratchFolder folder)
         }
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
         return process.ExitCode == 0
-            ? (seconds, peak, JsonElement.Parse(output.Result))
+            ? (seconds, peak, JsonElement.Parse(arguments[^1] == "--json" ? output.Result : "{}"))
             : throw new InvalidOperationException($"flowrel {string.Join(' ', arguments)} ended with status {process.ExitCode}.");
     }
 }

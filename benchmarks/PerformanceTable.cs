@@ -80,10 +80,14 @@ internal static class PerformanceTable
         ["approximate"] = timer =>
         {
             timer.Row("grid-12x12", "bounds -d 3 --gap 0.01");
+            timer.Row("grid-12x12", "reliability -d 3");
+            timer.Row("grid-20x20-rare", Grids.Make(20, 20, Grids.Rare), "reliability -d 3");
+            timer.Row("grid-100x100", Grids.Make(100, 100), "bounds -d 3 --digits 2");
             timer.Row("grid-12x12", "estimate -d 3 -m crude --samples 1500000 --seed 1");
             timer.Row("grid-5x5-rare", "estimate -d 3 --relative-error 0.01 --seed 1");
             timer.Row("grid-224x224", "reliability -d 3 --time 20 --seed 1");
         },
+        ["public"] = PublicNetworks.Time,
         ["cluster"] = timer => ClusterTable.Run(timer.ProgramPath, Console.Out),
         ["faults"] = timer => FaultTable.Run(timer.ProgramPath, Console.Out),
         ["soak"] = timer => FaultTable.Soak(timer.ProgramPath, Console.Out),

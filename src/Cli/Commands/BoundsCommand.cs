@@ -9,7 +9,7 @@ internal sealed class BoundsCommand() : AnalysisCommand<BoundsResult>(
 {
     public override IReadOnlyList<string> Examples =>
     [
-        "bounds examples/grid.json --demand 3 --gap 0.01",
+        "bounds examples/grid.json --demand 3 --digits 4",
         "bounds examples/grid.json --demand 2 --threshold 0.95",
         "bounds examples/grid.json --demand 3 --method ssd --time 2 --json",
     ];

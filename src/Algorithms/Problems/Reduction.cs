@@ -31,6 +31,25 @@ internal sealed class Reduction : SeriesParallel
     /// <summary>Reduces a problem but for the division, so that it also keeps its reliability at every lower demand.</summary>
     public static Problem UpTo(Problem problem) => problem.IsPlain ? ReduceLinks(problem) : problem;
 
+    /// <summary>Numbers the inner nodes in the order in which the links meet them.</summary>
+    public static Problem DropUnusedNodes(int nodes, Link[] links, long demand)
+    {
+        int[] numbers = new int[nodes];
+        int count = TerminalNodes;
+        Link[] renumbered = [.. links.Select(link =>
+            link with { Arcs = Array.ConvertAll(link.Arcs, arc => new Arc(Number(arc.Tail), Number(arc.Head), arc.Undirected)) })];
+        return new Problem(count, renumbered, demand);
+
+        int Number(int node)
+        {
+            if (node <= Problem.Sink)
+                return node;
+            if (numbers[node] == 0)
+                numbers[node] = count++;
+            return numbers[node];
+        }
+    }
+
     protected override Link? Combine(int a, int b, bool inSeries)
     {
         if (inSeries)
@@ -98,25 +117,6 @@ internal sealed class Reduction : SeriesParallel
         }
         IEnumerable<Link> contracted = links.Select(link => link with { Arcs = contraction.Apply(link.Arcs) });
         return [.. contracted.Where(link => link.Arcs.Length > 0 && link.Top > 0)];
-    }
-
-    /// <summary>Numbers the inner nodes in the order in which the links meet them.</summary>
-    private static Problem DropUnusedNodes(int nodes, Link[] links, long demand)
-    {
-        int[] numbers = new int[nodes];
-        int count = TerminalNodes;
-        Link[] renumbered = [.. links.Select(link =>
-            link with { Arcs = Array.ConvertAll(link.Arcs, arc => new Arc(Number(arc.Tail), Number(arc.Head), arc.Undirected)) })];
-        return new Problem(count, renumbered, demand);
-
-        int Number(int node)
-        {
-            if (node <= Problem.Sink)
-                return node;
-            if (numbers[node] == 0)
-                numbers[node] = count++;
-            return numbers[node];
-        }
     }
 
     private static Problem DivideByCommonUnit(Problem problem)

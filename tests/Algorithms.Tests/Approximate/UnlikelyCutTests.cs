@@ -10,6 +10,8 @@ namespace Flowrel.Tests;
 /// <summary>Sampling where very many cuts, each of them unlikely, make up most of Q.</summary>
 public class UnlikelyCutTests
 {
+    internal const int FullMeshDemand = 64 * 64;
+
     private const double Down = 0.05, FeederDown = 1e-9;
 
     private static readonly PieceContext Context = new(1, 1L << 30, default);
@@ -51,6 +53,23 @@ public class UnlikelyCutTests
                 return state.Second * Drawable(link + 1);
             });
         }
+    });
+
+    [Fact]
+    public void Draws_from_a_narrow_part_agree_with_enumeration() => RandomNetworks.Any.ForAll(150, trial =>
+    {
+        const int draws = 800;
+        Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
+        if (new CutNarrowingSearch(problem, 1e7).Run(new Piece([], 1), Context).Vectors is not { } rows)
+        {
+            Assert.NotInRange(new Enumeration(trial.Network, trial.Demand).Unreliability, 1e-12, 1 - 1e-12);
+            return;
+        }
+        var plan = new CutDrawPlan { Order = IntegerRows.Read(rows), Floor = 1e-200 };
+        Tally tally = new CutDrawSearch(problem, plan, trial.Seed).Run(SampleSearch.Blocks(0, draws, 0)[0], Context).Tally;
+        (double low, double high) = ConfidenceIntervals.Binomial(tally[SampleSearch.FailureCount].ToDouble(), draws, 1 - 1e-6);
+        double sum = plan.Tails(problem, Context).SumOverCuts;
+        Assert.InRange(new Enumeration(trial.Network, trial.Demand).Unreliability, (sum * low) - 1e-12, (sum * high) + 1e-12);
     });
 
     [Fact]
@@ -102,14 +121,30 @@ public class UnlikelyCutTests
     }
 
     [Fact]
+    public void A_wide_network_is_drawn_from_through_a_narrow_part()
+    {
+        Network network = WideRoutes(5, 12);
+        double truth = Unreliability(5, 12);
+        EstimateLevel level = WireDriver.Analyze(network, new EstimateRequest { Demands = [1], RelativeError = 0.03, Seed = 1 }).Levels[0];
+        Assert.Equal(("cuts", false), (level.Sampler, level.Unchecked));
+        Assert.Equal(truth, level.Unreliability, 3.5 * level.StandardError);
+
+        var importance = new ImportanceRequest { Method = "sampling", Demands = [1], Samples = 600, Seed = 1 };
+        ImportanceLevel ranking = network.Analyze(importance).Levels[0];
+        Assert.False(ranking.Unchecked);
+        Assert.InRange(ranking.StandardError.Value, 0, 0.2 * truth);
+        Assert.Equal(truth, ranking.Unreliability, 3.5 * ranking.StandardError.Value);
+    }
+
+    [Fact]
     public void On_a_network_too_wide_to_sum_over_results_say_that_they_are_unchecked()
     {
-        Network network = Wide();
-        EstimateLevel level = network.Analyze(new EstimateRequest { Demands = [1], RelativeError = 0.1, Seed = 1 }).Levels[0];
+        Network network = FullMesh();
+        EstimateLevel level = network.Analyze(new EstimateRequest { Demands = [FullMeshDemand], RelativeError = 0.1, Seed = 1 }).Levels[0];
         Assert.Equal(("tilted", true), (level.Sampler, level.Unchecked));
-        var importance = new ImportanceRequest { Method = "sampling", Demands = [1], Samples = 100, Seed = 1 };
+        var importance = new ImportanceRequest { Method = "sampling", Demands = [FullMeshDemand], Samples = 20, Seed = 1 };
         Assert.True(network.Analyze(importance).Levels[0].Unchecked);
-        Assert.True(network.Analyze(Resilience(20)).Unchecked);
+        Assert.True(network.Analyze(Resilience(20) with { Demands = [FullMeshDemand] }).Unchecked);
     }
 
     [Fact]
@@ -144,17 +179,31 @@ public class UnlikelyCutTests
         void Add(string from, string to) => edges.Add(new($"e{edges.Count}", from, to, [0, 1], [Down, 1 - Down]));
     }
 
-    /// <summary>The routes, followed by a complete graph that no order can sweep. That adds under 1e-100 to Q.</summary>
-    internal static Network Wide()
+    /// <summary>Routes, and then a mesh that is too wide to sweep, and all of whose links the demand needs.</summary>
+    internal static Network FullMesh()
+    {
+        const int width = 64;
+        IEnumerable<Edge> routes = Routes(6, 20).Edges.Select(edge => edge with { Capacities = [0, FullMeshDemand] });
+        IEnumerable<Edge> mesh = Enumerable.Range(0, width).SelectMany(i => (Edge[])
+        [
+            new($"in {i}", "t", $"a{i}", [width], [1], Directed: true),
+            new($"out {i}", $"b{i}", "end", [width], [1], Directed: true),
+            .. Enumerable.Range(0, width).Select(j => new Edge($"mesh {i} {j}", $"a{i}", $"b{j}", [1], [1], Directed: true)),
+        ]);
+        Edge feeder = routes.First() with { Probabilities = [1e-6, 1 - 1e-6] };
+        return new() { Edges = [feeder, .. routes.Skip(1), .. mesh], Sources = [new("s")], Sinks = [new("end")] };
+    }
+
+    /// <summary>The routes, and then a complete graph that no order can sweep. That adds under 1e-100 to Q.</summary>
+    internal static Network WideRoutes(int routes, int length)
     {
         const int nodes = 66;
-        Network routes = Routes(6, 40);
+        Network network = Routes(routes, length);
         IEnumerable<Edge> complete =
             from high in Enumerable.Range(0, nodes)
             from low in Enumerable.Range(0, high)
             select new Edge($"k{low}-{high}", low == 0 ? "t" : $"k{low}", $"k{high}", [0, 1], [0.01, 0.99]);
-        Edge feeder = routes.Edges[0] with { Probabilities = [1e-7, 1 - 1e-7] };
-        return routes with { Edges = [feeder, .. routes.Edges.Skip(1), .. complete], Sinks = [new($"k{nodes - 1}")] };
+        return network with { Edges = [.. network.Edges, .. complete], Sinks = [new($"k{nodes - 1}")] };
     }
 
     /// <summary>At a demand of 1 the feeder must be down, or every ladder. One ladder's Q is from the dense sweep.</summary>

@@ -53,6 +53,9 @@ internal sealed class RepairableFlow(Adjacency graph, long[] start, Cancellation
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long UsedCapacity(int link) => Math.Max(Math.Abs(flows[links[link].First]), flows[links[link].Last]);
 
+    /// <summary>After a <see cref="Repair"/> that failed: how much of the link's flow it could not reroute.</summary>
+    public long Surplus(int link, long capacity) => flows[OverloadedHalf(link, capacity)] - capacity;
+
     /// <summary>Undoes all but the first so many changes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Undo(int kept)

@@ -14,7 +14,7 @@ internal sealed class CutDrawPlan
     private readonly Lock finding = new();
     private CutTails? tails;
 
-    /// <summary>The positions of the links, in the order of the sweep.</summary>
+    /// <summary>The positions of the links, in the order of the sweep. On a wide network they are only some.</summary>
     [WireName("order")]
     public required int[] Order { get; init; }
 
@@ -22,16 +22,19 @@ internal sealed class CutDrawPlan
     [WireName("floor")]
     public required double Floor { get; init; }
 
-    /// <summary>The tails, or null if they take more than so many steps. Their problem has the links in the order of the plan.</summary>
+    /// <summary>The problem with only the given links, in their order, and only the nodes that they touch.</summary>
+    public static Problem Part(Problem problem, int[] links) =>
+        Reduction.DropUnusedNodes(problem.Nodes, Array.ConvertAll(links, link => problem.Links[link]), problem.Demand);
+
+    /// <summary>The tails, or null if they take more than so many steps. Their problem is the plan's <see cref="Part"/>.</summary>
     public CutTails? Tails(Problem problem, PieceContext context, double maxSteps = double.PositiveInfinity)
     {
         lock (finding)
         {
             if (tails is null)
             {
-                Problem ordered = problem with { Links = Array.ConvertAll(Order, link => problem.Links[link]) };
                 var pass = new BackwardPass(Floor) { Slack = Slack, Ceiling = double.PositiveInfinity, MaxSteps = maxSteps };
-                tails = pass.Run(new CutSchedule(ordered, Arrays.Range(Order.Length)), context);
+                tails = pass.Run(new CutSchedule(Part(problem, Order), Arrays.Range(Order.Length)), context);
             }
             return tails;
         }

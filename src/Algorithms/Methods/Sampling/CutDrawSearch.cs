@@ -6,7 +6,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Sampling;
 
-/// <summary>Counts the draws of a <see cref="CutSampler"/> that are accepted.</summary>
+/// <summary>Counts the draws of a <see cref="CutSampler"/> that are accepted, and in which the whole network fails.</summary>
 [WireName("cut-samples")]
 internal sealed record CutDrawSearch(
     [property: WireName("problem")] Problem Problem,
@@ -20,12 +20,17 @@ internal sealed record CutDrawSearch(
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         var sampler = new CutSampler(Problem, Plan, context);
-        var drawn = new DrawnCapacities(new UnspecifiedSet(Problem), StateSampler.Of(Problem));
+        var witness = (FlowWitness)InitialFlowCache.CreateWitness(Problem, context.Cancellation)!;
+        Pivot[] pivots = witness.Pivots();
+        bool isWhole = Plan.Order.Length == Problem.Links.Length;
         RandomStream stream = RandomStream.Seeded(Seed).Fork(StreamFork);
         long sample = first, failures = 0;
-        for (; sample < end && sampler.Steps < steps; sample++)
-            failures += sampler.TryDraw(stream.Fork(sample), ref drawn) ? 1 : 0;
-        tally.Add(FailureCount, failures).Add(WorkSteps.TallyName, sampler.Steps);
+        for (; sample < end && sampler.Steps + witness.Steps < steps; sample++)
+        {
+            if (sampler.TryDraw(stream.Fork(sample), ref witness.Drawn) && (isWhole || !witness.Flow.Fits(pivots, ref witness.Drawn)))
+                failures++;
+        }
+        tally.Add(FailureCount, failures).Add(WorkSteps.TallyName, sampler.Steps + witness.Steps);
         return sample;
     }
 }

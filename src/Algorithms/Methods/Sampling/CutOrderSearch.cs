@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Problems;
@@ -15,18 +14,17 @@ internal sealed record CutOrderSearch(
     /// <summary>Where a search starts matters more than how wide its beam is, so it makes up to so many.</summary>
     private const int MaxStarts = 4;
 
-    public static int[] Read(VectorRows rows) => MemoryMarshal.Cast<ushort, int>(rows.Cells).ToArray();
-
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
+        (int[] order, double steps) = Narrowest(context.Cancellation);
+        return new(new Tally().Add(WorkSteps.TallyName, steps), new CutSchedule(Problem, order).FitsWord ? IntegerRows.Of(order) : null);
+    }
+
+    /// <summary>The narrowest order that it finds, and the work that this took.</summary>
+    public (int[] Order, double Steps) Narrowest(CancellationToken cancellation)
+    {
         int starts = (int)Math.Clamp(Steps / NarrowOrder.MinSteps(Problem), 1, MaxStarts);
-        NarrowOrder[] orders = Arrays.Create(starts, start => NarrowOrder.Find(Problem, start, Steps / starts, context.Cancellation));
-        int[] narrowest = orders.MinBy(order => order.Sides)!.Links;
-        var tally = new Tally().Add(WorkSteps.TallyName, starts * NarrowOrder.StepsTaken(Problem, Steps / starts));
-        if (!new CutSchedule(Problem, narrowest).FitsWord)
-            return new(tally);
-        var rows = new VectorRows(sizeof(int) / sizeof(ushort));
-        MemoryMarshal.Cast<int, ushort>(narrowest).CopyTo(rows.Append(narrowest.Length));
-        return new(tally, rows);
+        NarrowOrder[] orders = Arrays.Create(starts, start => NarrowOrder.Find(Problem, start, Steps / starts, cancellation));
+        return (orders.MinBy(order => order.Sides)!.Links, starts * NarrowOrder.StepsTaken(Problem, Steps / starts));
     }
 }

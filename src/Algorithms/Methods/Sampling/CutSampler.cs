@@ -18,7 +18,8 @@ namespace Flowrel.Methods.Sampling;
 /// <para>
 /// A vector can fail at several cuts, so the draw is accepted only if its cut is the vector's <see cref="CanonicalCut"/>, as Karp and
 /// Luby (1985) count a union. Each failing vector is then accepted with its probability over S, and some vector with Q / S. The
-/// exceptions are the vectors that <see cref="CutTails.Dropped"/> covers.
+/// exceptions are the vectors that <see cref="CutTails.Dropped"/> covers. Where the plan has only some of the links, failing means
+/// failing on those.
 /// </para>
 /// </remarks>
 internal sealed class CutSampler
@@ -29,10 +30,14 @@ internal sealed class CutSampler
     /// <summary>The <see cref="WorkSteps"/> for a step of the walk, and for a look at a tail.</summary>
     private const long StepsPerMove = 1, StepsPerLook = 2;
 
+    /// <summary>About the steps that a whole draw takes for each link, with its maximum flow.</summary>
+    private const long StepsPerLinkInDraw = 12;
+
+    private static readonly long[] NothingAdded = [0];
+
     private readonly CutTails tails;
     private readonly int[] order;
     private readonly CanonicalCut canonical;
-    private readonly long[] capacities;
 
     /// <summary>For each step, the side of its entering nodes in the last walk.</summary>
     private readonly byte[] enteringSides;
@@ -40,24 +45,26 @@ internal sealed class CutSampler
     /// <summary>For each node, whether the cut of the last draw has it on the source's side.</summary>
     private readonly bool[] withSource;
 
-    private long walkSteps;
+    /// <summary>How far the cut of the last walk is below the demand.</summary>
+    private long shortfall;
+
+    private long ownSteps;
 
     public CutSampler(Problem problem, CutDrawPlan plan, PieceContext context)
     {
         tails = plan.Tails(problem, context)!;
         order = plan.Order;
-        canonical = new CanonicalCut(tails.Problem);
-        capacities = new long[order.Length];
+        canonical = new CanonicalCut(tails.Problem, context.Cancellation);
         enteringSides = new byte[tails.Steps.Length];
-        withSource = new bool[problem.Nodes];
+        withSource = new bool[tails.Problem.Nodes];
         withSource[Problem.Source] = true;
     }
 
     /// <summary>The work so far.</summary>
-    public long Steps => walkSteps + canonical.Steps;
+    public long Steps => ownSteps + canonical.Steps;
 
     /// <summary>About the work of a draw that is accepted.</summary>
-    public long StepsPerDraw => (StepsPerMove + StepsPerLook + CanonicalCut.StepsPerLinkToFlow) * order.Length;
+    public long StepsPerDraw => StepsPerLinkInDraw * order.Length;
 
     /// <summary>Begins a vector from a stream, and returns whether the draw is accepted. Only then is the vector of any use.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -71,14 +78,16 @@ internal sealed class CutSampler
             for (int bit = 0; bit < step.Entering; bit++)
                 withSource[step.During[bit]] = ((enteringSides[position] >> bit) & 1) != 0;
         }
-        return canonical.Is(withSource, CapacitiesOf(ref drawn));
+        DrawAllLinks(ref drawn);
+        return canonical.Is(withSource, shortfall);
     }
 
     /// <summary>Whether a draw could be accepted with this vector: it fails, and the tails have not dropped its canonical cut.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool CanDraw(ref DrawnCapacities drawn)
     {
-        if (!canonical.Fails(CapacitiesOf(ref drawn)) || tails.SumOverCuts == 0)
+        DrawAllLinks(ref drawn);
+        if (!canonical.Fails() || tails.SumOverCuts == 0)
             return false;
         ReadOnlySpan<bool> sourceSide = canonical.SourceSide();
         long need = tails.Problem.Demand;
@@ -88,7 +97,7 @@ internal sealed class CutSampler
             if (MoveOf(sourceSide, step, tails.Layers[position].MovesFrom(side)) is not { } move)
                 return false;
             side = move.Next;
-            need -= step.FixedCapacities[move.Entering] + (move.Cuts ? capacities[step.Position] : 0);
+            need -= step.FixedCapacities[move.Entering] + (move.Cuts ? canonical.Capacities[step.Position] : 0);
             if (tails.Layers[position + 1].Tails[side].Least >= need)
                 return false;
         }
@@ -104,10 +113,11 @@ internal sealed class CutSampler
         var at = new Place(Side: 0, Need: tails.Problem.Demand, tails.SumOverCuts);
         for (int position = 0; position < enteringSides.Length; position++)
         {
-            walkSteps += StepsPerMove;
+            ownSteps += StepsPerMove;
             if (!TryMove(position, walk.Uniform(position) * at.Tail, ref at, ref drawn))
                 return false;
         }
+        shortfall = at.Need;
         return true;
     }
 
@@ -126,11 +136,12 @@ internal sealed class CutSampler
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private long[] CapacitiesOf(ref DrawnCapacities drawn)
+    private void DrawAllLinks(ref DrawnCapacities drawn)
     {
+        Span<long> capacities = canonical.Capacities;
+        ownSteps += order.Length;
         for (int link = 0; link < order.Length; link++)
             capacities[link] = drawn.Of(order[link]);
-        return capacities;
     }
 
     /// <summary>Lays the moves of one step end to end, each as long as its part of the tail, and takes the one at a point.</summary>
@@ -150,10 +161,11 @@ internal sealed class CutSampler
                 return true;
             }
             Tail next = tails.Layers[position + 1].Tails[move.Next];
-            ReadOnlySpan<long> added = move.Cuts ? step.Link.Capacities : [0];
-            for (int state = 0; state < added.Length && added[state] < need; state++)
+            long[] added = move.Cuts ? step.Link.Capacities : NothingAdded;
+            // The highest states are usually the likeliest, so they come first.
+            for (int state = added.Length - 1; state >= 0; state--)
             {
-                walkSteps += StepsPerLook;
+                ownSteps += StepsPerLook;
                 double tail = next.Below(need - added[state]);
                 point -= move.Cuts ? step.Link.Probabilities[state] * tail : tail;
                 if (point >= 0)

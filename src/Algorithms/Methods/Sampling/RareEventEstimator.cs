@@ -7,7 +7,7 @@ namespace Flowrel.Methods.Sampling;
 /// <remarks>
 /// <see cref="StratifiedEstimator"/> goes first, since it takes any network and often ends at once. It does poorly where a typical vector
 /// has many links below their top, and there a <em>rival</em> that works from the cuts takes over. That is <see cref="CutDrawEstimator"/>,
-/// or <see cref="TiltedEstimator"/> once the network has proved too wide for it. The one behind still gets a fifth of the effort.
+/// or <see cref="TiltedEstimator"/> once the network has proved too wide for it. The one behind still gets some of the effort.
 /// </remarks>
 internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
@@ -16,6 +16,9 @@ internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(
 
     /// <summary>How many times more effort the leader gets, and how many times cheaper tilting must be, since it is unchecked.</summary>
     private const double Advantage = 4;
+
+    /// <summary>How many times more effort draws from all cuts get while they lead. They need no second opinion.</summary>
+    private const double LeadOfCuts = 16;
 
     /// <summary>While the stratified estimate has a larger relative error than this, the rival leads until it has one of its own.</summary>
     private const double VagueRelativeError = 0.3;
@@ -72,7 +75,8 @@ internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(
                 return rival;
             bool isVague = rival.Answer is null && estimate.StandardError > VagueRelativeError * estimate.Value.Fails;
             bool isCheaper = (rival == tilted ? Advantage : 1) * Cost(rival) < Cost(stratified);
-            double effortRatio = isVague || isCheaper ? Advantage : 1 / Advantage;
+            double lead = rival == cuts && isCheaper ? LeadOfCuts : Advantage;
+            double effortRatio = isVague || isCheaper ? lead : 1 / Advantage;
             return rival.SpentAfterNext < effortRatio * stratified.SpentAfterNext ? rival : stratified;
         }
     }

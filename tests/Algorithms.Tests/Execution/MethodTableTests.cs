@@ -36,7 +36,7 @@ public class MethodTableTests
     {
         Problem problem = new PreparedNetwork(Cases.Load("manufacturing")).At(new Demand([3, 3], ByCommodity: true));
         var session = new Session(new PieceLimitedDriver(100), 1L << 30, null, default);
-        Assert.Throws<InputException>(() => ReliabilityMethods.Solve("frontier", [problem], new(new(), null), session));
+        Assert.Throws<InputException>(() => ReliabilityMethods.Solve("frontier", [problem], new(new(), null, new()), session));
         Assert.Throws<InputException>(() => PathMethods.Collect(problem, "flows", session));
         Assert.Throws<InputException>(() => CutMethods.Find("minimal-cuts", [Listing.Counted(problem)], session));
     }

@@ -19,9 +19,6 @@ internal sealed record DiagramSource(
     /// <summary>The seconds that <c>auto</c> spends on diagrams before it samples, if the request sets no time.</summary>
     private const double DefaultAttemptSeconds = 60;
 
-    /// <summary>A forecast is allowed at least so many seconds, so that a tiny deadline does not rule out a small diagram.</summary>
-    private const double MinForecastSeconds = 1;
-
     private static readonly MethodRow[] ExactRows =
         [new(Frontier, ProblemFeatures.None), new(Pruned, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
 
@@ -48,15 +45,6 @@ internal sealed record DiagramSource(
 
     /// <summary>The session for trying diagrams, which leaves a third of the time to sample if they do not fit.</summary>
     public static Session Attempt(Session session) => session with { Deadline = (session.Deadline * 2 / 3) ?? DefaultAttemptSeconds };
-
-    /// <summary>Whether a problem's diagram may well fit the session's time and memory.</summary>
-    public static bool IsWorthTrying(Problem problem, Session session)
-    {
-        if (!ExactMethods.Takes(Frontier, problem.Features))
-            return ExactMethods.Takes(FromPaths, problem.Features);
-        SweepForecast forecast = FrontierSweep.Forecast(new MergedProblem(problem, merging: true).Problem);
-        return forecast.FitIn(Math.Max(MinForecastSeconds, session.Deadline ?? double.PositiveInfinity), session.Memory) >= Fit.Possible;
-    }
 
     /// <summary>The source for a method, with the d-MPs found if it needs them.</summary>
     public static DiagramSource For(Problem problem, string? chosen, Session session) =>

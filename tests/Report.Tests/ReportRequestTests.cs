@@ -95,6 +95,49 @@ public class ReportRequestTests
             Assert.InRange(shares[i], shares[i - 1] - 1e-12, 1);
     }
 
+    /// <summary>Q falls by many powers of ten from one evenly spaced level to the next, far below anything worth proving.</summary>
+    [Theory]
+    [InlineData(null, 4, 3)]
+    [InlineData(6, 6, 6)]
+    public void On_the_pruned_sweep_the_lead_is_the_highest_reliable_level_and_every_row_has_its_digits(int? digits, int ofLead, int ofRows)
+    {
+        // Lines that never limit the flow keep the units from being merged, and leave the flow their sum.
+        int[] sizes = [.. Enumerable.Range(0, 24).Select(unit => 50 + (unit * 37 % 61))];
+        Edge[] units = [.. sizes.Select((size, i) => new Edge($"g{i}", "s", $"bus {i % 4}", [0, size], [0.004, 0.996], Directed: true))];
+        Edge[] lines = [.. Enumerable.Range(0, 4).SelectMany(bus => new[] { Line(bus, $"bus {(bus + 1) % 4}"), Line(bus, "t") })];
+        double[] masses = [1, .. new double[sizes.Sum()]];
+        foreach (int size in sizes)
+            masses = [.. masses.Select((mass, flow) => (0.004 * mass) + (flow >= size ? 0.996 * masses[flow - size] : 0))];
+
+        ReportResult report = Reports.Analyze(Reports.Of([.. units, .. lines]), new() { Method = "pruned", Digits = digits });
+        ReliabilityLevel lead = report.Curve.Lead;
+        Assert.Equal(Enumerable.Range(1, sizes.Sum()).Last(demand => Shortfall(demand) <= 0.05), lead.Demand.Amounts[0]);
+        Assert.InRange(report.Curve.Levels.Count(level => level.Unreliability > 1e-12), 6, 25);
+        Assert.All(report.Curve.Levels, level =>
+        {
+            double truth = Shortfall((int)level.Demand.Amounts[0]);
+            Numerics.ReliabilityBounds proven = level.Proven();
+            Assert.NotEqual(Basis.Samples, level.Basis);
+            Assert.InRange(truth, proven.FailsLow * (1 - 1e-11), proven.FailsHigh * (1 + 1e-11));
+            Assert.InRange(proven.Gap, 0, Math.Pow(10, level == lead ? -ofLead : -ofRows) * Math.Max(truth, 1e-12));
+        });
+
+        static Edge Line(int bus, string to) => new($"{bus} to {to}", $"bus {bus}", to, [5000], [1]);
+
+        double Shortfall(int demand) => masses.Take(demand).Sum();
+    }
+
+    [Fact]
+    public void A_page_says_whether_its_bottlenecks_are_proven_to_be_the_likeliest()
+    {
+        ReportResult report = Reports.Analyze(Cases.Load("bridge"));
+        Assert.Contains("It is proven that no other minimal cut is likelier", ReportPage.Write(report));
+        Assert.DoesNotContain("not proven complete", ReportPage.Write(report));
+        Bottlenecks unproven = report.Bottlenecks with { IsComplete = false };
+        Assert.Contains("not proven complete", ReportPage.Write(report with { Bottlenecks = unproven }));
+        Assert.Contains("could not rule one out", ReportPage.Write(report with { Bottlenecks = new([], IsComplete: false) }));
+    }
+
     private static ReportRequest WithOutage(Network network)
     {
         Stage[] stages = [new() { Keeps = 0, Duration = new("exponential") { Mean = 5 } }];

@@ -20,17 +20,20 @@ internal abstract class DemandScale(decimal lowest, decimal highest)
     /// <summary>Every level, or null if they are too many to list.</summary>
     public virtual DemandLevels? All => null;
 
+    public bool IsShownInFull => All is { Demands.Count: <= MaxShownInFull };
+
     public static DemandScale Of(PreparedNetwork prepared) =>
         DemandLevels.All(prepared) is { } all ? new Listed(all) : Multiples.Within(prepared);
 
     /// <summary>All levels if they are few, or else the two ends and the levels at round numbers between them.</summary>
-    public Demand[] Overview()
+    public Demand[] Overview() => IsShownInFull ? [.. All!.Demands] : AtRoundNumbers(lowest, MaxShownBetween);
+
+    /// <summary>The levels from one to the highest, at round numbers that cut that range into at most so many parts.</summary>
+    public Demand[] AtRoundNumbers(decimal from, int maxParts)
     {
-        if (All is { Demands.Count: <= MaxShownInFull })
-            return [.. All.Demands];
-        IEnumerable<decimal> round = RoundNumbers.Within((double)lowest, (double)highest, MaxShownBetween)
-            .Select(number => Math.Clamp((decimal)number, lowest, highest));
-        return [.. round.Prepend(lowest).Append(highest).Select(RoundUp).Distinct()];
+        IEnumerable<decimal> round = RoundNumbers.Within((double)from, (double)highest, maxParts)
+            .Select(number => Math.Clamp((decimal)number, from, highest));
+        return [.. round.Prepend(from).Append(highest).Select(RoundUp).Distinct()];
     }
 
     /// <summary>A few ascending levels that divide those between two demands evenly. None if no level lies between them.</summary>

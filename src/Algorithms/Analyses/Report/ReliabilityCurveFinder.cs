@@ -28,24 +28,35 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <summary>Commodities' demands are shown in up to so many equal steps from 0. Each step takes an analysis of its own.</summary>
     private const int MaxCommoditySteps = 5;
 
+    /// <summary>If fewer levels than this have a Q that is large enough to show, up to about so many are added among them.</summary>
+    private const int MinRows = 8, AddedRows = 12;
+
     /// <summary>The levels for the curve. Those of the rounds of narrowing are not among them.</summary>
     private readonly List<ReliabilityLevel> levels = [];
 
     private readonly List<string> methods = [];
 
-    private ReliabilityRequest ForCurve => request.ForReliability() with { IsForCurve = true };
-
-    /// <summary>Narrowing only compares levels with the target, so the digits that the request names are not for it.</summary>
-    private ReliabilityRequest ForNarrowing => ForCurve with { Digits = request.Digits is null ? null : BoundsGoal.CurveDigits };
+    /// <summary>The request for the rows of the curve.</summary>
+    private ReliabilityRequest forCurve = request.ForReliability() with { IsForCurve = true };
 
     public ReliabilityCurve Find(Session session)
     {
         Network network = prepared.Network;
         IReadOnlyList<Demand> named = DemandLevels.AreNamed(network, request) ? DemandLevels.For(prepared, request).Demands : [];
         DemandScale? scale = named.Count > 1 || network.Commodities.Count > 0 ? null : DemandScale.Of(prepared);
+        // Exact answers at very many levels can take a minute. Naming the digits leaves them exact only where that takes a moment.
+        if (scale is { IsShownInFull: false })
+            forCurve = forCurve with { Digits = request.Digits ?? BoundsGoal.CurveDigits };
         ReliabilityLevel lead = named is [var only]
             ? SolveAround(only, scale?.Overview() ?? Multiples(only), session)
-            : Sharpened(ChooseLead(scale?.Overview() ?? named, scale, session), session.Part(1, 1));
+            : ChooseLead(scale?.Overview() ?? named, scale, session);
+
+        // What follows has only the time that is left over.
+        Session leftOver = session.Part(1, 1) with { Deadline = seconds + extraSeconds };
+        if (named.Count != 1)
+            lead = Sharpened(lead, leftOver);
+        if (scale is { IsShownInFull: false })
+            AddRows(scale, leftOver);
 
         Dictionary<Demand, ReliabilityLevel> known =
             levels.Prepend(lead).DistinctBy(level => level.Demand).ToDictionary(level => level.Demand);
@@ -70,7 +81,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
             demand with { Amounts = [.. demand.Amounts.Select(amount => Math.Ceiling(amount * (i + 1) / steps))] });
     }
 
-    /// <summary>The levels in ascending order, without the estimates below the highest one whose Q is too small to estimate.</summary>
+    /// <summary>The levels in ascending order, without the inexact ones below the highest whose Q is too small to estimate.</summary>
     private static ReliabilityLevel[] Informative(IEnumerable<ReliabilityLevel> all, ReliabilityLevel lead)
     {
         ReliabilityLevel[] ascending = [.. all.OrderBy(level => level.Demand.Amounts.Sum())];
@@ -90,7 +101,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         Session rest = session.Part(NamedLeadShare, 1);
         foreach ((int i, Demand[] batch) in batches.Index())
         {
-            if (TrySolve(ForCurve, batch, (1 - NamedLeadShare) / batches.Length, rest.Step(i, batches.Length)) is { } result)
+            if (TrySolve(forCurve, batch, (1 - NamedLeadShare) / batches.Length, rest.Step(i, batches.Length)) is { } result)
                 Keep(result);
         }
         return own.Levels[0];
@@ -99,7 +110,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <param name="scale">The levels between the candidates, or null if only the candidates may lead.</param>
     private ReliabilityLevel ChooseLead(IReadOnlyList<Demand> candidates, DemandScale? scale, Session session)
     {
-        ReliabilityResult result = Solve(ForCurve, candidates, CandidatesShare, session.Part(0, CandidatesShare));
+        ReliabilityResult result = Solve(forCurve, candidates, CandidatesShare, session.Part(0, CandidatesShare));
         Keep(result);
         ReliabilityLevel[] ascending = [.. result.Levels.OrderBy(Amount)];
         if (ascending.LastOrDefault(ReliabilityCurve.MeetsTarget) is not { } lead)
@@ -112,6 +123,8 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <summary>Finds the highest level that meets the target, between one that does and a demand that does not.</summary>
     private ReliabilityLevel Narrow(DemandScale scale, ReliabilityLevel lead, decimal tooHigh, Session session)
     {
+        // Narrowing only compares levels with the target, so it does not need the digits that the request names.
+        ReliabilityRequest forNarrowing = forCurve with { Digits = BoundsGoal.CurveDigits };
         for (int round = 1; ; round++)
         {
             // The extra rounds share one deadline. The round that meets it is not proven, which ends the narrowing.
@@ -119,7 +132,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
                 session = session.Subanalysis(extraSeconds);
             Demand[] between = scale.Between(Amount(lead), tooHigh);
             // The number of rounds is not known ahead, so each takes half of the progress that is left.
-            if (between.Length == 0 || TrySolve(ForNarrowing, between, RoundShare, session.Part(0, 0.5)) is not { } result)
+            if (between.Length == 0 || TrySolve(forNarrowing, between, RoundShare, session.Part(0, 0.5)) is not { } result)
                 return lead;
             session = session.Part(0.5, 1);
 
@@ -138,13 +151,29 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     private ReliabilityLevel Sharpened(ReliabilityLevel lead, Session session)
     {
         ReliabilityRequest single = request.ForReliability();
+        bool hasDigits = request.Digits is not null && single.Goal().IsNarrow(lead.Proven());
         // A level that has not even one digit would only run out of time again.
-        if (lead.Basis != Basis.Bounds || single.Goal().IsNarrow(lead.Proven()) || !BoundsGoal.OfCurve(digits: 1).IsNarrow(lead.Proven()))
+        if (lead.Basis != Basis.Bounds || hasDigits || !BoundsGoal.OfCurve(digits: 1).IsNarrow(lead.Proven()))
             return lead;
         if (TrySolve(single, [lead.Demand], RoundShare, session) is not { Levels: [{ Basis: not Basis.Samples } sharper] } result)
             return lead;
         methods.Add(result.Method);
         return sharper.Proven().Gap < lead.Proven().Gap ? sharper : lead;
+    }
+
+    /// <summary>Adds levels where Q falls so steeply with the demand that few of the evenly spaced ones are left to show.</summary>
+    private void AddRows(DemandScale scale, Session session)
+    {
+        decimal[] tooSmall = [.. levels.Where(ReliabilityCurve.IsTooSmallToEstimate).Select(Amount)];
+        int rows = tooSmall.Length == 0 ? 0 : levels.Count(level => Amount(level) > tooSmall.Max());
+        if (rows is 0 or >= MinRows || levels.Exists(level => level.Basis == Basis.Samples))
+            return;
+        // Below the lowest row that is shown, Q may again be too small, and those levels are the costliest.
+        decimal lowest = levels.Select(Amount).Where(amount => amount > tooSmall.Max()).Min();
+        decimal from = rows > 1 ? lowest : tooSmall.Max();
+        Demand[] added = [.. scale.AtRoundNumbers(from, AddedRows).Except(levels.Select(level => level.Demand))];
+        if (added.Length > 0 && TrySolve(forCurve, added, RoundShare, session) is { } result)
+            Keep(result with { Levels = [.. result.Levels.Where(ReliabilityCurve.IsResolved)] });
     }
 
     private void Keep(ReliabilityResult result)

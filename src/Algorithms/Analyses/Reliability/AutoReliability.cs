@@ -159,8 +159,13 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
 
     private void SolveExactly(MethodPlan plan)
     {
-        if (plan.JointSweep && Array.Exists(Unanswered(), level => AttemptsAt(level, plan).Length > 0))
-            TrySweep(Arrays.Range(answers.Length), DeadlineShare(plan.Attempts[0][0], isLast: true), session);
+        int[] wanting = Array.FindAll(Unanswered(), level => AttemptsAt(level, plan).Length > 0);
+        if (plan.JointSweep && wanting.Length > 0)
+        {
+            // One low level that lacks its digits must not bring on a sweep of the high ones that have theirs.
+            int[] swept = request.Digits is null ? Arrays.Range(answers.Length) : wanting;
+            TrySweep(swept, DeadlineShare(plan.Attempts[0][0], isLast: true), session);
+        }
         int[] order = Unanswered();
         if (order.Length > 1)
             order = [.. order.OrderBy(level => plan.Attempts[level].FirstOrDefault()?.Forecast?.Seconds ?? double.MaxValue)];

@@ -164,13 +164,16 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     /// <summary>Adds levels where Q falls so steeply with the demand that few of the evenly spaced ones are left to show.</summary>
     private void AddRows(DemandScale scale, Session session)
     {
-        decimal[] tooSmall = [.. levels.Where(ReliabilityCurve.IsTooSmallToEstimate).Select(Amount)];
-        int rows = tooSmall.Length == 0 ? 0 : levels.Count(level => Amount(level) > tooSmall.Max());
-        if (rows is 0 or >= MinRows || levels.Exists(level => level.Basis == Basis.Samples))
+        if (levels.Where(ReliabilityCurve.IsTooSmallToEstimate).MaxBy(Amount) is not { } tooSmall)
             return;
-        // Below the lowest row that is shown, Q may again be too small, and those levels are the costliest.
-        decimal lowest = levels.Select(Amount).Where(amount => amount > tooSmall.Max()).Min();
-        decimal from = rows > 1 ? lowest : tooSmall.Max();
+        ReliabilityLevel[] rows = [.. levels.Where(level => Amount(level) > Amount(tooSmall)).OrderBy(Amount)];
+        // The lowest levels are the costliest, so rows are added only from the lowest one that did not have to be estimated.
+        ReliabilityLevel[] proven = [.. rows.Skip(Array.FindLastIndex(rows, level => level.Basis == Basis.Samples) + 1)];
+        if (rows.Length >= MinRows || proven.Length == 0)
+            return;
+        decimal from = Amount(rows.Length == 1 ? tooSmall : proven[0]);
+        if (from == Amount(rows[^1]))
+            return;
         Demand[] added = [.. scale.AtRoundNumbers(from, AddedRows).Except(levels.Select(level => level.Demand))];
         if (added.Length > 0 && TrySolve(forCurve, added, RoundShare, session) is { } result)
             Keep(result with { Levels = [.. result.Levels.Where(ReliabilityCurve.IsResolved)] });

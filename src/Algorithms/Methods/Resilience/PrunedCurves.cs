@@ -64,6 +64,9 @@ internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios,
     /// <summary>The least Q that a chance must be proven to have in order to share a diagram with the highest of these.</summary>
     private static double LeastOfGroup(IEnumerable<PrunedChance> chances) => chances.Max(chance => chance.Seen.Fails) / GroupRatio;
 
+    private static DiagramCurves Evaluate(PrunedDiagramPlanner planner, PlannedScenario[] some, bool curveOnly, Session session) =>
+        ResilienceDiagramSearch.Read(session.Run(Stage, new ResilienceDiagramSearch(planner.Source!, some, curveOnly)), some);
+
     private bool IsOpen(PrunedChance chance) => chance.DoubtShare > share;
 
     /// <summary>The factor by which the doubt must shrink in order to settle these chances. It is 1 or more if they are settled.</summary>
@@ -91,9 +94,6 @@ internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios,
 
     private void EvaluateWhole(PrunedDiagramPlanner whole, Session session) =>
         curves = Evaluate(whole, scenarios, curveOnly: false, session);
-
-    private DiagramCurves Evaluate(PrunedDiagramPlanner planner, PlannedScenario[] some, bool curveOnly, Session session) =>
-        ResilienceDiagramSearch.Read(session.Run(Stage, new ResilienceDiagramSearch(planner.Source!, some, curveOnly)), some);
 
     private void ProveOpenPoints(Session session)
     {

@@ -76,6 +76,17 @@ public partial class DecisionCommandTests
         static double Number(JsonElement parent, string name) => parent.GetProperty(name).GetDouble();
     }
 
+    [Fact]
+    public void Design_by_sampling_says_so_and_calls_no_choice_optimal()
+    {
+        string[] line = ["design", Waterworks, "--options", Options, "--spend", "60", "--method", "sampling", "--samples", "5000"];
+        JsonElement design = FlowrelProcess.Run([.. line, "--seed", "7", "--json"]).Json;
+        Assert.Equal("samples", design.GetProperty("basis").GetString());
+        Assert.False(design.GetProperty("optimal").GetBoolean());
+        Assert.Equal(7, design.GetProperty("seed").GetInt64());
+        Assert.Contains("an estimate from fresh samples (--seed 7)", FlowrelProcess.Run([.. line, "--seed", "7"]).Output);
+    }
+
     [Theory]
     [InlineData(2, "needs a goal", "design", Waterworks, "--options", Options)]
     [InlineData(1, "The most reliable gives R = 0.99", "design", Waterworks, "--options", Options, "--target", "1")]

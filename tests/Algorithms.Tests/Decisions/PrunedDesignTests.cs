@@ -89,6 +89,17 @@ public class PrunedDesignTests
         Assert.Equal(result.Choices, WireDriver.Analyze(known.Network, request, budget: 1e-9).Choices);
     });
 
+    [Fact]
+    public void With_no_digits_asked_a_small_network_gets_an_exact_answer() => Small.ForAll(30, trial =>
+    {
+        var known = DesignCase.Of(trial, skew: 30);
+        var request = new DesignRequest { Method = "pruned", Demands = [trial.Demand], Options = known.Options, Spend = 8 };
+        DesignResult result = known.Network.Analyze(request);
+        Assert.Equal((Basis.Exact, true), (result.Basis, result.Optimal));
+        Near.Digits(known.LeastUnreliability(8), result.Unreliability, Rounding);
+        Near.Digits(known.Choices[0].Unreliability, result.BaseUnreliability, Rounding);
+    });
+
     [Theory]
     [InlineData(10)]
     [InlineData(17)]
@@ -134,6 +145,18 @@ public class PrunedDesignTests
             rough ??= design.Source;
             return !ReferenceEquals(rough, design.Source);
         }
+    }
+
+    [Fact]
+    public void When_the_exact_diagram_outgrows_the_memory_a_shallower_one_has_the_answer()
+    {
+        (Network grid, DesignRequest request) = ReliableGrid(optionCount: 10);
+        DesignResult exact = grid.Analyze(request with { Method = "frontier" });
+        DesignResult result = PieceLimitedDriver.Analyze(
+            grid, request with { Digits = null }, int.MaxValue, refuses: search => search is DesignSearch { Start: not null });
+        Assert.Equal(Basis.Bounds, result.Basis);
+        Assert.Equal(exact.Choices, result.Choices);
+        Holds(result.UnreliabilityLower.Value, exact.Unreliability, result.UnreliabilityUpper.Value);
     }
 
     private static (Network, DesignRequest) ReliableGrid(int optionCount)

@@ -4,13 +4,6 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Design;
 
-/// <summary>What a <see cref="DesignSearch"/> has found.</summary>
-/// <param name="Base">The choice that leaves every link as it is.</param>
-/// <param name="Error">The largest relative error that rounding brings into their chances.</param>
-/// <param name="IsUndecided">Whether the doubt has left a comparison open that the tolerance asks to be decided.</param>
-/// <param name="IsComplete">Whether branch and bound has run to its end.</param>
-internal sealed record BestDesign(DesignChoice Choice, DesignChoice Base, double Error, bool IsUndecided, bool IsComplete);
-
 /// <summary>Finds the best choice of options: <see cref="GreedyDesign"/> for a good one, then <see cref="BranchAndBound"/>.</summary>
 /// <remarks>
 /// The pieces form a chain, each leaving the whole <see cref="DesignState"/> to the next, so every bound has the best choice so far
@@ -25,6 +18,9 @@ internal sealed record DesignSearch(
     [property: WireName("goal")] DesignGoal Goal,
     [property: WireName("tolerance")] double Tolerance) : Search
 {
+    /// <summary>What progress reports call a round of this search.</summary>
+    public const string Stage = "choosing among the options";
+
     /// <summary>The step budget of a piece. A step is one multiplication in a pass of the diagram.</summary>
     private const long StepsPerPiece = 200_000_000;
 
@@ -76,6 +72,14 @@ internal sealed record DesignSearch(
             tally[Error].ToDouble(),
             IsUndecided: !tally[Undecided].ToInteger().IsZero,
             IsComplete: outcome.Ending == RoundEnding.Finished && !IsGreedyOnly);
+    }
+
+    /// <summary>Runs the whole search from an earlier choice; null if not even its first piece finishes.</summary>
+    /// <remarks>If this search has already run in this process, its diagram is not built again.</remarks>
+    public BestDesign? Prove(BestDesign earlier, Session session)
+    {
+        DesignSearch whole = this with { IsGreedyOnly = false, Start = earlier.Choice.Picks };
+        return whole.BestIn(session.TryRun(Stage, whole));
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)

@@ -46,16 +46,15 @@ internal sealed class CutDrawPlanner(LevelState level)
     /// <param name="wantedDropped">How much the pass should drop at most; 0 if that is not known yet.</param>
     public RoundEnding Step(double wantedDropped, Session session)
     {
+        bool isOrdering = order is null;
         RoundOutcome outcome = order is null ? FindOrder(session) : RunPass(order, wantedDropped, session);
         Spent += WorkSteps.Of(outcome.Tally);
         if (order is not null || outcome.Ending is RoundEnding.OutOfTime or RoundEnding.Cancelled)
             return outcome.Ending;
-        if (!isNarrowing && effort < MaxEffort)
-            effort *= EffortGrowth;
-        else if (!isNarrowing)
-            isNarrowing = true;
-        else
-            hasGivenUp = true;
+        hasGivenUp = isNarrowing;
+        // A frontier that does not even fit a word is far beyond what a better order could mend.
+        isNarrowing = isOrdering || effort >= MaxEffort;
+        effort = isNarrowing ? MaxEffort : EffortGrowth * effort;
         return outcome.Ending;
     }
 

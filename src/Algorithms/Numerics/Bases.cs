@@ -6,6 +6,9 @@ internal static class Bases
     /// <summary>Proven bounds that are within this share of their value count as exact.</summary>
     public const double ExactRelativeGap = 1e-12;
 
+    /// <summary>The digits at which an answer stops where it is not exact and the request names none.</summary>
+    public const int UsualDigits = 4;
+
     /// <summary>The basis of the middle of proven bounds on a probability.</summary>
     public static Basis Of(ReliabilityBounds proven) => proven.RelativeGap <= ExactRelativeGap ? Basis.Exact : Basis.Bounds;
 

@@ -23,7 +23,7 @@ internal static class RoundingError
     public static double Of(Problem problem) =>
         Unit * (FixedOperations + problem.Links.Sum(link => (link.Capacities.Length + 2.0) * (link.Capacities.Length + 2)));
 
-    /// <summary>The error of reading a problem's probabilities, and of the merges by which a <see cref="Reduction"/> made another.</summary>
+    /// <summary>The error of reading a problem's probabilities, and of the merges of its <see cref="Reduction"/>.</summary>
     /// <remarks>That is all that a method inherits which takes each link's states as they are.</remarks>
     public static double OfReading(Problem whole, Problem reduced)
     {

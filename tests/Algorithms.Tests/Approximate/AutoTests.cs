@@ -151,7 +151,8 @@ public class AutoTests
         const string name = "grid-5x5-rare";
         double truth = BoundsTests.Fails(name, 3);
         ReliabilityLevel level = PieceLimitedDriver.Analyze(
-            Cases.Load(name), new ReliabilityRequest { Demands = [3], Seed = 5, Digits = 3 }, pieces: int.MaxValue, refuses: IsExactOrSweeps).Levels[0];
+            Cases.Load(name), new ReliabilityRequest { Demands = [3], Seed = 5, Digits = 3 },
+            pieces: int.MaxValue, refuses: IsExactOrSweeps).Levels[0];
         Assert.False(level.Exact);
         AssertBoundsHold(truth, level);
         Assert.InRange(level.UnreliabilityUpper.Value - level.UnreliabilityLower.Value, 0, 2e-3 * truth);

@@ -70,7 +70,8 @@ public class BoundsTests
     [Fact]
     public void Are_close_on_a_network_whose_frontier_fits_no_word()
     {
-        BoundsLevel level = Grids.Make(70, 70, Grids.Rare).Analyze(new BoundsRequest { Method = "pruned", Demands = [3], Digits = 2 }).Levels[0];
+        var request = new BoundsRequest { Method = "pruned", Demands = [3], Digits = 2 };
+        BoundsLevel level = Grids.Make(70, 70, Grids.Rare).Analyze(request).Levels[0];
         Assert.Equal(("gap", "pruned", "pruned"), (level.StoppedBy, level.LowerBy, level.UpperBy));
         // Rare failures are almost all at the corners, which every large grid has alike.
         AssertHolds(Rare5x5, level, slack: 1e-4 * Rare5x5);
@@ -116,7 +117,8 @@ public class BoundsTests
     public void Keep_every_finished_pass_when_time_runs_out()
     {
         var request = new BoundsRequest { Method = "pruned", Demands = [3], Gap = 0 };
-        BoundsLevel[] levels = [.. Enumerable.Range(3, 3).Select(pieces => PieceLimitedDriver.Analyze(Grids.Make(6, 6), request, pieces).Levels[0])];
+        BoundsLevel[] levels =
+            [.. Enumerable.Range(3, 3).Select(pieces => PieceLimitedDriver.Analyze(Grids.Make(6, 6), request, pieces).Levels[0])];
         Assert.All(levels, level => AssertHolds(Fails("grid-6x6", 3), level, slack: 1e-14));
         Assert.All(levels, level => Assert.Equal("time", level.StoppedBy));
         double[] gaps = [.. levels.Select(level => level.Upper - level.Lower)];

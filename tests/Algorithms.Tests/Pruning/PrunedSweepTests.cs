@@ -23,8 +23,8 @@ public class PrunedSweepTests
         var narrow = NarrowOrder.Find(problem, attempt: Math.Abs(seed % 5), steps: 0, default);
         int[] shuffled = [.. narrow.Links];
         new Random(seed).Shuffle(shuffled);
-        int[][] orders = problem.Links.Length <= 14 ? [narrow.Links, narrow.Reversed().Links, shuffled] : [narrow.Links, narrow.Reversed().Links];
-        foreach (int[] order in orders)
+        int[][] orders = [narrow.Links, narrow.Reversed().Links, problem.Links.Length <= 14 ? shuffled : null];
+        foreach (int[] order in orders.OfType<int[]>())
         {
             foreach (PruningDepth depth in problem.Links.Length <= 30 ? Depths : Depths[..^1])
             {
@@ -46,7 +46,30 @@ public class PrunedSweepTests
         AssertEveryDepthHolds(Reduction.Apply(problem), new(truth.Reliability, truth.Unreliability), trial.Seed);
     });
 
-    /// <summary>Where failures are rare they seldom overlap, so a bound fails if any likely cut is left out for an island or a neighbour.</summary>
+    /// <summary>With skewed probabilities the floor drops parts of tails, and meshes give entries their neighbours.</summary>
+    [Fact]
+    public void Its_bounds_hold_the_value_from_the_dense_sweep_on_skewed_meshes() => Gen.Int[0, int.MaxValue].ForAll(400, seed =>
+    {
+        var random = new Random(seed);
+        int nodes = random.Next(4, 9);
+        Link[] links = [.. Enumerable.Range(0, random.Next(nodes, 2 * nodes)).Select(_ => RandomLink())];
+        var problem = new Problem(nodes, links, Demand: random.Next(1, 7));
+        AssertEveryDepthHolds(problem, FrontierSweep.Evaluate(Reduction.Apply(problem), Context), seed);
+
+        Link RandomLink()
+        {
+            int[] ends = [Problem.Source, .. Enumerable.Range(2, nodes - 2), Problem.Sink];
+            int tail = random.Next(nodes - 1), head = random.Next(tail + 1, nodes);
+            bool isInner = tail > 0 && head < nodes - 1;
+            long[] capacities = [.. Enumerable.Range(0, random.Next(1, 5)).Select(_ => (long)random.Next(8)).Distinct().Order()];
+            double ratio = Math.Pow(10, -2 * random.NextDouble());
+            double[] weights = [.. capacities.Select((_, state) => Math.Pow(ratio, capacities.Length - 1 - state))];
+            Arc arc = new(ends[tail], ends[head], Undirected: isInner && random.Next(3) > 0);
+            return new([arc], capacities, [.. weights.Select(weight => weight / weights.Sum())]);
+        }
+    });
+
+    /// <summary>Where failures are rare they seldom overlap, so a bound fails if any likely cut is wrongly left out.</summary>
     [Fact]
     public void Its_bounds_hold_the_value_from_the_dense_sweep_where_failures_are_rare() => Gen.Int[0, int.MaxValue].ForAll(80, seed =>
     {
@@ -91,7 +114,8 @@ public class PrunedSweepTests
     public void Links_with_many_states_are_bounded()
     {
         // Two equally likely capacities from 0 to 99 add up to less than 30 in 30 × 31 / 2 of 10,000 ways.
-        Link link = new([new Arc(Problem.Source, Problem.Sink)], [.. Enumerable.Range(0, 100).Select(i => (long)i)], [.. Enumerable.Repeat(0.01, 100)]);
+        long[] capacities = [.. Enumerable.Range(0, 100).Select(state => (long)state)];
+        Link link = new([new Arc(Problem.Source, Problem.Sink)], capacities, [.. Enumerable.Repeat(0.01, 100)]);
         AssertEveryDepthHolds(new Problem(2, [link, link], 30), new(1 - 0.0465, 0.0465), seed: 1);
     }
 

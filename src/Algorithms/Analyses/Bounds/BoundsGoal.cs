@@ -11,9 +11,6 @@ internal sealed record BoundsGoal(double? Gap = null, double? RelativeGap = null
     /// <summary>The goal where the request gives none: three digits of the smaller of R and Q.</summary>
     public const double UsualRelativeGap = 1e-3;
 
-    /// <summary>The digits at which <c>reliability</c> stops, where it is not exact and the request names none.</summary>
-    public const int UsualDigits = 4;
-
     /// <summary>The digits at which the rows of a curve stop, if the request names none.</summary>
     public const int CurveDigits = 3;
 

@@ -120,7 +120,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         return method is Pruned or Frontier || begun is not null ? Pruned : method ?? Ssd;
     }
 
-    /// <param name="IsReserve">Whether it is only for networks that are too wide for the pruned sweep, or once that has met a limit.</param>
+    /// <param name="IsReserve">Whether it waits unless the network is too wide for the pruned sweep, or that meets a limit.</param>
     private sealed record RankedProver(string Name, Prover Prover, bool IsReserve = false)
     {
         /// <summary>The factor on its cost when the next prover is chosen.</summary>

@@ -93,7 +93,7 @@ public sealed record DesignRequest : Request<DesignResult>
             UnreliabilityLower = isExact ? null : answer.Chosen.Proven.FailsLow,
             UnreliabilityUpper = isExact ? null : answer.Chosen.Proven.FailsHigh,
             Optimal = answer.IsOptimal,
-            Digits = answer is { IsOptimal: true, Chosen.Basis: Basis.Bounds } ? Digits ?? DiagramChoice.UsualDigits : null,
+            Digits = answer is { IsOptimal: true, Chosen.Basis: Basis.Bounds } ? Digits ?? Bases.UsualDigits : null,
             BaseReliability = asItIs.Works,
             BaseUnreliability = asItIs.Fails,
             BaseLower = answer.Base.Proven.WorksLow,

@@ -20,7 +20,7 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
     /// <summary>Deeper passes end at this share. The last must then be made again as a diagram, and searched.</summary>
     private const double DeepeningShare = 0.5;
 
-    private readonly double tolerance = DiagramChoice.DoubtShare(digits ?? DiagramChoice.UsualDigits);
+    private readonly double tolerance = DiagramChoice.DoubtShare(digits ?? Bases.UsualDigits);
 
     /// <summary>The answer from a diagram; null if none fits and the caller is to sample.</summary>
     /// <exception cref="LimitException">The request names a method whose diagram does not fit.</exception>

@@ -5,7 +5,7 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Analyses;
 
-/// <summary>What <c>auto</c> does at the levels that no sweep has settled: it samples them, and bounds them for the rest of the time.</summary>
+/// <summary>What <c>auto</c> does at the levels that no sweep has settled: it samples them, and then bounds them.</summary>
 /// <param name="start">The second at which its time starts.</param>
 /// <param name="seconds">The length of its time.</param>
 internal sealed class ApproximateReliability(PreparedNetwork prepared, long seed, Session session, double start, double seconds)

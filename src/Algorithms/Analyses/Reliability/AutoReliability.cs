@@ -152,7 +152,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         }
     }
 
-    /// <summary>The exact methods to try at a level. Against proven digits in hand, only those that promise to finish are worth it.</summary>
+    /// <summary>The exact methods to try at a level. With proven digits in hand, only the promising ones are worth it.</summary>
     private PlannedMethod[] AttemptsAt(int level, MethodPlan plan) => pruned[level] is { HasReachedGoal: true }
         ? Array.FindAll(plan.Attempts[level], one => request.Digits is null && one.IsPromising)
         : plan.Attempts[level];

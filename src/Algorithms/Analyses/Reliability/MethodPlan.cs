@@ -67,7 +67,8 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
         Fit promising = isFine ? Fit.Expected : Fit.Possible;
         plan = plan with
         {
-            Attempts = Array.ConvertAll(plan.Attempts, all => Array.ConvertAll(all, one => one with { IsPromising = one.Fit >= promising })),
+            Attempts = Array.ConvertAll(plan.Attempts, all =>
+                Array.ConvertAll(all, one => one with { IsPromising = one.Fit >= promising })),
             CanPrune = true,
         };
         return plan with { PrunedFirst = Arrays.Create(demands.Count, level => plan.PrunesFirst(level, suitsPruning)) };

@@ -23,7 +23,8 @@ internal static class PrunedReliability
         RoundEnding ending = Refinement.Run(attempts, session, () => LevelState.ShareBounds(states));
 
         // What is left is too wide or too slow for the sweep of the whole network alone.
-        BoundsRefinement[] rest = Array.ConvertAll(attempts, one => new BoundsRefinement(one.Level, goal, BoundsRefinement.Pruned, one.Prover));
+        BoundsRefinement[] rest =
+            Array.ConvertAll(attempts, one => new BoundsRefinement(one.Level, goal, BoundsRefinement.Pruned, one.Prover));
         if (ending == RoundEnding.Finished)
             ending = Refinement.Run(rest, session, () => LevelState.ShareBounds(states));
         if (ending == RoundEnding.Cancelled && Array.TrueForAll(states, state => state.Proven == ReliabilityBounds.Unknown))

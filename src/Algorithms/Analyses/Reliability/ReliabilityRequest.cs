@@ -48,7 +48,7 @@ public sealed record ReliabilityRequest : Request<ReliabilityResult>
     internal MethodOptions Options() => new(Vectors(), Digits, Goal());
 
     /// <summary>The bounds that are good enough where an answer is not exact.</summary>
-    internal BoundsGoal Goal() => IsForCurve ? BoundsGoal.OfCurve(Digits) : BoundsGoal.OfDigits(Digits ?? BoundsGoal.UsualDigits);
+    internal BoundsGoal Goal() => IsForCurve ? BoundsGoal.OfCurve(Digits) : BoundsGoal.OfDigits(Digits ?? Bases.UsualDigits);
 
     internal override void Check(Network network)
     {

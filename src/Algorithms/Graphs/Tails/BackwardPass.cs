@@ -3,7 +3,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Graphs;
 
-/// <summary>Bounds, for each step of a sweep and each side S of its frontier, the distribution of the least cut g(S) still to come.</summary>
+/// <summary>Bounds, for each step and each side S of its frontier, the distribution of the least cut g(S) still to come.</summary>
 /// <remarks>
 /// <para>
 /// g(S) is small only if some way to finish the cut is, so the tails of those ways add. Going from the last step to the first, a tail

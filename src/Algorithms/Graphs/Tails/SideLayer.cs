@@ -6,7 +6,7 @@ namespace Flowrel.Graphs;
 /// <param name="Cuts">Whether the step's link is part of the cut.</param>
 internal readonly record struct CutMove(int Next, byte Entering, bool Cuts);
 
-/// <summary>The sides of one frontier from which a cut is not too unlikely to end below the demand. Each array has one entry for each.</summary>
+/// <summary>The sides of one frontier from which a cut may well end below the demand, with what is known of each.</summary>
 /// <param name="Sides">Ascending. See <see cref="SideArc"/>.</param>
 /// <param name="Tails">Bounds on the distribution of the least capacity with which a cut can be finished. None is empty.</param>
 /// <param name="TopCapacities">With every link to come at its top, a cut can be finished with this much; at most the demand.</param>

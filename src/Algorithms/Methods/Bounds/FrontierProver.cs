@@ -17,7 +17,7 @@ internal sealed class FrontierProver(LevelState level, PrunedProver pruned) : Pr
     /// <summary>The forecast waits until other methods have taken about a tenth of a second, since most answers come sooner.</summary>
     private const double StepsBeforeForecast = 2e7;
 
-    /// <summary>A sweep is given up at this many times its expected work, and is then expected to take that many times more again.</summary>
+    /// <summary>A sweep is given up at this many times its expected work, and is then expected to take as many times more.</summary>
     private const double MaxOverrun = 3;
 
     /// <summary>Where the pruned sweep is expected to take longer, the dense one starts when that has had this share of its work.</summary>

@@ -16,7 +16,7 @@ internal sealed class NarrowedProver(LevelState level, bool optimistic) : Prover
     /// <summary>A few hundredths of a second, so that a first bound comes at once.</summary>
     private const double MinFirstEffort = 1e6;
 
-    /// <summary>A narrowed network is swept until its doubt is this share of the gap between the bounds so far, and of its own answer.</summary>
+    /// <summary>A narrowed network is swept until its doubt is this share both of the gap so far and of its own answer.</summary>
     private const double DoubtPerGap = 0.05;
 
     /// <summary>Each radius is larger by one and by this part of the last, so that a large network takes few tries.</summary>

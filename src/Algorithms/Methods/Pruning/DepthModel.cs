@@ -5,7 +5,7 @@ namespace Flowrel.Methods.Pruning;
 /// <summary>A pass that has been made or is expected, with its depth.</summary>
 internal sealed record DepthPoint(PruningDepth Depth, PassPart Forward, PassPart Backward)
 {
-    /// <summary>Whether it forgot nearly everything. Its doubt then stays the same over a range of thresholds, and shows no trend.</summary>
+    /// <summary>Whether it forgot nearly everything. Its doubt is then the same over many thresholds, and shows no trend.</summary>
     public bool IsBlind { get; init; }
 
     public double Doubt => Forward.Doubt + Backward.Doubt;
@@ -113,7 +113,8 @@ internal sealed record DepthModel(DepthPoint Last, DepthModel.Exponents Forward,
         double deeper = Math.ScaleB(depth, -(notches / NotchesPerHalving));
         for (int notch = 0; notch < notches % NotchesPerHalving; notch++)
             deeper /= Math.Sqrt(Math.Sqrt(2));
-        var part = new PassPart(last.Doubt * Math.Pow(2, -halvings * exponents.Doubt), last.Steps * Math.Pow(2, halvings * exponents.Steps));
+        var part = new PassPart(
+            last.Doubt * Math.Pow(2, -halvings * exponents.Doubt), last.Steps * Math.Pow(2, halvings * exponents.Steps));
         return (Math.Max(deeper, BackwardPass.MinFloor), part);
     }
 

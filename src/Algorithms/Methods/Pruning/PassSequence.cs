@@ -73,7 +73,8 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     public string? LimitMessage { get; private set; }
 
     /// <summary>About the work of the next step towards a doubt.</summary>
-    public double NextSteps(double wantedDoubt) => model is null ? Math.Max(effort, Math.Min(fewestSides, MaxSides)) : Plan(wantedDoubt).Steps;
+    public double NextSteps(double wantedDoubt) =>
+        model is null ? Math.Max(effort, Math.Min(fewestSides, MaxSides)) : Plan(wantedDoubt).Steps;
 
     /// <summary>About the work of the one pass that would leave so much doubt. Infinite until there has been a pass.</summary>
     public double StepsFor(double doubt) => model?.For(Aim * doubt).Steps ?? double.PositiveInfinity;

@@ -9,7 +9,7 @@ namespace Flowrel.Methods.Pruning;
 internal sealed record PrunedStep(
     CutStep Cut, SideLayer Before, SideLayer After, SideNeighbours Neighbours, double[] Weights, double Threshold, DiagramLayer? Recorded)
 {
-    /// <summary>A new table with less than this share of its parent's mass forgets entries before it is merged. With 0, none does.</summary>
+    /// <summary>A new table with less than this share of its parent's mass forgets entries even before it is merged.</summary>
     public required double UnlikelyShare { get; init; }
 
     /// <summary>For each state, the weight of those below it. One more entry has that of all.</summary>

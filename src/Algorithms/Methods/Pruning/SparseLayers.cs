@@ -14,10 +14,10 @@ namespace Flowrel.Methods.Pruning;
 /// </remarks>
 internal sealed class SparseLayers : IDisposable
 {
-    /// <summary>A block has about so many words of tables, counted once for each state, so that its batch stays in a core's cache.</summary>
+    /// <summary>A block has about so many words of tables, counted once for each state, so that its batch fits the cache.</summary>
     private const int WordsPerBlock = 16_384;
 
-    /// <summary>Each thread expands up to so many blocks before they are merged. More would take more memory, and fewer more waiting.</summary>
+    /// <summary>Each thread expands up to so many blocks before they are merged. With fewer, threads would wait more.</summary>
     private const int BlocksPerThread = 32;
 
     /// <summary>The batches that wait to be merged may take about this part of the memory, at so many bytes each.</summary>

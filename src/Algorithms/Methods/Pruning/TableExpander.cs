@@ -42,7 +42,7 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
 {
     private const ulong HashFactor = 0x9E3779B97F4A7C15;
 
-    /// <summary>Before it is merged, a table is held to this share of the threshold. Shares from 0.1 to 0.3 do about equally well.</summary>
+    /// <summary>Before it is merged, a table is held to this share of the threshold. Any from 0.1 to 0.3 does as well.</summary>
     private const double EarlyThresholdShare = 0.2;
 
     private readonly int needBits;

@@ -22,8 +22,8 @@ namespace Flowrel.Methods.StructureFunctions;
 /// <param name="weights">Gives the probabilities that a pruned diagram must serve for. It is called only if a pass is run.</param>
 internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits, Func<PruningWeights> weights)
 {
-    /// <summary>The digits at which a pruned diagram stops if the request names none, and those that make it exact.</summary>
-    public const int UsualDigits = 4, ExactDigits = 13;
+    /// <summary>The digits that make a pruned diagram exact. The measures that it gives may each lose one.</summary>
+    public const int ExactDigits = 13;
 
     /// <summary>A dense diagram that is forecast to take no longer is built first, since even a first pruned pass would add much.</summary>
     private const double CheapSeconds = 1;
@@ -33,9 +33,6 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
 
     /// <summary>The shares of the dense forecast that pruned passes may take first: blindly, and if they promise to win.</summary>
     private const double ProbeShare = 0.04, RaceShare = 0.5;
-
-    /// <summary>Above so many units of demand few tables are equal, and a dense sweep seldom beats a forecast over the limit.</summary>
-    private const long FineDemand = 100;
 
     /// <summary>The work that pruned passes get to show their promise where the other choice is to sample.</summary>
     private const double TrialSteps = WorkSteps.PerSecond;
@@ -52,7 +49,7 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
     private PrunedDiagramPlanner? planner;
 
     /// <summary>The digits that a pruned diagram is to prove: those asked for, or else exactness if a pass has reached it.</summary>
-    public int Digits => digits ?? (HasReached(DoubtShare(ExactDigits)) ? ExactDigits : UsualDigits);
+    public int Digits => digits ?? (HasReached(DoubtShare(ExactDigits)) ? ExactDigits : Bases.UsualDigits);
 
     /// <summary>The method of <see cref="ExactSource"/>.</summary>
     public string ExactMethod => DiagramSource.MethodFor(problem, chosen);
@@ -124,7 +121,7 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
         }
 
         // The usual digits come first. They are needed anyway, and only passes that deep can tell what an exact one would cost.
-        if (digits is null && Race(DoubtShare(UsualDigits), blindSteps: 0, CheapExactSteps, session))
+        if (digits is null && Race(DoubtShare(Bases.UsualDigits), blindSteps: 0, CheapExactSteps, session))
             Race(DoubtShare(ExactDigits), blindSteps: 0, Planner.Passes.Spent + CheapExactSteps, session);
         return Planner;
     }
@@ -139,7 +136,8 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
             return false;
         if (forecast.Seconds <= CheapSeconds)
             return true;
-        if (fit == Fit.Possible && problem.Demand > FineDemand)
+        // On fine capacities few tables are equal, and a dense sweep seldom beats a forecast that is over the limit.
+        if (fit == Fit.Possible && EntryRounding.Helps(problem.Demand))
             return !Race(UsefulDoubt, TrialSteps, RaceShare * AllSteps(session), session);
         double steps = WorkSteps.PerSecond * forecast.Seconds;
         return !Race(DoubtShare(digits ?? ExactDigits), ProbeShare * steps, RaceShare * steps, session);

@@ -28,6 +28,9 @@ internal static class FrontierSweep
     /// <summary>The words of a cache line. In <see cref="PossibleFlows"/>, a longer table counts as several.</summary>
     private const int WordsPerCountedTable = 8;
 
+    /// <summary>A diagram is also recorded, reduced and evaluated, and takes at least so many times as long as a plain sweep.</summary>
+    private const double DiagramTimeFactor = 3;
+
     /// <summary>The exact chance of a plain problem. Reduce it first.</summary>
     public static Chance Evaluate(Problem problem, PieceContext context) => Evaluate(problem, [problem.Demand], context, new Tally())[0];
 
@@ -65,10 +68,10 @@ internal static class FrontierSweep
         CostedOrder order = OrderTrials.BestOrder(problem, context.Cancellation);
         var plan = SweepPlan.Make(order.Problem, order.Links, LevelsOf([problem.Demand]), context);
         List<DiagramLayer> layers = [];
-        var forecast = new RevisedForecast(order);
         using (var sweep = new Sweep(plan, context, StepKernel.Fastest))
         {
-            if (!sweep.Run(_ => !forecast.Exceeds(maxSeconds, sweep.Count), progress: Progress(order, context), diagram: layers))
+            var limit = new SweepLimit(MaxSeconds: maxSeconds / DiagramTimeFactor);
+            if (!sweep.Run(limit.CheckFor(sweep, order, new Tally()), progress: Progress(order, context), diagram: layers))
                 throw new LimitException("the decision diagram grows much faster than was forecast.");
         }
         return new Diagram([.. layers], Root: StepKernel.FirstTableNode).Reduce(context.Cancellation);

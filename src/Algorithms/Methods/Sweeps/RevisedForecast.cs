@@ -2,7 +2,7 @@ using Flowrel.Graphs;
 
 namespace Flowrel.Methods.Sweeps;
 
-/// <summary>Revises the forecast of a diagram in the making, if its layers outgrow the <see cref="LayerSizeModel"/>.</summary>
+/// <summary>Revises the forecast of a sweep as it runs, if its layers outgrow the <see cref="LayerSizeModel"/>.</summary>
 /// <remarks>
 /// The model adds up bits for the nodes of a frontier, so where it errs, it errs by a power and not by a factor. The power is measured on
 /// the largest layer so far, and applied to the layers to come.
@@ -14,9 +14,6 @@ internal sealed class RevisedForecast(CostedOrder order)
 
     /// <summary>The model is often out by this factor in a single layer of a sweep that then goes as it was forecast.</summary>
     private const double UsualError = 10;
-
-    /// <summary>A diagram is also recorded, reduced and evaluated, and takes at least so many times as long as a plain sweep.</summary>
-    private const double DiagramFactor = 3;
 
     /// <summary>The power is rounded to so many decimals, so that machines whose logarithms differ in the last bit agree.</summary>
     private const int PowerDecimals = 2;
@@ -41,6 +38,6 @@ internal sealed class RevisedForecast(CostedOrder order)
         double cost = 0;
         for (int later = step; later < order.Links.Length; later++)
             cost += order.StepCost(later) * Math.Pow(order.TablesBefore(later), power - 1);
-        return DiagramFactor * SweepForecast.Of(order).Seconds * (cost / order.Cost) > seconds;
+        return SweepForecast.Of(order).Seconds * (cost / order.Cost) > seconds;
     }
 }

@@ -18,8 +18,9 @@ internal static class PrunedReliability
             session = session with { Deadline = session.Deadline ?? WorkSteps.UsualSeconds };
         double maxSteps = (session.Deadline ?? WorkSteps.UsualSeconds) * WorkSteps.PerSecond / levels.Count;
         LevelState[] states = [.. levels.Select(problem => new LevelState(Demand.Of(problem.Demand), _ => problem, reduce: true))];
+        double forExact = digits is null ? CheapSteps : 0;
         PrunedAttempt[] attempts =
-            Array.ConvertAll(states, state => new PrunedAttempt(state, goal, maxSteps) { MaxStepsForExact = digits is null ? CheapSteps : 0 });
+            Array.ConvertAll(states, state => new PrunedAttempt(state, goal, maxSteps) { MaxStepsForExact = forExact });
         RoundEnding ending = Refinement.Run(attempts, session, () => LevelState.ShareBounds(states));
 
         // What is left is too wide or too slow for the sweep of the whole network alone.

@@ -104,6 +104,10 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         if (rest.Length > 0 && plan.CanPrune)
         {
             PrunedAttempt[] attempts = StartPruned(rest, plan: null);
+            // The levels that still lack their digits share the work that was planned for all.
+            PrunedAttempt[] lacking = Array.FindAll(attempts, attempt => !attempt.HasReachedGoal);
+            foreach (PrunedAttempt attempt in lacking)
+                attempt.MaxSteps = StepsPerLevel * answers.Length / lacking.Length;
             foreach (int level in Array.FindAll(rest, level => isLeftToPruning[level] && request.Digits is null))
                 pruned[level]!.MaxStepsForExact = StepsPerLevel;
             Prune(attempts, Math.Max(RemoteAttemptEnds, (usedShare + AllEnds) / 2));
@@ -153,9 +157,15 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     }
 
     /// <summary>The exact methods to try at a level. With proven digits in hand, only the promising ones are worth it.</summary>
-    private PlannedMethod[] AttemptsAt(int level, MethodPlan plan) => pruned[level] is { HasReachedGoal: true }
-        ? Array.FindAll(plan.Attempts[level], one => request.Digits is null && one.IsPromising)
-        : plan.Attempts[level];
+    private PlannedMethod[] AttemptsAt(int level, MethodPlan plan)
+    {
+        // A row of a long curve is left to the sweep that has begun on it. An exact method that overran would take the time of all rows.
+        if (request is { IsForCurve: true, Digits: not null } && pruned[level]?.Prover?.HasPass == true)
+            return [];
+        return pruned[level] is { HasReachedGoal: true }
+            ? Array.FindAll(plan.Attempts[level], one => request.Digits is null && one.IsPromising)
+            : plan.Attempts[level];
+    }
 
     private void SolveExactly(MethodPlan plan)
     {

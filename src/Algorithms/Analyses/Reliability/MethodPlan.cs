@@ -71,7 +71,9 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
                 Array.ConvertAll(all, one => one with { IsPromising = one.Fit >= promising })),
             CanPrune = true,
         };
-        return plan with { PrunedFirst = Arrays.Create(demands.Count, level => plan.PrunesFirst(level, suitsPruning)) };
+        // The forecast of a joint sweep is that of the highest level, and on fine capacities the middle ones can take far longer.
+        int sharing = plan.JointSweep && !(isFine && request.Digits is not null) ? demands.Count : 1;
+        return plan with { PrunedFirst = Arrays.Create(demands.Count, level => plan.PrunesFirst(level, suitsPruning, sharing)) };
     }
 
     /// <summary>The work that the first promising exact method is expected to take for a demand; null if there is none.</summary>
@@ -94,11 +96,12 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
         return sum / Math.Max(1, count);
     }
 
-    private bool PrunesFirst(int level, bool suitsPruning)
+    /// <param name="sharing">How many levels the forecast of the first exact method is taken to cover.</param>
+    private bool PrunesFirst(int level, bool suitsPruning, int sharing)
     {
         if (Attempts[level] is not [{ Fit: >= Fit.Expected, Forecast: { } forecast }, ..])
             return true;
-        return suitsPruning && forecast.Seconds >= BriefSeconds * (JointSweep ? Attempts.Length : 1);
+        return suitsPruning && forecast.Seconds >= BriefSeconds * sharing;
     }
 
     private static MethodPlan OfExactMethods(PreparedNetwork prepared, IReadOnlyList<Demand> demands, double seconds, Session session)

@@ -26,5 +26,5 @@ internal sealed record ReliabilityCurve(
     public static bool IsResolved(ReliabilityLevel level) => level.Exact || level.StandardError < level.Unreliability / 2;
 
     /// <summary>Whether the samples or the bounds show no more of a level than that its Q is small.</summary>
-    public static bool IsTooSmallToEstimate(ReliabilityLevel level) => !IsResolved(level) && MeetsTarget(level);
+    public static bool IsTooSmallToEstimate(ReliabilityLevel level) => !IsResolved(level) && level.Reliability >= TargetReliability;
 }

@@ -69,6 +69,8 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
 
     private static decimal Amount(ReliabilityLevel level) => level.Demand.Amounts[0];
 
+    private static bool IsProven(ReliabilityLevel level) => level.Basis != Basis.Samples && ReliabilityCurve.IsResolved(level);
+
     /// <summary>The lowest demand above the lead's among some ascending levels.</summary>
     private static decimal? NextAbove(ReliabilityLevel lead, IEnumerable<ReliabilityLevel> ascending) =>
         ascending.FirstOrDefault(level => Amount(level) > Amount(lead))?.Demand.Amounts[0];
@@ -136,7 +138,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
                 return lead;
             session = session.Part(0.5, 1);
 
-            if (round <= PlannedRounds || result.Levels.All(level => level.Basis != Basis.Samples && ReliabilityCurve.IsResolved(level)))
+            if (round <= PlannedRounds || result.Levels.All(IsProven))
             {
                 lead = result.Levels.LastOrDefault(ReliabilityCurve.MeetsTarget) ?? lead;
                 tooHigh = NextAbove(lead, result.Levels) ?? tooHigh;
@@ -161,7 +163,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         return sharper.Proven().Gap < lead.Proven().Gap ? sharper : lead;
     }
 
-    /// <summary>Adds levels where Q falls so steeply with the demand that few of the evenly spaced ones are left to show.</summary>
+    /// <summary>Adds proven levels where Q falls so steeply with the demand that few of the evenly spaced ones are left.</summary>
     private void AddRows(DemandScale scale, Session session)
     {
         if (levels.Where(ReliabilityCurve.IsTooSmallToEstimate).MaxBy(Amount) is not { } tooSmall)
@@ -175,8 +177,13 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         if (from == Amount(rows[^1]))
             return;
         Demand[] added = [.. scale.AtRoundNumbers(from, AddedRows).Except(levels.Select(level => level.Demand))];
-        if (added.Length > 0 && TrySolve(forCurve, added, RoundShare, session) is { } result)
-            Keep(result with { Levels = [.. result.Levels.Where(ReliabilityCurve.IsResolved)] });
+        if (added.Length == 0 || TrySolve(forCurve, added, RoundShare, session) is not { } result)
+            return;
+        foreach (ReliabilityLevel level in result.Levels.Where(IsProven))
+        {
+            levels.Add(level);
+            methods.Add(level.Method ?? result.Method);
+        }
     }
 
     private void Keep(ReliabilityResult result)

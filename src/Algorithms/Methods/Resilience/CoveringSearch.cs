@@ -35,7 +35,7 @@ internal sealed record CoveringSearch(
                 }
             }
         }
-        return PruningWeights.Covering(choices);
+        return Normalised(PruningWeights.Covering(choices));
 
         static double[] Mixture(double share, double[] first, double[] second) =>
             Arrays.Create(first.Length, state => (share * first[state]) + ((1 - share) * second[state]));
@@ -45,7 +45,7 @@ internal sealed record CoveringSearch(
     public PruningWeights Find(Session session)
     {
         Tally tally = session.Run("timing the stages", this);
-        return new(Read(Weight), Read(Worst));
+        return Normalised(new(Read(Weight), Read(Worst)));
 
         double[][] Read(string name)
         {
@@ -81,4 +81,14 @@ internal sealed record CoveringSearch(
             worst[link] = PruningWeights.Covering([[worst[link], distribution]]).Worst[0];
         }
     }
+
+    /// <summary>Makes each link's weights sum to 1. With many links hit, the masses would otherwise dwarf the passes' thresholds.</summary>
+    private static PruningWeights Normalised(PruningWeights covering) => covering with
+    {
+        Weights = Array.ConvertAll(covering.Weights, weights =>
+        {
+            double sum = weights.Sum();
+            return Array.ConvertAll(weights, weight => weight / sum);
+        }),
+    };
 }

@@ -41,6 +41,7 @@ internal sealed class CutSchedule
     public CutStep[] Steps()
     {
         (int First, int Last) source = StepsAt(Problem.Source, fixedSupply), sink = StepsAt(Problem.Sink, fixedLoad);
+        bool dropsIslands = JoinsEveryNodeToTerminal();
         bool[] isEntry = new bool[Problem.Nodes];
         foreach (Link link in SplitNodes.Find(Problem.Nodes, Problem.Links, out _))
             isEntry[link.Arcs[0].Tail] = true;
@@ -55,10 +56,10 @@ internal sealed class CutSchedule
             steps[step] = new CutStep(frontier.LinkAt(step), Problem.Links[frontier.LinkAt(step)], during, after, FixedCapacities(entering))
             {
                 SplitNodes = Array.ConvertAll(entries, entry => new SideArc(new Arc(Mates[entry], entry), during)),
-                IsBeforeSource = step < source.First,
-                IsAfterSource = step > source.Last,
-                IsBeforeSink = step < sink.First,
-                IsAfterSink = step > sink.Last,
+                IsBeforeSource = dropsIslands && step < source.First,
+                IsAfterSource = dropsIslands && step > source.Last,
+                IsBeforeSink = dropsIslands && step < sink.First,
+                IsAfterSink = dropsIslands && step > sink.Last,
             };
             before = after;
         }
@@ -94,6 +95,28 @@ internal sealed class CutSchedule
 
         static bool IsFixedAtTerminal(Link link) =>
             link.Capacities.Length == 1 && link.Arcs is [var arc] && (arc.Tail <= Problem.Sink) != (arc.Head <= Problem.Sink);
+    }
+
+    /// <summary>A part that is joined to neither terminal is an island in every cut, so no island can then be left out.</summary>
+    private bool JoinsEveryNodeToTerminal()
+    {
+        var parts = new NodeContraction(Problem.Nodes);
+        for (int step = 0; step < frontier.Steps; step++)
+        {
+            foreach (Arc arc in Problem.Links[frontier.LinkAt(step)].Arcs)
+                parts.Join(arc.Tail, arc.Head);
+        }
+        for (int node = 0; node < Problem.Nodes; node++)
+        {
+            if (fixedSupply[node] + fixedLoad[node] > 0)
+                parts.Join(node, Problem.Source);
+        }
+        for (int node = 0; node < Problem.Nodes; node++)
+        {
+            if (frontier.FirstStep(node) != FrontierSchedule.None && parts.GroupOf(node) > Problem.Sink)
+                return false;
+        }
+        return true;
     }
 
     /// <summary>The first and the last step that count a link of a terminal.</summary>

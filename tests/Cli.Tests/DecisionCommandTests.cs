@@ -38,7 +38,7 @@ public partial class DecisionCommandTests
         foreach (string field in new[] { "curve", "loss", "minimum", "recoveredAt" })
             Assert.True(JsonElement.DeepEquals(scenarios[0].GetProperty(field), result.GetProperty(field)));
         Assert.Equal(
-            ["time", "reliability", "unreliability", "recovery", "expectedFlow"],
+            ["time", "reliability", "unreliability", "recovery", "expectedFlow", "basis"],
             result.GetProperty("curve")[0].EnumerateObject().Select(field => field.Name));
     }
 

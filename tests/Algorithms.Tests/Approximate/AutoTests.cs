@@ -101,6 +101,16 @@ public class AutoTests
     }
 
     [Fact]
+    public void Is_exact_where_the_dense_sweep_is_far_quicker_than_its_forecast()
+    {
+        Network grid = Grids.Make(5, 5);
+        grid = grid with { Nodes = [.. grid.NodeNames().Select(node => new Component(node, [0, 1, 2, 3], [0.001, 0.001, 0.001, 0.997]))] };
+        var request = new ReliabilityRequest { Demands = [3], Time = 600 };
+        Assert.InRange(grid.Check(request).Levels[0].Seconds.Value, 600, double.MaxValue);
+        Assert.True(grid.Analyze(request).Levels[0].Exact);
+    }
+
+    [Fact]
     public void Is_exact_on_fine_capacities_where_the_pruned_sweep_soon_is()
     {
         (Network plant, double truth) = Plants.Ring(units: 24, demand: 4000, sizeStep: 17, unavailability: 0.01);

@@ -48,26 +48,15 @@ public class PrunedSweepTests
 
     /// <summary>With skewed probabilities the floor drops parts of tails, and meshes give entries their neighbours.</summary>
     [Fact]
-    public void Its_bounds_hold_the_value_from_the_dense_sweep_on_skewed_meshes() => Gen.Int[0, int.MaxValue].ForAll(400, seed =>
-    {
-        var random = new Random(seed);
-        int nodes = random.Next(4, 9);
-        Link[] links = [.. Enumerable.Range(0, random.Next(nodes, 2 * nodes)).Select(_ => RandomLink())];
-        var problem = new Problem(nodes, links, Demand: random.Next(1, 7));
-        AssertEveryDepthHolds(problem, FrontierSweep.Evaluate(Reduction.Apply(problem), Context), seed);
+    public void Its_bounds_hold_the_value_from_the_dense_sweep_on_skewed_meshes() => Gen.Int[0, int.MaxValue].ForAll(1000, CheckSkewedMesh);
 
-        Link RandomLink()
-        {
-            int[] ends = [Problem.Source, .. Enumerable.Range(2, nodes - 2), Problem.Sink];
-            int tail = random.Next(nodes - 1), head = random.Next(tail + 1, nodes);
-            bool isInner = tail > 0 && head < nodes - 1;
-            long[] capacities = [.. Enumerable.Range(0, random.Next(1, 5)).Select(_ => (long)random.Next(8)).Distinct().Order()];
-            double ratio = Math.Pow(10, -2 * random.NextDouble());
-            double[] weights = [.. capacities.Select((_, state) => Math.Pow(ratio, capacities.Length - 1 - state))];
-            Arc arc = new(ends[tail], ends[head], Undirected: isInner && random.Next(3) > 0);
-            return new([arc], capacities, [.. weights.Select(weight => weight / weights.Sum())]);
-        }
-    });
+    /// <summary>Here a side is left out for a neighbour at a link's middle state, and must come back at the top one.</summary>
+    [Fact]
+    public void States_lead_to_one_table_only_where_no_neighbour_tells_them_apart() => CheckSkewedMesh(1406359884);
+
+    /// <summary>Here two nodes are joined only to each other, so they are an island in every cut.</summary>
+    [Fact]
+    public void A_part_that_is_joined_to_neither_terminal_changes_nothing() => CheckSkewedMesh(2034360421);
 
     /// <summary>Where failures are rare they seldom overlap, so a bound fails if any likely cut is wrongly left out.</summary>
     [Fact]
@@ -190,6 +179,27 @@ public class PrunedSweepTests
         Assert.InRange(tails.Layers.Max(layer => layer.Count), 1, (1 << schedule.Width) / 100);
         // Rare failures are almost all at the corners, which every large grid has alike.
         Assert.Equal(1, tails.UnreliabilityBound / BoundsTests.Fails("grid-5x5-rare", 3), 0.01);
+    }
+
+    private static void CheckSkewedMesh(int seed)
+    {
+        var random = new Random(seed);
+        int nodes = random.Next(4, 9);
+        Link[] links = [.. Enumerable.Range(0, random.Next(nodes, 2 * nodes)).Select(_ => RandomLink())];
+        var problem = new Problem(nodes, links, Demand: random.Next(1, 7));
+        AssertEveryDepthHolds(problem, FrontierSweep.Evaluate(Reduction.Apply(problem), Context), seed);
+
+        Link RandomLink()
+        {
+            int[] ends = [Problem.Source, .. Enumerable.Range(2, nodes - 2), Problem.Sink];
+            int tail = random.Next(nodes - 1), head = random.Next(tail + 1, nodes);
+            bool isInner = tail > 0 && head < nodes - 1;
+            long[] capacities = [.. Enumerable.Range(0, random.Next(1, 5)).Select(_ => (long)random.Next(8)).Distinct().Order()];
+            double ratio = Math.Pow(10, -2 * random.NextDouble());
+            double[] weights = [.. capacities.Select((_, state) => Math.Pow(ratio, capacities.Length - 1 - state))];
+            Arc arc = new(ends[tail], ends[head], Undirected: isInner && random.Next(3) > 0);
+            return new([arc], capacities, [.. weights.Select(weight => weight / weights.Sum())]);
+        }
     }
 
     private static Problem Prepare(Network network, decimal demand) => new PreparedNetwork(network).At(Demand.Of(demand));

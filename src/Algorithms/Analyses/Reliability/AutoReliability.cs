@@ -32,6 +32,9 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     /// <summary>The largest share of the remaining time that is held back, so that a huge network still gets samples.</summary>
     private const double MaxReservedShare = 0.25;
 
+    /// <summary>Where an exact method might fit against its forecast, an exact pruned pass of about two seconds is worth more.</summary>
+    private const double StepsInPlaceOfUncertain = 3e8;
+
     private readonly double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
     private readonly BoundsGoal goal = request.Goal();
     private readonly ReliabilityLevel?[] answers = new ReliabilityLevel?[levels.Demands.Count];
@@ -129,8 +132,10 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         {
             double? rivalSteps = plan?.StepsOfExactMethod(level);
             pruned[level]!.MaxSteps = Math.Min(StepsPerLevel, rivalSteps ?? StepsPerLevel);
-            if (request.Digits is null)
-                pruned[level]!.MaxStepsForExact = Math.Min(StepsPerLevel, Math.Max(PrunedReliability.CheapSteps, rivalSteps ?? 0));
+            if (request.Digits is not null)
+                continue;
+            double forExact = rivalSteps ?? (plan?.Attempts[level].Length > 0 ? StepsInPlaceOfUncertain : 0);
+            pruned[level]!.MaxStepsForExact = Math.Min(StepsPerLevel, Math.Max(PrunedReliability.CheapSteps, forExact));
         }
         return Array.ConvertAll(chosen, level => pruned[level]!);
     }
@@ -174,7 +179,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         {
             // One low level that lacks its digits must not bring on a sweep of the high ones that have theirs.
             int[] swept = request.Digits is null ? Arrays.Range(answers.Length) : wanting;
-            TrySweep(swept, DeadlineShare(plan.Attempts[0][0], isLast: true), session);
+            TrySweep(swept, plan, DeadlineShare(plan.Attempts[0][0], isLast: true), session);
         }
         int[] order = Unanswered();
         if (order.Length > 1)
@@ -187,7 +192,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
             {
                 double share = DeadlineShare(attempts[i], isLast: i == attempts.Length - 1);
                 if (attempts[i].Method == ReliabilityMethods.Frontier)
-                    TrySweep([level], share, session.Step(turn, answers.Length));
+                    TrySweep([level], plan, share, session.Step(turn, answers.Length));
                 else
                     TryAlone(attempts[i].Method, level, share, session.Step(turn, answers.Length));
             }
@@ -196,17 +201,20 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
 
     /// <summary>Runs the dense sweep.</summary>
     /// <remarks>
-    /// Where proven digits are in hand, it is given up once it shows that it will not end in time. It is also given up before it takes
-    /// more work than exact pruned passes would, if those fit the time.
+    /// It is given up once it shows that it will not end in time. Where exact pruned passes would fit the time, it is also given up at the
+    /// geometric mean of their work and its own forecast, so that neither a wrong forecast nor a wrong choice costs much.
     /// </remarks>
-    private void TrySweep(int[] chosen, double deadlineShare, Session part)
+    private void TrySweep(int[] chosen, MethodPlan plan, double deadlineShare, Session part)
     {
         int[] open = Array.FindAll(chosen, level => answers[level] is null);
-        double prunedSteps = 0;
+        double prunedSteps = 0, forecastSteps = 0;
         foreach (int level in open)
+        {
             prunedSteps += pruned[level]?.StepsToExact <= StepsPerLevel ? pruned[level]!.StepsToExact : double.PositiveInfinity;
-        bool hasDigits = Array.TrueForAll(open, level => pruned[level]?.HasReachedGoal == true);
-        var limit = new SweepLimit(prunedSteps, MaxSeconds: hasDigits ? seconds : double.PositiveInfinity);
+            forecastSteps += plan.StepsOfExactMethod(level) ?? StepsPerLevel;
+        }
+        double maxSteps = double.IsFinite(prunedSteps) ? Math.Min(prunedSteps, Math.Sqrt(prunedSteps * forecastSteps)) : prunedSteps;
+        var limit = new SweepLimit(maxSteps, MaxSeconds: Math.Max(seconds, WorkSteps.UsualSeconds));
         Problem[] problems = Array.ConvertAll(chosen, level => prepared.At(levels.Demands[level]));
         (ReliabilityAnswer?[] swept, RoundEnding ending, bool isHopeless) =
             FrontierSearch.TrySolve(problems, limit, part with { Deadline = deadlineShare * seconds });

@@ -63,21 +63,22 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
         Problem highest = prepared.At(demands.MaxBy(demand => demand.Amounts[0])!);
         bool isFine = EntryRounding.Helps(highest.Demand);
         bool suitsPruning = request.Digits is not null || isFine || MeanDeviation(highest) < RareDeviation;
-        // On fine capacities a sweep seldom beats its forecast, and often takes a hundred times as long.
-        Fit promising = isFine ? Fit.Expected : Fit.Possible;
         plan = plan with
         {
-            Attempts = Array.ConvertAll(plan.Attempts, all =>
-                Array.ConvertAll(all, one => one with { IsPromising = one.Fit >= promising })),
+            Attempts = Array.ConvertAll(plan.Attempts, all => Array.ConvertAll(all, one => one with { IsPromising = Promises(one) })),
             CanPrune = true,
         };
         // The forecast of a joint sweep is that of the highest level, and on fine capacities the middle ones can take far longer.
         int sharing = plan.JointSweep && !(isFine && request.Digits is not null) ? demands.Count : 1;
         return plan with { PrunedFirst = Arrays.Create(demands.Count, level => plan.PrunesFirst(level, suitsPruning, sharing)) };
+
+        // On coarse capacities a sweep may be far quicker than its forecast, and soon shows if it is not. On fine ones it does neither.
+        bool Promises(PlannedMethod one) =>
+            one.Method == ReliabilityMethods.Frontier ? !isFine || one.Fit >= Fit.Expected : one.Fit >= Fit.Possible;
     }
 
-    /// <summary>The work that the first promising exact method is expected to take for a demand; null if there is none.</summary>
-    public double? StepsOfExactMethod(int level) => Array.Find(Attempts[level], one => one.IsPromising)?.Forecast is { } forecast
+    /// <summary>The work for a demand of the first exact method that is expected to fit; null if none is.</summary>
+    public double? StepsOfExactMethod(int level) => Array.Find(Attempts[level], one => one.Fit >= Fit.Expected)?.Forecast is { } forecast
         ? forecast.Seconds * WorkSteps.PerSecond / (JointSweep ? Attempts.Length : 1)
         : null;
 
@@ -99,6 +100,8 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     /// <param name="sharing">How many levels the forecast of the first exact method is taken to cover.</param>
     private bool PrunesFirst(int level, bool suitsPruning, int sharing)
     {
+        if (!suitsPruning && Attempts[level] is [{ Method: ReliabilityMethods.Frontier, Forecast: not null }])
+            return false;
         if (Attempts[level] is not [{ Fit: >= Fit.Expected, Forecast: { } forecast }, ..])
             return true;
         return suitsPruning && forecast.Seconds >= BriefSeconds * sharing;

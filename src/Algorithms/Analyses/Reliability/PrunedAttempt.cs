@@ -12,6 +12,9 @@ internal sealed class PrunedAttempt(LevelState level, BoundsGoal goal, double ma
     /// <summary>The first passes predict badly, so it goes on whatever they say until it has had this share of its steps.</summary>
     private const double TrialShare = 0.05;
 
+    /// <summary>It takes about so many steps to make two passes that show a trend. A trial gets them, up to a larger share.</summary>
+    private const double MinTrialSteps = 1.5e7, SmallTrialShare = 0.2;
+
     private PrunedProver? prover;
 
     public LevelState Level => level;
@@ -50,7 +53,9 @@ internal sealed class PrunedAttempt(LevelState level, BoundsGoal goal, double ma
                 ? IsHopeless(prover.StepsToExact, MaxStepsForExact)
                 : prover.Spent > 0 && IsHopeless(prover.StepsToGoal, MaxSteps);
 
-            bool IsHopeless(double expected, double allowed) => expected > allowed && prover.SpentAfterNext > TrialShare * allowed;
+            bool IsHopeless(double expected, double allowed) =>
+                expected > allowed
+                && prover.SpentAfterNext > Math.Max(TrialShare * allowed, Math.Min(SmallTrialShare * allowed, MinTrialSteps));
         }
     }
 

@@ -25,7 +25,7 @@ internal sealed record SweepLimit(
         double made = 0;
         return step =>
         {
-            if (forecast.Exceeds(MaxSeconds, sweep.Count))
+            if (forecast.Exceeds(MaxSeconds, step.Frontier, sweep.Count))
             {
                 tally.Add(HopelessName, 1);
                 return false;

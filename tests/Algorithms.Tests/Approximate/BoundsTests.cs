@@ -223,6 +223,16 @@ public class BoundsTests
     }
 
     [Fact]
+    public void End_with_the_last_pass_that_fitted_the_memory_though_the_decomposition_could_go_on()
+    {
+        var request = new BoundsRequest { Demands = [3], Digits = 12, Memory = 4_000_000, Threads = 1 };
+        BoundsLevel level = Grids.Make(7, 7).Analyze(request).Levels[0];
+        AssertHolds(Fails("grid-7x7", 3), level);
+        Assert.Equal(("limit", "pruned"), (level.StoppedBy, level.LowerBy));
+        Assert.InRange(level.Upper - level.Lower, 0, 1e-3);
+    }
+
+    [Fact]
     public void Are_kept_when_cancelled()
     {
         using var stop = new CancellationTokenSource();

@@ -104,12 +104,19 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         return [.. made];
     }
 
-    private RankedProver? Next()
+    private RankedProver? Next() => provers?
+        .Where(entry => !entry.Prover.IsDone && (!entry.IsReserve || IsNeeded(entry)))
+        .MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
+
+    /// <summary>
+    /// A reserve works on a network that is too wide. On a narrow one it waits until the pruned sweep has met a limit, and then goes on
+    /// only while it helps or is cheap, since it will seldom catch up.
+    /// </summary>
+    private bool IsNeeded(RankedProver reserve)
     {
-        bool reservesWait = whole is { IsDone: false } && (whole.Spent == 0 || whole.IsNarrow);
-        return provers?
-            .Where(entry => !entry.Prover.IsDone && !(entry.IsReserve && reservesWait))
-            .MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
+        if (!whole!.IsNarrow)
+            return whole.Spent > 0;
+        return whole.IsDone && (reserve.Penalty < MaxPenalty || reserve.Prover.SpentAfterNext < Math.Max(whole.Spent, WorkSteps.PerSecond));
     }
 
     /// <summary>The name of the method whose own bounds are the least weak.</summary>
@@ -120,7 +127,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         return method is Pruned or Frontier || begun is not null ? Pruned : method ?? Ssd;
     }
 
-    /// <param name="IsReserve">Whether it waits unless the network is too wide for the pruned sweep, or that meets a limit.</param>
+    /// <param name="IsReserve">Whether it is only for where the pruned sweep of the whole network falls short.</param>
     private sealed record RankedProver(string Name, Prover Prover, bool IsReserve = false)
     {
         /// <summary>The factor on its cost when the next prover is chosen.</summary>

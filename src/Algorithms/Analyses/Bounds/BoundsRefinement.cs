@@ -32,6 +32,9 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     /// </summary>
     private const double Penalty = 2, MaxPenalty = 12;
 
+    /// <summary>On a plain network the decomposition seldom proves as much as the narrowed sweeps, so its work counts many times.</summary>
+    private const double SsdHandicap = 8;
+
     private RankedProver[]? provers;
     private PrunedProver? whole;
 
@@ -95,7 +98,10 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
                 made.Add(new(Frontier, new FrontierProver(level, whole)));
         }
         if (method is null or Ssd)
-            made.Add(new(Ssd, new DecompositionProver(level), IsReserve: whole is not null));
+        {
+            var decomposition = new DecompositionProver(level);
+            made.Add(whole is null ? new(Ssd, decomposition) : new(Ssd, decomposition, IsReserve: true, SsdHandicap));
+        }
         if (method == Paths || (method is null && whole is null))
         {
             made.Add(new(Paths, new PartialUnionProver(level, cuts: false)));
@@ -106,7 +112,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
 
     private RankedProver? Next() => provers?
         .Where(entry => !entry.Prover.IsDone && (!entry.IsReserve || IsNeeded(entry)))
-        .MinBy(entry => entry.Penalty * entry.Prover.SpentAfterNext);
+        .MinBy(entry => entry.Handicap * entry.Penalty * entry.Prover.SpentAfterNext);
 
     /// <summary>
     /// A reserve works on a network that is too wide. On a narrow one it waits until the pruned sweep has met a limit, and then goes on
@@ -128,7 +134,8 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     }
 
     /// <param name="IsReserve">Whether it is only for where the pruned sweep of the whole network falls short.</param>
-    private sealed record RankedProver(string Name, Prover Prover, bool IsReserve = false)
+    /// <param name="Handicap">A lasting factor on its cost.</param>
+    private sealed record RankedProver(string Name, Prover Prover, bool IsReserve = false, double Handicap = 1)
     {
         /// <summary>The factor on its cost when the next prover is chosen.</summary>
         public double Penalty { get; set; } = 1;

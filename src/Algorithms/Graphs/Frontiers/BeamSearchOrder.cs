@@ -15,10 +15,12 @@ internal sealed class BeamSearchOrder
     /// <summary>The most neighbours of one frontier node to try next. A hub has too many to try at every step, and any will do.</summary>
     private const int MaxExtensionsPerNode = 24;
 
+    /// <summary>The search takes each node on the frontier to multiply a layer by two to this power.</summary>
+    private const int LayerBitsPerNode = 3;
+
     /// <summary>To rank a partial order, each edge from its frontier to a node not yet taken counts as so many more layers.</summary>
     private const int LayersPerOpenEdge = 2;
 
-    private readonly int layerBitsPerNode;
     private readonly Link[] links;
     private readonly int[][] ends;
     private readonly int[][] neighbours;
@@ -30,10 +32,8 @@ internal sealed class BeamSearchOrder
     private readonly int[] marks;
     private int mark;
 
-    /// <param name="layerBitsPerNode">The search takes each node on the frontier to multiply a layer by two to this power.</param>
-    public BeamSearchOrder(Problem problem, int layerBitsPerNode)
+    public BeamSearchOrder(Problem problem)
     {
-        this.layerBitsPerNode = layerBitsPerNode;
         links = problem.Links;
         ends = Array.ConvertAll(problem.Links, FrontierStep.InnerEnds);
         var around = new HashSet<int>?[problem.Nodes];
@@ -169,7 +169,7 @@ internal sealed class BeamSearchOrder
                 int otherNeighbours = neighbours[node].Length - takenNeighbours;
                 int width = frontier.Length - leaving + (otherNeighbours > 0 ? 1 : 0);
                 // Each link is a layer; the first ones are swept before the nodes that they finish have left.
-                double layer = Math.ScaleB(1, layerBitsPerNode * width);
+                double layer = Math.ScaleB(1, LayerBitsPerNode * width);
                 double cost = partial.Cost + (layer * (1 + takenNeighbours));
                 double rank = cost + (layer * LayersPerOpenEdge * (allOpenEdges - takenNeighbours + otherNeighbours));
                 extensions.Add(new Extension(parent, node, cost, rank));

@@ -30,9 +30,6 @@ internal static class SweepOrder
     /// <summary>Multiples of this fraction spread evenly over 0 to 1, and so pick the later starts without random numbers.</summary>
     private const double GoldenRatioFraction = 0.6180339887;
 
-    /// <summary>Each node on the frontier is taken to multiply a layer by two to this power.</summary>
-    private const int LayerBitsPerNode = 3;
-
     /// <summary>Most attempts keep few partial orders. One in every few keeps more, by a number that grows up to a limit.</summary>
     private const int UsualBeam = 4, WideBeamPeriod = 4, WideBeamPerAttempt = 2, MaxBeam = 256;
 
@@ -76,7 +73,7 @@ internal static class SweepOrder
     /// <summary>The orders found, cheapest first.</summary>
     public static List<CostedOrder> Candidates(LayerSizeModel model, double maxEffort, CancellationToken cancellation)
     {
-        var search = new BeamSearchOrder(model.Problem, LayerBitsPerNode);
+        var search = new BeamSearchOrder(model.Problem);
         List<CostedOrder> found = [];
         List<int> starts = [];
         double effort = 0, leastUnsiftedCost = double.PositiveInfinity;

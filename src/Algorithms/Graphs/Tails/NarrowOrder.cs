@@ -6,22 +6,20 @@ namespace Flowrel.Graphs;
 /// <param name="Sides">The sum over the steps of 2^width, which is how many sides there could be.</param>
 internal sealed record NarrowOrder(int[] Links, double Sides)
 {
-    /// <summary>Each node on the frontier doubles the sides, and about doubles the tables that go with each.</summary>
-    private const int LayerBitsPerNode = 2;
-
     /// <summary>Multiples of this fraction spread evenly over 0 to 1, and so pick the starts without random numbers.</summary>
     private const double GoldenRatioFraction = 0.6180339887;
 
     /// <summary>The <see cref="Execution.WorkSteps"/> for one node in one partial order, and to set up and place one link.</summary>
-    private const double StepsPerBeamNode = 150, StepsPerLink = 150;
+    private const double StepsPerBeamNode = 120, StepsPerLink = 150;
 
+    /// <summary>Wider beams still find narrower orders, but more starts then do so sooner.</summary>
     private const int MaxBeam = 256;
 
     /// <summary>The order from one beam search. Each attempt starts somewhere else: the first two at the terminals.</summary>
     /// <param name="steps">About the work that it may take. It takes at least <see cref="MinSteps"/>.</param>
     public static NarrowOrder Find(Problem problem, int attempt, double steps, CancellationToken cancellation)
     {
-        var search = new BeamSearchOrder(problem, LayerBitsPerNode);
+        var search = new BeamSearchOrder(problem);
         int[] nodes = search.InnerNodes;
         int[] first = attempt <= Problem.Sink || nodes.Length == 0
             ? search.NeighboursOf(terminal: attempt)

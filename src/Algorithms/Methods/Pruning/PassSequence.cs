@@ -18,6 +18,9 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     /// <summary>Until there is a first pass, each round of trials has this many times the effort of the last.</summary>
     private const double FirstGrowth = 3;
 
+    /// <summary>A first trial may take this many times the work of the search for its order.</summary>
+    private const double TrialsPerSearch = 4;
+
     /// <summary>A pass is given up at this many times the work that was planned for it.</summary>
     private const double MaxOverrun = 4;
 
@@ -36,11 +39,11 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     /// <summary>After so many passes that outgrew the memory, a slightly deeper one is no longer worth trying.</summary>
     private const int MaxOverflows = 3;
 
-    /// <summary>A network is too wide if so many rounds of trials find no order with fewer sides than this: a width of about 25.</summary>
-    private const int MaxTooWideRounds = 3;
-
-    /// <inheritdoc cref="MaxTooWideRounds"/>
-    private const double MaxSides = 1L << 34;
+    /// <summary>
+    /// A network is too wide once its narrowest order has more sides than this for each step of a round's effort. A wider search saves at
+    /// most a few nodes of width, so no affordable effort would then finish a pass.
+    /// </summary>
+    private const double MaxSidesPerStep = 1 << 14;
 
     private const string NoMore = "the pruned sweep can prove no more about the network.";
 
@@ -53,9 +56,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     private double effort = Math.Max(MinEffort, MinEffortPerLink * problem.Links.Length);
     private double spentOnOrders;
 
-    /// <summary>The fewest sides that any order so far could have, which says what a first pass may cost; 0 before any is found.</summary>
-    private double fewestSides;
-    private int attempts, overflows, tooWideRounds;
+    private int attempts, overflows;
 
     /// <summary>The doubt of the last pass that was given up or outgrew the memory. The next goes only half as far.</summary>
     private double? unreachedDoubt;
@@ -73,8 +74,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     public string? LimitMessage { get; private set; }
 
     /// <summary>About the work of the next step towards a doubt.</summary>
-    public double NextSteps(double wantedDoubt) =>
-        model is null ? Math.Max(effort, Math.Min(fewestSides, MaxSides)) : Plan(wantedDoubt).Steps;
+    public double NextSteps(double wantedDoubt) => model is null ? effort : Plan(wantedDoubt).Steps;
 
     /// <summary>About the work of the one pass that would leave so much doubt. Infinite until there has been a pass.</summary>
     public double StepsFor(double doubt) => model?.For(Aim * doubt).Steps ?? double.PositiveInfinity;
@@ -140,7 +140,8 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
 
     private RoundEnding TryFirstOrders(ReliabilityBounds known, Session session)
     {
-        var search = new PrunedOrderSearch(problem, weights, FirstDepth, effort / (2 * MinAttempts), effort) { Known = known };
+        double searchSteps = effort / MinAttempts;
+        var search = new PrunedOrderSearch(problem, weights, FirstDepth, searchSteps, TrialsPerSearch * searchSteps) { Known = known };
         (RoundOutcome outcome, OrderTrial? best) = RunTrials(search, MinAttempts, session);
         if (best is not null)
         {
@@ -150,14 +151,10 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
             return outcome.Ending;
         }
         effort *= FirstGrowth;
+        bool isTooWide = attempts > MinAttempts;
         for (int attempt = attempts - MinAttempts; attempt < attempts; attempt++)
-        {
-            double sides = outcome.Tally[PrunedOrderSearch.SidesName, attempt].ToDouble();
-            if (sides > 0 && (fewestSides == 0 || sides < fewestSides))
-                fewestSides = sides;
-        }
-        tooWideRounds += fewestSides > MaxSides ? 1 : 0;
-        LimitMessage = tooWideRounds >= MaxTooWideRounds ? "the network is too wide for the pruned sweep." : outcome.Limit;
+            isTooWide &= outcome.Tally[PrunedOrderSearch.SidesName, attempt].ToDouble() > MaxSidesPerStep * effort;
+        LimitMessage = isTooWide ? "the network is too wide for the pruned sweep." : outcome.Limit;
         return outcome.Ending;
     }
 

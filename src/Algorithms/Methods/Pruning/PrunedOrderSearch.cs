@@ -26,20 +26,26 @@ internal sealed record PrunedOrderSearch(
     /// <summary>The name in a tally of the <see cref="NarrowOrder.Sides"/> of each attempt's order.</summary>
     public const string SidesName = "sides";
 
-    /// <summary>Even on very reliable networks a backward pass takes this many steps for each side that there could be.</summary>
-    private const double MinStepsPerSide = 0.05;
+    /// <summary>
+    /// A backward pass takes from a twentieth of a step to thirty steps for each side that there could be. A trial that cannot afford this
+    /// many is not made, since the work is better spent on a narrower order.
+    /// </summary>
+    private const double MinStepsPerSide = 1;
 
-    /// <summary>Where a search starts matters more than how wide its beam is, so an attempt makes up to so many.</summary>
+    /// <summary>An attempt makes up to so many searches from different starts.</summary>
     private const int MaxStartsPerAttempt = 4;
 
-    /// <summary>A start is worth making if it can have a beam of about this width.</summary>
-    private const int MinBeam = 4;
+    /// <summary>Up to a beam of about this width, a wider beam narrows an order more than a further start does.</summary>
+    private const int MinBeam = 24;
 
     /// <summary>Tables grow about as the doubt falls to this power, which lets passes with different doubts be compared.</summary>
     private const double CostPerDoubt = 0.5;
 
     /// <summary>The second direction is given up at this many times the work of the first, since it could then hardly be better.</summary>
     private const double MaxStepsRatio = 1.5;
+
+    /// <summary>Nor is it tried where the backward pass is long, and takes this many times the work of the sweep.</summary>
+    private const double MaxBackwardRatio = 20;
 
     public static Piece[] Pieces(int firstAttempt, int attempts) =>
         Arrays.Create(attempts, i => new Piece(BitConverter.GetBytes(firstAttempt + i), 1.0 / attempts));
@@ -65,8 +71,7 @@ internal sealed record PrunedOrderSearch(
 
         context = context with { Report = null };
         OrderTrial? best = Try(narrowest.Reversed().Links, TrialSteps, tally, context, out bool hasTails);
-        // The other direction has the same widths, and with no doubt left it has nothing to gain.
-        if (hasTails && best is not { Pass.Doubt: 0 })
+        if (hasTails && (best is null || MayGainByTurning(best.Pass)))
         {
             double maxSteps = Math.Min(TrialSteps, MaxStepsRatio * best?.Pass.Steps ?? TrialSteps);
             OrderTrial? other = Try(narrowest.Links, maxSteps, tally, context, out _);
@@ -75,6 +80,10 @@ internal sealed record PrunedOrderSearch(
         }
         return best is null ? new(tally) : new(best.Pass.AddTo(tally, attempt), IntegerRows.Of([attempt, .. best.Order]));
     }
+
+    /// <summary>The other direction has the same widths, so it can gain only in the sweep over the tables.</summary>
+    private static bool MayGainByTurning(PrunedPass pass) =>
+        pass.Doubt > 0 && pass.Backward.Steps < Math.Max(WorkSteps.PerPiece, MaxBackwardRatio * pass.Forward.Steps);
 
     private NarrowOrder Narrowest(int attempt, Tally tally, CancellationToken cancellation)
     {

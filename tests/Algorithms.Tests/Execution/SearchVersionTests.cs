@@ -88,6 +88,10 @@ public class SearchVersionTests
         yield return ("design pruned", works, new DesignRequest { Method = "pruned", Options = options, Spend = 200, Digits = 2 });
         yield return ("design sampled", works,
             new DesignRequest { Method = "sampling", Options = options, Spend = 200, Samples = 1000, Seed = 1 });
+        Edge first = commodities.Edges[0];
+        DesignOption perfect = new(first.Id, "perfect", 1, [1]) { Capacities = [first.Capacities.Max()] };
+        yield return ("design sampled with commodities", commodities,
+            new DesignRequest { Method = "sampling", Options = [perfect], Spend = 1, Samples = 1000, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),
             new ResilienceRequest { Method = "pruned", Demands = [1], Scenarios = [outage], ExpectedFlow = false, Seed = 1, Digits = 2 });

@@ -7,7 +7,7 @@ namespace Flowrel.Tests;
 /// <summary>Journals/ holds stores that were written with jobs still running. Every later version must finish them.</summary>
 /// <remarks>
 /// There is one for each release, and one for each <see cref="Search.Version"/> since. Never replace one. To write a new one:
-/// <code>FLOWREL_KEEP_JOURNAL=searches-2 dotnet test tests/Cluster.Tests --filter A_journal_of_this_build</code>
+/// <code>FLOWREL_KEEP_JOURNAL=searches-3 dotnet test tests/Cluster.Tests --filter A_journal_of_this_build</code>
 /// </remarks>
 public sealed class KeptJournalTests
 {
@@ -56,6 +56,22 @@ public sealed class KeptJournalTests
         }
         FinishAll(cluster);
         Assert.All(cluster.Client.List(default).Jobs, job => Assert.Null(job.Note));
+    }
+
+    [Fact]
+    public void The_finished_passes_of_a_pruned_sweep_are_not_run_again_after_a_restart()
+    {
+        using var cluster = new InProcessCluster();
+        var request = new BoundsRequest { Method = "pruned", Demands = [3], Digits = 7 };
+        cluster.Start().AddWorker(gate: new(allowed: 4));
+        string id = cluster.Submit(Grids.Make(7, 7), request);
+        cluster.Await(id, job => job is { Pieces: 4, Lower: > 0.8935 });
+        cluster.StopAll();
+
+        // With no worker, the bounds can come only from the journal.
+        cluster.Start().Await(id, job => job is { Pieces: 4, Lower: > 0.8935, Note: null });
+        cluster.AddWorker(threads: 2);
+        Expect.Same(Grids.Make(7, 7).Analyze(request), cluster.Result(id));
     }
 
     private static IReadOnlyList<JobStatus> Finished(string journal)

@@ -26,6 +26,8 @@ internal static class EveryAnalysis
         yield return (Cases.Load("two-commodities"), new PathsRequest { Commodities = [1, 1], Budget = 1000, Most = 1000 });
         yield return (bridge, new CutsRequest { Binary = true });
         yield return (bridge, new BoundsRequest { Demands = [3], Gap = 0.001, Threshold = 0.5 });
+        yield return (Grids.Make(7, 7), new ReliabilityRequest { Demands = [3], Digits = 5, Seed = 5 });
+        yield return (works, new ImportanceRequest { Method = "pruned", Digits = 3, Seed = 6 });
         yield return (bridge,
             new EstimateRequest { Demands = [3], RelativeError = 0.01, Samples = 100_000, Confidence = 0.9, Seed = 2 });
         yield return (works, new ImportanceRequest { RankBy = "raw", Seed = 3 });

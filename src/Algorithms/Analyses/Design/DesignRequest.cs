@@ -66,8 +66,10 @@ public sealed record DesignRequest : Request<DesignResult>
         LinkOptions[] links = catalogue.OptionsByLink(problem);
         var goal = new DesignGoal(Spend, Target);
         string? chosen = Methods.Chosen(Method);
+        // A job that version 0.1.0 stored has no seed, and must draw the same samples each time it is recovered.
+        long seed = Seed ?? 0;
         DesignAnswer answer = new DiagramDesign(problem, links, goal, chosen, Digits).TrySolve(session)
-            ?? EstimatedDesign.Solve(new(problem, links, goal, Samples, Seed!.Value), afterDiagrams: chosen is null, session);
+            ?? EstimatedDesign.Solve(new(problem, links, goal, Samples, seed), afterDiagrams: chosen is null, session);
 
         DesignOption[] bought = catalogue.Bought(links, answer.Picks);
         decimal price = Decimals.Trim(bought.Sum(option => option.Price));
@@ -102,7 +104,7 @@ public sealed record DesignRequest : Request<DesignResult>
             BaseUnreliabilityLower = isExact ? null : answer.Base.Proven.FailsLow,
             BaseUnreliabilityUpper = isExact ? null : answer.Base.Proven.FailsHigh,
             Unchecked = answer.Chosen.Unchecked || answer.Base.Unchecked,
-            Seed = basis == Basis.Samples ? Seed : null,
+            Seed = basis == Basis.Samples ? seed : null,
         };
     }
 

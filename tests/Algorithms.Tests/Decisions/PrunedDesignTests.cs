@@ -72,7 +72,11 @@ public class PrunedDesignTests
         int digits = 1 + (trial.Seed % 4);
         var request = new DesignRequest
         {
-            Method = "pruned", Digits = digits, Demands = [trial.Demand], Options = known.Options, Spend = trial.Seed % 15,
+            Method = "pruned",
+            Digits = digits,
+            Demands = [trial.Demand],
+            Options = known.Options,
+            Spend = trial.Seed % 15,
         };
         DesignResult result = known.Network.Analyze(request);
         KnownChoice chosen = known.Find(result);

@@ -13,7 +13,12 @@ public class SampledDesignTests
         var known = DesignCase.Of(trial);
         var request = new DesignRequest
         {
-            Method = "sampling", Samples = 4000, Seed = trial.Seed, Demands = [trial.Demand], Options = known.Options, Spend = 8,
+            Method = "sampling",
+            Samples = 4000,
+            Seed = trial.Seed,
+            Demands = [trial.Demand],
+            Options = known.Options,
+            Spend = 8,
         };
         DesignResult result = known.Network.Analyze(request);
         Check(result, known);

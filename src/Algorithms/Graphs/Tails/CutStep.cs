@@ -31,7 +31,7 @@ internal sealed class CutStep(int position, Link link, int[] during, int[] after
     /// <summary>An arc from the exit to the entry of each split node that has both on the frontier.</summary>
     public required SideArc[] SplitNodes { get; init; }
 
-    /// <summary>Whether all of the source's links are counted in later steps. This and the next three are false if islands must stay.</summary>
+    /// <summary>Whether all of the source's links are counted in later steps. All four are false if islands must stay.</summary>
     public required bool IsBeforeSource { get; init; }
 
     /// <summary>Whether all of the source's links are counted in earlier steps.</summary>

@@ -33,10 +33,10 @@ public class ApproximateCommandTests
     public void Reliability_says_what_each_level_rests_on()
     {
         using var folder = new ScratchFolder();
-        string network = folder.Save(Grids.Make(12, 12, Grids.Rare));
-        FlowrelProcess run = FlowrelProcess.Run("reliability", network, "-d", "0,3", "--time", "600");
+        string network = folder.Save(Grids.Make(12, 12));
+        FlowrelProcess run = FlowrelProcess.Run("reliability", network, "-d", "0,3", "--digits", "3", "--time", "600");
         Assert.True(run.Status == 0, run.Errors);
-        Assert.Matches(@"basis +proven bounds on R\s+0 +1 +0 +exact\s+3 .* (bounds|samples) +0\.9\d+ to 0\.9\d+", run.Output);
+        Assert.Matches(@"basis +proven bounds on R\s+0 +1 +0 +exact\s+3 .* bounds +0\.893\d+ to 0\.893\d+", run.Output);
     }
 
     [Theory]
@@ -72,7 +72,7 @@ public class ApproximateCommandTests
     {
         JsonElement result = FlowrelProcess.Run("check", "examples/grid.json", "-d", "3", "--time", TestInputs.ExpiredTime, "--json").Json;
         Assert.Equal([100, 180, 6], ((string[])["nodes", "edges", "maxFlow"]).Select(name => result.GetProperty(name).GetInt32()));
-        Assert.Equal("estimate", result.GetProperty("method").GetString());
+        Assert.Equal("pruned", result.GetProperty("method").GetString());
     }
 
     [Theory]

@@ -63,12 +63,14 @@ internal sealed class CommandTimer(string programPath, ScratchFolder folder)
         if (!level.TryGetProperty("basis", out JsonElement basis))
             return "a page";
         if (basis.GetString() == "bounds" && level.TryGetProperty("reliability", out _))
-            return Invariant($"Q from {Number("unreliabilityLower"):0.0000000e0} to {Number("unreliabilityUpper"):0.0000000e0}");
+            return Invariant($"Q ≈ {Number("unreliability"):0.000e0}, proven to {RelativeGap():0e0}");
         if (level.TryGetProperty("standardError", out _))
             return Invariant($"Q ≈ {Number("unreliability"):0.000e0} ± {Number("standardError") / Number("unreliability"):0.00%}");
         if (level.TryGetProperty("reliability", out _))
             return Invariant($"R = {Number("reliability"):0.000000000000}");
         return Invariant($"gap {Number("upper") - Number("lower"):0.0e0}");
+
+        double RelativeGap() => 2 * Number("standardError") / Math.Min(Number("reliability"), Number("unreliability"));
     }
 
     private static void CheckAgainstReference(string name, string command, JsonElement[] levels)

@@ -39,6 +39,16 @@ public class ApproximateCommandTests
         Assert.Matches(@"basis +proven bounds on R\s+0 +1 +0 +exact\s+3 .* bounds +0\.893\d+ to 0\.893\d+", run.Output);
     }
 
+    [Fact]
+    public void An_estimate_that_assumes_its_cuts_are_all_that_matter_says_so()
+    {
+        using var folder = new ScratchFolder();
+        string network = folder.Save(RouteNetworks.FullMesh());
+        string[] command = ["estimate", network, "-d", $"{RouteNetworks.FullMeshDemand}", "--relative-error", "0.1", "--seed", "1"];
+        Assert.Matches(@"(?s), unchecked.*Unchecked: .* Q may be far higher\.", FlowrelProcess.Run(command).Output);
+        Assert.True(FlowrelProcess.Run([.. command, "--json"]).Json.GetProperty("levels")[0].GetProperty("unchecked").GetBoolean());
+    }
+
     [Theory]
     [InlineData("reliability")]
     [InlineData("estimate")]

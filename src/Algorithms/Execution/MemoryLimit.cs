@@ -11,12 +11,33 @@ internal static class MemoryLimit
     /// <summary>Whatever is asked for, it leaves a tenth.</summary>
     private const int MaxTenths = 9;
 
+    /// <summary>Garbage is collected once the heap has grown by this part of the limit, or by the least amount if that is more.</summary>
+    private const long GarbageDivisor = 8, MinGarbageBytes = 16 << 20;
+
+    /// <summary>The size of the managed heap after the last collection that was forced, or the least since.</summary>
+    private static long heapAfterCollection;
+
     /// <summary>The bytes to work in: what was asked for, but never so much that the process would be killed for it.</summary>
     public static long Resolve(long? asked)
     {
         // In a container this is already three quarters of its limit, which the runtime keeps as the heap's own.
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         return asked is { } bytes ? Math.Min(bytes, available / 10 * MaxTenths) : available / 4 * DefaultQuarters;
+    }
+
+    /// <summary>Frees garbage if it may have become a large part of a limit, of which the runtime knows nothing.</summary>
+    public static void CollectGarbageFor(long limit)
+    {
+        long heap = GC.GetTotalMemory(forceFullCollection: false);
+        if (heap - Volatile.Read(ref heapAfterCollection) > Math.Max(MinGarbageBytes, limit / GarbageDivisor))
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            Volatile.Write(ref heapAfterCollection, GC.GetTotalMemory(forceFullCollection: false));
+        }
+        else if (heap < Volatile.Read(ref heapAfterCollection))
+        {
+            Volatile.Write(ref heapAfterCollection, heap);
+        }
     }
 
     /// <summary>A size as people write it.</summary>

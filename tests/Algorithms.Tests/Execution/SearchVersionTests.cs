@@ -77,10 +77,10 @@ public class SearchVersionTests
         yield return ("bounds by both sweeps", Grids.Make(6, 6), new BoundsRequest { Demands = [3], Gap = 0 });
         yield return ("estimate crude", grid, new EstimateRequest { Method = "crude", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate rare", rare, new EstimateRequest { Method = "importance", Demands = [3], Samples = 5000, Seed = 1 });
-        yield return ("estimate from all cuts", UnlikelyCutTests.WideRoutes(5, 10),
+        yield return ("estimate from all cuts", RouteNetworks.WideRoutes(5, 10),
             new EstimateRequest { Demands = [1], RelativeError = 0.1, Seed = 1 });
-        yield return ("estimate too wide", UnlikelyCutTests.FullMesh(),
-            new EstimateRequest { Demands = [UnlikelyCutTests.FullMeshDemand], RelativeError = 0.1, Seed = 1 });
+        yield return ("estimate too wide", RouteNetworks.FullMesh(),
+            new EstimateRequest { Demands = [RouteNetworks.FullMeshDemand], RelativeError = 0.1, Seed = 1 });
         yield return ("importance", works, new ImportanceRequest { Seed = 1 });
         yield return ("importance pruned", rare, new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 2, Seed = 1 });
         yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });

@@ -115,14 +115,14 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         .MinBy(entry => entry.Handicap * entry.Penalty * entry.Prover.SpentAfterNext);
 
     /// <summary>
-    /// A reserve works on a network that is too wide. On a narrow one it waits until the pruned sweep has met a limit, and then goes on
-    /// only while it helps or is cheap, since it will seldom catch up.
+    /// A reserve works on a network that is too wide. On a narrow one, only the decomposition can go on where the pruned sweep has met the
+    /// limit on memory. It does so while it helps or is cheap, since it will seldom catch up.
     /// </summary>
     private bool IsNeeded(RankedProver reserve)
     {
         if (!whole!.IsNarrow)
             return whole.Spent > 0;
-        return whole.IsDone && (reserve.Penalty < MaxPenalty || reserve.Prover.SpentAfterNext < Math.Max(whole.Spent, WorkSteps.PerSecond));
+        return whole.IsDone && reserve.Name == Ssd && (reserve.Penalty < MaxPenalty || reserve.Prover.SpentAfterNext < WorkSteps.PerSecond);
     }
 
     /// <summary>The name of the method whose own bounds are the least weak.</summary>

@@ -59,6 +59,7 @@ internal sealed record BackwardPass(double Floor)
         var sweptLinks = new SweptFrontierLinks(problem, steps);
         for (int step = steps.Length - 1; step >= 0; step--)
         {
+            MemoryLimit.CollectGarbageFor(context.Memory);
             layers[step] = builder.Before(steps[step], layers[step + 1], sweptLinks.Before(step));
             if (builder.WorkSteps > MaxSteps)
                 return null;

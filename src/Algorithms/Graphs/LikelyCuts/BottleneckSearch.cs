@@ -28,7 +28,7 @@ internal abstract record BottleneckSearch : Search
     {
         List<int> components = [];
         RoundOutcome outcome = session.TryRun(
-            "finding the bottlenecks", this, receive: rows => components.AddRange(MemoryMarshal.Cast<ushort, int>(rows.Cells)));
+            "finding the bottlenecks", this, receive: rows => components.AddRange(IntegerRows.Read(rows)));
         if (outcome.Ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
         for (int cut = 0, first = 0; Sum(Probability, cut) > 0; cut++)

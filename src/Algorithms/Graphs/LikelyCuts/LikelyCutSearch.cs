@@ -30,7 +30,7 @@ internal sealed record LikelyCutSearch(
     public static List<int[]> Read(VectorRows rows)
     {
         List<int[]> cuts = [];
-        ReadOnlySpan<int> rest = MemoryMarshal.Cast<ushort, int>(rows.Cells);
+        ReadOnlySpan<int> rest = IntegerRows.Read(rows);
         while (!rest.IsEmpty)
         {
             int length = rest.IndexOf(EndOfCut);

@@ -53,11 +53,8 @@ internal sealed record TracedCutSearch : BottleneckSearch
         }
     }
 
-    private static CutSchedule NarrowSchedule(Problem problem, double steps, CancellationToken cancellation)
-    {
-        NarrowOrder[] orders = Arrays.Create(OrderAttempts, attempt => NarrowOrder.Find(problem, attempt, steps, cancellation));
-        return new(problem, orders.MinBy(order => order.Sides)!.Links);
-    }
+    private static CutSchedule NarrowSchedule(Problem problem, double steps, CancellationToken cancellation) =>
+        new(problem, NarrowOrder.Narrowest(problem, firstAttempt: 0, OrderAttempts, steps, cancellation).Links);
 
     private static bool Trace(TerminalCuts cuts, CutSchedule schedule, double maxSteps, PieceContext context)
     {

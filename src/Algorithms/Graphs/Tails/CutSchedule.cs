@@ -12,6 +12,7 @@ internal sealed class CutSchedule
     public const int MaxWidth = 62;
 
     private readonly FrontierSchedule frontier;
+    private readonly Link[] splitNodeLinks;
 
     // For each node: the fixed capacity that a cut takes if the node is on the sink's side, and if it is on the source's.
     private readonly long[] fixedSupply, fixedLoad;
@@ -22,7 +23,7 @@ internal sealed class CutSchedule
         fixedSupply = new long[problem.Nodes];
         fixedLoad = new long[problem.Nodes];
         frontier = new FrontierSchedule(problem, SetAsideFixedLinks(order));
-        SplitNodes.Find(problem.Nodes, problem.Links, out int[] mates);
+        splitNodeLinks = SplitNodes.Find(problem.Nodes, problem.Links, out int[] mates);
         Mates = mates;
     }
 
@@ -43,7 +44,7 @@ internal sealed class CutSchedule
         (int First, int Last) source = StepsAt(Problem.Source, fixedSupply), sink = StepsAt(Problem.Sink, fixedLoad);
         bool dropsIslands = JoinsEveryNodeToTerminal();
         bool[] isEntry = new bool[Problem.Nodes];
-        foreach (Link link in SplitNodes.Find(Problem.Nodes, Problem.Links, out _))
+        foreach (Link link in splitNodeLinks)
             isEntry[link.Arcs[0].Tail] = true;
         var steps = new CutStep[frontier.Steps];
         int[] before = [];

@@ -31,6 +31,20 @@ internal sealed record NarrowOrder(int[] Links, double Sides)
         return new(links, sides);
     }
 
+    /// <summary>The order with the fewest sides among those of consecutive attempts. Of equals, it is the first.</summary>
+    /// <param name="stepsEach">About the work that each attempt may take.</param>
+    public static NarrowOrder Narrowest(Problem problem, int firstAttempt, int attempts, double stepsEach, CancellationToken cancellation)
+    {
+        NarrowOrder narrowest = Find(problem, firstAttempt, stepsEach, cancellation);
+        for (int attempt = firstAttempt + 1; attempt < firstAttempt + attempts; attempt++)
+        {
+            NarrowOrder order = Find(problem, attempt, stepsEach, cancellation);
+            if (order.Sides < narrowest.Sides)
+                narrowest = order;
+        }
+        return narrowest;
+    }
+
     /// <summary>The work of a search that is allowed so many steps.</summary>
     public static double StepsTaken(Problem problem, double steps) =>
         (StepsPerBeamNode * Beam(problem, steps) * problem.Nodes) + (StepsPerLink * problem.Links.Length);

@@ -46,7 +46,7 @@ internal static class LinkDeletionBound
         Problem problem, Adjacency graph, double steps, bool[] kept, List<int> ranked, CancellationToken cancellation)
     {
         var flow = new RepairableFlow(graph, new long[graph.Halves.Length], cancellation);
-        var atTop = new NewLinkPrices<TopCapacities>(new(new UnspecifiedSet(problem)), kept);
+        var atTop = new NewLinkPrices(new UnspecifiedSet(problem), kept);
         long left = problem.Demand;
         while (left > 0)
         {
@@ -76,16 +76,10 @@ internal static class LinkDeletionBound
         }
     }
 
-    private readonly struct TopCapacities(UnspecifiedSet set) : ICapacities
+    /// <summary>The top capacities, with prices that count new links: one that is kept or in use costs nothing.</summary>
+    private readonly struct NewLinkPrices(UnspecifiedSet set, bool[] kept) : ICapacities, ICapacityPrices
     {
         public long Of(int link) => set.Capacities[link][set.High[link]];
-    }
-
-    /// <summary>Prices that count new links: only a link that is neither kept nor in use costs anything.</summary>
-    private struct NewLinkPrices<T>(T capacities, bool[] kept) : ICapacities, ICapacityPrices
-        where T : struct, ICapacities
-    {
-        public long Of(int link) => capacities.Of(link);
 
         public (double Price, long UpTo) Quote(int link, long flow) => (kept[link] || flow > 0 ? 0 : 1, Of(link));
     }

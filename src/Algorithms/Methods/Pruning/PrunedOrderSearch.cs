@@ -88,15 +88,8 @@ internal sealed record PrunedOrderSearch(
     private NarrowOrder Narrowest(int attempt, Tally tally, CancellationToken cancellation)
     {
         int starts = (int)Math.Clamp(SearchSteps / (MinBeam * NarrowOrder.MinSteps(Problem)), 1, MaxStartsPerAttempt);
-        NarrowOrder? narrowest = null;
-        for (int start = 0; start < starts; start++)
-        {
-            var order = NarrowOrder.Find(Problem, (attempt * MaxStartsPerAttempt) + start, SearchSteps / starts, cancellation);
-            if (narrowest is null || order.Sides < narrowest.Sides)
-                narrowest = order;
-        }
         tally.Add(WorkSteps.TallyName, starts * NarrowOrder.StepsTaken(Problem, SearchSteps / starts));
-        return narrowest!;
+        return NarrowOrder.Narrowest(Problem, attempt * MaxStartsPerAttempt, starts, SearchSteps / starts, cancellation);
     }
 
     private OrderTrial? Try(int[] order, double maxSteps, Tally tally, PieceContext context, out bool hasTails)

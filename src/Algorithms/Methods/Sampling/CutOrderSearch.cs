@@ -11,7 +11,7 @@ internal sealed record CutOrderSearch(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("steps")] double Steps) : Search
 {
-    /// <summary>Where a search starts matters more than how wide its beam is, so it makes up to so many.</summary>
+    /// <summary>The width of an order depends much on where its search starts, so it makes up to so many.</summary>
     private const int MaxStarts = 4;
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -24,7 +24,7 @@ internal sealed record CutOrderSearch(
     public (int[] Order, double Steps) Narrowest(CancellationToken cancellation)
     {
         int starts = (int)Math.Clamp(Steps / NarrowOrder.MinSteps(Problem), 1, MaxStarts);
-        NarrowOrder[] orders = Arrays.Create(starts, start => NarrowOrder.Find(Problem, start, Steps / starts, cancellation));
-        return (orders.MinBy(order => order.Sides)!.Links, starts * NarrowOrder.StepsTaken(Problem, Steps / starts));
+        var narrowest = NarrowOrder.Narrowest(Problem, firstAttempt: 0, starts, Steps / starts, cancellation);
+        return (narrowest.Links, starts * NarrowOrder.StepsTaken(Problem, Steps / starts));
     }
 }

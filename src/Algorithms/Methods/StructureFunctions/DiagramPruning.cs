@@ -35,9 +35,9 @@ internal sealed record PruningWeights(
     /// <summary>The merged problem with the worst distributions, and the weights of its links.</summary>
     public (Problem Problem, double[][] Weights) Through(MergedProblem merged)
     {
-        double[][] worst = merged.Distributions(Worst);
+        double[][] worst = new PartDistributions(merged, Worst).OfMergedLinks();
         Link[] links = Arrays.Create(worst.Length, link => merged.Problem.Links[link] with { Probabilities = worst[link] });
-        return (merged.Problem with { Links = links }, merged.Distributions(Weights));
+        return (merged.Problem with { Links = links }, new PartDistributions(merged, Weights).OfMergedLinks());
     }
 
     /// <summary>The distribution whose probability of being at or below each state is the largest of theirs.</summary>

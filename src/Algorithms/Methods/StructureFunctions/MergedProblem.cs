@@ -42,24 +42,6 @@ internal sealed class MergedProblem : SeriesParallel
 
     public int States(int part) => FirstState[part + 1] - FirstState[part];
 
-    /// <summary>The distributions of the links of <see cref="Problem"/>, given those of the original links or any other weights.</summary>
-    public double[][] Distributions(double[][] ofLinks)
-    {
-        List<double[]> ofParts = [.. ofLinks];
-        foreach (Merge merge in merges)
-        {
-            var combined = new double[States(merge.Part)];
-            int pair = 0;
-            foreach (double a in ofParts[merge.A])
-            {
-                foreach (double b in ofParts[merge.B])
-                    combined[merge.Outcomes[pair++]] += a * b;
-            }
-            ofParts.Add(combined);
-        }
-        return Array.ConvertAll(PartOfLink, part => ofParts[part]);
-    }
-
     protected override Link? Combine(int a, int b, bool inSeries)
     {
         if (Parts[a].Capacities.Length * Parts[b].Capacities.Length > MaxPairs)

@@ -6,7 +6,7 @@ internal sealed class PartDistributions
 {
     private readonly MergedProblem merged;
 
-    /// <param name="ofLinks">A distribution for each link of the problem before any merge.</param>
+    /// <param name="ofLinks">A distribution for each link of the problem before any merge, or any other weights.</param>
     public PartDistributions(MergedProblem merged, IEnumerable<double[]> ofLinks)
     {
         this.merged = merged;
@@ -20,6 +20,10 @@ internal sealed class PartDistributions
     private delegate void Carry(double[] values, Merge merge, Side side);
 
     public double[] Probabilities { get; }
+
+    /// <summary>The distribution of each link of the merged problem.</summary>
+    public double[][] OfMergedLinks() =>
+        Array.ConvertAll(merged.PartOfLink, part => Probabilities[merged.FirstState[part]..merged.FirstState[part + 1]]);
 
     /// <summary>From a probability given each state of the parts that are left, fills in that given each state of all others.</summary>
     public void CarryBack(double[] given) => CarryBack(given, AverageBack);

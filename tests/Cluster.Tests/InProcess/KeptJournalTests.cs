@@ -63,7 +63,7 @@ public sealed class KeptJournalTests
     {
         using var cluster = new InProcessCluster();
         var request = new BoundsRequest { Method = "pruned", Demands = [3], Digits = 7 };
-        cluster.Start().AddWorker(gate: new(allowed: 4));
+        cluster.Start().AddWorker(gate: new() { AllowedInAll = 4 });
         string id = cluster.Submit(Grids.Make(7, 7), request);
         cluster.Await(id, job => job is { Pieces: 4, Lower: > 0.8935 });
         cluster.StopAll();

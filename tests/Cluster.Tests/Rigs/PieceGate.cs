@@ -22,6 +22,9 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     /// <summary>Called whenever a piece is blocked.</summary>
     public Action? OnBlocked { get; init; }
 
+    /// <summary>The most pieces to let pass over all searches, which holds a job whose rounds have few pieces each.</summary>
+    public int AllowedInAll { get; init; } = int.MaxValue;
+
     /// <summary>Lets so many more pieces of each search pass, or by default all.</summary>
     public void Allow(int more = int.MaxValue)
     {
@@ -50,6 +53,8 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     {
         lock (admitted)
         {
+            if (admitted.Values.Sum() >= AllowedInAll)
+                return false;
             int before = admitted.GetValueOrDefault(search);
             admitted[search] = Math.Min(before + 1, allowed);
             return before < allowed;

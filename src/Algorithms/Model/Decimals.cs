@@ -30,6 +30,22 @@ internal static class Decimals
         return roundUp && !rest.IsZero ? whole + 1 : whole;
     }
 
+    /// <summary>The product of two numbers, or null if a decimal cannot hold all its digits.</summary>
+    /// <exception cref="OverflowException">It is too large for a decimal.</exception>
+    public static decimal? ExactProduct(decimal a, decimal b)
+    {
+        decimal product = Trim(a * b);
+        return Digits(product, a.Scale + b.Scale) == Digits(a, a.Scale) * Digits(b, b.Scale) ? product : null;
+    }
+
+    /// <summary>The exact product of two numbers that are 0 or more, rounded down or up to a whole number.</summary>
+    public static BigInteger WholeProduct(decimal a, decimal b, bool roundUp)
+    {
+        BigInteger digits = Digits(a, a.Scale) * Digits(b, b.Scale);
+        BigInteger whole = BigInteger.DivRem(digits, BigInteger.Pow(10, a.Scale + b.Scale), out BigInteger rest);
+        return roundUp && !rest.IsZero ? whole + 1 : whole;
+    }
+
     /// <summary>The size of a number times 10^scale, which must be whole.</summary>
     private static BigInteger Digits(decimal value, int scale)
     {

@@ -118,6 +118,8 @@ internal static class RequestOptionTable
         demand,
         new("--commodities", "3,3", "The demand of each commodity, in place of the file's.",
             (request, value) => request with { Commodities = value.AsDecimals() }),
+        new("--scale", "X", "Multiplies the load: the demands and every sink's limit.",
+            (request, value) => request with { Scale = value.AsDecimal() }),
         new("--budget", "B", "The most that all flow may cost, in place of the file's.",
             (request, value) => request with { Budget = value.AsDecimal() }),
         new(MethodName, "NAME", "The method. Default: auto.",

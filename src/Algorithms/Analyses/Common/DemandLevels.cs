@@ -23,27 +23,38 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
         request.Demands is { Count: > 0 } || network.Demand is not null || network.Commodities.Count > 0;
 
     /// <summary>The demands of the request, or else the network's own, or else all levels.</summary>
+    /// <param name="prepared">The network with the request's overrides.</param>
     public static DemandLevels For(PreparedNetwork prepared, Request request)
     {
-        Network network = prepared.Network;
+        if (Named(prepared.Network, request) is { } named)
+            return new(named, AreAll: false);
+        return All(prepared) ?? throw new InputException(
+            Invariant($"the network can carry more than {MaxCount:N0} different levels. ")
+            + "Choose some with --demand, such as 3, 1..5 or 2,4.");
+    }
+
+    /// <summary>The demands of the request times its scale, or else the network's own, or else null.</summary>
+    /// <param name="network">It has the request's overrides, so its own demands are scaled already.</param>
+    public static IReadOnlyList<Demand>? Named(Network network, Request request)
+    {
         bool byCommodity = network.Commodities.Count > 0;
         if (request.Demands is { Count: > MaxCount })
             throw new InputException(Invariant($"--demand names {request.Demands.Count:N0} levels, and the limit is {MaxCount:N0}."));
         if (request.Demands is { Count: > 0 } asked)
         {
-            Demand[] demands = Arrays.Create(asked.Count, i => new Demand([Decimals.Trim(asked[i])], byCommodity));
-            return new([.. demands.DistinctBy(demand => demand.ToString())], AreAll: false);
+            bool roundsUp = request.Scale is not (null or 1) && TrafficScaling.IsWhole(network);
+            Demand[] demands = Arrays.Create(asked.Count, i => new Demand([Scaled(asked[i])], byCommodity));
+            return [.. demands.DistinctBy(demand => demand.ToString())];
+
+            decimal Scaled(decimal amount) =>
+                request.Scale is { } scale ? LoadScaling.Amount(amount, scale, roundsUp) : Decimals.Trim(amount);
         }
         if (byCommodity)
         {
             decimal[] amounts = [.. network.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))];
-            return new([new Demand(amounts, ByCommodity: true)], AreAll: false);
+            return [new Demand(amounts, ByCommodity: true)];
         }
-        if (network.Demand is { } own)
-            return new([Demand.Of(Decimals.Trim(own))], AreAll: false);
-        return All(prepared) ?? throw new InputException(
-            Invariant($"the network can carry more than {MaxCount:N0} different levels. ")
-            + "Choose some with --demand, such as 3, 1..5 or 2,4.");
+        return network.Demand is { } own ? [Demand.Of(Decimals.Trim(own))] : null;
     }
 
     /// <summary>Every level of a network without commodities, or null if there are too many. With no path, the one level is 1.</summary>

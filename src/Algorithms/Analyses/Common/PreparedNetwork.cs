@@ -72,6 +72,22 @@ internal sealed class PreparedNetwork
     /// <summary>The network as a request asks about it.</summary>
     public static PreparedNetwork For(Network network, Request request) => new(request.Override(network), request.PoolsCommodities);
 
+    /// <summary>Whether a network's numbers fit into its problems at some demands, once they are made whole.</summary>
+    public static bool CanHold(Network network, IReadOnlyList<Demand> demands, bool pooling)
+    {
+        try
+        {
+            var prepared = new PreparedNetwork(network, pooling);
+            foreach (Demand demand in demands)
+                prepared.At(demand);
+            return true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
     /// <summary>The problem at one demand. The links are the same, in the same order, at every demand.</summary>
     public Problem At(Demand demand)
     {

@@ -18,6 +18,11 @@ public abstract record Request
     /// <summary>The demand of each commodity, in place of the network's.</summary>
     public IReadOnlyList<decimal>? Commodities { get; init; }
 
+    /// <summary>
+    /// Multiplies the load: the demands, whether the network's or this request's, and every sink's limit. Whole units round up.
+    /// </summary>
+    public decimal? Scale { get; init; }
+
     /// <summary>The most that all flow may cost, in place of the network's budget.</summary>
     public decimal? Budget { get; init; }
 
@@ -50,15 +55,19 @@ public abstract record Request
             if (Demands[i] < 0)
                 throw new InputException(Invariant($"--demand is {Demands[i]}. A demand cannot be negative."));
         }
+        if (Scale < 0)
+            throw new InputException(Invariant($"--scale is {Scale}. It cannot be negative."));
         if (Threads < 1)
             throw new InputException($"--threads is {Threads}. Give 1 or more.");
         if (Memory < 1)
             throw new InputException("--memory must be above 0, such as 4GB.");
         if (Time is { } time && !(time > 0 && double.IsFinite(time)))
             throw new InputException(Invariant($"--time is {time}. Give a number of seconds above 0."));
-        Network asked = Override(network);
-        Validation.Check(asked);
-        CheckMethod(asked, Methods, Method);
+        Network unscaled = Unscaled(network);
+        Validation.Check(unscaled);
+        if (Scale is { } scale && !UsesOnlyTheGraph)
+            CheckScale(unscaled, scale);
+        CheckMethod(Override(network), Methods, Method);
     }
 
     /// <summary>This request with a random seed drawn if it needs one, so that running it again gives the same result.</summary>
@@ -78,8 +87,30 @@ public abstract record Request
             methods.Require(chosen, new PreparedNetwork(asked, PoolsCommodities).Features, option);
     }
 
+    /// <summary>
+    /// The network with this request's budget and commodity demands in place of its own, and with its load scaled. A request that is
+    /// then asked of that network must have no <see cref="Scale"/>, or the load is scaled twice.
+    /// </summary>
+    internal Network Override(Network network) => Scale is { } scale ? LoadScaling.Apply(Unscaled(network), scale) : Unscaled(network);
+
+    /// <summary>Throws if the scale has nothing to multiply, or if it is the reason why a problem cannot hold the numbers.</summary>
+    private void CheckScale(Network unscaled, decimal scale)
+    {
+        if (!DemandLevels.AreNamed(unscaled, this) && unscaled.Sinks.All(sink => sink.Limit is null))
+            throw new InputException("--scale has nothing to multiply: there is no demand, and no sink has a limit. Give --demand.");
+        if (!Fits(this) && Fits(this with { Scale = null }))
+            throw LoadScaling.TooManyDigits(scale);
+
+        bool Fits(Request request)
+        {
+            Network asked = request.Override(unscaled);
+            IReadOnlyList<Demand> demands = DemandLevels.Named(asked, request) ?? [Demand.Of(0)];
+            return PreparedNetwork.CanHold(asked, demands, PoolsCommodities);
+        }
+    }
+
     /// <summary>The network with this request's budget and commodity demands in place of its own.</summary>
-    internal Network Override(Network network)
+    private Network Unscaled(Network network)
     {
         int declared = network.Commodities.Count;
         if (Demands is { Count: > 0 } && (declared > 1 || Commodities is not null))

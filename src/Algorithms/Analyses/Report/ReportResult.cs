@@ -3,7 +3,7 @@ namespace Flowrel.Analyses;
 /// <summary>Everything that a report says about a network. All but the curve are about the curve's leading demand.</summary>
 internal sealed record ReportResult : Result
 {
-    /// <summary>The network with the request's budget and commodity demands in place of its own.</summary>
+    /// <summary>The network with the request's budget and commodity demands in place of its own, and with its load scaled.</summary>
     public required Network Network { get; init; }
 
     public required ReliabilityCurve Curve { get; init; }

@@ -38,6 +38,8 @@ public abstract record VectorsRequest : Request<VectorsResult>
             throw new InputException($"\"most\" is {Most}. Give 0 or more.");
         if (Binary && (Demands is { Count: > 0 } || Commodities is not null || Budget is not null))
             throw new InputException("--binary looks only at the graph. Leave out --demand, --commodities and --budget.");
+        if (Binary && Scale is not null)
+            throw new InputException("--binary looks only at the graph. Leave out --scale.");
         if (Binary)
             Validation.Check(Graph(network));
     }

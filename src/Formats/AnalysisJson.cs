@@ -19,6 +19,7 @@ public static class AnalysisJson
         ("bounds", typeof(BoundsRequest), typeof(BoundsResult)),
         ("estimate", typeof(EstimateRequest), typeof(EstimateResult)),
         ("importance", typeof(ImportanceRequest), typeof(ImportanceResult)),
+        ("guarantee", typeof(GuaranteeRequest), typeof(GuaranteeResult)),
         ("resilience", typeof(ResilienceRequest), typeof(ResilienceResult)),
         ("design", typeof(DesignRequest), typeof(DesignResult)),
     ];
@@ -65,6 +66,8 @@ public static class AnalysisJson
 [JsonSerializable(typeof(EstimateResult))]
 [JsonSerializable(typeof(ImportanceRequest))]
 [JsonSerializable(typeof(ImportanceResult))]
+[JsonSerializable(typeof(GuaranteeRequest))]
+[JsonSerializable(typeof(GuaranteeResult))]
 [JsonSerializable(typeof(ResilienceRequest))]
 [JsonSerializable(typeof(ResilienceResult))]
 [JsonSerializable(typeof(DesignRequest))]

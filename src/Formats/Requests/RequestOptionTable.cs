@@ -29,6 +29,8 @@ internal static class RequestOptionTable
     private static readonly RequestOption OneDemand =
         Demands with { Sample = "D", Help = "The demand. It is needed unless the file has one." };
 
+    private static readonly RequestOption NoDemand = OneDemand with { Help = "Not for this command, which finds the demand." };
+
     public static AnalysisOptions Reliability { get; } = new("reliability", Shared(Demands, ReliabilityMethods.Table.Names),
     [
         new("--from", "NAME", "Evaluate the union of d-MPs (the default) or of d-MCs.",
@@ -78,6 +80,15 @@ internal static class RequestOptionTable
         Digits((request, value) => (ImportanceRequest)request with { Digits = value.AsDigits() }),
     ]);
 
+    public static AnalysisOptions Guarantee { get; } = new("guarantee", Shared(NoDemand, BoundsRefinement.Methods.Names),
+    [
+        new("--target", "0.9999", "The least reliability. It must be given.",
+            (request, value) => (GuaranteeRequest)request with { Target = value.AsDecimal() }),
+        new("--seed", "N", "Fixes the samples, should auto have to estimate.",
+            (request, value) => (GuaranteeRequest)request with { Seed = value.AsWholeNumber() }),
+        Digits((request, value) => (GuaranteeRequest)request with { Digits = value.AsDigits() }),
+    ]);
+
     public static AnalysisOptions Resilience { get; } = new("resilience", Shared(OneDemand, DiagramSource.Methods.Names),
     [
         new("--no-expected-flow", Sample: null, "Leave out the expected flow, which is most of the work.",
@@ -110,7 +121,8 @@ internal static class RequestOptionTable
     ]);
 
     /// <summary>The analyses that a cluster runs.</summary>
-    public static AnalysisOptions[] Analyses { get; } = [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Resilience, Design];
+    public static AnalysisOptions[] Analyses { get; } =
+        [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Guarantee, Resilience, Design];
 
     /// <param name="methods">The names that <c>--method</c> takes, besides <c>auto</c>.</param>
     private static RequestOption[] Shared(RequestOption demand, string[] methods) =>

@@ -31,6 +31,7 @@ internal static class EveryAnalysis
         yield return (bridge,
             new EstimateRequest { Demands = [3], RelativeError = 0.01, Samples = 100_000, Confidence = 0.9, Seed = 2 });
         yield return (works, new ImportanceRequest { RankBy = "raw", Seed = 3 });
+        yield return (works, new GuaranteeRequest { Target = 0.95m, Digits = 5, Seed = 7 });
         yield return (works, new ResilienceRequest { Scenarios = [storm], Seed = 4 });
         yield return (works,
             new DesignRequest { Options = OptionsFile.Read(Repository.PathTo("examples/waterworks-options.json"), works), Spend = 200 });

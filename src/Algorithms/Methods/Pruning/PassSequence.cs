@@ -79,13 +79,22 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     /// <summary>About the work of the one pass that would leave so much doubt. Infinite until there has been a pass.</summary>
     public double StepsFor(double doubt) => model?.For(Aim * doubt).Steps ?? double.PositiveInfinity;
 
+    /// <summary>Starts from the order of a sequence whose problem has the same arcs, and from the work that went into it.</summary>
+    public void TakeOrderOf(PassSequence other)
+    {
+        Order = other.Order;
+        attempts = other.attempts;
+        spentOnOrders = other.spentOnOrders;
+        effort = other.effort;
+    }
+
     /// <summary>Runs one round: a deeper pass, or trials of other orders.</summary>
     /// <param name="wantedDoubt">The doubt at which the caller would stop, or 0.</param>
     /// <param name="known">What has been proven so far, for the progress display.</param>
     public RoundEnding Step(double wantedDoubt, ReliabilityBounds known, Session session)
     {
         if (model is null)
-            return TryFirstOrders(known, session);
+            return Order is null ? TryFirstOrders(known, session) : TryTakenOrder(known, session);
         DepthPoint planned = Plan(wantedDoubt);
         double forOrders = (OrderShare * planned.Steps) - spentOnOrders;
         DepthPoint? trial = history.FindLast(pass => MinAttempts * TrialsPerAttempt * pass.Steps <= forOrders);
@@ -134,6 +143,25 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
             Spent += planned.Steps;
             overflows++;
             LimitMessage = overflows >= MaxOverflows ? outcome.Limit : null;
+        }
+        return outcome.Ending;
+    }
+
+    /// <summary>Makes the first pass in an order that was taken from another problem, and gives up the order if it does not finish.</summary>
+    private RoundEnding TryTakenOrder(ReliabilityBounds known, Session session)
+    {
+        var search = new PrunedSearch(problem, weights, Order!, FirstDepth, MaxOverrun * effort) { Known = known };
+        RoundOutcome outcome = session.TryRun("the pruned sweep", search);
+        Spent += WorkSteps.Of(outcome.Tally);
+        if (PrunedPass.Read(outcome.Tally) is { } pass)
+        {
+            Keep(pass, FirstDepth, Order!);
+            model = DepthModel.From(DepthPoint.Of(FirstDepth, pass));
+            history.Add(model.Last);
+        }
+        else if (outcome.Ending is RoundEnding.Finished or RoundEnding.OverLimit)
+        {
+            Order = null;
         }
         return outcome.Ending;
     }

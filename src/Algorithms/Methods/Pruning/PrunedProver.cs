@@ -1,6 +1,7 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.Pruning;
 
@@ -42,6 +43,19 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     public double StepsToExact => passes.Best?.Pass is { } pass ? passes.StepsFor(DoubtIfExact(pass)) : double.PositiveInfinity;
 
     private double WantedDoubt => Math.Max(wantedGap(Level.Proven), passes.Best?.Pass is { } pass ? DoubtIfExact(pass) : 0);
+
+    /// <summary>Whether it has found an order, and another prover's problem has the same arcs, so that it suits that too.</summary>
+    public bool HasOrderFor(PrunedProver other)
+    {
+        Link[] own = Level.Problem.Links, others = other.Level.Problem.Links;
+        bool isAlike = passes.Order is not null && own.Length == others.Length;
+        for (int link = 0; isAlike && link < own.Length; link++)
+            isAlike = own[link].Arcs.AsSpan().SequenceEqual(others[link].Arcs);
+        return isAlike;
+    }
+
+    /// <summary>Spares itself the search for an order, before its first step. See <see cref="HasOrderFor"/>.</summary>
+    public void TakeOrderOf(PrunedProver other) => passes.TakeOrderOf(other.passes);
 
     public override RoundEnding Step(Session session)
     {

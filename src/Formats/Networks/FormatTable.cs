@@ -172,7 +172,7 @@ internal static class FormatTable
     }
 
     /// <summary>What to tell a user whose file has the signature of an old Excel workbook, of gzip or of a MAT-file; else null.</summary>
-    private static string? WhyUnreadable(ReadOnlySpan<byte> bytes) => bytes switch
+    public static string? WhyUnreadable(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xD0, 0xCF, 0x11, 0xE0, ..] => "this is an old or password-protected Excel workbook. Save it as plain .xlsx or CSV.",
         [0x1F, 0x8B, ..] => "it is compressed. Unpack it, or pipe it: gunzip -c FILE | flowrel COMMAND -",

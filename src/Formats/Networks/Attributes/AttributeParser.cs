@@ -47,6 +47,12 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
     public double Probability(AttributeSet attributes, AttributeValue value) =>
         DecimalProbability.Parse(InvariantProbabilityText(attributes, value));
 
+    /// <summary>A probability with the very digits that were typed.</summary>
+    public decimal ExactProbability(AttributeSet attributes, AttributeValue value) =>
+        ExactDecimal.TryParse(InvariantProbabilityText(attributes, value), out decimal number)
+            ? number
+            : throw Error(attributes, value, $"which {ExactDecimal.TooLong}");
+
     public decimal[] Costs(AttributeSet attributes) => attributes[ColumnRole.Cost] is { } cost ? [Amount(attributes, cost)] : [];
 
     /// <summary>Whether the edge is directed, or null if its attributes do not say.</summary>

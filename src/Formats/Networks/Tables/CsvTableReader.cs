@@ -34,7 +34,7 @@ internal static class CsvTableReader
         throw file.Error(TableHeader.ExplainMissing(Rows(file, commonest)));
     }
 
-    private static void RefuseLongLines(InputFile file)
+    public static void RefuseLongLines(InputFile file)
     {
         ReadOnlySpan<byte> text = file.Text.Span;
         int start = 0;
@@ -100,7 +100,7 @@ internal static class CsvTableReader
         }
     }
 
-    private static string ExplainExtraCells(TableRow row, int headerWidth, char separator)
+    public static string ExplainExtraCells(TableRow row, int headerWidth, char separator)
     {
         string fault = $"the row has {row.Cells.Length} cells, and the header names {headerWidth}.";
         int split = separator == ',' ? FindSplitNumber(row) : -1;
@@ -122,7 +122,7 @@ internal static class CsvTableReader
     }
 
     /// <param name="checkQuotesBelow">The row below which a quote that is not closed is an error. A title may hold anything.</param>
-    private static IEnumerable<TableRow> Rows(InputFile file, char separator, int checkQuotesBelow = int.MaxValue)
+    public static IEnumerable<TableRow> Rows(InputFile file, char separator, int checkQuotesBelow = int.MaxValue)
     {
         using CsvReader reader = Open(file, separator);
         for (int number = 1; reader.Read(); number++)

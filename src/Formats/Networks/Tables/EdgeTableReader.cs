@@ -91,7 +91,7 @@ internal sealed class EdgeTableReader
         attributes[role] is { } value ? CsvText.FromCell(value.Text) : null;
 
     /// <summary>Whether a cell is part of the line of dashes under the header of a Markdown table.</summary>
-    private static bool IsMarkdownRule(string cell) =>
+    public static bool IsMarkdownRule(string cell) =>
         cell.AsSpan().Trim(':') is ['-', '-', ..] dashes && !dashes.ContainsAnyExcept('-');
 
     private void ReadRow(TableRow row)

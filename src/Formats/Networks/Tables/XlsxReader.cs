@@ -13,20 +13,27 @@ internal static class XlsxReader
     /// <summary>How many names a message lists, so that it stays short.</summary>
     private const int MaxSheetsListed = 20;
 
-    public static void Read(NetworkDraft draft)
+    public static void Read(NetworkDraft draft) => WithWorkbook(draft.File, book =>
+    {
+        ReadTable(draft, book);
+        return draft;
+    });
+
+    /// <summary>Opens a workbook for as long as something is read from it, and explains any damage that is met.</summary>
+    public static T WithWorkbook<T>(InputFile file, Func<Workbook, T> read)
     {
         try
         {
-            using var archive = new ZipArchive(draft.File.OpenBytes());
-            ReadTable(draft, new Workbook(draft.File, archive));
+            using var archive = new ZipArchive(file.OpenBytes());
+            return read(new Workbook(file, archive));
         }
         catch (XmlException error)
         {
-            throw draft.File.Error($"in the workbook, {XmlInput.Explain(error)}");
+            throw file.Error($"in the workbook, {XmlInput.Explain(error)}");
         }
         catch (Exception error) when (error is InvalidDataException or IOException or NotSupportedException)
         {
-            throw draft.File.Error("it is not a whole xlsx workbook. Save it again, or give --format if it is something else.");
+            throw file.Error("it is not a whole xlsx workbook. Save it again, or give --format if it is something else.");
         }
     }
 

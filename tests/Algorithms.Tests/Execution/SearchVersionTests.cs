@@ -92,6 +92,7 @@ public class SearchVersionTests
         DesignOption perfect = new(first.Id, "perfect", 1, [1]) { Capacities = [first.Capacities.Max()] };
         yield return ("design sampled with commodities", commodities,
             new DesignRequest { Method = "sampling", Options = [perfect], Spend = 1, Samples = 1000, Seed = 1 });
+        yield return ("guarantee", grid, new GuaranteeRequest { Target = 0.9m, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),
             new ResilienceRequest { Method = "pruned", Demands = [1], Scenarios = [outage], ExpectedFlow = false, Seed = 1, Digits = 2 });

@@ -21,16 +21,18 @@ internal sealed class GuaranteeCommand() : AnalysisCommand<GuaranteeResult>(
         string[] row =
         [
             Numbers.Exact(result.Target),
-            result.Scale is { } scale ? Numbers.Exact(scale) + PlusOrMinus(result.ScaleError) : "",
-            result.Demand is { } demand ? demand + (demand.ByCommodity ? "" : PlusOrMinus(result.DemandError)) : "no limit",
+            result.Scale is { } scale ? Numbers.Exact(scale) : "",
+            result.Demand?.ToString() ?? "no limit",
             KnownDigits.Reliability(reliability),
             KnownDigits.Unreliability(reliability),
         ];
         Screen.Table([.. headings.Where((_, column) => row[column].Length > 0)], [[.. row.Where(cell => cell.Length > 0)]]);
         Screen.Line();
         Screen.Line(result.Proven ? ProvenAnswer(result) : ProvenRange(result));
+        if ((result.ScaleError ?? result.DemandError) is > 0 and var error)
+            Screen.Line($"Samples chose it, with a standard error of about {KnownDigits.Error(error)}.");
         if (result.Basis == Basis.Samples)
-            Screen.Line($"Not exact: this rests on samples (--seed {result.Seed}), and ± is one standard error.");
+            Screen.Line($"Not exact: this rests on samples (--seed {result.Seed}). A value with ± has one standard error.");
         if (reliability.Basis == Basis.Bounds)
             Screen.Line("R and Q are proven to within 1 in their last digit, or to lie in their range.");
         if (result.Unchecked)
@@ -42,8 +44,6 @@ internal sealed class GuaranteeCommand() : AnalysisCommand<GuaranteeResult>(
         new(result.Reliability, result.Unreliability),
         result.Bounds(),
         result.ReliabilityError);
-
-    private static string PlusOrMinus(double? error) => error > 0 ? $" ± {KnownDigits.Error(error.Value)}" : "";
 
     private static string ProvenAnswer(GuaranteeResult result)
     {

@@ -231,7 +231,8 @@ public class GuaranteeTests
     public void A_demand_and_a_load_of_nothing_are_refused()
     {
         var request = new GuaranteeRequest { Target = 0.9m };
-        Assert.Contains("--demand", Assert.Throws<InputException>(() => Cases.Load("bridge").Analyze(request with { Demands = [3] })).Message);
+        Network bridge = Cases.Load("bridge");
+        Assert.Contains("--demand", Assert.Throws<InputException>(() => bridge.Analyze(request with { Demands = [3] })).Message);
         Network commodities = Cases.Load("two-commodities");
         Assert.Contains("no load", Assert.Throws<InputException>(() => commodities.Analyze(request with { Commodities = [0, 0] })).Message);
     }
@@ -254,7 +255,8 @@ public class GuaranteeTests
     [
         .. new Enumeration(network, _ => true).Vectors.Select(vector => (
             Enumeration.MaxFlow(network, vector),
-            network.Components().Zip(vector, (c, capacity) => c.Probabilities[c.Capacities.ToList().IndexOf(capacity)] / c.Probabilities.Sum())
+            network.Components()
+                .Zip(vector, (c, capacity) => c.Probabilities[c.Capacities.ToList().IndexOf(capacity)] / c.Probabilities.Sum())
                 .Aggregate(1.0, (a, b) => a * b))),
     ];
 }

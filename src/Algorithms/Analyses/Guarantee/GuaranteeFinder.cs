@@ -153,7 +153,7 @@ internal sealed class GuaranteeFinder
 
     private IEnumerable<LoadProbe> SampledProbes() => probes.Loads.Select(probes.At).Where(probe => probe.Answer.Basis == Basis.Samples);
 
-    /// <summary>The ends of the sampled range are at least some standard errors from the target, so the further one bounds the error.</summary>
+    /// <summary>The ends of the sampled range are some standard errors from the target, so the further one bounds the error.</summary>
     private double? SamplingError(decimal load) =>
         sampled.Highest is { } highest ? (double)Math.Max(load - sampled.Met, highest - load) / LoadProbe.StandardErrors : null;
 }

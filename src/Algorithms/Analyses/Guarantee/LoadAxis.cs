@@ -98,7 +98,8 @@ internal sealed class LoadAxis
         return capacity + limits + paidFor;
     }
 
-    private static double? LeastAboveZero(IEnumerable<decimal> numbers) => numbers.Where(number => number > 0).Min(number => (double?)number);
+    private static double? LeastAboveZero(IEnumerable<decimal> numbers) =>
+        numbers.Where(number => number > 0).Min(number => (double?)number);
 
     /// <summary>A power of ten that is well below a load.</summary>
     private static decimal PowerOfTen(double load)

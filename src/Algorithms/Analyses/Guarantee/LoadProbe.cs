@@ -91,7 +91,7 @@ internal sealed class LoadProbe : Refinement
 
     public bool HasDigits => bounds.Answer.Basis == Basis.Exact || Digits?.IsNarrow(level.Proven) == true;
 
-    /// <summary>Where no digits are named, an exact answer is worth a little more work. Only the pruned sweep suits fine capacities.</summary>
+    /// <summary>With no digits named, an exact answer is worth a little more work. Only the pruned sweep suits fine capacities.</summary>
     private bool MaySoonBeExact =>
         request.Digits is null && SpentAfterNext <= (spentOnDigits ?? Spent) + PrunedReliability.CheapSteps
         && !(Pruned?.StepsToExact > PrunedReliability.CheapSteps && EntryRounding.Helps(level.Problem.Demand));

@@ -147,7 +147,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
         return outcome.Ending;
     }
 
-    /// <summary>Makes the first pass in an order that was taken from another problem, and gives up the order if it does not finish.</summary>
+    /// <summary>Makes the first pass in an order that was taken from another problem, and gives that up if it does not finish.</summary>
     private RoundEnding TryTakenOrder(ReliabilityBounds known, Session session)
     {
         var search = new PrunedSearch(problem, weights, Order!, FirstDepth, MaxOverrun * effort) { Known = known };

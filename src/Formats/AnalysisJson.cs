@@ -72,6 +72,8 @@ public static class AnalysisJson
 [JsonSerializable(typeof(ResilienceResult))]
 [JsonSerializable(typeof(DesignRequest))]
 [JsonSerializable(typeof(DesignResult))]
+[JsonSerializable(typeof(AdequacyRequest))]
+[JsonSerializable(typeof(AdequacyResult))]
 [JsonSerializable(typeof(CheckResult))]
 internal sealed partial class AnalysisJsonContext : JsonSerializerContext;
 

@@ -47,7 +47,7 @@ internal static class Decimals
     }
 
     /// <summary>The size of a number times 10^scale, which must be whole.</summary>
-    private static BigInteger Digits(decimal value, int scale)
+    public static BigInteger Digits(decimal value, int scale)
     {
         Span<int> bits = stackalloc int[4];
         decimal.GetBits(value, bits);

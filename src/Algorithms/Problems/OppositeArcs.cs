@@ -20,7 +20,7 @@ internal static class OppositeArcs
             if (link.Arcs is [{ Undirected: false } arc] && mates[arc.Tail] != arc.Head)
             {
                 long opposite = Key(mates[arc.Head], mates[arc.Tail]);
-                if (unpairedPositions.TryGetValue(opposite, out int position) && HaveSameDistribution(result[position], link))
+                if (unpairedPositions.TryGetValue(opposite, out int position) && AreAlike(result[position], link))
                 {
                     Link earlier = result[position];
                     result[position] = earlier with { Arcs = Arc.Paired([earlier.Arcs[0], arc]) };
@@ -36,6 +36,7 @@ internal static class OppositeArcs
 
     private static long Key(int tail, int head) => ((long)tail * int.MaxValue) + head;
 
-    private static bool HaveSameDistribution(Link a, Link b) =>
-        a.Capacities.SequenceEqual(b.Capacities) && a.Probabilities.SequenceEqual(b.Probabilities);
+    /// <summary>A link that still names a component is to stay as it is, and so is like no other.</summary>
+    private static bool AreAlike(Link a, Link b) =>
+        a.Component == b.Component && a.Capacities.SequenceEqual(b.Capacities) && a.Probabilities.SequenceEqual(b.Probabilities);
 }

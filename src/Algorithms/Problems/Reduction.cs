@@ -31,6 +31,18 @@ internal sealed class Reduction : SeriesParallel
     /// <summary>Reduces a problem but for the division, so that it also keeps its reliability at every lower demand.</summary>
     public static Problem UpTo(Problem problem) => problem.IsPlain ? ReduceLinks(problem) : problem;
 
+    /// <summary>Reduces a plain problem for every demand up to its own, and for any states of the links that name a component.</summary>
+    /// <remarks>Those links are never merged, and keep their names. Their states in the result mean nothing.</remarks>
+    /// <param name="merge">If not, capacities are only capped at the demand.</param>
+    public static Problem AroundComponents(Problem problem, bool merge)
+    {
+        // A link that may carry nothing or everything is neither contracted nor dropped.
+        Link[] links = Array.ConvertAll(problem.Links, link => link.Component < 0
+            ? Normalize(link, problem.Demand)
+            : link with { Capacities = [0, problem.Demand], Probabilities = [0.5, 0.5] });
+        return merge ? ReduceLinks(problem, links) : problem with { Links = links };
+    }
+
     /// <summary>Numbers the inner nodes in the order in which the links meet them.</summary>
     public static Problem DropUnusedNodes(int nodes, Link[] links, long demand)
     {
@@ -52,15 +64,18 @@ internal sealed class Reduction : SeriesParallel
 
     protected override Link? Combine(int a, int b, bool inSeries)
     {
+        if (Parts[a].Component >= 0 || Parts[b].Component >= 0)
+            return null;
         if (inSeries)
             return Series(Parts[a], Parts[b]);
         return Parts[a].Capacities.Length * Parts[b].Capacities.Length <= MaxPairs ? Parallel(Parts[a], Parts[b]) : null;
     }
 
-    private static Problem ReduceLinks(Problem problem)
+    private static Problem ReduceLinks(Problem problem) =>
+        ReduceLinks(problem, Array.ConvertAll(problem.Links, link => Normalize(link, problem.Demand)));
+
+    private static Problem ReduceLinks(Problem problem, Link[] links)
     {
-        Link[] links = Array.ConvertAll(problem.Links, link =>
-            Normalize(link.Arcs, (long[])link.Capacities.Clone(), (double[])link.Probabilities.Clone(), problem.Demand));
         links = OppositeArcs.Pair(problem.Nodes, links);
         for (int pass = 0, before = int.MaxValue; pass < MaxPasses && links.Length < before; pass++)
         {
@@ -76,6 +91,9 @@ internal sealed class Reduction : SeriesParallel
 
     private static Problem AlwaysWorking(long demand) =>
         new(TerminalNodes, [new Link([new Arc(Problem.Source, Problem.Sink)], [demand], [1])], demand);
+
+    private static Link Normalize(Link link, long demand) =>
+        Normalize(link.Arcs, (long[])link.Capacities.Clone(), (double[])link.Probabilities.Clone(), demand);
 
     /// <summary>A link from states in any order, which may repeat, be impossible or exceed the demand. It overwrites the arrays.</summary>
     private static Link Normalize(Arc[] arcs, long[] capacities, double[] probabilities, long demand)

@@ -81,7 +81,10 @@ internal sealed class Topology
         foreach ((IReadOnlyList<Terminal> terminals, int source) in superSources)
             links.AddRange(terminals.Select(terminal => UnscaledLink.OfTerminal(new Arc(source, Number(terminal.Node)), terminal.Limit)));
         foreach ((IReadOnlyList<Terminal> terminals, int sink) in superSinks)
-            links.AddRange(terminals.Select(terminal => UnscaledLink.OfTerminal(new Arc(Number(terminal.Node), sink), terminal.Limit)));
+        {
+            links.AddRange(terminals.Select(terminal =>
+                UnscaledLink.OfTerminal(new Arc(Number(terminal.Node), sink), terminal.Limit) with { Sink = terminal.Node }));
+        }
         return links;
     }
 

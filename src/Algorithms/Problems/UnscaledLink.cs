@@ -11,6 +11,9 @@ internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declar
     /// <summary>Probabilities whose sum is this close to 1 miss it only by rounding, and stay as they were written.</summary>
     private const double SumTolerance = 3e-16;
 
+    /// <summary>The node of the sink that it stands for, if it does.</summary>
+    public string? Sink { get; init; }
+
     /// <summary>Whether it has no arc, or no capacity in any state.</summary>
     public bool CarriesNothing => Arcs.Length == 0 || Limit == 0 || Declared?.Capacities is [0];
 

@@ -99,6 +99,9 @@ internal sealed class PreparedNetwork
         return plain with { Demand = (long)BigInteger.Min(units, TopFlow + 1) };
     }
 
+    /// <summary>The node of the sink whose limit a link of its problems stands for, or null.</summary>
+    public string? SinkOf(int link) => topology.Links[link].Sink;
+
     /// <summary>A level for each demand, for the methods that bound or estimate.</summary>
     public LevelState[] LevelsAt(IReadOnlyList<Demand> demands)
     {

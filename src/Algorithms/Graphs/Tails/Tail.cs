@@ -32,6 +32,15 @@ internal readonly struct Tail(TailPoint[] points, int start, int length, long sh
     {
         if (length == 0)
             return 0;
+        ref TailPoint first = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(points), start);
+        nint at = LastPointBelow(need);
+        return first.Capacity < need - shift ? Unsafe.Add(ref first, at).Probability : 0;
+    }
+
+    /// <summary>The position of the last point below what is needed, or 0 if there is none. The tail must not be empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public nint LastPointBelow(long need)
+    {
         long limit = need - shift;
         ref TailPoint first = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(points), start);
         // A binary search without branches, since their outcomes cannot be predicted.
@@ -41,7 +50,7 @@ internal readonly struct Tail(TailPoint[] points, int start, int length, long sh
             nint half = left >> 1;
             at += half & (nint)((Unsafe.Add(ref first, at + half).Capacity - limit) >> 63);
         }
-        return first.Capacity < limit ? Unsafe.Add(ref first, at).Probability : 0;
+        return at;
     }
 
     /// <summary>The tail of the capacity plus a fixed amount, without the points that then reach the demand.</summary>

@@ -68,7 +68,7 @@ internal sealed record DepthModel(DepthPoint Last, DepthModel.Exponents Forward,
         (double threshold, PassPart forward) = Deepen(Last.Depth.Threshold, Last.Forward, Forward, forwardDoubt);
         (double floor, PassPart backward) = Deepen(Last.Depth.Floor, Last.Backward, Backward, backwardDoubt);
         double slack = forward.Steps > FineSlackRatio * backward.Steps ? FineSlack : Last.Depth.Slack;
-        return new(new(threshold, floor, slack), forward, backward);
+        return new(Last.Depth with { Threshold = threshold, Floor = floor, Slack = slack }, forward, backward);
     }
 
     /// <summary>The pass that comes closest to a doubt within so many steps. It at least halves the doubt, or reaches that one.</summary>

@@ -7,7 +7,8 @@ namespace Flowrel.Methods.Pruning;
 /// <summary>Runs ever deeper passes of the pruned sweep on one problem, and looks for better orders as they get costlier.</summary>
 /// <remarks>Each pass is a round of its own, so one that has finished is kept whatever happens to the next.</remarks>
 /// <param name="weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
-internal sealed class PassSequence(Problem problem, double[][]? weights = null)
+/// <param name="forShortfall">Whether the passes bound the mean shortfall too.</param>
+internal sealed class PassSequence(Problem problem, double[][]? weights = null, bool forShortfall = false)
 {
     /// <summary>A few hundredths of a second, so that a first bound comes at once. A large network needs more for each link.</summary>
     private const double MinEffort = 4e6, MinEffortPerLink = 2000;
@@ -61,6 +62,15 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     /// <summary>The doubt of the last pass that was given up or outgrew the memory. The next goes only half as far.</summary>
     private double? unreachedDoubt;
 
+    /// <summary>The <see cref="PruningDepth.ShortfallScale"/> of the next pass. It follows what the passes have seen.</summary>
+    public double? ShortfallScale { get; private set; } = forShortfall ? ShortfallPart.UsualScale : null;
+
+    /// <summary>Takes every pass that finishes, trials too.</summary>
+    public Action<PrunedPass>? Passed { get; init; }
+
+    /// <summary>The model of the passes in the present order; null until a trial has finished.</summary>
+    public DepthModel? Model => model;
+
     /// <summary>The best order so far; null until a trial has finished.</summary>
     public int[]? Order { get; private set; }
 
@@ -97,10 +107,26 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
             return Order is null ? TryFirstOrders(known, session) : TryTakenOrder(known, session);
         DepthPoint planned = Plan(wantedDoubt);
         double forOrders = (OrderShare * planned.Steps) - spentOnOrders;
-        DepthPoint? trial = history.FindLast(pass => MinAttempts * TrialsPerAttempt * pass.Steps <= forOrders);
+        DepthPoint? trial = AffordableTrial(forOrders);
         if (trial is not null && forOrders > spentOnOrders && overflows == 0)
             return TryOtherOrders(trial, forOrders, known, session);
         return Deepen(planned, known, session);
+    }
+
+    /// <summary>Spends about so many steps on other orders, if they pay for trials of a pass that has been made.</summary>
+    public RoundEnding ImproveOrder(double steps, Session session) => AffordableTrial(steps) is { } trial
+        ? TryOtherOrders(trial, steps, ReliabilityBounds.Unknown, session)
+        : RoundEnding.Finished;
+
+    private DepthPoint? AffordableTrial(double steps) => history.FindLast(pass => MinAttempts * TrialsPerAttempt * pass.Steps <= steps);
+
+    /// <summary>The point that a pass makes in the model, under the scale that the pass suggests for the next.</summary>
+    private DepthPoint Learn(PruningDepth depth, PrunedPass pass)
+    {
+        if (pass.Shortfall is null)
+            return DepthPoint.Of(depth, pass);
+        ShortfallScale = pass.Shortfall.SuggestedScale(pass.Seen) ?? ShortfallScale;
+        return DepthPoint.Of(depth with { ShortfallScale = ShortfallScale }, pass.WithShortfallScale(ShortfallScale!.Value));
     }
 
     private DepthPoint Plan(double wantedDoubt)
@@ -126,7 +152,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
         if (PrunedPass.Read(outcome.Tally) is { } pass)
         {
             Keep(pass, planned.Depth, Order!);
-            model = model!.After(DepthPoint.Of(planned.Depth, pass));
+            model = model!.After(Learn(planned.Depth, pass));
             history.Add(model.Last);
             unreachedDoubt = overflows == 0 ? null : unreachedDoubt;
             if (model.IsAtBottom || (overflows > 0 && pass.Doubt <= 2 * unreachedDoubt))
@@ -169,12 +195,13 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
     private RoundEnding TryFirstOrders(ReliabilityBounds known, Session session)
     {
         double searchSteps = effort / MinAttempts;
-        var search = new PrunedOrderSearch(problem, weights, FirstDepth, searchSteps, TrialsPerSearch * searchSteps) { Known = known };
+        PruningDepth depth = FirstDepth with { ShortfallScale = ShortfallScale };
+        var search = new PrunedOrderSearch(problem, weights, depth, searchSteps, TrialsPerSearch * searchSteps) { Known = known };
         (RoundOutcome outcome, OrderTrial? best) = RunTrials(search, MinAttempts, session);
         if (best is not null)
         {
             Order = best.Order;
-            model = DepthModel.From(DepthPoint.Of(FirstDepth, best.Pass));
+            model = DepthModel.From(Learn(depth, best.Pass));
             history.Add(model.Last);
             return outcome.Ending;
         }
@@ -238,6 +265,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null)
 
     private void Keep(PrunedPass pass, PruningDepth depth, int[] order)
     {
+        Passed?.Invoke(pass);
         if (Best is not { } best || pass.Doubt < best.Pass.Doubt)
             Best = (pass, depth, order);
         if (pass.Doubt == 0)

@@ -13,6 +13,13 @@ internal sealed record PruningDepth(
     [property: WireName("floor")] double Floor,
     [property: WireName("slack")] double Slack = BackwardPass.UsualSlack)
 {
+    /// <summary>
+    /// Null for a pass that bounds Q alone. Otherwise the share of the demand that a failure is taken to lack: a doubt in the mean
+    /// shortfall counts as much as a doubt in Q that is larger by this factor's inverse.
+    /// </summary>
+    [WireName("shortfallScale")]
+    public double? ShortfallScale { get; init; }
+
     public BackwardPass ToBackwardPass() => new(Floor) { Slack = Slack };
 }
 
@@ -27,6 +34,9 @@ internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backwa
 {
     private const string ForwardDoubt = "forgotten", BackwardDoubt = "dropped", ForwardSteps = "forward", BackwardSteps = "backward";
 
+    /// <summary>Null unless the depth had a <see cref="PruningDepth.ShortfallScale"/>. The doubts then cover the shortfall too.</summary>
+    public ShortfallPart? Shortfall { get; init; }
+
     /// <summary>An upper bound on the probability of the hidden failures, but for rounding.</summary>
     public double Doubt => Forward.Doubt + Backward.Doubt;
 
@@ -39,15 +49,22 @@ internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backwa
         if (seen.Works + seen.Fails == 0)
             return null;
         PassPart forward = new(Sum(ForwardDoubt), Sum(ForwardSteps)), backward = new(Sum(BackwardDoubt), Sum(BackwardSteps));
-        return new(seen, forward, backward, Tables: 0);
+        return new(seen, forward, backward, Tables: 0) { Shortfall = ShortfallPart.Read(tally, position) };
 
         double Sum(string name) => tally[name, position].ToDouble();
     }
 
-    public Tally AddTo(Tally tally, int position = 0) => Seen.AddTo(tally, position)
+    public Tally AddTo(Tally tally, int position = 0) => Seen.AddTo(Shortfall?.AddTo(tally, position) ?? tally, position)
         .Add(ForwardDoubt, Forward.Doubt, position).Add(ForwardSteps, Forward.Steps, position)
         .Add(BackwardDoubt, Backward.Doubt, position).Add(BackwardSteps, Backward.Steps, position)
         .Count("tables", Tables);
+
+    /// <summary>A pass over the shortfall, with the doubts that it has under a <see cref="PruningDepth.ShortfallScale"/>.</summary>
+    public PrunedPass WithShortfallScale(double scale) => this with
+    {
+        Forward = Forward with { Doubt = Math.Max(Shortfall!.ForgottenFailures, Shortfall.Forgotten / scale) },
+        Backward = Backward with { Doubt = Shortfall.Dropped / Math.Min(1, scale) },
+    };
 
     /// <summary>What the pass proves.</summary>
     /// <param name="error">The largest relative error of the masses.</param>

@@ -30,6 +30,6 @@ internal sealed record PrunedSearch(
     {
         CutTails? tails = (Depth.ToBackwardPass() with { MaxSteps = MaxSteps }).Run(new CutSchedule(Problem, Order), context);
         hasTails = tails is not null;
-        return tails is null ? null : new PrunedSweep(tails, Weights, context).Run(Depth.Threshold, MaxSteps - tails.WorkSteps);
+        return tails is null ? null : new PrunedSweep(tails, Weights, context).Run(Depth, MaxSteps - tails.WorkSteps);
     }
 }

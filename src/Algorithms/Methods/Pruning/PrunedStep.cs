@@ -12,6 +12,9 @@ internal sealed record PrunedStep(
     /// <summary>A new table with less than this share of its parent's mass forgets entries even before it is merged.</summary>
     public required double UnlikelyShare { get; init; }
 
+    /// <summary>Null unless the pass bounds the shortfall too.</summary>
+    public ShortfallStep? Shortfall { get; init; }
+
     /// <summary>For each state, the weight of those below it. One more entry has that of all.</summary>
     public double[] WeightsBelow { get; } = RunningSums(Weights, fromTop: false);
 
@@ -31,3 +34,7 @@ internal sealed record PrunedStep(
         return sums;
     }
 }
+
+/// <summary>What a step needs besides in order to bound the shortfall.</summary>
+/// <param name="RiskPerUnit">The probability of failure that one unit of mean shortfall counts as, where entries are forgotten.</param>
+internal sealed record ShortfallStep(TailAreas Before, TailAreas After, double RiskPerUnit);

@@ -19,6 +19,7 @@ namespace Flowrel.Methods.Pruning;
 /// leaves less doubt and takes more tables; their number does not depend on how fine the capacities are, but on how many combinations of
 /// failures are likely enough to matter.
 /// </para>
+/// <para>The same pass can bound the mean shortfall too, as <see cref="ShortfallExpander{TEntry}"/> describes.</para>
 /// </remarks>
 /// <param name="weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
 internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceContext context)
@@ -50,14 +51,15 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
 
     /// <summary>Runs the pass, or returns null once it has taken more than so many <see cref="WorkSteps"/>.</summary>
     /// <exception cref="LimitException">The pass does not fit the memory.</exception>
-    public PrunedPass? Run(double threshold, double maxSteps = double.PositiveInfinity) => Sweep(threshold, maxSteps, recorder: null);
+    public PrunedPass? Run(PruningDepth depth, double maxSteps = double.PositiveInfinity) =>
+        Sweep(depth.Threshold, depth.ShortfallScale, maxSteps, recorder: null);
 
     /// <summary>Runs the pass and keeps it, with the doubt of each node, so that it can be evaluated for other probabilities.</summary>
     /// <remarks>A link that has one state may get no layer.</remarks>
     public Diagram Record(double threshold)
     {
         var recorder = new DiagramRecorder(memory);
-        PrunedPass pass = Sweep(threshold, double.PositiveInfinity, recorder)!;
+        PrunedPass pass = Sweep(threshold, shortfallScale: null, double.PositiveInfinity, recorder)!;
         int root = certain switch
         {
             null => Diagram.ConstantNodes,
@@ -67,31 +69,52 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
         return recorder.ToDiagram(root, pass.Backward.Doubt);
     }
 
-    private PrunedPass? Sweep(double threshold, double maxSteps, DiagramRecorder? recorder)
+    private PrunedPass? Sweep(double threshold, double? shortfallScale, double maxSteps, DiagramRecorder? recorder)
     {
         memory.Take(tails.Bytes);
         List<int>[] stepsAtNodes = StepsAtNodes();
-        using var layers = new SparseLayers(tails, memory, context);
-        if (certain is null)
+        using var layers = new SparseLayers(tails, forShortfall: shortfallScale is not null, memory, context);
+        if (certain is null || (certain is { Fails: > 0 } && shortfallScale is not null))
             layers.Start();
+        TailAreas? areas = shortfallScale is null ? null : new(tails.Layers[0], memory);
         for (int number = 0; number < tails.Steps.Length && (layers.Count > 0 || recorder is not null); number++)
         {
             CutStep step = tails.Steps[number];
             using var neighbours = new SideNeighbours(tails, number, stepsAtNodes, memory);
+            using TailAreas? areasBefore = areas;
+            areas = areas is null ? null : new(tails.Layers[number + 1], memory);
             var pruned = new PrunedStep(
                 step, tails.Layers[number], tails.Layers[number + 1], neighbours,
                 weights?[step.Position] ?? step.Link.Probabilities, threshold, recorder?.Begin(step, layers.Count))
             {
                 // A diagram keeps doubts at its nodes alone, and a pass with weights is made to predict one.
                 UnlikelyShare = weights is null && recorder is null ? UnlikelyShare : 0,
+                Shortfall = shortfallScale is { } scale ? new(areasBefore!, areas!, 1 / (scale * tails.Problem.Demand)) : null,
             };
             if (!layers.Advance(pruned, maxSteps))
                 return null;
             recorder?.Finish(layers.FirstTables, layers.PartitionBits);
             context.Report?.Invoke((number + 1.0) / tails.Steps.Length);
         }
+        if (shortfallScale is not null)
+            return ShortfallPass(layers, shortfallScale.Value);
         var backward = new PassPart(certain is { Fails: > 0 } ? 0 : tails.Dropped, tails.WorkSteps);
         return new(certain ?? new(layers.Works, layers.Fails), new(layers.Doubt, layers.WorkSteps), backward, layers.TotalTables);
+    }
+
+    private PrunedPass ShortfallPass(SparseLayers layers, double scale)
+    {
+        long demand = tails.Problem.Demand;
+        bool cannotFail = layers.Fails == 0 && MaxFlow.Between(tails.Problem, LowestPossible, demand) == demand;
+        bool cannotWork = certain is { Fails: > 0 };
+        ShortfallPart shortfall = cannotFail
+            ? new(Seen: 0, Forgotten: 0, ForgottenFailures: 0, Dropped: 0, IsFailureDecided: true)
+            : new(layers.Shortfall / demand, layers.ShortfallDoubt / demand, layers.Doubt, tails.Dropped, IsFailureDecided: cannotWork);
+        Chance seen = shortfall.IsFailureDecided ? Chance.Certain(cannotFail) : certain ?? new(layers.Works, layers.Fails);
+        var pass = new PrunedPass(seen, new(0, layers.WorkSteps), new(0, tails.WorkSteps), layers.TotalTables) { Shortfall = shortfall };
+        return pass.WithShortfallScale(scale);
+
+        static long LowestPossible(Link link) => link.Capacities[Array.FindIndex(link.Probabilities, probability => probability > 0)];
     }
 
     private List<int>[] StepsAtNodes()

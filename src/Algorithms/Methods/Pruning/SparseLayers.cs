@@ -36,12 +36,14 @@ internal sealed class SparseLayers : IDisposable
     private readonly TableExpander?[] expanders;
     private readonly SuccessorBatch[] batches;
     private readonly int maxSides = 1;
+    private readonly bool forShortfall;
     private List<SparseTableSet> current = [], next = [];
-    private CompensatedSum fails, works, doubt;
+    private CompensatedSum fails, works, doubt, shortfall, shortfallDoubt;
 
-    public SparseLayers(CutTails tails, MemoryBudget memory, PieceContext context)
+    public SparseLayers(CutTails tails, bool forShortfall, MemoryBudget memory, PieceContext context)
     {
         this.tails = tails;
+        this.forShortfall = forShortfall;
         this.memory = memory;
         cancellation = context.Cancellation;
         threads = new WorkerThreads(context.Threads);
@@ -74,11 +76,17 @@ internal sealed class SparseLayers : IDisposable
     /// <summary>The sum of mass times risk over the entries that have been forgotten.</summary>
     public double Doubt => doubt.Value;
 
+    /// <summary>The mean shortfall that has been seen, in the problem's units.</summary>
+    public double Shortfall => shortfall.Value;
+
+    /// <summary>The most that the forgotten entries can add to it.</summary>
+    public double ShortfallDoubt => shortfallDoubt.Value;
+
     /// <summary>Makes the layer before the first step.</summary>
     public void Start()
     {
         BeginLayer(partitionBits: 0);
-        ExpanderOf(thread: 0).Start(tails.Problem.Demand, batches[0]);
+        ExpanderOf(thread: 0).Start(tails, batches[0]);
         batches[0].Sort(PartitionBits);
         MergeBatches(count: 1, successors: null);
         EndLayer();
@@ -108,7 +116,8 @@ internal sealed class SparseLayers : IDisposable
             part?.Dispose();
     }
 
-    private TableExpander ExpanderOf(int thread) => expanders[thread] ??= TableExpander.For(tails.Problem.Demand, maxSides, memory);
+    private TableExpander ExpanderOf(int thread) =>
+        expanders[thread] ??= TableExpander.For(tails.Problem.Demand, maxSides, forShortfall, memory);
 
     private List<Block> Blocks(int states)
     {
@@ -156,6 +165,8 @@ internal sealed class SparseLayers : IDisposable
             fails.Add(batches[i].Fails.Value);
             works.Add(batches[i].Works.Value);
             doubt.Add(batches[i].Doubt.Value);
+            shortfall.Add(batches[i].Shortfall.Value);
+            shortfallDoubt.Add(batches[i].ShortfallDoubt.Value);
             WorkSteps += (StepsPerSuccessor * batches[i].Count) + (StepsPerEntry * batches[i].Entries);
         }
     }

@@ -26,6 +26,9 @@ internal sealed unsafe class SuccessorBatch(MemoryBudget memory) : IDisposable
     /// <summary>The mass that fails, that has no entry left, and that may fail unseen.</summary>
     public CompensatedSum Fails, Works, Doubt;
 
+    /// <summary>The sum of mass times what it is sure to lack, and of mass times what it may lack unseen, in the problem's units.</summary>
+    public CompensatedSum Shortfall, ShortfallDoubt;
+
     /// <summary>The entries that were read and written, as a measure of the work.</summary>
     public long Entries { get; set; }
 
@@ -45,6 +48,8 @@ internal sealed unsafe class SuccessorBatch(MemoryBudget memory) : IDisposable
         Fails = default;
         Works = default;
         Doubt = default;
+        Shortfall = default;
+        ShortfallDoubt = default;
     }
 
     /// <summary>Room for the next table, with up to so many words of entries.</summary>

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
 using Flowrel.Graphs;
-using Flowrel.Methods.Diagrams;
 
 namespace Flowrel.Methods.Pruning;
 
@@ -10,20 +9,26 @@ namespace Flowrel.Methods.Pruning;
 internal abstract unsafe class TableExpander : IDisposable
 {
     /// <summary>The expander whose entries are the shortest that hold the position of any side and any need.</summary>
-    public static TableExpander For(long demand, int maxSides, MemoryBudget memory)
+    /// <param name="forShortfall">Whether tables that have failed go on, to find how much they lack.</param>
+    public static TableExpander For(long demand, int maxSides, bool forShortfall, MemoryBudget memory)
     {
         int needBits = BitOperations.Log2((ulong)demand) + 1;
         int bits = needBits + BitOperations.Log2((uint)maxSides) + 1;
         return bits switch
         {
-            <= 32 => new TableExpander<uint>(needBits, maxSides, memory),
-            <= 64 => new TableExpander<ulong>(needBits, maxSides, memory),
-            _ => new TableExpander<UInt128>(needBits, maxSides, memory),
+            <= 32 => With<uint>(),
+            <= 64 => With<ulong>(),
+            _ => With<UInt128>(),
         };
+
+        TableExpander With<TEntry>()
+            where TEntry : unmanaged, IBinaryInteger<TEntry> => forShortfall
+                ? new ShortfallExpander<TEntry>(needBits, maxSides, memory)
+                : new FailureExpander<TEntry>(needBits, maxSides, memory);
     }
 
     /// <summary>Writes the table before the first step, whose one side needs the whole demand.</summary>
-    public abstract void Start(long demand, SuccessorBatch batch);
+    public abstract void Start(CutTails tails, SuccessorBatch batch);
 
     /// <summary>Adds to a batch what a range of tables leads to.</summary>
     /// <param name="firstNode">The node in the diagram of the set's first table.</param>
@@ -37,15 +42,16 @@ internal abstract unsafe class TableExpander : IDisposable
 /// An entry has the position of a side above its <em>need</em>: the demand less the least cut so far. It fails if the cut to come is less
 /// than that. A table's entries ascend, and zeros fill its last word, so equal tables have equal words.
 /// </remarks>
-internal sealed unsafe class TableExpander<TEntry> : TableExpander
+internal abstract unsafe class TableExpander<TEntry> : TableExpander
     where TEntry : unmanaged, IBinaryInteger<TEntry>
 {
+    /// <summary>Before it is merged, a table is held to this share of the threshold. Any from 0.1 to 0.3 does as well.</summary>
+    protected const double EarlyThresholdShare = 0.2;
+
     private const ulong HashFactor = 0x9E3779B97F4A7C15;
 
-    /// <summary>Before it is merged, a table is held to this share of the threshold. Any from 0.1 to 0.3 does as well.</summary>
-    private const double EarlyThresholdShare = 0.2;
-
     private readonly int needBits;
+    private readonly long needMask;
     private readonly NativeWords scratch;
 
     // For each side after the step, what the table in hand needs there. All are 0 between tables.
@@ -56,9 +62,10 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
 
     private readonly Candidate* candidates;
 
-    public TableExpander(int needBits, int maxSides, MemoryBudget memory)
+    protected TableExpander(int needBits, int maxSides, MemoryBudget memory)
     {
         this.needBits = needBits;
+        needMask = (1L << needBits) - 1;
         int sideWords = WordsFor(maxSides), upperWords = WordsFor(sideWords);
         long needWords = (long)maxSides * sizeof(Needs) / sizeof(ulong);
         long cleared = needWords + sideWords + upperWords;
@@ -71,39 +78,12 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
         candidates = (Candidate*)(start + cleared);
     }
 
-    public override void Start(long demand, SuccessorBatch batch)
-    {
-        SuccessorHead* table = batch.Next(WordsOfEntries(2));
-        *(TEntry*)(table + 1) = TEntry.CreateTruncating(demand);
-        Keep(table, entries: 1, mass: 1, origin: 0, batch);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Expand(PrunedStep step, SparseTableSet tables, int first, int end, int firstNode, SuccessorBatch batch)
-    {
-        DiagramLayer? recorded = step.Recorded;
-        TableHead* table = tables[first];
-        for (int number = first; number < end; number++)
-        {
-            double mass = table->Mass.Value;
-            double doubt = Math.Min(1, MoveEntries(step, table, step.Threshold / mass));
-            int count = ListCandidates(step, out long failsBelow, out long sameFrom);
-            int node = firstNode + number;
-            if (recorded is not null)
-                recorded.Doubts![node] = doubt;
-            batch.Doubt.Add(mass * doubt);
-            batch.Entries += table->Length;
-            AddSuccessors(step, count, failsBelow, sameFrom, mass, node, batch);
-            table = (TableHead*)((ulong*)(table + 1) + table->Length);
-        }
-    }
-
     public override void Dispose() => scratch.Dispose();
 
     private static int WordsFor(int bits) => (bits + 63) / 64;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int WordsOfEntries(int entries) => ((entries * sizeof(TEntry)) + sizeof(ulong) - 1) / sizeof(ulong);
+    protected static int WordsOfEntries(int entries) => ((entries * sizeof(TEntry)) + sizeof(ulong) - 1) / sizeof(ulong);
 
     /// <summary>The larger of two numbers without a branch, which could not be predicted. Their difference must not overflow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -111,7 +91,7 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
 
     /// <summary>Completes and keeps a table whose entries have been written, with room for one more.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Keep(SuccessorHead* table, int entries, double mass, int origin, SuccessorBatch batch)
+    protected static void Keep(SuccessorHead* table, int entries, double mass, int origin, SuccessorBatch batch)
     {
         ((TEntry*)(table + 1))[entries] = TEntry.Zero;
         int length = WordsOfEntries(entries);
@@ -122,45 +102,48 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
         batch.Keep(table, (uint)(((hash ^ (hash >> 32)) * HashFactor) >> 32));
     }
 
-    /// <summary>Takes the entries that are risky enough along their moves, and returns the sum of the risks of the others.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double MoveEntries(PrunedStep step, TableHead* table, double minRisk)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected TEntry EntryOf(long side, long need) => (TEntry.CreateTruncating(side) << needBits) | TEntry.CreateTruncating(need);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected int SideOf(TEntry entry) => int.CreateTruncating(entry >>> needBits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected long NeedOf(TEntry entry) => long.CreateTruncating(entry) & needMask;
+
+    /// <summary>Takes an entry of the table in hand along the moves of its side.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void Move(int side, long need, int[] firstMoves, CutMove[] moves, long[] fixedCapacities)
     {
-        Tail[] tails = step.Before.Tails;
-        int[] firstMoves = step.Before.FirstMoves;
-        CutMove[] moves = step.Before.Moves;
-        long[] fixedCapacities = step.Cut.FixedCapacities;
-        long needMask = (1L << needBits) - 1;
-        var entry = (TEntry*)(table + 1);
-        var end = (TEntry*)((ulong*)entry + table->Length);
-        double forgotten = 0;
-        for (; entry < end && *entry != TEntry.Zero; entry++)
+        for (int at = firstMoves[side]; at < firstMoves[side + 1]; at++)
         {
-            int side = int.CreateTruncating(*entry >>> needBits);
-            long need = long.CreateTruncating(*entry) & needMask;
-            double risk = tails[side].Below(need);
-            if (risk < minRisk)
-            {
-                forgotten += risk;
-                continue;
-            }
-            for (int at = firstMoves[side]; at < firstMoves[side + 1]; at++)
-            {
-                CutMove move = moves[at];
-                long* slot = (long*)(needs + move.Next) + (move.Cuts ? 1 : 0);
-                *slot = Max(*slot, need - fixedCapacities[move.Entering]);
-                sideMarks[move.Next >> 6] |= 1UL << move.Next;
-                wordMarks[move.Next >> 12] |= 1UL << (move.Next >> 6);
-            }
+            CutMove move = moves[at];
+            long* slot = (long*)(needs + move.Next) + (move.Cuts ? 1 : 0);
+            *slot = Max(*slot, need - fixedCapacities[move.Entering]);
+            sideMarks[move.Next >> 6] |= 1UL << move.Next;
+            wordMarks[move.Next >> 12] |= 1UL << (move.Next >> 6);
         }
-        return forgotten;
+    }
+
+    /// <summary>Writes the entries that the listed sides have when the link has a capacity, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected int WriteEntries(TEntry* entries, int count, long capacity)
+    {
+        int live = 0;
+        for (Candidate* candidate = candidates; candidate < candidates + count; candidate++)
+        {
+            long need = Max(candidate->Own.Uncut, candidate->Own.Cut - capacity);
+            entries[live] = EntryOf(candidate->Side, need);
+            live += (int)((ulong)(Max(candidate->Limit.Uncut, candidate->Limit.Cut - capacity) - need) >> 63);
+        }
+        return live;
     }
 
     /// <summary>Lists in order the sides that are live in some state of the link, returns their number, and clears the needs.</summary>
     /// <param name="failsBelow">With a lower capacity of the link, the table is sure to fail.</param>
     /// <param name="sameFrom">From this capacity up, all states lead to the same table.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ListCandidates(PrunedStep step, out long failsBelow, out long sameFrom)
+    protected int ListCandidates(PrunedStep step, out long failsBelow, out long sameFrom)
     {
         Tail[] tails = step.After.Tails;
         long[] topCapacities = step.After.TopCapacities;
@@ -215,75 +198,6 @@ internal sealed unsafe class TableExpander<TEntry> : TableExpander
         failsBelow = fails;
         sameFrom = same;
         return count;
-    }
-
-    /// <summary>Decides the mass of each state of the link, or makes its table from the candidates.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddSuccessors(PrunedStep step, int count, long failsBelow, long sameFrom, double mass, int node, SuccessorBatch batch)
-    {
-        long[] capacities = step.Cut.Link.Capacities;
-        int[]? successors = step.Recorded?.Successors;
-        int state = 0;
-        while (state < capacities.Length && capacities[state] < failsBelow)
-            state++;
-        if (state > 0)
-            batch.Fails.Add(mass * step.WeightsBelow[state]);
-        for (; state < capacities.Length; state++)
-        {
-            long capacity = capacities[state];
-            bool isLast = capacity >= sameFrom;
-            SuccessorHead* table = batch.Next(WordsOfEntries(count + 1));
-            var entries = (TEntry*)(table + 1);
-            int live = 0;
-            for (Candidate* candidate = candidates; candidate < candidates + count; candidate++)
-            {
-                long need = Max(candidate->Own.Uncut, candidate->Own.Cut - capacity);
-                entries[live] = (TEntry.CreateTruncating(candidate->Side) << needBits) | TEntry.CreateTruncating(need);
-                live += (int)((ulong)(Max(candidate->Limit.Uncut, candidate->Limit.Cut - capacity) - need) >> 63);
-            }
-            batch.Entries += count;
-
-            double share = mass * (isLast ? step.WeightsFrom[state] : step.Weights[state]);
-            if (share < step.UnlikelyShare * mass)
-                live = ForgetEarly(step, entries, live, share, batch);
-            int origin = (node * capacities.Length) + state;
-            if (live > 0)
-                Keep(table, live, share, origin, batch);
-            else
-                batch.Works.Add(share);
-            if (successors is not null)
-            {
-                // Merging the table overwrites this.
-                successors[origin] = Diagram.Works;
-                if (isLast)
-                    successors.AsSpan(origin + 1, capacities.Length - state - 1).Fill(DiagramRecorder.SameAsBelow);
-            }
-            if (isLast)
-                break;
-        }
-    }
-
-    /// <summary>Forgets the entries of a new table that are far below the threshold, and returns how many are left.</summary>
-    /// <remarks>Its mass may yet grow by merging. But most unlikely tables merge only once they have lost these entries.</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, SuccessorBatch batch)
-    {
-        Tail[] tails = step.After.Tails;
-        long needMask = (1L << needBits) - 1;
-        double minRisk = EarlyThresholdShare * step.Threshold / mass, forgotten = 0;
-        int kept = 0;
-        for (int i = 0; i < count; i++)
-        {
-            TEntry entry = entries[i];
-            double risk = tails[int.CreateTruncating(entry >>> needBits)].Below(long.CreateTruncating(entry) & needMask);
-            int isKept = risk < minRisk ? 0 : 1;
-            entries[kept] = entry;
-            kept += isKept;
-            forgotten += (1 - isKept) * risk;
-        }
-        batch.Entries += count;
-        batch.Doubt.Add(mass * Math.Min(1, forgotten));
-        return kept;
     }
 
     /// <summary>The greatest need of the cuts that reach a side without the step's link, and with it but before it is counted.</summary>

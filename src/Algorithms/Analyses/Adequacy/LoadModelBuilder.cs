@@ -1,0 +1,82 @@
+using System.Numerics;
+using Flowrel.Problems;
+
+namespace Flowrel.Analyses;
+
+/// <summary>Prepares a plain network once for all the levels of a series.</summary>
+internal static class LoadModelBuilder
+{
+    /// <param name="reduce">Whether to merge the links that are the same at every level. That keeps the totals, not each sink's share.</param>
+    /// <param name="readingError">The largest relative error that rounding brings into the probabilities of the model's states.</param>
+    public static LoadModel Build(PeriodLevels levels, bool reduce, out double readingError)
+    {
+        Network network = levels.Network;
+        LoadSeries series = levels.Series;
+        Dictionary<string, int> sinkColumns = Positions(series.Sinks.Select(column => column.Id));
+        Dictionary<string, int> componentColumns = Positions(series.Components.Select(column => column.Id));
+        Terminal[] limited = [.. network.Sinks.Where(sink => sink.Limit is not null || sinkColumns.ContainsKey(sink.Node))];
+        Dictionary<string, int> sinks = Positions(limited.Select(sink => sink.Node));
+
+        // Whatever varies is prepared with the highest demand as its capacity, so that nothing is left out which some level could use.
+        decimal highest = 0;
+        for (int level = 0; level < levels.Count; level++)
+            highest = Math.Max(highest, levels.DemandAt(level));
+        decimal ample = Math.Floor(highest) + 1;
+        var prepared = new PreparedNetwork(network with
+        {
+            Demand = ample,
+            Sinks = [.. network.Sinks.Select(sink => sinks.ContainsKey(sink.Node) ? sink with { Limit = ample } : sink)],
+            Edges = [.. network.Edges.Select(edge => (Edge)Widened(edge))],
+            Nodes = [.. network.Nodes.Select(Widened)],
+        });
+        BigInteger demand = Decimals.Divide(ample, prepared.Unit, roundUp: true);
+        if (demand > Problem.MaxCapacity)
+            throw UnscaledLink.TooManyDigits("the demand");
+
+        Problem whole = prepared.At(Demand.Of(ample)) with { Demand = (long)demand };
+        whole = whole with { Links = Arrays.Create(whole.Links.Length, link => whole.Links[link] with { Component = PositionOf(link) }) };
+        Problem template = Reduction.AroundComponents(whole, merge: reduce);
+
+        Dictionary<string, Component> declared = network.Components().Where(IsVarying).ToDictionary(component => component.Id);
+        VaryingComponent[] components =
+            [.. series.Components.Select((column, i) => Varying(declared[column.Id], series.Sinks.Count + i))];
+        readingError = RoundingError.OfReading(whole, template);
+        foreach (VaryingComponent component in components)
+            readingError += 2 * RoundingError.Unit * component.Capacities.Length;
+        VaryingSink[] varyingSinks = Array.ConvertAll(limited, sink =>
+            new VaryingSink(sink.Limit ?? 0, sinkColumns.GetValueOrDefault(sink.Node, -1), levels.LimitsFollowLoad));
+        return new(template, prepared.Unit, levels.Scale, levels.ReferenceLoad, levels.BaseDemand, varyingSinks, components);
+
+        bool IsVarying(Component component) => componentColumns.ContainsKey(component.Id);
+
+        Component Widened(Component component) =>
+            IsVarying(component) ? component with { Capacities = [0, ample], Probabilities = [0.5, 0.5] } : component;
+
+        int PositionOf(int link)
+        {
+            if (prepared.SinkOf(link) is { } sink)
+                return sinks.GetValueOrDefault(sink, -1);
+            int component = whole.Links[link].Component;
+            return component >= 0 && componentColumns.TryGetValue(prepared.Components[component].Id, out int column)
+                ? limited.Length + column
+                : -1;
+        }
+    }
+
+    private static Dictionary<string, int> Positions(IEnumerable<string> names)
+    {
+        Dictionary<string, int> positions = [];
+        foreach (string name in names)
+            positions[name] = positions.Count;
+        return positions;
+    }
+
+    private static VaryingComponent Varying(Component component, int column)
+    {
+        int[] order = component.Ascending();
+        decimal[] capacities = Array.ConvertAll(order, state => component.Capacities[state]);
+        double sum = component.Probabilities.Sum();
+        // A component that is declared with no capacity at all has one state, and that is its full capacity.
+        return new(column, capacities[^1] > 0 ? capacities : [1], Array.ConvertAll(order, state => component.Probabilities[state] / sum));
+    }
+}

@@ -9,8 +9,9 @@ namespace Flowrel.Problems;
 /// largest in which its numbers are whole. Where that would take too many digits, there is a slightly better and a slightly worse problem.
 /// </remarks>
 /// <param name="Template">
-/// Its demand is at least that of any level. A link's <see cref="Link.Component"/> is its position in <paramref name="Sinks"/> followed by
-/// <paramref name="Components"/>, and then its states mean nothing; or it is -1 for a link that is the same at every level.
+/// Its demand is at least that of any level, those from <see cref="Worse"/> too. A link's <see cref="Link.Component"/> is its position in
+/// <paramref name="Sinks"/> followed by <paramref name="Components"/>, and then its states mean nothing; or it is -1 for a link that is the
+/// same at every level.
 /// </param>
 /// <param name="Unit">What a capacity of 1 in the template stands for.</param>
 /// <param name="Scale">A factor on the demand and on every limit.</param>
@@ -63,6 +64,13 @@ internal sealed record LoadModel(
         return new(new Problem(Template.Nodes, links, Capped(demand)), (double)Unit / parts, IsRounded: exactParts is null);
 
         long Capped(BigInteger value) => (long)BigInteger.Clamp(value, 0, ceiling);
+    }
+
+    /// <summary>The demand at a level, to within a rounding.</summary>
+    public double DemandAt(LoadLevel level)
+    {
+        LevelProblem at = At(level);
+        return at.Problem.Demand * at.Unit;
     }
 
     /// <summary>A level that fails in every state in which one of two levels does, with no smaller a shortfall.</summary>

@@ -18,10 +18,7 @@ internal static class LoadModelBuilder
         Dictionary<string, int> sinks = Positions(limited.Select(sink => sink.Node));
 
         // Whatever varies is prepared with the highest demand as its capacity, so that nothing is left out which some level could use.
-        decimal highest = 0;
-        for (int level = 0; level < levels.Count; level++)
-            highest = Math.Max(highest, levels.DemandAt(level));
-        decimal ample = Math.Floor(highest) + 1;
+        decimal ample = Math.Floor(levels.EnvelopeDemand()) + 1;
         var prepared = new PreparedNetwork(network with
         {
             Demand = ample,

@@ -1,3 +1,4 @@
+using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
@@ -63,6 +64,9 @@ internal sealed class PeriodLevels
 
     public LoadSeries Series { get; }
 
+    /// <summary>Whether the request has a series.</summary>
+    public bool IsSeries => !ReferenceEquals(Series, OnePeriod);
+
     /// <summary>Whether the demand is the sum of the sinks' limits, and stays so where a series changes those.</summary>
     public bool FollowsLimits { get; }
 
@@ -122,6 +126,37 @@ internal sealed class PeriodLevels
         if (Series.Demands is { } demands)
             return Scale * demands[period];
         return Scale * (BaseDemand is { } demand ? demand * LoadOf(period) : (otherLimits * LoadOf(period)) + ColumnLimits(period));
+    }
+
+    /// <summary>The demand at each level.</summary>
+    public double[] Demands() => Arrays.Create(Count, level => (double)DemandAt(level));
+
+    /// <summary>The mean of the demand over the hours.</summary>
+    public double MeanDemand()
+    {
+        CompensatedSum energy = default;
+        for (int level = 0; level < Count; level++)
+            energy.Add(Hours[level] * (double)DemandAt(level));
+        return TotalHours > 0 ? energy.Value / (double)TotalHours : 0;
+    }
+
+    /// <summary>A demand that no level exceeds, even with every sink at its highest limit of any period.</summary>
+    public decimal EnvelopeDemand()
+    {
+        decimal highest = 0;
+        for (int level = 0; level < Count; level++)
+            highest = Math.Max(highest, DemandAt(level));
+        // The demand has three parts that may each peak at another time: the sinks with columns, the others, and an excess.
+        return Series.Sinks.Count == 0 ? highest : (2 * highest) + (Scale * Series.Sinks.Sum(column => column.Values.Max()));
+    }
+
+    /// <summary>The sum of the full capacities of the components that have a column.</summary>
+    public decimal VaryingCapacityAt(int level)
+    {
+        decimal sum = 0;
+        for (int column = Series.Sinks.Count; column < columns.Length; column++)
+            sum += columns[column].Values[periodOfLevel[level]];
+        return sum;
     }
 
     /// <summary>Whether two levels differ in nothing but their load.</summary>

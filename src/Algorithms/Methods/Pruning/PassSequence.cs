@@ -176,13 +176,14 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
     /// <summary>Makes the first pass in an order that was taken from another problem, and gives that up if it does not finish.</summary>
     private RoundEnding TryTakenOrder(ReliabilityBounds known, Session session)
     {
-        var search = new PrunedSearch(problem, weights, Order!, FirstDepth, MaxOverrun * effort) { Known = known };
+        PruningDepth depth = FirstDepth with { ShortfallScale = ShortfallScale };
+        var search = new PrunedSearch(problem, weights, Order!, depth, MaxOverrun * effort) { Known = known };
         RoundOutcome outcome = session.TryRun("the pruned sweep", search);
         Spent += WorkSteps.Of(outcome.Tally);
         if (PrunedPass.Read(outcome.Tally) is { } pass)
         {
-            Keep(pass, FirstDepth, Order!);
-            model = DepthModel.From(DepthPoint.Of(FirstDepth, pass));
+            Keep(pass, depth, Order!);
+            model = DepthModel.From(Learn(depth, pass));
             history.Add(model.Last);
         }
         else if (outcome.Ending is RoundEnding.Finished or RoundEnding.OverLimit)

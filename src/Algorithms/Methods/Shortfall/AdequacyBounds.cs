@@ -17,6 +17,9 @@ internal readonly record struct AdequacyBounds(ReliabilityBounds Loss, double Sh
 
     public static AdequacyBounds Unknown => new(ReliabilityBounds.Unknown, 0, 1);
 
+    /// <summary>The bounds where no possible state fails.</summary>
+    public static AdequacyBounds None => new(ReliabilityBounds.Certain(works: true), 0, 0, IsExact: true);
+
     public double ShareGap => ShareHigh - ShareLow;
 
     /// <summary>What a pass over the shortfall proves.</summary>
@@ -25,7 +28,7 @@ internal readonly record struct AdequacyBounds(ReliabilityBounds Loss, double Sh
     {
         ShortfallPart part = pass.Shortfall!;
         if (part.IsFailureDecided && pass.Seen.Fails == 0)
-            return new(ReliabilityBounds.Certain(works: true), 0, 0, IsExact: true);
+            return None;
         double failureDoubt = CutTails.RoundingFactor * (part.ForgottenFailures + part.Dropped);
         double shareDoubt = CutTails.RoundingFactor * (part.Forgotten + part.Dropped);
         ReliabilityBounds loss = part.IsFailureDecided

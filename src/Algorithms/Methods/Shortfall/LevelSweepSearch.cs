@@ -6,27 +6,6 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Shortfall;
 
-/// <summary>What the pass at one level proved, and what it left in doubt and cost in each direction.</summary>
-internal readonly record struct LevelPass(
-    AdequacyBounds Bounds, double ForwardDoubt, double ForwardSteps, double BackwardDoubt, double BackwardSteps)
-{
-    /// <summary>How many doubles it is written as.</summary>
-    public const int Length = 11;
-
-    public double Doubt => ForwardDoubt + BackwardDoubt;
-
-    public double Steps => ForwardSteps + BackwardSteps;
-
-    public static LevelPass Read(ReadOnlySpan<double> row) =>
-        new(new(new(row[0], row[1], row[2], row[3]), row[4], row[5], IsExact: row[6] > 0), row[7], row[8], row[9], row[10]);
-
-    public double[] ToRow() =>
-    [
-        Bounds.Loss.WorksLow, Bounds.Loss.WorksHigh, Bounds.Loss.FailsLow, Bounds.Loss.FailsHigh, Bounds.ShareLow, Bounds.ShareHigh,
-        Bounds.IsExact ? 1 : 0, ForwardDoubt, ForwardSteps, BackwardDoubt, BackwardSteps,
-    ];
-}
-
 /// <summary>One pass of the pruned sweep over the shortfall at each of many levels of load, all in one order and at one depth.</summary>
 /// <remarks>A piece lists a few levels, and returns a row for each.</remarks>
 /// <param name="ReadingError">The largest relative error in the model's own probabilities.</param>
@@ -90,8 +69,11 @@ internal sealed record LevelSweepSearch(
         return pass with
         {
             Bounds = Between(other.Bounds, pass.Bounds, (double)better.Demand / worse.Problem.Demand),
-            ForwardSteps = pass.ForwardSteps + other.ForwardSteps,
-            BackwardSteps = pass.BackwardSteps + other.BackwardSteps,
+            Cost = pass.Cost with
+            {
+                ForwardSteps = pass.Cost.ForwardSteps + other.Cost.ForwardSteps,
+                BackwardSteps = pass.Cost.BackwardSteps + other.Cost.BackwardSteps,
+            },
         };
     }
 
@@ -110,9 +92,9 @@ internal sealed record LevelSweepSearch(
     private LevelPass Sweep(Problem problem, Tally tally, PieceContext context)
     {
         if (new PrunedSearch(problem, Weights: null, Order, Depth, MaxSteps).TryPass(context, out _) is not { } pass)
-            return new(AdequacyBounds.Unknown, ForwardDoubt: 1, MaxSteps, BackwardDoubt: 0, BackwardSteps: 0);
+            return new(AdequacyBounds.Unknown, new(ForwardDoubt: 1, MaxSteps, BackwardDoubt: 0, BackwardSteps: 0));
         tally.Count("tables", pass.Tables);
         AdequacyBounds bounds = AdequacyBounds.Of(pass, ReadingError + PrunedSweep.RoundingErrorOf(problem));
-        return new(bounds, pass.Forward.Doubt, pass.Forward.Steps, pass.Backward.Doubt, pass.Backward.Steps);
+        return new(bounds, new(pass.Forward.Doubt, pass.Forward.Steps, pass.Backward.Doubt, pass.Backward.Steps));
     }
 }

@@ -33,6 +33,17 @@ internal sealed class ShortfallProver
     /// <summary>About the work of the pass that would make the answer exact; infinite while that is not known.</summary>
     public double StepsToExact => Passes.StepsFor(WantedDoubt(ExactGap));
 
+    /// <summary>Runs trials until one gives a first pass, or until they have had their share of so many steps.</summary>
+    public RoundEnding FindOrder(double maxSteps, Session session)
+    {
+        while (Passes is { Model: null, LimitMessage: null } && (Passes.Spent == 0 || Passes.Spent + Passes.NextSteps(0) <= TrialShare * maxSteps))
+        {
+            if (Passes.Step(0, Bounds.Loss, session) is (RoundEnding.OutOfTime or RoundEnding.Cancelled) and var ending)
+                return ending;
+        }
+        return RoundEnding.Finished;
+    }
+
     /// <summary>Runs passes until each gap is at most a share of its value, or until that is out of reach.</summary>
     /// <param name="maxSteps">It gives up once the pass that would reach the gap is expected to take more than this.</param>
     public RoundEnding Prove(double relativeGap, double maxSteps, Session session) =>

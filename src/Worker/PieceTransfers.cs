@@ -34,7 +34,7 @@ internal sealed class PieceTransfers(
             return;
         var lease = new Lease(assignment)
         {
-            Search = latestSearch?.Name == assignment.Search ? latestSearch.Value.Search : null,
+            Search = latestSearch?.Name == assignment.Search ? latestSearch.Value.Search : SearchInUse(assignment.Search),
             Data = assignment.PieceDownload.Length == 0 ? assignment.Piece.Data : null,
         };
         leases.Add(assignment.Lease, lease);
@@ -127,6 +127,10 @@ internal sealed class PieceTransfers(
         foreach (long id in leases.Keys)
             Forget(id);
     }
+
+    /// <summary>A search that another piece has here already. The pieces of a job's rounds may come in any order.</summary>
+    private Lazy<Search>? SearchInUse(string name) =>
+        leases.Values.FirstOrDefault(lease => lease.Assignment.Search == name && lease.Search is not null)?.Search;
 
     private void Forget(long id)
     {

@@ -5,7 +5,7 @@ namespace Flowrel.Execution;
 /// <summary>One analysis as its method sees it: a way to run rounds, and the limits that they run under.</summary>
 /// <remarks>
 /// A method narrows its limits with <c>with</c>, and divides the progress with <see cref="Part"/>. All sessions that are derived from
-/// one another run their rounds one after another, on the same driver.
+/// one another run their rounds one after another, unless <see cref="SideBySide"/> or a <see cref="Coroutine"/> overlaps them.
 /// </remarks>
 /// <param name="Memory">The most bytes that the method may hold between rounds.</param>
 /// <param name="Deadline">
@@ -14,8 +14,6 @@ namespace Flowrel.Execution;
 /// </param>
 internal sealed record Session(Driver Driver, long Memory, double? Deadline, CancellationToken Cancellation)
 {
-    private readonly TimeUsed used = new();
-
     /// <summary>Where d-MPs and d-MCs go when they are streamed.</summary>
     public Action<VectorBlock>? Output { get; init; }
 
@@ -27,6 +25,17 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
 
     /// <summary>The <see cref="Deadline"/> for a message: to the millisecond, or to three digits if it is under a second.</summary>
     public string TimeAllowed => Deadline < 1 ? Invariant($"{Deadline:G3} s").Replace('E', 'e') : Invariant($"{Deadline:0.###} s");
+
+    /// <inheritdoc cref="Round.Turn"/>
+    public double Turn { get; init; }
+
+    private TimeUsed Used { get; init; } = new();
+
+    /// <inheritdoc cref="Round.IsSpare"/>
+    private bool IsSpare { get; init; }
+
+    /// <summary>How many parts that run beside this one may have a worker before it does.</summary>
+    private int PartsAhead { get; init; }
 
     /// <summary>The share of the whole progress that is done when this session starts.</summary>
     private double ProgressFrom { get; init; }
@@ -59,7 +68,17 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
     /// is given. No method can see it, so a method that is run again on the same outcomes asks for the same rounds.
     /// </remarks>
     /// <param name="seconds">The time that it may take, or null for no limit of its own.</param>
-    public Session Subanalysis(double? seconds) => this with { Deadline = seconds, Start = used.Seconds, EnclosingEnd = End };
+    public Session Subanalysis(double? seconds) =>
+        this with { Deadline = seconds, Start = Used.Seconds + (PartsAhead * seconds ?? 0), EnclosingEnd = End, PartsAhead = 0 };
+
+    /// <summary>
+    /// The session for a part that runs beside so many earlier ones. They may all share one worker, so a <see cref="Subanalysis"/> of
+    /// this part ends only when each of them could have had one too.
+    /// </summary>
+    public Session Behind(int parts) => this with { Turn = parts, PartsAhead = parts };
+
+    /// <summary>The session for work that only idle workers do. It has no deadline, and takes none of the method's time.</summary>
+    public Session ForIdleWorkers() => ForTrial() with { IsSpare = true, Deadline = null, EnclosingEnd = null, Used = new() };
 
     /// <summary>The session for a forecast or a trial, which adds nothing to the method's counts, output or progress.</summary>
     public Session ForTrial() => Part(0, 0) with { Counts = new(StringComparer.Ordinal), Output = null };
@@ -70,30 +89,34 @@ internal sealed record Session(Driver Driver, long Memory, double? Deadline, Can
     /// <summary>Runs a round for a method that is of no use unfinished.</summary>
     /// <exception cref="LimitException">The round ran out of time or memory.</exception>
     public Tally Run(string stage, Search search, IReadOnlyList<Piece> pieces, Action<VectorRows>? receive = null) =>
-        RequireFinished(stage, TryRun(stage, search, pieces, receive));
+        RequireFinished(stage, TryRun(NewRound(stage, search, pieces, runsAlone: receive is not null), receive));
 
     /// <summary>Runs a search that is one piece.</summary>
-    public Tally Run(string stage, Search search, Action<VectorRows>? receive = null) =>
-        RequireFinished(stage, TryRun(stage, search, receive: receive));
+    public Tally Run(string stage, Search search, Action<VectorRows>? receive = null) => Run(stage, search, [new Piece([], 1)], receive);
 
     /// <summary>Runs a round whose vectors go straight into a listing.</summary>
     public Tally List(string stage, Search search, IReadOnlyList<Piece> pieces, Listing listing)
     {
-        var round = new Round(stage, search, pieces, End, ProgressFrom, ProgressTo) { Listing = listing };
+        Round round = NewRound(stage, search, pieces, runsAlone: true) with { Listing = listing };
         return RequireFinished(stage, TryRun(round, listing.Add));
     }
 
     /// <summary>Runs a round for a method that can use whatever was finished when it ended.</summary>
     /// <param name="pieces">Null for a search that is one piece.</param>
     public RoundOutcome TryRun(string stage, Search search, IReadOnlyList<Piece>? pieces = null, Action<VectorRows>? receive = null) =>
-        TryRun(new Round(stage, search, pieces ?? [new Piece([], 1)], End, ProgressFrom, ProgressTo), receive);
+        TryRun(NewRound(stage, search, pieces ?? [new Piece([], 1)], runsAlone: false), receive);
 
-    private double ProgressAt(double share) => ProgressFrom + ((ProgressTo - ProgressFrom) * share);
+    /// <summary>The share of the whole progress that is done when a share of this session's is.</summary>
+    public double ProgressAt(double share) => ProgressFrom + ((ProgressTo - ProgressFrom) * share);
+
+    private Round NewRound(string stage, Search search, IReadOnlyList<Piece> pieces, bool runsAlone) =>
+        new(stage, search, pieces, End, ProgressFrom, ProgressTo) { RunsAlone = runsAlone, Turn = Turn, IsSpare = IsSpare };
 
     private RoundOutcome TryRun(Round round, Action<VectorRows>? receive)
     {
         RoundOutcome outcome = Driver.Run(round, receive);
-        used.Seconds = outcome.EndedAt ?? Math.Max(used.Seconds, round.Deadline ?? 0);
+        if (!outcome.IsSkipped)
+            Used.Seconds = outcome.EndedAt ?? Math.Max(Used.Seconds, round.Deadline ?? 0);
         foreach ((string name, long amount) in outcome.Tally.Counts)
             Count(name, amount);
         return outcome;

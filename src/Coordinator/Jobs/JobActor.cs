@@ -22,6 +22,12 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
 
     private static readonly AnalysisProgress Preparing = new("preparing", 0);
 
+    /// <summary>The rounds of the method by their indices, from when their starts are in the journal until they end.</summary>
+    private readonly SortedDictionary<int, PendingRound> openRounds = [];
+
+    /// <summary>The rounds whose starts are on their way to the journal, and that the method has already cut short.</summary>
+    private readonly Dictionary<int, RoundCut> earlyCuts = [];
+
     private JobJournalState state = new();
 
     /// <summary>Cancelled to end the current run, and to drop the writes of blobs that it still has queued.</summary>
@@ -29,16 +35,13 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
 
     private JobRun? run;
 
-    /// <summary>The round that the method asked for last.</summary>
-    private PendingRound? round;
-
-    /// <summary>Whether an event that ends that round early has been sent to the journal.</summary>
-    private bool endingEarly;
+    /// <summary>The method's question, while it waits for one of several rounds.</summary>
+    private JobRun.FirstEnded? question;
 
     private AnalysisProgress progress = Preparing;
 
-    /// <summary>The share of the round that is done within pieces that still run. Null until a worker has had a piece.</summary>
-    private double? shareInProgress;
+    /// <summary>The share of each round that is done within pieces that still run. Null until a worker has had a piece.</summary>
+    private IReadOnlyDictionary<int, double>? sharesInProgress;
 
     /// <summary>The job's own clock, which stands still while there is no worker.</summary>
     private double seconds;
@@ -50,9 +53,6 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
     public ITimerScheduler Timers { get; set; } = null!;
 
     protected override int SnapshotSize => state.SnapshotSize;
-
-    /// <summary>The round that the method waits for, from when its start is in the journal until it ends.</summary>
-    private PendingRound? OpenRound => round is { Ended: null } && round.Index < state.Rounds.Count ? round : null;
 
     public void Dispose() => abandonRun.Dispose();
 
@@ -91,14 +91,14 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
             case JobRun.Envelope envelope when envelope.Run == run:
                 HandleMessageOfRun(envelope.Message);
                 break;
-            case PieceRan ran when state.IsWaiting(ran.Piece):
-                HandleOutcome(ran.Piece, ran.Outcome);
+            case PieceRan ran when state.RoundOf(ran.Piece) is { } index && openRounds.TryGetValue(index, out PendingRound? round):
+                HandleOutcome(round, ran.Piece, ran.Outcome);
                 break;
             case VectorsStored stored:
                 RecordPiece(stored.Piece, stored.Yield);
                 break;
             case PiecesInProgress running:
-                shareInProgress = running.Share;
+                sharesInProgress = running.Shares;
                 break;
             case OldOutputDeleted:
                 StartJob("started again, because its search has changed since it began");
@@ -139,19 +139,20 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
     {
         abandonRun.Cancel();
         run = null;
-        round = null;
+        question = null;
+        openRounds.Clear();
+        earlyCuts.Clear();
+        dispatcher.Tell(new WithdrawPieces(job));
     }
 
     private void HandleMessageOfRun(object message)
     {
         switch (message)
         {
-            case PendingRound next when next.Index == state.Rounds.Count:
-                SetRound(next);
+            case PendingRound next when next.Index >= state.Rounds.Count:
                 Record(new JobEvent { RoundBegan = next.Began }, _ => EnterRound(next));
                 break;
             case PendingRound replayed when replayed.Began.Fingerprint == state.Rounds[replayed.Index].Fingerprint:
-                SetRound(replayed);
                 EnterRound(replayed);
                 break;
             // The method asks for other rounds than the journal holds, or for fewer.
@@ -159,8 +160,15 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
             case JobRun.Ended early when early.Rounds < state.Rounds.Count:
                 StartAgain();
                 break;
-            case RoundCut cut:
-                EndRoundEarly(cut.State, cut.Limit);
+            case RoundCut cut when cut.Round >= state.Rounds.Count:
+                earlyCuts.Add(cut.Round, cut);
+                break;
+            case RoundCut cut when openRounds.TryGetValue(cut.Round, out PendingRound? round):
+                EndRoundEarly(round, cut.State, cut.Limit);
+                break;
+            case JobRun.FirstEnded asked:
+                question = asked;
+                AnswerQuestion();
                 break;
             case JobRun.Checkpoint checkpoint:
                 // If this deletion fails, the blobs are deleted when the job ends.
@@ -175,35 +183,37 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
         }
     }
 
-    private void SetRound(PendingRound next)
-    {
-        round = next;
-        endingEarly = false;
-    }
-
     /// <summary>Gives the method what the journal holds of a round, and schedules the pieces that are still to run.</summary>
     private void EnterRound(PendingRound entered)
     {
-        if (shareInProgress is not null)
-            shareInProgress = 0;
-        entered.Update(state.Rounds[entered.Index]);
+        if (run is null)
+            return;
+        openRounds.Add(entered.Index, entered);
+        UpdateRound(entered.Index);
+        if (earlyCuts.Remove(entered.Index, out RoundCut? cut))
+            EndRoundEarly(entered, cut.State, cut.Limit);
         Refresh();
-        if (OpenRound is not null && !endingEarly)
-            dispatcher.Tell(new SchedulePieces(job, entered.Settings, [.. state.Waiting]));
+        if (entered is { Ended: null, IsEndingEarly: false })
+            dispatcher.Tell(new SchedulePieces(job, entered.Settings, [.. state.WaitingIn(entered.Index)]));
     }
 
-    private void HandleOutcome(long piece, Outcome outcome)
+    private void HandleOutcome(PendingRound round, long piece, Outcome outcome)
     {
         if (outcome.HasLimit)
         {
-            EndRoundEarly(RoundState.OverLimit, outcome.Limit);
+            EndRoundEarly(round, RoundState.OverLimit, outcome.Limit);
+        }
+        else if (outcome.Yield is null && round.Round.IsSpare)
+        {
+            // The job may never need this round, so it must not fail for it.
+            EndRoundEarly(round, RoundState.OutOfTime);
         }
         else if (outcome.Yield is not { } yield)
         {
             string error = outcome.HasBadInput ? outcome.BadInput : outcome.Fault;
             EndJob(new JobEnd { Kind = JobEnd.Types.Kind.Failed, BadInput = outcome.HasBadInput, Error = error });
         }
-        else if (yield.Vectors is null || !state.Rounds[^1].Ordered)
+        else if (yield.Vectors is null || !round.Settings.Ordered)
         {
             RecordPiece(piece, yield);
         }
@@ -217,16 +227,16 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
 
     private void RecordPiece(long piece, Yield yield)
     {
-        if (!state.IsWaiting(piece) || abandonRun.IsCancellationRequested)
+        if (state.RoundOf(piece) is not { } round || abandonRun.IsCancellationRequested)
             return;
-        int vectors = state.Rounds[^1].Ordered ? yield.Vectors?.Count ?? 0 : 0;
+        int vectors = state.Rounds[round].Ordered ? yield.Vectors?.Count ?? 0 : 0;
         var finished = new PieceFinished { Piece = piece, Tally = yield.Tally, HasVectors = vectors > 0, Leftovers = { yield.Leftovers } };
         Record(new JobEvent { PieceFinished = finished }, leftovers =>
         {
             Services.Metrics.PiecesFinished.Inc();
             Services.Metrics.Vectors.Inc(vectors);
             dispatcher.Tell(new PieceRecorded(job, piece, leftovers));
-            UpdateOpenRound();
+            UpdateRound(round);
         });
     }
 
@@ -238,37 +248,56 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
         Write(jobEvent, written => then(state.Apply(written)), batched: true);
     }
 
-    private void EndRoundEarly(RoundState reason, string limit = "")
+    private void EndRoundEarly(PendingRound round, RoundState reason, string limit = "")
     {
-        if (OpenRound is not { } open || endingEarly)
+        if (round.Ended is not null || round.IsEndingEarly)
             return;
-        endingEarly = true;
-        dispatcher.Tell(new WithdrawPieces(job));
-        Record(new JobEvent { RoundCut = new RoundCut { Round = open.Index, State = reason, Limit = limit } }, _ => UpdateOpenRound());
+        round.IsEndingEarly = true;
+        dispatcher.Tell(new WithdrawRound(job, round.Index));
+        var cut = new RoundCut { Round = round.Index, State = reason, Limit = limit };
+        Record(new JobEvent { RoundCut = cut }, _ => UpdateRound(round.Index));
     }
 
-    private void UpdateOpenRound()
+    /// <summary>Passes on to the method whatever is new in the record of a round.</summary>
+    private void UpdateRound(int index)
     {
-        if (OpenRound is { } open)
-            open.Update(state.Rounds[open.Index]);
+        if (!openRounds.TryGetValue(index, out PendingRound? round))
+            return;
+        round.Update(state.Rounds[index]);
+        if (round.Ended is null)
+            return;
+        openRounds.Remove(index);
+        AnswerQuestion();
     }
 
-    /// <summary>Advances the job's clock, ends the round if it is stopped or out of time, and publishes the job's progress.</summary>
+    private void AnswerQuestion()
+    {
+        if (question is null || state.FirstEnded(question.Rounds) is not { } first)
+            return;
+        question.Answer.SetResult(first);
+        question = null;
+    }
+
+    /// <summary>Advances the job's clock, ends the rounds that are stopped or out of time, and publishes the job's progress.</summary>
     private void Refresh()
     {
         long now = Stopwatch.GetTimestamp();
         if (Services.Statuses.Cluster.Workers > 0)
             seconds += Math.Min(Stopwatch.GetElapsedTime(lastTick, now).TotalSeconds, MaxTickSeconds);
         lastTick = now;
-        if (OpenRound is { } open)
+        if (openRounds.Values.FirstOrDefault(round => !round.Round.IsSpare) is { } oldest)
         {
-            progress = open.Round.Progress(state.Rounds[^1].Done + (shareInProgress ?? 0), state.Tally);
-            if (state.Stopped)
-                EndRoundEarly(RoundState.Stopped);
-            else if (seconds >= open.Round.Deadline)
-                EndRoundEarly(RoundState.OutOfTime);
+            double done = state.Rounds[oldest.Index].Done + (sharesInProgress?.GetValueOrDefault(oldest.Index) ?? 0);
+            progress = oldest.Round.Progress(done, state.TallyOf(oldest.Index));
         }
-        bool running = shareInProgress is not null || state.PiecesFinished > 0;
+        foreach (PendingRound round in openRounds.Values)
+        {
+            if (state.Stopped)
+                EndRoundEarly(round, RoundState.Stopped);
+            else if (seconds >= round.Round.Deadline)
+                EndRoundEarly(round, RoundState.OutOfTime);
+        }
+        bool running = sharesInProgress is not null || state.PiecesFinished > 0;
         Services.Statuses.SetProgress(job, new(running, progress, seconds, state.PiecesFinished, state.Start?.Note ?? ""));
     }
 
@@ -278,7 +307,6 @@ internal sealed partial class JobActor(string job, IActorRef registry, IActorRef
         if (state.Stopped && end.Kind == JobEnd.Types.Kind.Done)
             end.Note = "stopped early, with what it had by then";
         AbandonRun();
-        dispatcher.Tell(new WithdrawPieces(job));
         registry.Tell(new JobRegistry.End(job, end), ActorRefs.NoSender);
     }
 

@@ -8,9 +8,9 @@ namespace Flowrel.Coordinator;
 /// second outcome of one piece, changes no round.
 /// </summary>
 /// <remarks>
-/// A piece is waiting until a single event records both its tally and its leftovers, so it counts once or not at all. The open pieces
-/// are kept in the order of their vectors. A piece that has finished with vectors stays among them until all before it have finished.
-/// It is then due, which means that the method may read its vectors.
+/// A piece is waiting until a single event records both its tally and its leftovers, so it counts once or not at all. Several rounds
+/// may be open, and each keeps its open pieces in the order of their vectors. A piece that has finished with vectors stays among them until
+/// all before it have finished. It is then due, which means that the method may read its vectors.
 /// </remarks>
 internal sealed class JobJournalState
 {
@@ -18,8 +18,8 @@ internal sealed class JobJournalState
     private const int DuePiecesPerEntry = 100;
 
     private readonly List<RoundRecord> rounds = [];
-    private readonly LinkedList<OpenPiece> openPieces = [];
-    private readonly Dictionary<long, LinkedListNode<OpenPiece>> waiting = [];
+    private readonly SortedDictionary<int, OpenRound> openRounds = [];
+    private readonly Dictionary<long, (OpenRound Round, LinkedListNode<OpenPiece> Node)> waiting = [];
     private long nextPieceId;
 
     /// <summary>The job's latest start, or null if it has never started.</summary>
@@ -35,19 +35,12 @@ internal sealed class JobJournalState
 
     public IReadOnlyList<RoundRecord> Rounds => rounds;
 
-    /// <summary>The sum of the tallies of the open round's finished pieces.</summary>
-    public Tally Tally { get; private set; } = new();
-
     /// <summary>Roughly how many entries a snapshot would have.</summary>
-    public int SnapshotSize => openPieces.Count + rounds.Count + rounds.Sum(round => round.Due.Count / DuePiecesPerEntry);
-
-    /// <summary>The pieces that have not finished, in order.</summary>
-    public IEnumerable<OpenPiece> Waiting => openPieces.Where(open => open.Piece is not null);
+    public int SnapshotSize =>
+        openRounds.Values.Sum(round => round.Pieces.Count) + rounds.Count + rounds.Sum(round => round.Due.Count / DuePiecesPerEntry);
 
     /// <summary>Whether the job started under this <see cref="Search.Version"/>, so that its pieces and tallies can be read.</summary>
     public bool IsCurrent => Start?.SearchVersion == Search.Version;
-
-    private RoundRecord? OpenRound => rounds is [.., { State: RoundState.Open } last] ? last : null;
 
     public static JobJournalState From(JobSnapshot snapshot)
     {
@@ -58,13 +51,17 @@ internal sealed class JobJournalState
         state.PiecesFinished = snapshot.PiecesFinished;
         state.nextPieceId = snapshot.NextPiece;
         state.rounds.AddRange(snapshot.Rounds);
-        if (state.OpenRound is { } round)
-            state.Tally = Tally.FromBytes(round.Tally.ToByteArray());
-        foreach (OpenPiece open in snapshot.Open)
+        var pieces = new Queue<OpenPiece>(snapshot.Open);
+        foreach ((int index, RoundRecord record) in snapshot.Rounds.Index().Where(round => round.Item.State == RoundState.Open))
         {
-            LinkedListNode<OpenPiece> node = state.openPieces.AddLast(open);
-            if (open.Piece is not null)
-                state.waiting.Add(open.Id, node);
+            var round = new OpenRound(index, Tally.FromBytes(record.Tally.ToByteArray()));
+            state.openRounds.Add(index, round);
+            for (int left = record.HasOpenPieces ? record.OpenPieces : pieces.Count; left > 0; left--)
+            {
+                LinkedListNode<OpenPiece> node = round.Pieces.AddLast(pieces.Dequeue());
+                if (node.Value.Piece is not null)
+                    state.waiting.Add(node.Value.Id, (round, node));
+            }
         }
         return state;
     }
@@ -72,21 +69,38 @@ internal sealed class JobJournalState
     /// <summary>A copy of the state that later events do not change.</summary>
     public JobSnapshot Snapshot()
     {
-        if (OpenRound is { } open)
-            open.Tally = Payloads.Wrap(Tally.ToBytes());
-        return new()
+        var snapshot = new JobSnapshot
         {
             Start = Start,
             Seconds = Seconds,
             Stopped = Stopped,
             NextPiece = nextPieceId,
             PiecesFinished = PiecesFinished,
-            Rounds = { rounds.Select(round => round.State == RoundState.Open ? round.Clone() : round) },
-            Open = { openPieces },
+            Rounds = { rounds },
         };
+        foreach ((int index, OpenRound round) in openRounds)
+        {
+            snapshot.Rounds[index] = new(rounds[index]) { Tally = Payloads.Wrap(round.Tally.ToBytes()), OpenPieces = round.Pieces.Count };
+            snapshot.Open.AddRange(round.Pieces);
+        }
+        return snapshot;
     }
 
-    public bool IsWaiting(long piece) => waiting.ContainsKey(piece);
+    /// <summary>The sum of the tallies of an open round's finished pieces.</summary>
+    public Tally TallyOf(int round) => openRounds[round].Tally;
+
+    /// <summary>The pieces of a round that are still to run, in order.</summary>
+    public IEnumerable<OpenPiece> WaitingIn(int round) =>
+        openRounds.GetValueOrDefault(round)?.Pieces.Where(open => open.Piece is not null) ?? [];
+
+    /// <summary>The round in which a piece waits, or null if it has finished or its round has ended.</summary>
+    public int? RoundOf(long piece) => waiting.TryGetValue(piece, out var place) ? place.Round.Index : null;
+
+    /// <summary>Which of some rounds ended first, or null if none has. Later events never change the answer.</summary>
+    public int? FirstEnded(IEnumerable<int> candidates) => candidates
+        .Where(index => index < rounds.Count && rounds[index].State != RoundState.Open)
+        .Cast<int?>()
+        .MinBy(index => rounds[index!.Value].EndOrder);
 
     /// <summary>Applies an event, and returns the new pieces that it brings: a round's first ones, or a piece's leftovers.</summary>
     public IReadOnlyList<OpenPiece> Apply(JobEvent jobEvent)
@@ -95,12 +109,12 @@ internal sealed class JobJournalState
         Stopped |= jobEvent.Stopped;
         if (jobEvent.Started is { } started)
             StartAfresh(started);
-        else if (jobEvent.RoundBegan is { } began && IsCurrent && OpenRound is null)
+        else if (jobEvent.RoundBegan is { } began && IsCurrent)
             return BeginRound(began);
         else if (jobEvent.PieceFinished is { } finished)
             return FinishPiece(finished);
-        else if (jobEvent.RoundCut is { } cut && cut.Round == rounds.Count - 1)
-            CloseRound(cut.State, cut.Limit);
+        else if (jobEvent.RoundCut is { } cut && openRounds.TryGetValue(cut.Round, out OpenRound? round))
+            CloseRound(round, cut.State, cut.Limit);
         else if (jobEvent.VectorsPassed is { } checkpoint && checkpoint.Round < rounds.Count)
             ApplyCheckpoint(checkpoint);
         return [];
@@ -108,33 +122,37 @@ internal sealed class JobJournalState
 
     private void StartAfresh(JobStarted started)
     {
-        CloseRound(RoundState.Stopped);
         rounds.Clear();
+        openRounds.Clear();
+        waiting.Clear();
         Start = started;
         PiecesFinished = 0;
     }
 
     private List<OpenPiece> BeginRound(RoundBegan began)
     {
+        var round = new OpenRound(rounds.Count, new Tally());
+        openRounds.Add(round.Index, round);
         rounds.Add(new RoundRecord { Fingerprint = began.Fingerprint, Ordered = began.Ordered });
-        List<OpenPiece> pieces = InsertPieces(began.Pieces, after: null);
-        AdvanceRound();
+        List<OpenPiece> pieces = InsertPieces(round, began.Pieces, after: null);
+        AdvanceRound(round);
         return pieces;
     }
 
     private List<OpenPiece> FinishPiece(PieceFinished finished)
     {
-        if (!waiting.Remove(finished.Piece, out LinkedListNode<OpenPiece>? node))
+        if (!waiting.Remove(finished.Piece, out var place))
             return [];
+        (OpenRound round, LinkedListNode<OpenPiece> node) = place;
         PiecesFinished++;
-        Tally.Add(Tally.FromBytes(finished.Tally.ToByteArray()));
-        OpenRound!.Done += node.Value.Piece.Share - finished.Leftovers.Sum(piece => piece.Share);
-        List<OpenPiece> leftovers = InsertPieces(finished.Leftovers, node);
+        round.Tally.Add(Tally.FromBytes(finished.Tally.ToByteArray()));
+        rounds[round.Index].Done += node.Value.Piece.Share - finished.Leftovers.Sum(piece => piece.Share);
+        List<OpenPiece> leftovers = InsertPieces(round, finished.Leftovers, node);
         if (finished.HasVectors)
             node.Value = new OpenPiece { Id = finished.Piece };
         else
-            openPieces.Remove(node);
-        AdvanceRound();
+            round.Pieces.Remove(node);
+        AdvanceRound(round);
         return leftovers;
     }
 
@@ -153,41 +171,48 @@ internal sealed class JobJournalState
     }
 
     /// <summary>Numbers new pieces, and puts them after a given piece or else at the end.</summary>
-    private List<OpenPiece> InsertPieces(IEnumerable<PieceData> pieces, LinkedListNode<OpenPiece>? after)
+    private List<OpenPiece> InsertPieces(OpenRound round, IEnumerable<PieceData> pieces, LinkedListNode<OpenPiece>? after)
     {
         List<OpenPiece> added = [];
         foreach (PieceData piece in pieces)
         {
             var open = new OpenPiece { Id = nextPieceId, Piece = piece };
             nextPieceId++;
-            after = after is null ? openPieces.AddLast(open) : openPieces.AddAfter(after, open);
-            waiting.Add(open.Id, after);
+            after = after is null ? round.Pieces.AddLast(open) : round.Pieces.AddAfter(after, open);
+            waiting.Add(open.Id, (round, after));
             added.Add(open);
         }
         return added;
     }
 
     /// <summary>Makes the finished pieces at the front due, and closes the round if no piece is left.</summary>
-    private void AdvanceRound()
+    private void AdvanceRound(OpenRound round)
     {
-        while (openPieces.First?.Value is { Piece: null } finished)
+        while (round.Pieces.First?.Value is { Piece: null } finished)
         {
-            OpenRound!.Due.Add(finished.Id);
-            openPieces.RemoveFirst();
+            rounds[round.Index].Due.Add(finished.Id);
+            round.Pieces.RemoveFirst();
         }
-        if (openPieces.Count == 0)
-            CloseRound(RoundState.Finished);
+        if (round.Pieces.Count == 0)
+            CloseRound(round, RoundState.Finished);
     }
 
-    private void CloseRound(RoundState ending, string limit = "")
+    private void CloseRound(OpenRound round, RoundState ending, string limit = "")
     {
-        if (OpenRound is not { } round)
-            return;
-        round.State = ending;
-        round.Limit = limit;
-        round.Tally = Payloads.Wrap(Tally.ToBytes());
-        Tally = new();
-        openPieces.Clear();
-        waiting.Clear();
+        RoundRecord record = rounds[round.Index];
+        record.State = ending;
+        record.Limit = limit;
+        record.Tally = Payloads.Wrap(round.Tally.ToBytes());
+        record.EndOrder = rounds.Count - openRounds.Count;
+        openRounds.Remove(round.Index);
+        foreach (OpenPiece open in round.Pieces)
+            waiting.Remove(open.Id);
+    }
+
+    /// <summary>What is kept of a round only until it ends.</summary>
+    /// <param name="Tally">The sum of the tallies of its finished pieces.</param>
+    private sealed record OpenRound(int Index, Tally Tally)
+    {
+        public LinkedList<OpenPiece> Pieces { get; } = [];
     }
 }

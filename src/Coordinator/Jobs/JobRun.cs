@@ -6,8 +6,8 @@ namespace Flowrel.Coordinator;
 
 /// <summary>One run of a job's method, on a thread of its own. All of the coordinator's heavy work is done on such threads.</summary>
 /// <remarks>
-/// It is the method's driver: it sends each round to the <see cref="JobActor"/> and blocks until the round has ended. It cannot tell
-/// a round that workers are doing from one that the journal recorded before a crash, so a job recovers by simply being run again.
+/// It is the method's driver: it sends each round to the <see cref="JobActor"/> and blocks when the method needs its outcome. It cannot
+/// tell a round that workers are doing from one that the journal recorded before a crash, so a job recovers by simply being run again.
 /// </remarks>
 /// <param name="memory">The most bytes that the method may hold. The journal records it, since a method may choose by it.</param>
 /// <param name="secondsBefore">The time that earlier runs took.</param>
@@ -19,26 +19,52 @@ internal sealed class JobRun(
     private const long CellsBetweenCheckpoints = 64 << 20;
 
     private readonly JobOutput output = new(job, services, abandoned);
+    private readonly Dictionary<Round, PendingRound> begun = new(ReferenceEqualityComparer.Instance);
     private Request? request;
-    private int rounds;
+    private int roundCount;
+
+    public override bool OverlapsRounds => true;
 
     public void Start() =>
         new Thread(() => TellActor(RunToEnd()), LocalRound.StackBytes) { IsBackground = true, Name = $"job {job}" }.Start();
 
-    public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
+    public override void Begin(Round round, bool takesVectors)
     {
         Listing? listing = round.Listing;
         // A method may have announced how many vectors it will stream, and then too many are refused before any is stored.
         if (listing is { WantsVectors: true, Kept: null })
             output.CheckLimit(listing.Count);
-        var pending = new PendingRound(rounds, round, ordered: receive is not null, skips: listing is not null, request!);
-        rounds++;
+        var pending = new PendingRound(roundCount, round, ordered: takesVectors, skips: listing is not null, request!);
+        roundCount++;
+        begun.Add(round, pending);
         TellActor(pending);
+    }
+
+    public override Round FirstToEnd(IReadOnlyList<Round> rounds)
+    {
+        var question = new FirstEnded([.. rounds.Select(round => begun[round].Index)], new());
+        TellActor(question);
+        int index = question.Answer.Task.WaitAsync(abandoned).GetAwaiter().GetResult();
+        return rounds[Array.IndexOf(question.Rounds, index)];
+    }
+
+    public override RoundOutcome CutShort(Round round, Action<VectorRows>? receive)
+    {
+        TellActor(new RoundCut { Round = begun[round].Index, State = RoundState.OutOfTime });
+        return Run(round, receive);
+    }
+
+    public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
+    {
+        if (!begun.ContainsKey(round))
+            Begin(round, takesVectors: receive is not null);
+        PendingRound pending = begun[round];
+        begun.Remove(round);
         string? receiverLimit = null;
         try
         {
             if (receive is not null)
-                DeliverVectors(pending, receive, listing);
+                DeliverVectors(pending, receive, round.Listing);
         }
         catch (LimitException limit)
         {
@@ -129,15 +155,15 @@ internal sealed class JobRun(
     {
         try
         {
-            return new Ended(RunMethod(), rounds);
+            return new Ended(RunMethod(), roundCount);
         }
         catch (OperationCanceledException)
         {
-            return new Ended(new JobEnd { Kind = JobEnd.Types.Kind.Cancelled }, rounds);
+            return new Ended(new JobEnd { Kind = JobEnd.Types.Kind.Cancelled }, roundCount);
         }
         catch (Exception error)
         {
-            return error is StoreException ? error : new Ended(Failure(error), rounds);
+            return error is StoreException ? error : new Ended(Failure(error), roundCount);
         }
     }
 
@@ -158,6 +184,9 @@ internal sealed class JobRun(
 
     /// <summary>A message to the job's actor. It names the run, so that the actor can ignore one that it has abandoned.</summary>
     public sealed record Envelope(JobRun Run, object Message);
+
+    /// <summary>Asks the actor which of some rounds is the first whose end is in the journal, once there is one.</summary>
+    public sealed record FirstEnded(int[] Rounds, TaskCompletionSource<int> Answer);
 
     /// <summary>Asks the actor to record how far the method has read a round's vectors.</summary>
     /// <param name="Pieces">The pieces whose vectors can be deleted once the event is in the journal.</param>

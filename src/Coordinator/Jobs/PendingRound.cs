@@ -29,7 +29,12 @@ internal sealed class PendingRound
         Began = CreateEvent(searchDigest, round, ordered, skips);
         Settings = new(
             Convert.ToHexStringLower(searchDigest), Payloads.Compress(search), ordered, round.Search.UsesAllThreads, limits.Threads,
-            limits.Memory);
+            limits.Memory)
+        {
+            Round = index,
+            Turn = round.Turn,
+            IsSpare = round.IsSpare,
+        };
     }
 
     /// <summary>How many rounds the method asked for before this one.</summary>
@@ -44,6 +49,9 @@ internal sealed class PendingRound
 
     /// <summary>The pieces whose vectors the method may read next, in order. It is complete once <see cref="Ended"/> is set.</summary>
     public BlockingCollection<long> Due { get; } = [];
+
+    /// <summary>Whether the actor has sent the journal an event that ends the round early.</summary>
+    public bool IsEndingEarly { get; set; }
 
     /// <summary>The round's final record, or null while the round is open.</summary>
     public RoundRecord? Ended { get; private set; }

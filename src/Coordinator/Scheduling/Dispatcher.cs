@@ -73,6 +73,9 @@ internal sealed partial class Dispatcher : UntypedActor, IWithTimers
             case PieceRecorded recorded:
                 scheduler.Receive(recorded);
                 break;
+            case WithdrawRound withdraw:
+                scheduler.Receive(withdraw);
+                break;
             case WithdrawPieces withdraw:
                 scheduler.Receive(withdraw);
                 jobActors.Remove(withdraw.Job);

@@ -6,16 +6,20 @@ namespace Flowrel.Coordinator;
 /// One attempt of one worker at one piece. A lease's number is never used again, so an outcome that arrives after its lease has ended
 /// can safely be ignored.
 /// </summary>
-/// <param name="Node">The piece's place in its job's queue.</param>
+/// <param name="Node">The piece's place in its round's queue.</param>
 /// <param name="SentAhead">Whether the piece was sent before the worker had enough free threads, to start as soon as it has.</param>
 /// <param name="GrantedAt">When the piece was sent, on the scheduler's clock.</param>
 internal sealed record Lease(
-    Assignment Assignment, WorkerState Worker, ScheduledJob Job, LinkedListNode<PieceQueue.Entry> Node, bool SentAhead, double GrantedAt)
+    Assignment Assignment, WorkerState Worker, ScheduledJob Job, PieceQueue Queue, LinkedListNode<PieceQueue.Entry> Node, bool SentAhead,
+    double GrantedAt)
 {
     public long Id => Assignment.Lease;
 
-    /// <summary>How many of the threads that the worker offers it takes. An oversubscribed piece runs on top of those.</summary>
-    public int Load => Assignment.Oversubscribed ? 0 : Assignment.Threads;
+    /// <inheritdoc cref="RoundSettings.IsSpare"/>
+    public bool IsSpare => Queue.Settings.IsSpare;
+
+    /// <summary>The threads that it keeps from others. An oversubscribed piece runs on top, and a spare one gives way.</summary>
+    public int Load => Assignment.Oversubscribed || IsSpare ? 0 : Assignment.Threads;
 
     /// <summary>The chunks of the outcome that have arrived.</summary>
     public ChunkedBuffer Outcome { get; } = new();

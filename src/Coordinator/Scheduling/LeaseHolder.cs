@@ -10,15 +10,20 @@ internal abstract class LeaseHolder
     /// <summary>The sum of <see cref="Lease.Load"/> over its leases.</summary>
     public int Load { get; private set; }
 
+    /// <summary>The threads of its spare leases.</summary>
+    public int SpareLoad { get; private set; }
+
     public void Add(Lease lease)
     {
         leases.Add(lease.Id, lease);
         Load += lease.Load;
+        SpareLoad += lease.IsSpare ? lease.Assignment.Threads : 0;
     }
 
     public void Remove(Lease lease)
     {
         leases.Remove(lease.Id);
         Load -= lease.Load;
+        SpareLoad -= lease.IsSpare ? lease.Assignment.Threads : 0;
     }
 }

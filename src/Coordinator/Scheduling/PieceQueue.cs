@@ -33,6 +33,15 @@ internal sealed class PieceQueue
     /// <summary>Whether a piece waits, and the store is not too far behind for it to be sent.</summary>
     public bool HasNext => Waiting > 0 && unrecorded.Count < MaxUnrecorded && unrecordedBytes < MaxUnrecordedBytes;
 
+    /// <summary>Whether the journal holds all its pieces as finished.</summary>
+    public bool IsEmpty => entries.Count == 0;
+
+    /// <summary>Whether its latest piece took only a moment.</summary>
+    public bool HasShortPieces { get; set; }
+
+    /// <summary>Whether a piece has outgrown the small memory that an oversubscribed piece gets.</summary>
+    public bool NeedsFullMemory { get; set; }
+
     /// <summary>Takes the piece to send next: the earliest in an ordered round, and otherwise the backlog's choice.</summary>
     public LinkedListNode<Entry> Take()
     {
@@ -60,7 +69,7 @@ internal sealed class PieceQueue
         unrecordedBytes += bytes;
     }
 
-    /// <summary>Replaces a piece whose outcome is in the journal with its leftovers.</summary>
+    /// <summary>Replaces a piece whose outcome is in the journal with its leftovers, if it is of this round.</summary>
     public void ReplaceRecorded(long piece, IEnumerable<OpenPiece> leftovers)
     {
         if (!unrecorded.Remove(piece, out (LinkedListNode<Entry> Node, int Bytes) recorded))

@@ -10,4 +10,14 @@ namespace Flowrel.Coordinator;
 /// <param name="MaxThreads">The most threads that the job may have, over all workers.</param>
 /// <param name="MaxMemory">The most bytes that the job may use on each worker.</param>
 internal sealed record RoundSettings(
-    string SearchKey, ByteString Search, bool Ordered, bool UsesAllThreads, int? MaxThreads, long? MaxMemory);
+    string SearchKey, ByteString Search, bool Ordered, bool UsesAllThreads, int? MaxThreads, long? MaxMemory)
+{
+    /// <summary>How many rounds the job asked for before this one.</summary>
+    public int Round { get; init; }
+
+    /// <summary>Of a job's rounds, the one with the lowest turn has its pieces sent first.</summary>
+    public double Turn { get; init; }
+
+    /// <summary>Whether its pieces go only to workers that would stand idle, and give way to all others.</summary>
+    public bool IsSpare { get; init; }
+}

@@ -44,8 +44,8 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
 
     public IReadOnlyDictionary<string, WorkerState> Workers => workers;
 
-    /// <summary>How many pieces wait for a worker.</summary>
-    public int Waiting => jobs.Values.Sum(job => job.Queue?.Waiting ?? 0);
+    /// <summary>How many pieces wait for a worker, not counting spare ones.</summary>
+    public int Waiting => jobs.Values.SelectMany(job => job.Queues).Where(queue => !queue.Settings.IsSpare).Sum(queue => queue.Waiting);
 
     /// <summary>How many pieces workers hold.</summary>
     public int Leased => leases.Count;
@@ -60,24 +60,32 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
             job = new ScheduledJob(round.Job);
             jobs.Add(job.Id, job);
         }
-        AbortRound(job);
-        job.Queue = new PieceQueue(round.Settings, round.Pieces);
-        job.WaitingSince = now;
-        job.HasShortPieces = false;
-        job.NeedsFullMemory = false;
+        job.Queues.Add(new PieceQueue(round.Settings, round.Pieces));
+        if (!round.Settings.IsSpare)
+            job.WaitingSince = now;
         Dispatch();
     }
 
     public void Receive(PieceRecorded recorded)
     {
-        jobs.GetValueOrDefault(recorded.Job)?.Queue?.ReplaceRecorded(recorded.Piece, recorded.Leftovers);
+        List<PieceQueue> queues = jobs.GetValueOrDefault(recorded.Job)?.Queues ?? [];
+        foreach (PieceQueue queue in queues)
+            queue.ReplaceRecorded(recorded.Piece, recorded.Leftovers);
+        queues.RemoveAll(queue => queue.IsEmpty);
+        Dispatch();
+    }
+
+    public void Receive(WithdrawRound withdraw)
+    {
+        if (jobs.TryGetValue(withdraw.Job, out ScheduledJob? job))
+            AbortRounds(job, queue => queue.Settings.Round == withdraw.Round);
         Dispatch();
     }
 
     public void Receive(WithdrawPieces withdraw)
     {
         if (jobs.TryGetValue(withdraw.Job, out ScheduledJob? job))
-            AbortRound(job);
+            AbortRounds(job, _ => true);
         if (withdraw.JobStopped)
             jobs.Remove(withdraw.Job);
         Dispatch();
@@ -100,9 +108,8 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     public Chunk? Receive(Fetch fetch)
     {
         ScheduledJob? job = jobs.GetValueOrDefault(fetch.Job);
-        ByteString? whole = job?.Queue?.Settings is { } round && round.SearchKey == fetch.Download
-            ? round.Search
-            : job?.Leases.FirstOrDefault(lease => lease.Assignment.PieceDownload == fetch.Download)?.Node.Value.Open.Piece.Data;
+        ByteString? whole = job?.Queues.Find(queue => queue.Settings.SearchKey == fetch.Download)?.Settings.Search
+            ?? job?.Leases.FirstOrDefault(lease => lease.Assignment.PieceDownload == fetch.Download)?.Node.Value.Open.Piece.Data;
         return whole is null ? null : ChunkedBuffer.ChunkAt(fetch.Download, whole, fetch.Offset);
     }
 
@@ -147,7 +154,12 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
         now += seconds;
         Dispatch();
         foreach (ScheduledJob job in jobs.Values.Where(job => job.Leases.Count > 0))
-            toJob(job.Id, new PiecesInProgress(job.Leases.Sum(lease => lease.Progress * lease.Assignment.Piece.Share)));
+        {
+            var shares = job.Leases
+                .GroupBy(lease => lease.Queue.Settings.Round, lease => lease.Progress * lease.Assignment.Piece.Share)
+                .ToDictionary(round => round.Key, round => round.Sum());
+            toJob(job.Id, new PiecesInProgress(shares));
+        }
     }
 
     private WorkerState FindOrAddWorker(Hello heartbeat)
@@ -189,7 +201,7 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
             if (stuck)
             {
                 lease.Job.Starved = true;
-                lease.Job.HasShortPieces = false;
+                lease.Queue.HasShortPieces = false;
             }
             if (stuck || worker.Leaving || now - lease.RenewedAt > MaxUnlistedSeconds)
             {
@@ -206,15 +218,15 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
         {
             EndLease(lease);
             lease.Worker.PiecesFinished++;
-            job.HasShortPieces = outcome.Seconds < ShortPieceSeconds;
+            lease.Queue.HasShortPieces = outcome.Seconds < ShortPieceSeconds;
             job.Starved = lease.Assignment.Oversubscribed;
-            job.Queue!.MarkUnrecorded(lease.Node, bytes);
+            lease.Queue.MarkUnrecorded(lease.Node, bytes);
             toJob(job.Id, new PieceRan(lease.Node.Value.Open.Id, outcome));
         }
-        else if (outcome.HasLimit && lease.Assignment.Memory < Placement.FullMemory(job.Queue!.Settings, lease.Worker))
+        else if (outcome.HasLimit && lease.Assignment.Memory < Placement.FullMemory(lease.Queue.Settings, lease.Worker))
         {
             // The piece was oversubscribed, and may yet fit when it has a thread and the memory that goes with it.
-            job.NeedsFullMemory = true;
+            lease.Queue.NeedsFullMemory = true;
             Retry(lease);
         }
         else if (outcome.HasFault)
@@ -242,26 +254,38 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     /// <summary>Stops a round's pieces, and gives the job the outcome that ends the round.</summary>
     private void FailRound(Lease lease, Outcome outcome)
     {
-        AbortRound(lease.Job);
+        AbortRounds(lease.Job, queue => queue == lease.Queue);
         toJob(lease.Job.Id, new PieceRan(lease.Node.Value.Open.Id, outcome));
     }
 
-    /// <summary>Drops a job's waiting pieces, and tells the workers to stop those that they hold.</summary>
-    private void AbortRound(ScheduledJob job)
+    /// <summary>Drops the waiting pieces of some of a job's rounds, and stops those that workers hold.</summary>
+    private void AbortRounds(ScheduledJob job, Predicate<PieceQueue> isAborted)
     {
-        job.Queue = null;
-        foreach (IGrouping<WorkerState, Lease> held in job.Leases.GroupBy(lease => lease.Worker).ToList())
-        {
+        job.Queues.RemoveAll(isAborted);
+        Recall([.. job.Leases.Where(lease => isAborted(lease.Queue))]);
+    }
+
+    /// <summary>Stops the spare pieces among some leases, to make room for another. They wait to be sent again.</summary>
+    private void RecallSpare(IEnumerable<Lease> held)
+    {
+        List<Lease> spare = [.. held.Where(lease => lease.IsSpare)];
+        Recall(spare);
+        foreach (Lease lease in spare)
+            lease.Queue.MarkWaiting(lease.Node);
+    }
+
+    /// <summary>Ends leases, and tells their workers to stop the pieces.</summary>
+    private void Recall(List<Lease> recalled)
+    {
+        foreach (IGrouping<WorkerState, Lease> held in recalled.GroupBy(lease => lease.Worker))
             toWorker(held.Key.Id, new Standing { Dropped = { held.Select(lease => lease.Id) } });
-            foreach (Lease lease in held)
-                EndLease(lease);
-        }
+        recalled.ForEach(EndLease);
     }
 
     private void Retry(Lease lease)
     {
         EndLease(lease);
-        lease.Job.Queue!.MarkWaiting(lease.Node);
+        lease.Queue.MarkWaiting(lease.Node);
         Retried++;
     }
 
@@ -270,7 +294,8 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
         leases.Remove(lease.Id);
         lease.Worker.Remove(lease);
         lease.Job.Remove(lease);
-        lease.Job.WaitingSince = now;
+        if (!lease.IsSpare)
+            lease.Job.WaitingSince = now;
     }
 
     /// <summary>Sends every piece that has a place now.</summary>
@@ -285,7 +310,10 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
     {
         ScheduledJob job = placement.Job;
         WorkerState worker = placement.Worker;
-        LinkedListNode<PieceQueue.Entry> node = job.Queue!.Take();
+        PieceQueue queue = placement.Queue;
+        if (!queue.Settings.IsSpare)
+            RecallSpare(placement.IsWithinThreadsOfJob() ? worker.Leases : worker.Leases.UnionBy(job.Leases, lease => lease.Id));
+        LinkedListNode<PieceQueue.Entry> node = queue.Take();
         PieceData piece = node.Value.Open.Piece;
         bool needsDownload = piece.Data.Length > ChunkedBuffer.ChunkBytes;
         long id = Interlocked.Increment(ref lastLeaseId);
@@ -294,7 +322,7 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
             Worker = worker.Id,
             Job = job.Id,
             Lease = id,
-            Search = job.Queue.Settings.SearchKey,
+            Search = queue.Settings.SearchKey,
             Piece = needsDownload ? new PieceData { Share = piece.Share } : piece,
             PieceDownload = needsDownload ? $"piece {id}" : "",
             Threads = placement.Threads,
@@ -302,8 +330,8 @@ internal sealed class Scheduler(Action<string, IMessage> toWorker, Action<string
             Oversubscribed = placement.Oversubscribed,
         };
         bool sentAhead = !placement.Oversubscribed && worker.Load + placement.Threads > worker.Threads;
-        var lease = new Lease(assignment, worker, job, node, sentAhead, now);
-        if (!placement.Oversubscribed)
+        var lease = new Lease(assignment, worker, job, queue, node, sentAhead, now);
+        if (lease.Load > 0)
             job.LastLease = id;
         leases.Add(id, lease);
         worker.Add(lease);

@@ -96,7 +96,7 @@ public sealed class UnreliableNetworkTests
             Scheduler own = null;
             own = new(ToWorker, (_, message) => events.Enqueue(() => Record(own, message), now + (random.NextDouble() * 0.05)));
             scheduler = own;
-            scheduler.Receive(new SchedulePieces(Job, round.Settings, [.. state.Waiting]));
+            scheduler.Receive(new SchedulePieces(Job, round.Settings, [.. state.WaitingIn(0)]));
         }
 
         /// <summary>Does the job actor's part, now and then with a repeated event or a crash.</summary>

@@ -62,6 +62,12 @@ internal sealed class InProcessCluster : ClusterRig, ILogger
 
     public void AddWorker(WorkerNode worker) => workers.Add(new(worker.Run));
 
+    public void StopFirstWorker()
+    {
+        workers[0].Dispose();
+        workers.RemoveAt(0);
+    }
+
     public void StopCoordinator() => Interlocked.Exchange(ref coordinator, null)?.Dispose();
 
     public void StopAll()

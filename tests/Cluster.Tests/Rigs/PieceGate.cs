@@ -16,8 +16,19 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     /// <summary>How many pieces have passed, by the hash of their search.</summary>
     private readonly Dictionary<string, int> admitted = [];
 
+    private int blocked;
+
     /// <summary>A name for each piece that has finished. A piece that ran twice is here twice.</summary>
     public ConcurrentBag<string> Finished { get; } = [];
+
+    /// <summary>The kind of search of each piece that has finished.</summary>
+    public ConcurrentBag<Type> Kinds { get; } = [];
+
+    /// <summary>How often a piece has been blocked.</summary>
+    public int Blocked => Volatile.Read(ref blocked);
+
+    /// <summary>Picks the searches that the gate is for. The pieces of all others pass.</summary>
+    public Func<Search, bool> Holds { get; init; } = _ => true;
 
     /// <summary>Called whenever a piece is blocked.</summary>
     public Action? OnBlocked { get; init; }
@@ -40,6 +51,7 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     {
         if (TryAdmit(search))
             return;
+        Interlocked.Increment(ref blocked);
         OnBlocked?.Invoke();
         do
         {
@@ -65,9 +77,11 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     {
         public override PieceOutcome Run(Piece piece, PieceContext context)
         {
-            Gate.WaitForTurn(Key, context.Cancellation);
+            if (Gate.Holds(Inner))
+                Gate.WaitForTurn(Key, context.Cancellation);
             PieceOutcome outcome = Inner.Run(piece, context);
             Gate.Finished.Add($"{Key} {Convert.ToHexString(piece.Data)}");
+            Gate.Kinds.Add(Inner.GetType());
             return outcome;
         }
     }

@@ -23,7 +23,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
     private readonly string? chosen = DiagramSource.Methods.Chosen(request.Method);
     private readonly ImportanceLevel?[] levels = new ImportanceLevel?[demands.Count];
     private readonly DiagramChoice?[] choices = new DiagramChoice?[demands.Count];
-    private readonly List<(int Level, PrunedImportance Refinement)> pruned = [];
+    private readonly PrunedImportance?[] pruned = new PrunedImportance?[demands.Count];
 
     /// <summary>The levels with their components in file order, and the least sure of the methods that gave them.</summary>
     public (ImportanceLevel[] Levels, string Method) Solve()
@@ -40,7 +40,8 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
         ImportanceLevel[] found = Array.ConvertAll(levels, level => level!);
         if (sampled.Length > 0)
             return (found, DiagramSource.Sampling);
-        return (found, pruned.Count > 0 ? DiagramSource.Pruned : DiagramSource.MethodFor(prepared.At(demands[0]), chosen));
+        bool isPruned = Array.Exists(pruned, one => one is not null);
+        return (found, isPruned ? DiagramSource.Pruned : DiagramSource.MethodFor(prepared.At(demands[0]), chosen));
     }
 
     private int[] Unanswered() => Array.FindAll(Arrays.Range(levels.Length), level => levels[level] is null);
@@ -50,37 +51,38 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
     {
         Session attempt = chosen is null ? DiagramSource.Attempt(session) : session;
         int solved = 0;
-        for (int level = 0; level < levels.Length; level++)
+        SideBySide.Run(levels.Length, attempt, (level, own) =>
         {
             Problem problem = prepared.At(demands[level]);
             var choice = new DiagramChoice(problem, chosen, request.Digits, () => ImportanceWeights.For(problem));
-            levels[level] = DiagramImportance.TrySolve(prepared, demands[level], problem, choice, attempt.Step(solved, levels.Length));
+            levels[level] = DiagramImportance.TrySolve(prepared, demands[level], problem, choice, own.Step(solved, levels.Length));
             if (levels[level] is null)
                 choices[level] = choice;
             else
                 solved++;
-        }
+        });
         return solved;
     }
 
     private void BuildFirstDiagrams(int[] open, Session part)
     {
         Session stage = chosen is null ? part with { Deadline = FirstDiagramsEnd * part.Deadline } : part;
-        foreach (int level in open)
+        SideBySide.Run(open.Length, stage, (turn, own) =>
         {
+            int level = open[turn];
             // A method that the request names has no sampling behind it, so its first pass may take all the time.
             double seconds = FirstPassesShare * (session.Deadline ?? WorkSteps.UsualSeconds) / open.Length;
-            if (choices[level]!.TryPrune(chosen is null ? stage.Subanalysis(seconds) : stage) is not { } planner)
-                continue;
+            if (choices[level]!.TryPrune(chosen is null ? own.Subanalysis(seconds) : own) is not { } planner)
+                return;
             var refinement = new PrunedImportance(prepared, demands[level], planner, choices[level]!.Digits);
-            if (refinement.Step(stage) == RoundEnding.Cancelled)
+            if (refinement.Step(own) == RoundEnding.Cancelled)
                 throw new OperationCanceledException(session.Cancellation);
             levels[level] = refinement.Level;
             if (refinement.Level is not null)
-                pruned.Add((level, refinement));
+                pruned[level] = refinement;
             else if (chosen is not null)
                 throw new LimitException(refinement.LimitMessage ?? $"no diagram was built in {session.TimeAllowed}. Allow more --time.");
-        }
+        });
     }
 
     /// <summary>The levels share the time that is kept for them equally. What the diagrams have left goes to the first.</summary>
@@ -88,12 +90,13 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
     {
         var rounds = new SampleRounds(request.Samples, open.Length);
         double start = chosen is null ? FirstDiagramsEnd : 0;
-        foreach ((int turn, int level) in open.Index())
+        SideBySide.Run(open.Length, part, (turn, own) =>
         {
+            int level = open[turn];
             double end = start + ((1 - start) * (turn + 1) / open.Length);
-            Session own = part.Step(turn, open.Length) with { Deadline = end * part.Deadline };
+            own = own.Step(turn, open.Length) with { Deadline = end * part.Deadline };
             levels[level] = SampledImportance.Solve(prepared, demands[level], rounds, request.Seed!.Value, own);
-        }
+        });
     }
 
     /// <summary>Digits that the request names are sought for as long as it allows, and the usual ones for the usual time.</summary>
@@ -101,8 +104,8 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
     {
         if (part.Deadline is null && request.Digits is null)
             part = part.Subanalysis(WorkSteps.UsualSeconds);
-        Refinement.Run([.. pruned.Select(one => one.Refinement)], part);
-        foreach ((int level, PrunedImportance refinement) in pruned)
-            levels[level] = refinement.Level;
+        Refinement.Run([.. pruned.OfType<Refinement>()], part);
+        for (int level = 0; level < levels.Length; level++)
+            levels[level] = pruned[level]?.Level ?? levels[level];
     }
 }

@@ -22,19 +22,26 @@ internal sealed class ApproximateReliability(PreparedNetwork prepared, long seed
     /// <summary>The standard error over Q at which sampling stops. A level whose bounds are closer than that is not sampled.</summary>
     private const double RelativeError = BoundsGoal.UsualRelativeGap;
 
+    public static SamplingGoal Goal { get; } = new(RelativeError, null, SamplingGoal.DefaultConfidence);
+
     /// <summary>Whether the user stopped it.</summary>
     public bool WasCancelled { get; private set; }
 
     /// <summary>The better of the estimate and the bounds at each level, with the name of the method that gave it.</summary>
-    public (ReliabilityAnswer Answer, string Method)[] Solve(BoundsRefinement[] bounds)
+    /// <param name="begun">For each level, an estimator to go on with; null if there are none.</param>
+    public (ReliabilityAnswer Answer, string Method)[] Solve(BoundsRefinement[] bounds, Estimator[]? begun)
     {
         LevelState[] states = Array.ConvertAll(bounds, one => one.Level);
         LevelState[] vague = Array.FindAll(states, state => state.Proven.RelativeGap > 2 * RelativeError);
-        var samplingGoal = new SamplingGoal(RelativeError, null, SamplingGoal.DefaultConfidence);
-        Estimator[] estimators = EstimateMethods.Start(null, prepared.Features, vague, samplingGoal, seed);
+        Estimator[] estimators = begun is null
+            ? EstimateMethods.Start(null, prepared.Features, vague, Goal, seed)
+            : Array.ConvertAll(vague, state => begun[Array.IndexOf(states, state)]);
         Refine(estimators, states, session.Part(0, SamplingEnds), SamplingEnds);
         Estimator[] poor = Array.FindAll(estimators, one => !(one.Answer?.StandardError <= PoorError * one.Answer?.Value.Fails));
         Refine(poor, states, session.Part(SamplingEnds, BoundsProgress), PoorSamplingEnds);
+        // An estimator that was begun earlier has a level of its own.
+        for (int i = 0; i < vague.Length; i++)
+            vague[i].Prove(estimators[i].Samples.Level.Proven);
         Refine(bounds, states, session.Part(BoundsProgress, 1), 1);
 
         return Array.ConvertAll(bounds, one =>

@@ -1,5 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Refining;
+using Flowrel.Methods.Sampling;
 using Flowrel.Methods.Sweeps;
 using Flowrel.Numerics;
 using Flowrel.Problems;
@@ -44,6 +45,9 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
 
     /// <summary>For each level, whether the dense sweep was given up because an exact pruned pass promises to be quicker.</summary>
     private readonly bool[] isLeftToPruning = new bool[levels.Demands.Count];
+
+    /// <summary>For each level that a union has answered, the search that found its vectors.</summary>
+    private readonly string?[] searches = new string?[levels.Demands.Count];
 
     /// <summary>The method that gave the last answer, and the search that found the vectors of any.</summary>
     private string? method, search;
@@ -97,11 +101,33 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     /// <summary>Leaves each level with an answer, or with a pruned sweep that has reached the goal.</summary>
     private void Solve(MethodPlan plan)
     {
+        EarlyEstimates? early = null;
+        if (plan.IsSureToFinish)
+            Sweep(plan, session);
+        else if (!SideBySide.RunWithFallback(session, part => Sweep(plan, part), SampleEarly))
+            early = null;
+        int[] rest = Array.FindAll(Arrays.Range(answers.Length), IsOpen);
+        if (rest.Length > 0)
+            Approximate(rest, early);
+
+        void SampleEarly(Session part)
+        {
+            early = new(prepared, levels.Demands, request.Seed!.Value);
+            early.Sample(IsOpen, part);
+        }
+    }
+
+    /// <summary>Whether a level has neither an answer nor a pruned sweep that has reached the goal.</summary>
+    private bool IsOpen(int level) => answers[level] is null && pruned[level]?.HasReachedGoal != true;
+
+    /// <summary>Gives the pruned sweep and the exact methods their turns.</summary>
+    private void Sweep(MethodPlan plan, Session part)
+    {
         int[] prunedFirst = Array.FindAll(Unanswered(), level => plan.PrunedFirst[level]);
         bool hasOthers = prunedFirst.Length < answers.Length || Array.Exists(plan.Attempts, attempts => attempts.Length > 0);
         if (prunedFirst.Length > 0)
-            Prune(StartPruned(prunedFirst, plan), hasOthers ? FirstAttemptEnds : RemoteAttemptEnds);
-        SolveExactly(plan);
+            Prune(StartPruned(prunedFirst, plan), hasOthers ? FirstAttemptEnds : RemoteAttemptEnds, part);
+        SolveExactly(plan, part);
 
         int[] rest = Unanswered();
         if (rest.Length > 0 && plan.CanPrune)
@@ -113,11 +139,8 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
                 attempt.MaxSteps = StepsPerLevel * answers.Length / lacking.Length;
             foreach (int level in Array.FindAll(rest, level => isLeftToPruning[level] && request.Digits is null))
                 pruned[level]!.MaxStepsForExact = StepsPerLevel;
-            Prune(attempts, Math.Max(RemoteAttemptEnds, (usedShare + AllEnds) / 2));
-            rest = Array.FindAll(Unanswered(), level => !pruned[level]!.HasReachedGoal);
+            Prune(attempts, Math.Max(RemoteAttemptEnds, (usedShare + AllEnds) / 2), part);
         }
-        if (rest.Length > 0)
-            Approximate(rest);
     }
 
     /// <summary>The pruned sweeps of some levels, of which those that have begun go on where they were.</summary>
@@ -140,10 +163,10 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         return Array.ConvertAll(chosen, level => pruned[level]!);
     }
 
-    private void Prune(PrunedAttempt[] attempts, double deadlineShare)
+    private void Prune(PrunedAttempt[] attempts, double deadlineShare, Session part)
     {
         LevelState[] states = Array.ConvertAll(attempts, attempt => attempt.Level);
-        RoundEnding ending = Refinement.Run(attempts, session with { Deadline = deadlineShare * seconds }, ShareBounds);
+        RoundEnding ending = Refinement.Run(attempts, part with { Deadline = deadlineShare * seconds }, ShareBounds);
         if (ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
         if (ending == RoundEnding.OutOfTime)
@@ -172,30 +195,37 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
             : plan.Attempts[level];
     }
 
-    private void SolveExactly(MethodPlan plan)
+    private void SolveExactly(MethodPlan plan, Session part)
     {
         int[] wanting = Array.FindAll(Unanswered(), level => AttemptsAt(level, plan).Length > 0);
         if (plan.JointSweep && wanting.Length > 0)
         {
             // One low level that lacks its digits must not bring on a sweep of the high ones that have theirs.
             int[] swept = request.Digits is null ? Arrays.Range(answers.Length) : wanting;
-            TrySweep(swept, plan, DeadlineShare(plan.Attempts[0][0], isLast: true), session);
+            TrySweep(swept, plan, DeadlineShare(plan.Attempts[0][0], isLast: true), part);
         }
         int[] order = Unanswered();
         if (order.Length > 1)
             order = [.. order.OrderBy(level => plan.Attempts[level].FirstOrDefault()?.Forecast?.Seconds ?? double.MaxValue)];
-        for (int turn = 0; turn < order.Length; turn++)
+        SideBySide.Run(order.Length, part, (turn, own) => SolveLevel(order[turn], plan, own.Step(turn, answers.Length)));
+        // The levels may have ended in any order, which must not show in the result.
+        foreach (int level in order)
         {
-            int level = order[turn];
-            PlannedMethod[] attempts = AttemptsAt(level, plan);
-            for (int i = 0; i < attempts.Length && answers[level] is null; i++)
-            {
-                double share = DeadlineShare(attempts[i], isLast: i == attempts.Length - 1);
-                if (attempts[i].Method == ReliabilityMethods.Frontier)
-                    TrySweep([level], plan, share, session.Step(turn, answers.Length));
-                else
-                    TryAlone(attempts[i].Method, level, share, session.Step(turn, answers.Length));
-            }
+            method = answers[level]?.Method ?? method;
+            search = searches[level] ?? search;
+        }
+    }
+
+    private void SolveLevel(int level, MethodPlan plan, Session part)
+    {
+        PlannedMethod[] attempts = AttemptsAt(level, plan);
+        for (int i = 0; i < attempts.Length && answers[level] is null; i++)
+        {
+            double share = DeadlineShare(attempts[i], isLast: i == attempts.Length - 1);
+            if (attempts[i].Method == ReliabilityMethods.Frontier)
+                TrySweep([level], plan, share, part);
+            else
+                TryAlone(attempts[i].Method, level, share, part);
         }
     }
 
@@ -237,7 +267,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
             part = part with { Deadline = deadlineShare * seconds };
             LevelAnswers solved = ReliabilityMethods.Solve(attempt, [problem], request.Options(), part);
             Accept(level, solved.Answers[0], attempt);
-            search = solved.Search ?? search;
+            searches[level] = solved.Search;
         }
         catch (LimitException)
         {
@@ -251,7 +281,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         method = by;
     }
 
-    private void Approximate(int[] rest)
+    private void Approximate(int[] rest, EarlyEstimates? early)
     {
         double remaining = (AllEnds - usedShare) * seconds;
         remaining -= Math.Min(MaxReservedShare * remaining, ReservedSecondsPerComponent * prepared.Components.Count);
@@ -261,7 +291,8 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
         BoundsRefinement[] bounds = Arrays.Create(rest.Length, i => new BoundsRefinement(states[i], goal, null, pruned[rest[i]]?.Prover));
 
         var approximation = new ApproximateReliability(prepared, request.Seed!.Value, session, usedShare * seconds, remaining);
-        (ReliabilityAnswer Answer, string Method)[] found = approximation.Solve(bounds);
+        Estimator[]? begun = early is null ? null : Array.ConvertAll(rest, level => early[level]);
+        (ReliabilityAnswer Answer, string Method)[] found = approximation.Solve(bounds, begun);
         if (approximation.WasCancelled && request.Digits is null)
             throw new OperationCanceledException(session.Cancellation);
         for (int i = 0; i < rest.Length; i++)

@@ -49,6 +49,9 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     /// <summary>For each demand, whether the pruned sweep goes before the exact methods.</summary>
     public bool[] PrunedFirst { get; private init; } = new bool[Attempts.Length];
 
+    /// <summary>Whether every demand has an exact method that fits even if its forecast is well too low.</summary>
+    public bool IsSureToFinish => Array.TrueForAll(Attempts, attempts => attempts is [{ Fit: Fit.Likely }, ..]);
+
     /// <param name="seconds">The time that the methods are to fit in.</param>
     /// <param name="session">Forecasting takes a share of the time to its deadline.</param>
     public static MethodPlan For(
@@ -142,9 +145,14 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     }
 
     /// <summary>The problems of a plain network differ only in their demand, so one round serves them all.</summary>
-    private static CostEstimate[] EstimateEach(PreparedNetwork prepared, IReadOnlyList<Demand> demands, Session session) => prepared.IsPlain
-        ? CostSearch.Estimate(prepared.At(demands[0]), Arrays.Create(demands.Count, i => prepared.At(demands[i]).Demand), session)
-        : [.. demands.Select(demand => CostSearch.Estimate(prepared.At(demand), [0], session)[0])];
+    private static CostEstimate[] EstimateEach(PreparedNetwork prepared, IReadOnlyList<Demand> demands, Session session)
+    {
+        if (prepared.IsPlain)
+            return CostSearch.Estimate(prepared.At(demands[0]), Arrays.Create(demands.Count, i => prepared.At(demands[i]).Demand), session);
+        var estimates = new CostEstimate[demands.Count];
+        SideBySide.Run(demands.Count, session, (i, part) => estimates[i] = CostSearch.Estimate(prepared.At(demands[i]), [0], part)[0]);
+        return estimates;
+    }
 
     /// <summary>The decomposition goes first only if it should be the quicker even where its forecast is well too low.</summary>
     private static PlannedMethod[] Choose(CostEstimate estimate, PlannedMethod? withoutForecast, double seconds, long memory)

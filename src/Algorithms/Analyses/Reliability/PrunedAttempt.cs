@@ -63,7 +63,9 @@ internal sealed class PrunedAttempt(LevelState level, BoundsGoal goal, double ma
     {
         if (prover is not null)
             return prover.Step(session);
-        prover = new PrunedProver(Level, proven => HasReachedGoal ? 0 : goal.WantedGap(proven));
-        return CertainOutcomeSearch.Prove(Level, session);
+        RoundEnding ending = CertainOutcomeSearch.Prove(Level, session);
+        if (ending != RoundEnding.OutOfTime)
+            prover = new PrunedProver(Level, proven => HasReachedGoal ? 0 : goal.WantedGap(proven));
+        return ending;
     }
 }

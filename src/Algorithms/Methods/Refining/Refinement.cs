@@ -24,18 +24,17 @@ internal abstract class Refinement
     /// <summary>The message of the limit that has ended it, if one has.</summary>
     public string? LimitMessage { get; protected set; }
 
-    /// <summary>
-    /// Runs several refinements until all are done or the session ends. The one that has had the least work goes next, so that all
-    /// levels improve at the same pace.
-    /// </summary>
+    /// <summary>Runs refinements until all are done or the session ends. Several take turns as <see cref="StepSchedule"/> says.</summary>
     /// <param name="afterStep">Called after each step.</param>
     public static RoundEnding Run(IReadOnlyList<Refinement> all, Session session, Action? afterStep = null)
     {
+        if (all is not [var only])
+            return all.Count == 0 ? RoundEnding.Finished : new StepSchedule(all, session, afterStep).Run();
         double progress = 0;
-        while (all.Where(one => !one.IsDone).MinBy(one => one.Spent) is { } next)
+        while (!only.IsDone)
         {
-            progress = Math.Max(progress, all.Average(one => one.IsDone ? 1 : one.Progress));
-            RoundEnding ending = next.Step(session.Part(progress, progress));
+            progress = Math.Max(progress, only.Progress);
+            RoundEnding ending = only.Step(session.Part(progress, progress));
             afterStep?.Invoke();
             if (ending is RoundEnding.OutOfTime or RoundEnding.Cancelled)
                 return ending;

@@ -199,7 +199,7 @@ public class PrunedDesignTests
             var depth = new PruningDepth(threshold, threshold / 30);
             DiagramSource source = new(problem, Vectors: null) { Pruning = new(LinkOptions.Weights(problem, links), order, depth) };
             var search = new DesignSearch(source, links, goal, tolerance);
-            BestDesign found = search.BestIn(session.TryRun("choosing", search));
+            BestDesign found = search.Solve(session).Best;
             KnownChoice chosen = known.Find(catalogue.Bought(links, found.Choice.Picks));
             Assert.True(found.IsComplete);
             Holds(found.Choice.Chance.Fails, chosen.Unreliability, found.Choice.Worst.Fails);

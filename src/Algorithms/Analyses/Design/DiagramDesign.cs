@@ -71,14 +71,14 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
     /// <summary>Runs the first search on a kind of diagram. Under <c>auto</c>, one that does not fit gives null.</summary>
     private BestDesign? SearchFirst(DesignSearch search, Session session)
     {
-        RoundOutcome outcome = session.TryRun(DesignSearch.Stage, search);
-        if (search.BestIn(outcome) is { } best)
+        (BestDesign? best, RoundEnding ending) = search.Solve(session);
+        if (best is not null)
             return best;
-        if (outcome.Ending == RoundEnding.Cancelled)
+        if (ending == RoundEnding.Cancelled)
             throw new OperationCanceledException(session.Cancellation);
         if (chosen is null)
             return null;
-        string cause = outcome.Ending == RoundEnding.OverLimit
+        string cause = ending == RoundEnding.OverLimit
             ? $"needs more than {MemoryLimit.Describe(session.Memory)} of memory"
             : $"was not built in {session.TimeAllowed}";
         throw new LimitException($"the diagram of --method {chosen} {cause}. Allow more --memory or --time, or use --method sampling.");

@@ -25,6 +25,19 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
     /// <summary>For each link and option, the envelope of that option and all cheaper ones.</summary>
     private readonly double[][][] envelopes = [.. links.Select(Envelopes)];
 
+    /// <summary>Opens the root again if there may be ties: at first, and whenever one has lowered the reliability to match.</summary>
+    public static void RestartForTies(DesignState state, DesignGoal goal, double tolerance)
+    {
+        DesignChoice best = state.Best;
+        bool isAnswer = (goal.Target is null || goal.IsReached(best.Worst)) && best.Doubt <= tolerance * best.Smaller;
+        bool isDue = state.ChanceBeforeTies is null ? isAnswer && best.Doubt > 0 : state.HasBrokenTie;
+        if (!isDue)
+            return;
+        state.ChanceBeforeTies ??= best.Chance;
+        state.HasBrokenTie = false;
+        state.OpenBranches.Add([]);
+    }
+
     /// <summary>Bounds the next branches, divides those that could beat the best choice, and returns how many it bounded.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Step(DesignState state, CancellationToken cancellation)
@@ -54,8 +67,8 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
             else
                 Offer(bound.WithDoubt(evaluator.Doubt(lane)), state);
         }
-        if (open.Count == 0)
-            RestartForTies(state);
+        if (open.Count == 0 && !state.IsPart)
+            RestartForTies(state, goal, tolerance);
         return count;
     }
 
@@ -143,19 +156,6 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
         {
             state.IsUndecided = true;
         }
-    }
-
-    /// <summary>Opens the root again if there may be ties: at first, and whenever one has lowered the reliability to match.</summary>
-    private void RestartForTies(DesignState state)
-    {
-        DesignChoice best = state.Best;
-        bool isAnswer = (goal.Target is null || goal.IsReached(best.Worst)) && best.Doubt <= tolerance * best.Smaller;
-        bool isDue = state.ChanceBeforeTies is null ? isAnswer && best.Doubt > 0 : state.HasBrokenTie;
-        if (!isDue)
-            return;
-        state.ChanceBeforeTies ??= best.Chance;
-        state.HasBrokenTie = false;
-        state.OpenBranches.Add([]);
     }
 
     /// <summary>Gives a lane of the evaluator the distributions that bound a branch.</summary>

@@ -8,7 +8,7 @@ namespace Flowrel.Methods.Design;
 /// <remarks>
 /// The pieces form a chain, each leaving the whole <see cref="DesignState"/> to the next, so every bound has the best choice so far
 /// to beat. A piece tallies the change that it made to that choice. Tallies are exact, so whenever the round ends, its tally is the
-/// best choice.
+/// best choice. A chain that grows long returns its state instead, and <see cref="BranchWaves"/> shares the rest among the workers.
 /// </remarks>
 /// <param name="Tolerance">The share of the smaller of R and Q that the doubt of a pruned diagram may leave open.</param>
 [WireName("design")]
@@ -21,11 +21,20 @@ internal sealed record DesignSearch(
     /// <summary>What progress reports call a round of this search.</summary>
     public const string Stage = "choosing among the options";
 
+    /// <summary>The name in a tally of the share of all choices that lie in the open branches of the states that were returned.</summary>
+    public const string ShareOpen = "open";
+
     /// <summary>The step budget of a piece. A step is one multiplication in a pass of the diagram.</summary>
     private const long StepsPerPiece = 200_000_000;
 
     /// <summary>The first piece is short, so that there is an answer soon after the diagram is there.</summary>
     private const long StepsOfFirstPiece = StepsPerPiece / 20;
+
+    /// <summary>
+    /// The chain ends after so many pieces, and at least so many passes. By then the best choice seldom changes, and the search has taken
+    /// about as long as another worker needs to build the diagram.
+    /// </summary>
+    private const long PiecesInChain = 8, PassesInChain = 500;
 
     /// <summary>What a pass is charged besides the diagram, for setting up its lanes and judging their bounds.</summary>
     private const long StepsPerLink = 200, StepsPerPass = 1000;
@@ -59,28 +68,22 @@ internal sealed record DesignSearch(
     public static bool HasFewChoices(LinkOptions[] links) =>
         links.Aggregate(1.0, (count, link) => count * link.Options.Length) <= FewChoices;
 
-    /// <summary>The best choice so far; null if not even the first piece has finished.</summary>
-    public BestDesign? BestIn(RoundOutcome outcome)
+    /// <summary>Gives the best choice that it finds, or null if not even the first piece finishes, and how the chain ended.</summary>
+    public (BestDesign? Best, RoundEnding Ending) Solve(Session session)
     {
-        Tally tally = outcome.Tally;
-        if (tally[Started].ToInteger().IsZero)
-            return null;
-        int[] picks = Arrays.Create(Links.Length, i => (int)tally[Pick, i].ToInteger());
-        return new(
-            new(picks, LinkOptions.Price(Links, picks), tally.ReadChance(), tally[Doubt].ToDouble()),
-            new(new int[Links.Length], 0, tally.ReadChance(BasePosition), tally[Doubt, BasePosition].ToDouble()),
-            tally[Error].ToDouble(),
-            IsUndecided: !tally[Undecided].ToInteger().IsZero,
-            IsComplete: outcome.Ending == RoundEnding.Finished && !IsGreedyOnly);
+        DesignState? rest = null;
+        RoundOutcome outcome = session.TryRun(Stage, this, receive: rows => rest = DesignState.FromRows(rows));
+        BestDesign? best = BestIn(outcome);
+        if (rest is null)
+            return (best, outcome.Ending);
+        bool isComplete = BranchWaves.Run(this, rest, outcome.Tally[ShareOpen].ToDouble(), session);
+        return (best! with { Choice = rest.Best, IsUndecided = rest.IsUndecided, IsComplete = isComplete }, outcome.Ending);
     }
 
     /// <summary>Runs the whole search from an earlier choice; null if not even its first piece finishes.</summary>
     /// <remarks>If this search has already run in this process, its diagram is not built again.</remarks>
-    public BestDesign? Prove(BestDesign earlier, Session session)
-    {
-        DesignSearch whole = this with { IsGreedyOnly = false, Start = earlier.Choice.Picks };
-        return whole.BestIn(session.TryRun(Stage, whole));
-    }
+    public BestDesign? Prove(BestDesign earlier, Session session) =>
+        (this with { IsGreedyOnly = false, Start = earlier.Choice.Picks }).Solve(session).Best;
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
@@ -99,19 +102,26 @@ internal sealed record DesignSearch(
         }
 
         long steps = context.Steps(isFirst ? StepsOfFirstPiece : StepsPerPiece);
-        long passes = Math.Max(1, steps / (function.Steps + (StepsPerLink * Links.Length) + StepsPerPass));
+        long stepsPerPass = function.Steps + (StepsPerLink * Links.Length) + StepsPerPass;
+        long passes = Math.Max(1, steps / stepsPerPass);
+        state.Steps += passes * stepsPerPass;
         for (; passes > 0 && state.GreedyPicks is not null; passes -= GreedyDesign.PassesPerStep)
             greedy.Step(state);
         var branching = new BranchAndBound(evaluator, Links, order, Goal, Tolerance);
         for (; passes > 0 && state.OpenBranches.Count > 0; passes--)
             tally.Count("bounds", branching.Step(state, context.Cancellation));
 
+        if (state.IsPart)
+            return new(tally.Add(ShareOpen, branching.ShareOpen(state)), state.ToRows());
         AddChange(tallied, state.Best, tally);
         if (state.IsUndecided)
             tally.Add(Undecided, 1);
         if (state.OpenBranches.Count == 0 && state.GreedyPicks is null)
             return new(tally, Leftovers: []);
         double share = IsGreedyOnly ? piece.Share : Math.Min(piece.Share, branching.ShareOpen(state));
+        long stepsInChain = context.Steps(Math.Max(PiecesInChain * StepsPerPiece, PassesInChain * stepsPerPass));
+        if (state.GreedyPicks is null && state.Steps >= stepsInChain)
+            return new(tally.Add(ShareOpen, share), state.ToRows());
         return new(tally, Leftovers: [new Piece(state.ToBytes(), share)]);
     }
 
@@ -125,6 +135,21 @@ internal sealed record DesignSearch(
         }
         best.Chance.AddTo(tally).Add(Doubt, best.Doubt);
         new Chance(-tallied.Chance.Works, -tallied.Chance.Fails).AddTo(tally).Add(Doubt, -tallied.Doubt);
+    }
+
+    /// <summary>The best choice of the chain; null if not even the first piece has finished.</summary>
+    private BestDesign? BestIn(RoundOutcome outcome)
+    {
+        Tally tally = outcome.Tally;
+        if (tally[Started].ToInteger().IsZero)
+            return null;
+        int[] picks = Arrays.Create(Links.Length, i => (int)tally[Pick, i].ToInteger());
+        return new(
+            new(picks, LinkOptions.Price(Links, picks), tally.ReadChance(), tally[Doubt].ToDouble()),
+            new(new int[Links.Length], 0, tally.ReadChance(BasePosition), tally[Doubt, BasePosition].ToDouble()),
+            tally[Error].ToDouble(),
+            IsUndecided: !tally[Undecided].ToInteger().IsZero,
+            IsComplete: outcome.Ending == RoundEnding.Finished && !IsGreedyOnly);
     }
 
     /// <summary>Takes up the earlier picks, and leaves out the part of the search that is not wanted.</summary>

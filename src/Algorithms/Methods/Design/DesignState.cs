@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Flowrel.Execution;
 using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Design;
@@ -27,9 +28,47 @@ internal sealed class DesignState(DesignChoice best)
     /// <summary>Whether the diagram's doubt has left a comparison open that the digits ask to be decided.</summary>
     public bool IsUndecided { get; set; }
 
-    public static DesignState FromBytes(byte[] bytes)
+    /// <summary>The steps that the pieces of the chain have been allowed so far.</summary>
+    public long Steps { get; set; }
+
+    /// <summary>Whether it holds only some of the open branches, for a piece of <see cref="BranchWaves"/>.</summary>
+    public bool IsPart { get; private init; }
+
+    public static DesignState FromRows(VectorRows rows) => Read(new MemoryStream(rows.Bytes.ToArray()));
+
+    public static DesignState FromBytes(byte[] bytes) => Read(new DeflateStream(new MemoryStream(bytes), CompressionMode.Decompress));
+
+    /// <summary>The state for a piece that searches some of the branches.</summary>
+    public DesignState Part(List<int[]> branches) => new(Best)
     {
-        using var reader = new BinaryReader(new BufferedStream(new DeflateStream(new MemoryStream(bytes), CompressionMode.Decompress)));
+        GreedyPicks = null,
+        OpenBranches = branches,
+        ChanceBeforeTies = ChanceBeforeTies,
+        IsPart = true,
+    };
+
+    /// <summary>The bytes are compressed, since open branches share most of their picks.</summary>
+    public byte[] ToBytes()
+    {
+        var bytes = new MemoryStream();
+        Write(new DeflateStream(bytes, CompressionLevel.Fastest));
+        return bytes.ToArray();
+    }
+
+    /// <summary>The state as a piece returns it to the method: its bytes, two to a row.</summary>
+    public VectorRows ToRows()
+    {
+        var stream = new MemoryStream();
+        Write(stream);
+        byte[] bytes = stream.ToArray();
+        int rows = (bytes.Length + 1) / sizeof(ushort);
+        Array.Resize(ref bytes, rows * sizeof(ushort));
+        return VectorRows.FromBytes(1, rows, bytes);
+    }
+
+    private static DesignState Read(Stream stream)
+    {
+        using var reader = new BinaryReader(new BufferedStream(stream));
         int[] picks = ReadPicks(reader);
         decimal price = reader.ReadDecimal();
         Chance chance = ReadChance(reader);
@@ -42,33 +81,9 @@ internal sealed class DesignState(DesignChoice best)
             ChanceBeforeTies = reader.ReadBoolean() ? ReadChance(reader) : null,
             HasBrokenTie = reader.ReadBoolean(),
             IsUndecided = reader.ReadBoolean(),
+            Steps = reader.ReadInt64(),
+            IsPart = reader.ReadBoolean(),
         };
-    }
-
-    /// <summary>The bytes are compressed, since open branches share most of their picks.</summary>
-    public byte[] ToBytes()
-    {
-        var bytes = new MemoryStream();
-        using (var writer = new BinaryWriter(new BufferedStream(new DeflateStream(bytes, CompressionLevel.Fastest))))
-        {
-            WritePicks(writer, Best.Picks);
-            writer.Write(Best.Price);
-            WriteChance(writer, Best.Chance);
-            writer.Write(Best.Doubt);
-            writer.Write(GreedyPicks is not null);
-            if (GreedyPicks is not null)
-                WritePicks(writer, GreedyPicks);
-            writer.Write(ExcludedLink);
-            writer.Write(OpenBranches.Count);
-            foreach (int[] branch in OpenBranches)
-                WritePicks(writer, branch);
-            writer.Write(ChanceBeforeTies is not null);
-            if (ChanceBeforeTies is { } chance)
-                WriteChance(writer, chance);
-            writer.Write(HasBrokenTie);
-            writer.Write(IsUndecided);
-        }
-        return bytes.ToArray();
     }
 
     private static Chance ReadChance(BinaryReader reader) => new(Works: reader.ReadDouble(), Fails: reader.ReadDouble());
@@ -87,5 +102,28 @@ internal sealed class DesignState(DesignChoice best)
         writer.Write7BitEncodedInt(picks.Length);
         foreach (int pick in picks)
             writer.Write7BitEncodedInt(pick);
+    }
+
+    private void Write(Stream stream)
+    {
+        using var writer = new BinaryWriter(new BufferedStream(stream));
+        WritePicks(writer, Best.Picks);
+        writer.Write(Best.Price);
+        WriteChance(writer, Best.Chance);
+        writer.Write(Best.Doubt);
+        writer.Write(GreedyPicks is not null);
+        if (GreedyPicks is not null)
+            WritePicks(writer, GreedyPicks);
+        writer.Write(ExcludedLink);
+        writer.Write(OpenBranches.Count);
+        foreach (int[] branch in OpenBranches)
+            WritePicks(writer, branch);
+        writer.Write(ChanceBeforeTies is not null);
+        if (ChanceBeforeTies is { } chance)
+            WriteChance(writer, chance);
+        writer.Write(HasBrokenTie);
+        writer.Write(IsUndecided);
+        writer.Write(Steps);
+        writer.Write(IsPart);
     }
 }

@@ -103,7 +103,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
         Result? RunRequest(Action<VectorBlock>? vectors)
         {
             hasPartialResult = request is BoundsRequest or EstimateRequest or DesignRequest or ImportanceRequest or GuaranteeRequest
-                or ReliabilityRequest { Digits: not null } or ReliabilityRequest { Method: "pruned" };
+                or AdequacyRequest or ReliabilityRequest { Digits: not null } or ReliabilityRequest { Method: "pruned" };
             using ProgressBar? bar = ProgressBar.OnTerminal();
             return onCluster
                 ? cluster.Run(line, network, request, json, bar, vectors, cancellation)

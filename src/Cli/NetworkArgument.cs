@@ -70,8 +70,9 @@ internal sealed class NetworkArgument
         }
     }
 
-    private ReadOptions ToReadOptions(ParseResult line) => new()
+    public ReadOptions ToReadOptions(ParseResult line) => new()
     {
+        Notes = Note,
         Format = line.GetValue(format) is { } name ? FormatTable.Named(name) ?? throw Unknown(format, name, FormatTable.Names) : null,
         Sources = line.GetValue(sources) ?? [],
         Sinks = line.GetValue(sinks) ?? [],

@@ -25,7 +25,7 @@ internal static class Program
     public static IEnumerable<AnalysisCommand> Analyses() =>
     [
         new ReliabilityCommand(), new PathsCommand(), new CutsCommand(), new BoundsCommand(), new EstimateCommand(),
-        new ImportanceCommand(), new GuaranteeCommand(), new ResilienceCommand(), new DesignCommand(),
+        new ImportanceCommand(), new AdequacyCommand(), new GuaranteeCommand(), new ResilienceCommand(), new DesignCommand(),
     ];
 
     /// <summary>Every command, in the order of the help.</summary>

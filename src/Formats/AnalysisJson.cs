@@ -19,6 +19,7 @@ public static class AnalysisJson
         ("bounds", typeof(BoundsRequest), typeof(BoundsResult)),
         ("estimate", typeof(EstimateRequest), typeof(EstimateResult)),
         ("importance", typeof(ImportanceRequest), typeof(ImportanceResult)),
+        ("adequacy", typeof(AdequacyRequest), typeof(AdequacyResult)),
         ("guarantee", typeof(GuaranteeRequest), typeof(GuaranteeResult)),
         ("resilience", typeof(ResilienceRequest), typeof(ResilienceResult)),
         ("design", typeof(DesignRequest), typeof(DesignResult)),

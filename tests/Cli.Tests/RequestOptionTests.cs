@@ -56,6 +56,7 @@ public class RequestOptionTests
     [InlineData("estimate --samples 2e3 --seed 7", """{"samples":2000,"seed":7}""")]
     [InlineData("importance --rank-by raw --samples 9 --seed 7", """{"rankBy":"raw","samples":9,"seed":7}""")]
     [InlineData("resilience --no-expected-flow true --samples 9 --seed 7", """{"expectedFlow":false,"samples":9,"seed":7}""")]
+    [InlineData("adequacy --by-sink true --samples 9 --seed 7 --digits 5", """{"bySink":true,"samples":9,"seed":7,"digits":5}""")]
     [InlineData("guarantee --target 0.9999 --digits 6 --seed 7", """{"target":0.9999,"digits":6,"seed":7}""")]
     [InlineData("design --spend 60 --target 0.5", """{"spend":60,"target":0.5}""")]
     public void Words_become_the_fields_that_they_name(string line, string expected)

@@ -20,7 +20,7 @@ internal static class TextSubmission
     [
         new("file", "A network file within the coordinator's --networks folder."),
         new("network", "The network itself, as JSON."),
-        new("analysis", "reliability (the default), paths, cuts, bounds, estimate, importance, guarantee, resilience or design."),
+        new("analysis", $"One of {string.Join(", ", AnalysisJson.Analyses.Select(analysis => analysis.Command))}. Default: reliability."),
         .. OptionArguments,
         new("request", "Any other settings, as the JSON of \"request\" in POST /jobs."),
         new("key", "Submitting again with this key gives the same job."),

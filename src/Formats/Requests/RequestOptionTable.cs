@@ -29,6 +29,9 @@ internal static class RequestOptionTable
     private static readonly RequestOption OneDemand =
         Demands with { Sample = "D", Help = "The demand. It is needed unless the file has one." };
 
+    private static readonly RequestOption DemandOrLimits =
+        OneDemand with { Help = "The demand. Default: the file's, or else the sum of the sinks' limits." };
+
     private static readonly RequestOption NoDemand = OneDemand with { Help = "Not for this command, which finds the demand." };
 
     public static AnalysisOptions Reliability { get; } = new("reliability", Shared(Demands, ReliabilityMethods.Table.Names),
@@ -80,6 +83,18 @@ internal static class RequestOptionTable
         Digits((request, value) => (ImportanceRequest)request with { Digits = value.AsDigits() }),
     ]);
 
+    public static AnalysisOptions Adequacy { get; } = new("adequacy", Shared(DemandOrLimits, AdequacyRequest.Table.Names),
+    [
+        new("--by-sink", Sample: null, "Also give the measures of each sink.",
+            (request, value) => (AdequacyRequest)request with { BySink = value.AsFlag() }),
+        new("--samples", "N", SamplesIfNeededHelp,
+            (request, value) => (AdequacyRequest)request with { Samples = value.AsWholeNumber() }),
+        new("--seed", "N", SeedHelp,
+            (request, value) => (AdequacyRequest)request with { Seed = value.AsWholeNumber() }),
+        new("--digits", "N", "Stop when the LOLP and the shortfall, or their totals, are proven to this many digits, from 1 to 15.",
+            (request, value) => (AdequacyRequest)request with { Digits = value.AsDigits() }),
+    ]);
+
     public static AnalysisOptions Guarantee { get; } = new("guarantee", Shared(NoDemand, BoundsRefinement.Methods.Names),
     [
         new("--target", "0.9999", "The least reliability. It must be given.",
@@ -122,7 +137,7 @@ internal static class RequestOptionTable
 
     /// <summary>The analyses that a cluster runs.</summary>
     public static AnalysisOptions[] Analyses { get; } =
-        [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Guarantee, Resilience, Design];
+        [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Adequacy, Guarantee, Resilience, Design];
 
     /// <param name="methods">The names that <c>--method</c> takes, besides <c>auto</c>.</param>
     private static RequestOption[] Shared(RequestOption demand, string[] methods) =>

@@ -31,6 +31,10 @@ internal static class EveryAnalysis
         yield return (bridge,
             new EstimateRequest { Demands = [3], RelativeError = 0.01, Samples = 100_000, Confidence = 0.9, Seed = 2 });
         yield return (works, new ImportanceRequest { RankBy = "raw", Seed = 3 });
+        Network island = NetworkFile.Read(Repository.PathTo("examples/island.json"));
+        LoadSeries year = SeriesFile.Read(Repository.PathTo("examples/island-year.csv"), island);
+        yield return (works, new AdequacyRequest { Demands = [30], Digits = 6, Samples = 10_000, Seed = 8 });
+        yield return (island, new AdequacyRequest { Series = year, BySink = true, Scale = 1.1m, Seed = 9 });
         yield return (works, new GuaranteeRequest { Target = 0.95m, Digits = 5, Seed = 7 });
         yield return (works, new ResilienceRequest { Scenarios = [storm], Seed = 4 });
         yield return (works,

@@ -58,7 +58,10 @@ internal sealed partial class InputTable
     }
 
     /// <summary>What two spellings of a column's name have in common: its letters and digits, without a unit in brackets.</summary>
-    public static string KeyOf(string name) => NameText.Key(BracketedUnit().Replace(name, ""));
+    public static string KeyOf(string name) => NameText.Key(WithoutUnit(name));
+
+    /// <summary>A column's name without a unit in brackets at its end.</summary>
+    public static string WithoutUnit(string name) => BracketedUnit().Replace(name, "").TrimEnd();
 
     /// <summary>The name in a cell, or null if the cell is blank.</summary>
     public string? Text(TableRow row, int column) => ValueOf(row, column) switch

@@ -78,7 +78,12 @@ internal sealed record Traffic(
     [property: WireName("commodities")] CommodityFlow[] Commodities,
     [property: WireName("budget")] long? Budget,
     [property: WireName("simultaneous")] bool Simultaneous,
-    [property: WireName("features")] ProblemFeatures Features);
+    [property: WireName("features")] ProblemFeatures Features)
+{
+    /// <summary>The fraction that rounding down took from the budget. It can still pay for a part of a unit, where flow divides.</summary>
+    [WireName("budgetFraction")]
+    public double BudgetFraction { get; init; }
+}
 
 /// <summary>One commodity. Its source and sink are nodes of its own, or shared with those that have the same terminals.</summary>
 /// <param name="Weights">For each link, the capacity that a unit takes: above 0.</param>

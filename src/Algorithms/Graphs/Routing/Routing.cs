@@ -21,13 +21,19 @@ internal abstract class Routing(Problem problem)
     /// </exception>
     public static Routing For(Problem problem, CancellationToken cancellation = default)
     {
-        ProblemFeatures unsupported = problem.Features & ~ProblemFeatures.Traffic;
-        if (unsupported != ProblemFeatures.None)
-            throw new NotSupportedException($"A routing cannot take {Features.Describe(unsupported)}.");
+        RequireSupported(problem);
         Traffic traffic = TrafficOf(problem);
         return traffic is { Simultaneous: true, Commodities.Length: > 1 }
             ? new SharedCapacityRouting(problem, traffic, cancellation)
             : new SeparateRouting(problem, traffic);
+    }
+
+    /// <summary>Throws if a problem has a feature that a routing would ignore.</summary>
+    public static void RequireSupported(Problem problem)
+    {
+        ProblemFeatures unsupported = problem.Features & ~ProblemFeatures.Traffic;
+        if (unsupported != ProblemFeatures.None)
+            throw new NotSupportedException($"A routing cannot take {Features.Describe(unsupported)}.");
     }
 
     /// <summary>A problem's traffic, which for a plain one is a single commodity of weight 1 and no budget.</summary>
@@ -76,10 +82,10 @@ internal abstract class Routing(Problem problem)
     public abstract void Forget();
 
     /// <summary>Whether some routing fits within a capacity for each link.</summary>
-    protected abstract bool Fits(long[] capacities);
+    public abstract bool Fits(long[] capacities);
 
     /// <summary>The capacity that the routing last found takes on a link.</summary>
-    protected abstract long Used(int link);
+    public abstract long Used(int link);
 
     /// <summary>One commodity, or several that must each pass alone.</summary>
     private sealed class SeparateRouting(Problem problem, Traffic traffic) : Routing(problem)
@@ -92,7 +98,7 @@ internal abstract class Routing(Problem problem)
         public override void Forget() => Array.ForEach(flows, flow => flow.Forget());
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        protected override bool Fits(long[] capacities)
+        public override bool Fits(long[] capacities)
         {
             for (int k = 0; k < flows.Length; k++)
             {
@@ -107,7 +113,7 @@ internal abstract class Routing(Problem problem)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        protected override long Used(int link)
+        public override long Used(int link)
         {
             long most = 0;
             for (int k = 0; k < flows.Length; k++)

@@ -86,7 +86,7 @@ internal sealed class SharedCapacityRouting : Routing
         program = null;
     }
 
-    protected override bool Fits(long[] capacities)
+    public override bool Fits(long[] capacities)
     {
         branches = 0;
         usedByProgram = null;
@@ -101,7 +101,7 @@ internal sealed class SharedCapacityRouting : Routing
         return RouteByProgram(capacities);
     }
 
-    protected override long Used(int link)
+    public override long Used(int link)
     {
         long sum = 0;
         for (int k = 0; k < flows.Length; k++)

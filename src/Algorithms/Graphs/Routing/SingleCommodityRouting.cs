@@ -20,6 +20,13 @@ internal abstract class SingleCommodityRouting
     /// <summary>Whether the demand can pass with at most so many units on each link.</summary>
     public abstract bool Route(long[] units);
 
+    /// <summary>Routes as many whole units of the demand as pass within a budget, and returns their number.</summary>
+    public abstract long RouteMost(long[] units, long budget);
+
+    /// <summary>After <see cref="RouteMost"/> fell short: adds the part of a unit that an amount pays for, and returns it.</summary>
+    /// <param name="amount">What is left of the budget. The links that the part crosses count it as a whole unit.</param>
+    public virtual double RoutePart(double amount) => 0;
+
     /// <summary>Drops the present flow, so that the next does not depend on it.</summary>
     public abstract void Forget();
 
@@ -40,6 +47,12 @@ internal abstract class SingleCommodityRouting
                     flow.SetCapacity(link, limit);
             }
             return flow.Augment(commodity.Demand) >= commodity.Demand;
+        }
+
+        public override long RouteMost(long[] units, long budget)
+        {
+            Route(units);
+            return flow.Value;
         }
 
         public override void Forget() => flow.Clear();
@@ -66,10 +79,16 @@ internal abstract class SingleCommodityRouting
         /// <summary>Whether the flows are a cheapest routing of the demand within the limits.</summary>
         private bool routed;
 
-        public override long this[int link] => Math.Abs(flows[2 * link] - flows[(2 * link) + 1]);
+        /// <summary>For each link, 1 if a part of a unit crosses it besides the flows, and otherwise 0.</summary>
+        private readonly long[] parts = new long[problem.Links.Length];
+
+        public override long this[int link] => Math.Min(limits[link], Math.Abs(flows[2 * link] - flows[(2 * link) + 1]) + parts[link]);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override bool Route(long[] units)
+        public override bool Route(long[] units) => RouteMost(units, long.MaxValue) == commodity.Demand;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override long RouteMost(long[] units, long budget)
         {
             // A cheapest flow stays so while limits only fall and it still fits.
             for (int link = 0; link < units.Length; link++)
@@ -78,20 +97,30 @@ internal abstract class SingleCommodityRouting
                 routed &= limit <= limits[link] && limit >= Math.Max(flows[2 * link], flows[(2 * link) + 1]);
                 limits[link] = limit;
             }
-            if (routed)
-                return true;
+            if (routed && Cost <= budget)
+                return commodity.Demand;
             Array.Clear(flows);
+            Array.Clear(parts);
             Cost = 0;
-            for (long left = commodity.Demand; left > 0;)
+            long left = commodity.Demand;
+            while (left > 0 && FindPath() && distance[commodity.Sink] <= budget - Cost)
             {
-                if (!FindPath())
-                    return false;
-                long amount = SendAlongPath(left);
-                Cost += amount * distance[commodity.Sink];
+                long price = distance[commodity.Sink];
+                long amount = SendAlongPath(price == 0 ? left : Math.Min(left, (budget - Cost) / price));
+                Cost += amount * price;
                 left -= amount;
             }
-            routed = true;
-            return true;
+            routed = left == 0;
+            return commodity.Demand - left;
+        }
+
+        public override double RoutePart(double amount)
+        {
+            if (amount == 0 || distance[commodity.Sink] == long.MaxValue)
+                return 0;
+            for (int node = commodity.Sink; node != commodity.Source; node = Predecessor(node))
+                parts[(via[node] < 0 ? ~via[node] : via[node]) >> 1] = 1;
+            return Math.Min(Math.BitDecrement(1), amount / distance[commodity.Sink]);
         }
 
         public override void Forget() => routed = false;

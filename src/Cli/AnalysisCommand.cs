@@ -96,6 +96,8 @@ internal abstract class AnalysisCommand : FlowrelCommand
         bool onCluster = cluster.IsWanted(line);
         Network network = Input.Read(line);
         Request request = ReadRequest(line, network);
+        if (request.Note(network) is { } note)
+            NetworkArgument.Note(note);
         Result? result = Analyze(line, network, vectors => Input.NameFileInErrors(line, () => RunRequest(vectors)));
         if (result is not null)
             Print(result, json, line.GetValue(verbose));

@@ -23,25 +23,32 @@ internal static class Charts
     /// <summary>The axis of time may have so many parts even on a phone, since its labels are short.</summary>
     private const int MinTimeParts = 5;
 
-    /// <summary>The unreliability against the demand.</summary>
+    /// <summary>The unreliability against the demand, or against the scale of the load.</summary>
     public static Markup Shortfall(ReliabilityCurve curve, int width)
     {
         // A demand of several commodities is no single number, so those are spaced evenly.
-        bool isMix = curve.Lead.Demand.Amounts.Count > 1;
-        LevelPoint[] all = [.. curve.Charted().Select((level, i) => new LevelPoint(isMix ? i : (double)level.Demand.Amounts[0], level))];
+        bool isMix = curve.Scales is null && curve.Lead.Demand.Amounts.Count > 1;
+        LevelPoint[] all = [.. curve.Charted().Select(PointOf)];
         LevelPoint[] plotted = [.. all.IntersectBy(curve.Plotted(), point => point.Level)];
         Axis shortfall = Axis.Logarithmic("Chance of a shortfall (Q, log scale)", plotted.Min(point => point.Level.Unreliability));
-        var frame = new ChartFrame(width, DemandAxis(all, isMix, width), shortfall, DotInset);
+        string title = curve.Scales is null ? "Demand" : "Scale of the load";
+        var frame = new ChartFrame(width, DemandAxis(title, all, isMix, width), shortfall, DotInset);
         Markup line = frame.Path(plotted.Select(point => (point.X, point.Y)));
-        return frame.Draw("The chance of a shortfall against the demand", $"""<path class="line s0" d="{line}"/>{plotted.Select(Dot)}""");
+        string description = $"The chance of a shortfall against the {title.ToLowerInvariant()}";
+        return frame.Draw(description, $"""<path class="line s0" d="{line}"/>{plotted.Select(Dot)}""");
+
+        LevelPoint PointOf(ReliabilityLevel level, int position) => curve.Scales?[level.Demand] is { } scale
+            ? new((double)scale, Numbers.Exact(scale), level)
+            : new(isMix ? position : (double)level.Demand.Amounts[0], level.Demand.ToString(), level);
 
         Markup Dot(LevelPoint point)
         {
             double x = frame.X(point.X), y = frame.Y(point.Y);
             Markup ring = point.Level.Demand == curve.Lead.Demand ? Html($"""<circle class="ring" cx="{x}" cy="{y}" r="9"/>""") : default;
+            string load = curve.Scales is null ? $"Demand {point.Label}" : $"Scale {point.Label}, demand {point.Level.Demand}";
             return $"""
                 {ring}<circle class="{(point.Level.Basis == Basis.Samples ? "dot open" : "dot")}" cx="{x}" cy="{y}" r="4">
-                <title>Demand {point.Label}: Q = {KnownDigits.Unreliability(UncertainValue.Reliability(point.Level))}</title></circle>
+                <title>{load}: Q = {KnownDigits.Unreliability(UncertainValue.Reliability(point.Level))}</title></circle>
                 """;
         }
     }
@@ -69,10 +76,10 @@ internal static class Charts
         $"""<svg class="key" viewBox="0 0 32 12" aria-hidden="true"><path class="line s{scenario % LineStyles}" d="M1 6H31"/></svg>""";
 
     /// <summary>The ticks stand at the demands if their labels have room or they are mixes, and else at round numbers.</summary>
-    private static Axis DemandAxis(LevelPoint[] points, bool isMix, int width)
+    private static Axis DemandAxis(string title, LevelPoint[] points, bool isMix, int width)
     {
         double low = points[0].X, high = points[^1].X;
-        Axis axis = Axis.Linear("Demand", low, high, Math.Min(width / PixelsPerTick, 1 + points.Length));
+        Axis axis = Axis.Linear(title, low, high, Math.Min(width / PixelsPerTick, 1 + points.Length));
         int labelsThatFit = width / (LabelGap + (ChartFrame.CharacterWidth * points.Max(point => point.Label.Length)));
         bool haveRoom = points.Length <= labelsThatFit
             && points.Zip(points.Skip(1)).All(pair => (pair.Second.X - pair.First.X) * labelsThatFit >= high - low);
@@ -91,10 +98,8 @@ internal static class Charts
     ];
 
     /// <summary>A level, and its position on the axes of the shortfall chart.</summary>
-    private sealed record LevelPoint(double X, ReliabilityLevel Level)
+    private sealed record LevelPoint(double X, string Label, ReliabilityLevel Level)
     {
         public double Y => Math.Log10(Level.Unreliability);
-
-        public string Label => Level.Demand.ToString();
     }
 }

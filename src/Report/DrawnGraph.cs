@@ -21,6 +21,7 @@ internal sealed class DrawnGraph
 
     private readonly Dictionary<string, UncertainValue?> shares;
     private readonly HashSet<string> unreliableNodes;
+    private readonly HashSet<string> zones;
 
     /// <summary>For each copy of a hub, the hub.</summary>
     private readonly Dictionary<string, string> hubOfCopy = [];
@@ -30,6 +31,7 @@ internal sealed class DrawnGraph
         Network network = report.Network;
         shares = report.Ranking().ToDictionary(component => component.Id, ImportanceValues.FussellVesely);
         unreliableNodes = [.. network.Nodes.Select(node => node.Id)];
+        zones = network.Zones();
         Sources = [.. names.Sources];
         Sinks = [.. names.Sinks];
         Edge[] shown = network.Edges.Count <= MaxEdges
@@ -64,6 +66,9 @@ internal sealed class DrawnGraph
     public bool IsTerminal(string node) => Sources.Contains(node) || Sinks.Contains(node);
 
     public bool CanFail(string node) => unreliableNodes.Contains(node);
+
+    /// <summary>Whether flow may not pass through a node.</summary>
+    public bool IsZone(string node) => zones.Contains(Original(node));
 
     public bool IsCopy(string node) => hubOfCopy.ContainsKey(node);
 

@@ -208,7 +208,7 @@ internal sealed class NetworkDrawing
         Markup arrow = edge.Directed && curve.Length > MinLengthForArrow
             ? Html($"""<path class="arrow c{importance}" d="{curve.Arrow(arrowSize)}"/>""")
             : default;
-        string tooltip = $"{edge.Id}: {names.Location(edge)}{ShareInTooltip(edge.Id)}";
+        string tooltip = $"{edge.Id}: {names.Location(edge)}{(edge.Unlimited ? ", unlimited" : "")}{ShareInTooltip(edge.Id)}";
         return $"""<path class="edge c{importance}" d="{curve.Path()}"><title>{tooltip}</title></path>{arrow}""";
     }
 
@@ -218,10 +218,12 @@ internal sealed class NetworkDrawing
         Markup ring = graph.CanFail(node)
             ? Html($"""<circle class="halo c{graph.ImportanceClass(node)}" cx="{at.Real}" cy="{at.Imaginary}" r="{Extent(node) - 1}"/>""")
             : default;
+        string style = graph.IsZone(node) ? "node zone" : "node";
         Markup mark = graph.IsTerminal(node)
             ? Symbols.Terminal(at, graph.Sources.Contains(node), SizeOfTerminals())
-            : Html($"""<circle class="node" cx="{at.Real}" cy="{at.Imaginary}" r="{radius}"/>""");
-        return $"<g><title>{names.Node(graph.Original(node))}{(graph.CanFail(node) ? ShareInTooltip(node) : "")}</title>{ring}{mark}</g>";
+            : Html($"""<circle class="{style}" cx="{at.Real}" cy="{at.Imaginary}" r="{radius}"/>""");
+        string remarks = (graph.IsZone(node) ? ", no through flow" : "") + (graph.CanFail(node) ? ShareInTooltip(node) : "");
+        return $"<g><title>{names.Node(graph.Original(node))}{remarks}</title>{ring}{mark}</g>";
     }
 
     private double SizeOfTerminals() => graph.Sources.Count + graph.Sinks.Count > 2 * MaxTerminalsNamed ? radius + 1 : TerminalSize;

@@ -56,6 +56,8 @@ internal sealed class NetworkFigure
     {
         Markup ringedNode = $"""<circle class="halo c1" cx="16" cy="9" r="7"/><circle class="node" cx="16" cy="9" r="3"/>""";
         Markup failing = report.Network.Nodes.Count == 0 ? default : Key(ringedNode, "node that can fail");
+        bool hasZones = graph.Nodes.Any(node => graph.IsZone(node) && !graph.IsTerminal(node));
+        Markup zones = hasZones ? Key($"""<circle class="node zone" cx="16" cy="9" r="3.5"/>""", "no through flow") : default;
         Markup ranks = report.Weakest().Length == 0 ? default : Key(Symbols.Badge(KeyCentre, 1), "rank in the table below");
         Markup classes = !graph.HasShares ? default : Html($"""
             <p class="legend"><span>Share of shortfalls:</span>
@@ -63,7 +65,7 @@ internal sealed class NetworkFigure
             """);
         return $"""
             {classes}<p class="legend">{Key(Symbols.Terminal(KeyCentre, isSource: true, KeyTerminalSize), "source")}
-            {Key(Symbols.Terminal(KeyCentre, isSource: false, KeyTerminalSize), "sink")}{failing}{ranks}</p>
+            {Key(Symbols.Terminal(KeyCentre, isSource: false, KeyTerminalSize), "sink")}{failing}{zones}{ranks}</p>
             """;
 
         static Markup Key(Markup mark, string meaning) =>

@@ -125,9 +125,10 @@ internal sealed class ReportPage
             <figure>{BothWidths(width => Charts.Shortfall(curve, width), HalfWidth)}
             <figcaption class="muted">The ring marks this report's demand.{notes}</figcaption></figure>
             """) : default;
+        string scale = curve.Scales is null ? "" : " A scale multiplies the load of every sink, and each must be served in full.";
         return $"""
-            <section id="demand"><h2>Reliability against demand</h2>
-            <p>R is the probability that the network can carry a demand, and Q = 1 − R that it falls short.{flow}{mix}{errors}</p>
+            <section id="demand"><h2>Reliability against {(curve.Scales is null ? "demand" : "the scale of the load")}</h2>
+            <p>R is the probability that the network can carry a demand, and Q = 1 − R that it falls short.{scale}{flow}{mix}{errors}</p>
             <div class="pair">{tables.Demands()}{chart}</div></section>
             """;
     }

@@ -35,9 +35,11 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
         Network network = report.Network;
         Markup failing = network.Nodes.Count > 0 ? Html($" ({Numbers.Count(network.Nodes.Count)} of the nodes can fail)") : default;
         Markup budget = network.Budget is { } most ? Html($" It may cost at most {Numbers.Exact(most)}.") : default;
+        string[] zones = [.. network.Zones()];
+        Markup closed = zones.Length > 0 ? Html($" It may not pass through {names.Terminals(zones, "node")}.") : default;
         return $"""
             {Words.Counted(network.Edges.Count, "edge")} and {Words.Counted(network.NodeNames().Count, "node")}{failing}.
-            Flow enters at {names.Terminals(names.Sources, "source")}, and leaves at {names.Terminals(names.Sinks, "sink")}.{budget}
+            Flow enters at {names.Terminals(names.Sources, "source")}, and leaves at {names.Terminals(names.Sinks, "sink")}.{closed}{budget}
             """;
     }
 
@@ -81,6 +83,8 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
                 likelier than their standard errors allow.
                 """);
         }
+        if (report.Curve.Scales?[lead.Demand] is { } scale and not 1)
+            yield return $"That demand is the network's load at a scale of {Numbers.Exact(scale)}.";
         if (report.Curve.IsLeadChosen)
         {
             yield return ReliabilityCurve.MeetsTarget(lead)

@@ -35,15 +35,18 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     /// <summary>R and Q at each level of the curve.</summary>
     public Markup Demands()
     {
+        IReadOnlyDictionary<Demand, decimal>? scales = report.Curve.Scales;
+        Markup scaleHeader = scales is null ? default : Html($"""<th class="n">Scale</th>""");
         return Table(
-            $"""<th class="n">Demand</th><th class="n">Reliability R</th><th class="n">Shortfall Q</th>""",
+            $"""{scaleHeader}<th class="n">Demand</th><th class="n">Reliability R</th><th class="n">Shortfall Q</th>""",
             report.Curve.Levels.Select(Row));
 
         Markup Row(ReliabilityLevel level)
         {
             (string reliability, string shortfall) = Cells(level);
+            Markup scale = scales is null ? default : Html($"""<td class="n">{Numbers.Exact(scales[level.Demand])}</td>""");
             return $"""
-                <tr class="{(level.Demand == report.Curve.Lead.Demand ? "lead" : "")}"><td class="n">{level.Demand.ToString()}</td>
+                <tr class="{(level.Demand == report.Curve.Lead.Demand ? "lead" : "")}">{scale}<td class="n">{level.Demand.ToString()}</td>
                 <td class="n">{reliability}</td><td class="n">{shortfall}</td></tr>
                 """;
         }

@@ -20,7 +20,10 @@ public class DataSetTests
         Assert.Equal(5, MaxFlow(Read("n.tntp", Zones, Usual with { Sources = ["1"], Sinks = ["3"] })));
         Assert.Equal(9, MaxFlow(Read("n.tntp", Zones, Usual with { Sources = ["2"], Sinks = ["3"] })));
         Assert.Equal(14, MaxFlow(Read("n.tntp", Zones.Replace("NODE> 4", "NODE> 1"), Usual with { Sources = ["1"], Sinks = ["3"] })));
-        Assert.Contains("Give --source", Refusal("n.tntp", Zones));
+
+        Network forAnySource = Read("n.tntp", Zones) with { Sinks = [new("3")] };
+        Assert.Equal(5, MaxFlow(forAnySource with { Sources = [new("1")] }));
+        Assert.Equal(9, MaxFlow(forAnySource with { Sources = [new("2")] }));
     }
 
     [Fact]

@@ -98,7 +98,7 @@ public class GraphTests
     [InlineData("n.gml", "graph [\nedge [ source 1 target 2 capacity 1 capacity 2 ] ]", "\"capacity\" is repeated")]
     [InlineData("n.gml", "graph [\nedge [ source 1 target 2 capacity \"10 Gbps\" ] ]",
         "line 2: \"capacity\" has \"10 Gbps\", which is not a number")]
-    [InlineData("n.json", "{\"links\": [\n{\"source\": 1, \"target\": 2, \"capacity\": Infinity}]}",
-        "line 2: \"capacity\" has \"Infinity\", which is not finite")]
+    [InlineData("n.json", "{\"links\": [\n{\"source\": 1, \"target\": 2, \"cost\": Infinity}]}",
+        "line 2: \"cost\" has \"Infinity\", which is not finite")]
     public void A_bad_graph_is_refused(string name, string text, string cause) => Assert.Contains(cause, Refusal(name, text));
 }

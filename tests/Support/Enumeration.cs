@@ -6,6 +6,9 @@ namespace Flowrel.Tests;
 /// </summary>
 public sealed class Enumeration
 {
+    /// <summary>Stands for a capacity or a flow with no limit.</summary>
+    public const decimal Unlimited = 1e20m;
+
     private readonly decimal[][] capacities;
     private readonly int[] strides;
     private readonly bool[] carries;
@@ -55,15 +58,20 @@ public sealed class Enumeration
         [.. vectors.Select(vector => string.Join(' ', vector.Select(c => FormattableString.Invariant($"{c:G29}"))))
             .Order(StringComparer.Ordinal)];
 
-    /// <summary>Augmenting paths on a matrix in which every node has an entry and an exit.</summary>
+    /// <summary>What a component carries in the state with a declared capacity.</summary>
+    public static decimal Carried(Component component, decimal capacity) =>
+        component.Unlimited && capacity > component.Capacities.Min() ? Unlimited : capacity;
+
+    /// <summary>Augmenting paths on a matrix in which every node has an entry and an exit. It is at most <see cref="Unlimited"/>.</summary>
     public static decimal MaxFlow(Network network, decimal[] vector)
     {
-        const decimal unlimited = 1e20m;
+        vector = [.. network.Components().Select((component, i) => Carried(component, vector[i]))];
+        HashSet<string> zones = [.. network.Places.Where(place => !place.Through).Select(place => place.Node)];
         List<string> names = [.. network.NodeNames()];
         int size = (2 * names.Count) + 2, source = size - 2, sink = size - 1;
         var room = new decimal[size, size];
         foreach (string name in names)
-            room[Entry(name), Entry(name) + 1] = unlimited;
+            room[Entry(name), Entry(name) + 1] = Unlimited;
         foreach ((int i, Component node) in network.Nodes.Index())
             room[Entry(node.Id), Entry(node.Id) + 1] = vector[network.Edges.Count + i];
         foreach ((int i, Edge edge) in network.Edges.Index())
@@ -72,12 +80,22 @@ public sealed class Enumeration
             room[Entry(edge.To) + 1, Entry(edge.From)] += edge.Directed ? 0 : vector[i];
         }
         foreach (Terminal terminal in network.Sources)
-            room[source, Entry(terminal.Node)] = terminal.Limit ?? unlimited;
+            room[source, Entry(terminal.Node)] = terminal.Limit ?? Unlimited;
         foreach (Terminal terminal in network.Sinks)
-            room[Entry(terminal.Node) + 1, sink] = terminal.Limit ?? unlimited;
+            room[Entry(terminal.Node) + 1, sink] = terminal.Limit ?? Unlimited;
+
+        // A zone's terminals change sides, and nothing leads from its entry to its exit.
+        foreach (int entry in zones.Select(Entry))
+        {
+            decimal capacity = room[entry, entry + 1];
+            room[source, entry + 1] = Math.Min(room[source, entry], capacity);
+            room[entry, sink] = Math.Min(room[entry + 1, sink], capacity);
+            room[source, entry] = room[entry + 1, sink] = room[entry, entry + 1] = 0;
+            room[entry + 1, entry] = Unlimited;
+        }
 
         decimal flow = 0;
-        while (Push(source, unlimited, new bool[size]) is > 0 and var amount)
+        while (Push(source, Unlimited - flow, new bool[size]) is > 0 and var amount)
             flow += amount;
         return flow;
 

@@ -9,7 +9,8 @@ public sealed record Trial(int Seed, Network Network, decimal Demand)
         $"seed {Seed}, demand {Demand}, from {string.Join(' ', Network.Sources)} to {string.Join(' ', Network.Sinks)}\n" + string.Join(
             '\n', Network.Components().Select(c =>
             $"  {c.Id} {(c is Edge e ? $"{e.From}{(e.Directed ? "->" : "--")}{e.To}" : "node")} "
-            + $"[{string.Join(' ', c.Capacities)}] [{string.Join(' ', c.Probabilities)}]"));
+            + $"[{string.Join(' ', c.Capacities)}] [{string.Join(' ', c.Probabilities)}]{(c.Unlimited ? " unlimited" : "")}"))
+        + string.Concat(Network.Places.Where(place => !place.Through).Select(place => $"\n  {place.Node} is a zone"));
 }
 
 /// <summary>
@@ -24,6 +25,9 @@ public static class RandomNetworks
         : 1;
 
     public static Gen<Trial> Any { get; } = Gen.Int[0, int.MaxValue].Select(seed => Make(seed));
+
+    /// <summary>The same, with unlimited components and with zones that flow may not pass through.</summary>
+    public static Gen<Trial> Marked { get; } = Gen.Int[0, int.MaxValue].Select(seed => MakeMarked(seed));
 
     /// <summary>Checks the same values of a generator on every run, and names the one that fails.</summary>
     public static void ForAll<T>(this Gen<T> generator, int trials, Action<T> check)
@@ -41,6 +45,43 @@ public static class RandomNetworks
                 throw new CsCheckException($"Trial {i}: {value}", error);
             }
         }
+    }
+
+    /// <summary>The network with some components unlimited and some nodes zones. A zone may become both source and sink.</summary>
+    public static Network Mark(Network network, int seed)
+    {
+        var random = new Random(~seed);
+        double unlimited = random.GetItems([0, 0.2, 0.5, 1], 1)[0];
+        double zones = random.GetItems([0, 0.2, 0.5], 1)[0];
+        network = network with
+        {
+            Edges = [.. network.Edges.Select(edge => edge with { Unlimited = random.NextDouble() < unlimited })],
+            Nodes = [.. network.Nodes.Select(node => node with { Unlimited = random.NextDouble() < unlimited })],
+            Places = [.. network.Places.Select(place => place with { Through = random.NextDouble() >= zones })],
+        };
+        decimal step = network.Edges.Select(edge => edge.Capacities.Max()).Where(top => top > 0).DefaultIfEmpty(1).Min();
+        IEnumerable<string> others = network.Places.Where(place => !place.Through).Select(place => place.Node)
+            .Except(network.Sources.Concat(network.Sinks).Select(terminal => terminal.Node)).Except(network.Nodes.Select(node => node.Id));
+        string[] both = [.. others.Where(_ => random.Next(2) == 0)];
+        return network with
+        {
+            Sources = [.. network.Sources, .. both.Select(zone => new Terminal(zone, step))],
+            Sinks = [.. network.Sinks, .. both.Select(zone => new Terminal(zone, random.Next(3) == 0 ? null : random.Next(1, 3) * step))],
+        };
+    }
+
+    public static Trial MakeMarked(int seed, int mostVectors = 3000)
+    {
+        Trial trial = Make(seed, mostVectors);
+        Network network = Mark(trial.Network, seed);
+        decimal most = Enumeration.MaxFlow(network, [.. network.Components().Select(c => c.Capacities.Max())]);
+        decimal demand = (seed % 5) switch
+        {
+            0 when most < Enumeration.Unlimited => most,
+            0 or 1 => (2 * trial.Demand) + 1,
+            _ => trial.Demand,
+        };
+        return trial with { Network = network, Demand = demand };
     }
 
     public static Trial Make(int seed, int mostVectors = 3000)

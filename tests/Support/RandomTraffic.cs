@@ -21,6 +21,10 @@ public static class RandomTraffic
 {
     public static Gen<TrafficTrial> Any { get; } = Gen.Int[0, int.MaxValue].Select(seed => Make(seed));
 
+    /// <summary>The same, with unlimited components and with zones that flow may not pass through.</summary>
+    public static Gen<TrafficTrial> Marked { get; } =
+        Gen.Int[0, int.MaxValue].Select(seed => new TrafficTrial(seed, RandomNetworks.Mark(Make(seed, mostVectors: 400).Network, seed)));
+
     public static TrafficTrial Make(int seed, int mostVectors = 1500)
     {
         var random = new Random(seed);
@@ -113,13 +117,16 @@ public static class RandomTraffic
             Send([.. group.SelectMany(k => Enumerable.Repeat(k, (int)commodities[k].Demand))], [], 0, found);
             return found;
         })];
-        return vector => needs.All(group => group.Any(need => need.Zip(vector).All(pair => pair.First <= pair.Second)));
+        return vector => needs.All(group => group.Any(need => Fits(need, vector)));
+
+        bool Fits(decimal[] need, decimal[] vector) =>
+            Enumerable.Range(0, need.Length).All(i => need[i] <= vector[i] || need[i] <= Enumeration.Carried(components[i], vector[i]));
 
         void Send(int[] units, Route[] sent, int first, List<decimal[]> found)
         {
             decimal[] need = [.. components.Select((_, i) => sent.Sum(route => route.Takes[i]))];
             if (sent.Sum(route => route.Cost) > network.Budget
-                || components.Where((component, i) => need[i] > component.Capacities.Max()).Any()
+                || components.Where((component, i) => need[i] > Enumeration.Carried(component, component.Capacities.Max())).Any()
                 || sent.SelectMany(route => (Terminal[])[route.From, route.To])
                     .CountBy(end => (object)end, ReferenceEqualityComparer.Instance)
                     .Any(use => use.Value > ((Terminal)use.Key).Limit))
@@ -148,6 +155,8 @@ public static class RandomTraffic
                     decimal[] takes = [.. components.Select(c => crossed.Contains(c) ? Rate(c.Weights, commodity.Weight) : 0)];
                     found.Add(new(source, sink, takes, crossed.Sum(c => Rate(c.Costs, 0))));
                 }
+                if (visited.Length > 1 && network.Places.Any(place => place.Node == here && !place.Through))
+                    return;
                 foreach (Edge edge in network.Edges)
                 {
                     string? next = edge.From == here ? edge.To : edge.To == here && !edge.Directed ? edge.From : null;

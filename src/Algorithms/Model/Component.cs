@@ -12,6 +12,15 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
     /// <summary>The cost of each unit that passes: one number for all commodities, or one for each. None: free.</summary>
     public IReadOnlyList<decimal> Costs { get; init; } = [];
 
+    /// <summary>Whether every state above its lowest carries any flow. The capacities of those states then only name them.</summary>
+    public bool Unlimited { get; init; }
+
+    /// <summary>How many of its lowest states keep their capacities if it is <see cref="Unlimited"/>. Design options may add some.</summary>
+    internal int StatesBelowUnlimited { get; init; } = 1;
+
+    /// <summary>How many of its states, from the lowest, carry no more than their capacities.</summary>
+    internal int LimitedStates => Unlimited ? Math.Min(StatesBelowUnlimited, Capacities.Count) : Capacities.Count;
+
     /// <summary>Whether a unit of some commodity takes more or less than one unit of its capacity.</summary>
     internal bool IsWeighted => Weights.Count > 0 && Weights.Any(weight => weight != 1);
 

@@ -36,7 +36,7 @@ public sealed record Network
     /// <summary>Whether commodities share capacity. If not, each must be able to pass alone, in the same network state.</summary>
     public bool Simultaneous { get; init; } = true;
 
-    /// <summary>Labels and coordinates of nodes. They change no result.</summary>
+    /// <summary>Labels and coordinates of nodes, and whether flow may pass through them.</summary>
     public IReadOnlyList<Place> Places { get; init; } = [];
 
     /// <summary>The edges and then the unreliable nodes: the order of every state vector.</summary>
@@ -48,6 +48,9 @@ public sealed record Network
         .. Edges.SelectMany(edge => (string[])[edge.From, edge.To])
             .Concat(Nodes.Select(node => node.Id)).Concat(Places.Select(place => place.Node)).Distinct(),
     ];
+
+    /// <summary>The names of the nodes that flow may not pass through.</summary>
+    internal HashSet<string> Zones() => [.. Places.Where(place => !place.Through).Select(place => place.Node)];
 
     /// <summary>Where a commodity starts and ends: at its own terminals, or else at the network's.</summary>
     internal (IReadOnlyList<Terminal> Sources, IReadOnlyList<Terminal> Sinks) Terminals(Commodity? commodity) =>
@@ -63,12 +66,16 @@ public sealed record Network
 /// <param name="Limit">The most units of flow that it supplies or takes, or null for no limit.</param>
 public sealed record Terminal(string Node, decimal? Limit = null);
 
-/// <summary>How to show a node.</summary>
+/// <summary>How to show a node, and whether flow may pass through it.</summary>
 /// <param name="Node">The node's name.</param>
 /// <param name="Label">A name for people; it need not be unique.</param>
 /// <param name="X">Grows to the right: a longitude, say.</param>
 /// <param name="Y">Grows upwards: a latitude, say.</param>
-public sealed record Place(string Node, string? Label = null, double? X = null, double? Y = null);
+public sealed record Place(string Node, string? Label = null, double? X = null, double? Y = null)
+{
+    /// <summary>Whether flow may pass through the node. If not, flow may still start or end there.</summary>
+    public bool Through { get; init; } = true;
+}
 
 /// <summary>One kind of flow. It moves in whole units.</summary>
 /// <param name="Name">A name for people.</param>

@@ -32,6 +32,7 @@ internal static class Validation
             (IReadOnlyList<Terminal> sources, IReadOnlyList<Terminal> sinks) = network.Terminals(commodity);
             CheckTerminals(place, sources, sinks, nodes, needsTerminals);
         }
+        CheckZones(network);
     }
 
     /// <summary>What is wrong with a list of states, or null.</summary>
@@ -80,6 +81,27 @@ internal static class Validation
                     ?? RatesFault("cost", component.Costs, commodities, mayBeZero: true);
             if (fault is not null)
                 throw new InputException($"{(i < network.Edges.Count ? "edge" : "node")} \"{component.Id}\": {fault}") { Component = i };
+        }
+    }
+
+    /// <summary>
+    /// Refuses an unreliable zone at which one flow both starts and ends. What leaves and what arrives would share the node's capacity
+    /// without meeting, and no maximum flow can say that.
+    /// </summary>
+    private static void CheckZones(Network network)
+    {
+        HashSet<string> unreliableZones = network.Zones();
+        if (unreliableZones.Count == 0)
+            return;
+        unreliableZones.IntersectWith(network.Nodes.Select(node => node.Id));
+        foreach ((IReadOnlyList<Terminal> sources, IReadOnlyList<Terminal> sinks) in network.Terminals())
+        {
+            IEnumerable<string> both = sources.Select(source => source.Node).Intersect(sinks.Select(sink => sink.Node));
+            if (both.FirstOrDefault(unreliableZones.Contains) is { } zone)
+            {
+                throw new InputException($"\"{zone}\" is an unreliable node with \"through\": false, and is both source and sink. "
+                    + "Give its supply and its load a node each.");
+            }
         }
     }
 

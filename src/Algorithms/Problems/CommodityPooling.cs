@@ -50,13 +50,18 @@ internal static class CommodityPooling
     /// <summary>The component with each capacity replaced by the whole units that it holds. States that hold as many are merged.</summary>
     private static Component InUnits(Component component, decimal weight)
     {
-        IGrouping<long, double>[] states = [.. component.Capacities.Zip(component.Probabilities)
-            .GroupBy(state => UnscaledLink.InUnits(state.First, weight, component.Id), state => state.Second)];
+        decimal lowest = component.Capacities.Min();
+        IGrouping<long, double>[] states =
+            [.. component.Capacities.Zip(component.Probabilities).GroupBy(state => Units(state.First), state => state.Second)];
         return component with
         {
             Capacities = [.. states.Select(state => (decimal)state.Key)],
             Probabilities = [.. states.Select(state => state.Sum())],
             Weights = [],
         };
+
+        // The unlimited states become one, which only has to stay above the lowest.
+        long Units(decimal capacity) =>
+            component.Unlimited && capacity > lowest ? Units(lowest) + 1 : UnscaledLink.InUnits(capacity, weight, component.Id);
     }
 }

@@ -20,6 +20,12 @@ internal sealed record Problem(
     /// <summary>The largest capacity or demand. It also stands for a capacity without limit.</summary>
     public const long MaxCapacity = 1L << 60;
 
+    /// <summary>
+    /// The capacity of a component's first unlimited state. Each further one has 1 more, so that they stay apart. A problem with such
+    /// states has no larger demand, so all of them carry whatever is asked.
+    /// </summary>
+    public const long UnlimitedCapacity = MaxCapacity - Network.MostStates;
+
     /// <summary>What a method must be able to take in order to solve this problem.</summary>
     public ProblemFeatures Features => Traffic?.Features ?? ProblemFeatures.None;
 

@@ -24,10 +24,10 @@ internal static class TrafficScaling
             InUnits(weights[k], capacityUnit),
             InUnits(costs[k], costUnit)))];
 
-        // With these two sums in range, no method's sum of weights or of costs can overflow.
+        // With these two sums in range, no method's sum of weights or of costs can overflow, and an unlimited state holds all units.
         BigInteger maxCost = OverAllUnits(commodities, commodity => commodity.Costs.Aggregate(BigInteger.Zero, (sum, cost) => sum + cost));
         BigInteger maxWeight = OverAllUnits(commodities, commodity => commodity.Weights.DefaultIfEmpty().Max());
-        if (maxCost > Problem.MaxCapacity || maxWeight > Problem.MaxCapacity)
+        if (maxCost > Problem.MaxCapacity || maxWeight > Problem.UnlimitedCapacity)
             throw UnscaledLink.TooManyDigits("the weight or the cost of the whole demand");
 
         long? budget = network.Budget is { } declared ? (long)BigInteger.Min(Decimals.Divide(declared, costUnit), maxCost) : null;

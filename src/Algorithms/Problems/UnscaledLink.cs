@@ -17,17 +17,26 @@ internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declar
     /// <summary>Whether it has no arc, or no capacity in any state.</summary>
     public bool CarriesNothing => Arcs.Length == 0 || Limit == 0 || Declared?.Capacities is [0];
 
+    /// <summary>Whether it carries any flow in its top state.</summary>
+    public bool IsUnlimited => Declared is null ? Limit is null : Declared.LimitedStates < Declared.Capacities.Count;
+
     public static UnscaledLink OfTerminal(Arc arc, decimal? limit) => new([arc], Component: -1, Declared: null, limit);
 
-    /// <summary>The greatest number of which all capacities and limits are multiples, or 0 if there are none.</summary>
+    /// <summary>A part of a split zone, which carries any flow at no cost.</summary>
+    public static UnscaledLink Free(Arc arc) => new([arc], Component: -1, Declared: null);
+
+    /// <summary>The greatest number of which all limits, and all capacities that limit, are multiples; or 0 if there are none.</summary>
     public static decimal CommonUnit(IEnumerable<UnscaledLink> links)
     {
         decimal unit = 0;
         foreach (UnscaledLink link in links)
         {
             unit = Decimals.CommonUnit(link.Limit ?? 0, unit);
-            for (int state = 0; state < link.Declared?.Capacities.Count; state++)
-                unit = Decimals.CommonUnit(link.Declared.Capacities[state], unit);
+            if (link.Declared is not { } component)
+                continue;
+            int[]? ascending = component.Unlimited ? component.Ascending() : null;
+            for (int state = 0; state < component.LimitedStates; state++)
+                unit = Decimals.CommonUnit(component.Capacities[ascending?[state] ?? state], unit);
         }
         return unit;
     }
@@ -54,13 +63,18 @@ internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declar
         int[] order = Declared.Ascending();
         var capacities = new long[order.Length];
         var probabilities = new double[order.Length];
+        int limited = Declared.LimitedStates;
         double sum = 0;
         for (int state = 0; state < order.Length; state++)
         {
-            capacities[state] = InUnits(Declared.Capacities[order[state]], unit, Declared.Id);
+            capacities[state] = state < limited
+                ? InUnits(Declared.Capacities[order[state]], unit, Declared.Id)
+                : Problem.UnlimitedCapacity + (state - limited);
             probabilities[state] = Declared.Probabilities[order[state]];
             sum += probabilities[state];
         }
+        if (IsUnlimited && capacities[limited - 1] >= Problem.UnlimitedCapacity)
+            throw TooManyDigits($"a number of \"{Declared.Id}\"");
         if (Math.Abs(sum - 1) > SumTolerance)
         {
             for (int state = 0; state < order.Length; state++)

@@ -67,7 +67,7 @@ internal sealed class CheckCommand : FlowrelCommand
         Screen.Line($"Nodes: {Numbers.Count(result.Nodes)}{OfWhich(result.UnreliableNodes, "unreliable")}");
         Screen.Line($"Edges: {Numbers.Count(result.Edges)}{OfWhich(result.DirectedEdges, "directed")}");
         Screen.Line($"From {NodeList(result.Sources)} to {NodeList(result.Sinks)}");
-        Screen.Line($"Maximum flow: {Numbers.Exact(result.MaxFlow)}");
+        Screen.Line($"Maximum flow: {(result.Unlimited ? "unlimited" : Numbers.Exact(result.MaxFlow))}");
         Screen.Line();
         Screen.Line(result.Warnings.Count == 0 ? "Nothing looks wrong." : "Worth a look:");
         foreach (string warning in result.Warnings)

@@ -36,6 +36,8 @@ internal sealed class ReportCommand : FlowrelCommand
         Network named = ReadWithName(line);
         Scenario[] read = [.. scenarioPaths.Select(path => ScenarioFile.Read(path, named))];
         var request = (ReportRequest)settings.Apply(line, new ReportRequest { Scenarios = read });
+        if (request.Note(named) is { } note)
+            NetworkArgument.Note(note);
 
         // The file is opened first, so that a wrong path costs no minute of work.
         ReportResult? report = null;

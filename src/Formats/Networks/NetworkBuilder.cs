@@ -19,6 +19,11 @@ internal static class NetworkBuilder
             draft.Note("--directed changes nothing, because the file says that its edges are undirected.");
         if (network is { Demand: not null, Commodities.Count: > 0 })
             draft.Note("its \"demand\" changes nothing, because each commodity has its own.");
+        if (network.Components().FirstOrDefault(component => component is { Unlimited: true, Capacities.Count: 1 }) is { } single)
+        {
+            draft.Note($"\"unlimited\" changes nothing for {InputFile.Quote(single.Id)}, because its only state is its lowest. "
+                + "For one that never fails, give the probabilities 0 and 1.");
+        }
         try
         {
             Validation.Check(network, options.NeedsTerminals && !lacksTerminals);
@@ -73,7 +78,7 @@ internal static class NetworkBuilder
                 throw EdgeError(draft, i, Invariant($"the capacity {edge.Capacities[0]} is negative. Capacities are 0 or more."));
             draft.Edges[i] = WithDistribution(draft, edge, distribution);
             filled++;
-            if (edge.Capacities.Count == 0)
+            if (edge is { Capacities.Count: 0, Unlimited: false })
             {
                 withoutCapacity++;
                 firstWithoutCapacity ??= edge;
@@ -96,7 +101,9 @@ internal static class NetworkBuilder
     {
         if (edge.Capacities.Count > 1)
             return edge with { Capacities = [.. edge.Capacities.Order()], Probabilities = distribution };
-        (decimal[] capacities, double[] probabilities) = draft.EvenStates(edge.Capacities is [var full] ? full : null, distribution);
+        decimal? full = edge.Capacities is [var only] ? only : null;
+        (decimal[] capacities, double[] probabilities) =
+            edge.Unlimited ? draft.UnlimitedStates(full, distribution) : draft.EvenStates(full, distribution);
         return edge with { Capacities = capacities, Probabilities = probabilities };
     }
 

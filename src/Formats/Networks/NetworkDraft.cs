@@ -169,6 +169,10 @@ internal sealed class NetworkDraft(InputFile file, ReadOptions options)
         };
     }
 
+    /// <summary>The same for an unlimited component. It gets a state above its lowest even if it never fails or has capacity 0.</summary>
+    public (decimal[] Capacities, double[] Probabilities) UnlimitedStates(decimal? fullCapacity, double[] probabilities) =>
+        EvenStates(fullCapacity == 0 ? null : fullCapacity, probabilities is [var certain] ? [0, certain] : probabilities);
+
     /// <summary>Tells the user of something that was assumed or left out.</summary>
     public void Note(string text) => options.Notes?.Invoke($"{file.Name}: {text}");
 

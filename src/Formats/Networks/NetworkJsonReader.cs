@@ -11,10 +11,12 @@ internal sealed class NetworkJsonReader
         "places", "$schema",
     ];
 
-    internal static readonly string[] EdgeFields = ["id", "from", "to", "probabilities", "capacities", "directed", "weight", "cost"];
-    internal static readonly string[] NodeFields = ["id", "probabilities", "capacities", "weight", "cost"];
+    internal static readonly string[] EdgeFields =
+        ["id", "from", "to", "probabilities", "capacities", "unlimited", "directed", "weight", "cost"];
+
+    internal static readonly string[] NodeFields = ["id", "probabilities", "capacities", "unlimited", "weight", "cost"];
     internal static readonly string[] CommodityFields = ["name", "demand", "weight", "source", "sink"];
-    internal static readonly string[] PlaceFields = ["id", "label", "x", "y"];
+    internal static readonly string[] PlaceFields = ["id", "label", "x", "y", "through"];
 
     private readonly NetworkDraft draft;
 
@@ -64,7 +66,10 @@ internal sealed class NetworkJsonReader
     }
 
     private static Place ReadPlace(JsonFields place) =>
-        new(place.Required("id").Name(), place["label"]?.Name(), place["x"]?.Double(), place["y"]?.Double());
+        new(place.Required("id").Name(), place["label"]?.Name(), place["x"]?.Double(), place["y"]?.Double())
+        {
+            Through = place["through"]?.Boolean() ?? true,
+        };
 
     private void ReadNetwork(JsonFields fields)
     {
@@ -98,6 +103,7 @@ internal sealed class NetworkJsonReader
         string to = draft.InternNode(edge.Required("to").Name());
         return new Edge(id, from, to, capacities, probabilities, edge["directed"]?.Boolean() ?? directedByDefault)
         {
+            Unlimited = edge["unlimited"]?.Boolean() ?? false,
             Weights = ReadPerCommodity(edge["weight"]),
             Costs = ReadPerCommodity(edge["cost"]),
         };
@@ -110,6 +116,7 @@ internal sealed class NetworkJsonReader
         (decimal[] capacities, double[] probabilities) = ReadStates(node);
         return new Component(node.Required("id").Name(), capacities, probabilities)
         {
+            Unlimited = node["unlimited"]?.Boolean() ?? false,
             Weights = ReadPerCommodity(node["weight"]),
             Costs = ReadPerCommodity(node["cost"]),
         };

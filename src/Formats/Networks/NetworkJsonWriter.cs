@@ -61,6 +61,8 @@ internal sealed class NetworkJsonWriter(TextWriter text)
         if (component.Capacities.Count != component.Probabilities.Count || !CountsFromZero(component.Capacities))
             WriteList("capacities", component.Capacities);
         WriteList("probabilities", component.Probabilities);
+        if (component.Unlimited)
+            StartField("unlimited").Write("true");
         WritePerCommodity("weight", component.Weights);
         WritePerCommodity("cost", component.Costs);
     }
@@ -80,6 +82,8 @@ internal sealed class NetworkJsonWriter(TextWriter text)
         WriteText("label", place.Label);
         WriteNumber("x", place.X);
         WriteNumber("y", place.Y);
+        if (!place.Through)
+            StartField("through").Write("false");
     }
 
     private void WriteObjects<T>(string name, IReadOnlyList<T> items, Action<T> writeFields)

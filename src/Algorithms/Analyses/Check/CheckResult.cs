@@ -29,9 +29,13 @@ public sealed record CheckResult
 
     /// <summary>
     /// The maximum flow with every component in its top state, weights and budget aside. With commodities, the largest between the
-    /// terminals of any one.
+    /// terminals of any one. If it is <see cref="Unlimited"/>, this is the largest decimal.
     /// </summary>
     public required decimal MaxFlow { get; init; }
+
+    /// <summary>Whether the maximum flow has no limit, because a path has only unlimited components.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unlimited { get; init; }
 
     /// <summary>What is allowed but may not be meant, a sentence each.</summary>
     public required IReadOnlyList<string> Warnings { get; init; }

@@ -26,16 +26,17 @@ public static class Inspection
         var prepared = new PreparedNetwork(request.Override(network));
         Network asked = prepared.Network;
         PreparedNetwork[] byTerminals = prepared.IsPlain ? [prepared] : PlainByTerminals(asked);
-        decimal maxFlow = Decimals.Trim(byTerminals.Max(plain => plain.TopFlow * plain.Unit));
+        bool isUnlimited = Array.Exists(byTerminals, plain => plain.IsFlowUnlimited);
+        decimal maxFlow = isUnlimited ? decimal.MaxValue : Decimals.Trim(byTerminals.Max(plain => plain.TopFlow * plain.Unit));
         List<string> warnings = [.. NetworkWarnings.InFlow(prepared, byTerminals), .. NetworkWarnings.InComponents(asked)];
 
         bool named = DemandLevels.AreNamed(asked, request);
         IReadOnlyList<Demand>? demands = (named ? DemandLevels.For(prepared, request) : DemandLevels.All(prepared))?.Demands;
         if (demands is null)
         {
-            demands = [Demand.Of(Decimals.Trim(byTerminals[0].Unit * (byTerminals[0].TopFlow / 2)))];
+            demands = [Demand.Of(Decimals.Trim(byTerminals[0].Unit * Math.Max(1, byTerminals[0].HighestLevel / 2)))];
             warnings.Add(Invariant($"There are more than {DemandLevels.MaxCount:N0} levels, so analyses need --demand. ")
-                + "The prediction is for half the maximum flow.");
+                + (isUnlimited ? $"The prediction is for a demand of {demands[0]}." : "The prediction is for half the maximum flow."));
         }
 
         // The methods see the network with its commodities pooled, where that is possible.
@@ -43,6 +44,8 @@ public static class Inspection
         MethodPlan plan = Plan(solved, demands, request, cancellation);
         if (named)
             warnings.InsertRange(0, NetworkWarnings.InDemands(solved, demands, plan, cancellation));
+        if (request.Note(network) is { } note)
+            warnings.Insert(0, char.ToUpperInvariant(note[0]) + note[1..]);
 
         Prediction[] levels = [.. demands.Select((demand, i) => Predict(demand, plan, i, request))];
         return new()
@@ -55,6 +58,7 @@ public static class Inspection
             Sources = [.. asked.Terminals().SelectMany(ends => ends.Sources).Select(terminal => terminal.Node).Distinct()],
             Sinks = [.. asked.Terminals().SelectMany(ends => ends.Sinks).Select(terminal => terminal.Node).Distinct()],
             MaxFlow = maxFlow,
+            Unlimited = isUnlimited,
             Warnings = warnings,
             Method = levels.MaxBy(level => (level.Exact == false, level.Seconds ?? double.MaxValue))!.Method,
             Levels = levels,

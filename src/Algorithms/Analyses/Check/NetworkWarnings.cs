@@ -22,16 +22,16 @@ internal static class NetworkWarnings
         Network network = prepared.Network;
         if (byTerminals.FirstOrDefault(one => one.TopFlow == 0) is { } cut)
         {
-            Network undirected = cut.Network with { Edges = [.. cut.Network.Edges.Select(edge => edge with { Directed = false })] };
             yield return $"No flow can get from the source to the sink{(byTerminals.Length > 1 ? " of some commodity" : "")}."
-                + (new PreparedNetwork(undirected).TopFlow > 0
-                    ? " It could if the edges were undirected: check which way they point."
-                    : "");
+                + WhatBlocks(cut.Network);
             yield break;
         }
         HashSet<int> used = [.. byTerminals.SelectMany(one => one.At(Demand.Of(0)).Links).Select(link => link.Component)];
-        IEnumerable<Component> idle =
-            prepared.Components.Where((component, i) => !used.Contains(i) && !IsLoop(component) && !IsEmpty(component));
+        // The edges of a zone are meant to be idle unless flow starts or ends there.
+        HashSet<string> zones = network.Zones();
+        IEnumerable<Component> idle = prepared.Components
+            .Where((component, i) => !used.Contains(i) && !IsLoop(component) && !IsEmpty(component))
+            .Where(component => component is not Edge edge || !(zones.Contains(edge.From) || zones.Contains(edge.To)));
         if (Warning("On no path from a source to a sink, so of no effect", idle) is { } unused)
             yield return unused;
         if (prepared.Components.All(component => component.Probabilities.Count(p => p > 0) == 1))
@@ -95,6 +95,18 @@ internal static class NetworkWarnings
     /// <summary>The first few names, and the number of the rest.</summary>
     public static string FirstFew(IReadOnlyList<string> names) =>
         string.Join(", ", names.Take(MaxNamed)) + (names.Count > MaxNamed ? Invariant($" and {names.Count - MaxNamed:N0} more") : "");
+
+    /// <summary>A sentence on what keeps all flow from the sink, if directions or zones do.</summary>
+    private static string WhatBlocks(Network plain)
+    {
+        if (HasFlow(plain with { Edges = [.. plain.Edges.Select(edge => edge with { Directed = false })] }))
+            return " It could if the edges were undirected: check which way they point.";
+        return HasFlow(plain with { Places = [.. plain.Places.Select(place => place with { Through = true })] })
+            ? " Every path passes through a node with \"through\": false."
+            : "";
+
+        static bool HasFlow(Network network) => new PreparedNetwork(network).TopFlow > 0;
+    }
 
     private static bool IsLoop(Component component) => component is Edge edge && edge.From == edge.To;
 

@@ -6,7 +6,10 @@ using static System.FormattableString;
 namespace Flowrel.Analyses;
 
 /// <summary>The demands that a request asks about.</summary>
-/// <param name="AreAll">Whether none was named, so that these are all the flows above 0 that the network can have, ascending.</param>
+/// <param name="AreAll">
+/// Whether none was named, and these are all the flows above 0 that the network can have, ascending. Where the flow may be unlimited
+/// they never are: the last level then stands for every demand above the others.
+/// </param>
 internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
 {
     /// <summary>The most demands in one result. Each may take a search of its own, and nobody reads a longer table.</summary>
@@ -60,6 +63,8 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     /// <summary>Every level of a network without commodities, or null if there are too many. With no path, the one level is 1.</summary>
     public static DemandLevels? All(PreparedNetwork prepared)
     {
+        if (prepared is { IsPlain: true, IsFlowUnlimited: true })
+            return AllFlows(prepared) is { } levels ? levels with { AreAll = false } : null;
         if (prepared.IsPlain)
             return prepared.TopFlow == 0 ? OnlyOne() : AllFlows(prepared);
         var unweighted = new PreparedNetwork(Unweighted(prepared.Network));
@@ -93,15 +98,18 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     /// <summary>Every value above 0 that the maximum flow of a plain network can have.</summary>
     private static DemandLevels? AllFlows(PreparedNetwork plain)
     {
-        Problem problem = plain.At(Demand.Of(0)) with { Demand = plain.TopFlow };
+        Problem problem = plain.At(Demand.Of(0)) with { Demand = plain.HighestLevel };
         // A flow rises by at most 1 when a link does, so where no states have gaps it takes every value between its ends.
         bool hasGaps = !problem.Links.All(link => link.Top - link.Bottom < link.Capacities.Length);
         if (hasGaps && FrontierSweep.PossibleFlows(problem, MaxTables) is { } flows)
         {
+            // An unlimited flow shows as the highest level, and the first demand that needs it takes its place.
+            if (plain.IsFlowUnlimited)
+                flows[^1] = flows[^2] + 1;
             flows.Remove(0);
             return Listed(flows.Count, i => flows[i] * plain.Unit);
         }
-        return Multiples(Math.Max(1, plain.BottomFlow()), plain.TopFlow, plain.Unit);
+        return Multiples(Math.Max(1, plain.BottomFlow()), problem.Demand, plain.Unit);
     }
 
     private static DemandLevels? Multiples(long first, long last, decimal unit) => Listed(last - first + 1, i => (first + i) * unit);

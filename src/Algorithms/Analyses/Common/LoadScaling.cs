@@ -13,8 +13,8 @@ namespace Flowrel.Analyses;
 /// </remarks>
 internal static class LoadScaling
 {
-    /// <summary>An error suggests a scale with this many significant digits, which nearly every network can take.</summary>
-    private const int SuggestedDigits = 6;
+    /// <summary>A message suggests a scale with this many significant digits, which nearly every network can take.</summary>
+    public const int SuggestedDigits = 6;
 
     /// <summary>The network with its load multiplied by a scale that is 0 or more.</summary>
     public static Network Apply(Network network, decimal scale)
@@ -54,6 +54,19 @@ internal static class LoadScaling
         {
             throw TooLarge(scale);
         }
+    }
+
+    /// <summary>All that some sinks take, or null if one has no limit or the sum is too large a number.</summary>
+    public static decimal? SumOfLimits(IReadOnlyList<Terminal> sinks)
+    {
+        decimal sum = 0;
+        foreach (Terminal sink in sinks)
+        {
+            if (sink.Limit is not { } limit || limit > decimal.MaxValue - sum)
+                return null;
+            sum += limit;
+        }
+        return sum;
     }
 
     /// <summary>The error for a scale that leaves the load and the capacities without a common unit that a problem can count in.</summary>

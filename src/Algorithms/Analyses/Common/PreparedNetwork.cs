@@ -16,6 +16,7 @@ internal sealed class PreparedNetwork
     private readonly Problem? plain;
     private readonly bool pooled;
     private long? topFlow;
+    private bool? isFlowUnlimited;
     private decimal[][]? capacities;
 
     /// <param name="network">It has passed <see cref="Validation.Check"/>.</param>
@@ -58,8 +59,20 @@ internal sealed class PreparedNetwork
     /// <summary>For a plain network, what a capacity of 1 in its problems stands for. Every flow is a multiple of it.</summary>
     public decimal Unit { get; }
 
-    /// <summary>For a plain network, the maximum flow with every component in its top state, in units.</summary>
+    /// <summary>
+    /// For a plain network, the maximum flow with every component in its top state, in units. Where <see cref="IsFlowUnlimited"/>, it
+    /// is <see cref="Problem.UnlimitedCapacity"/>, which is no amount to show.
+    /// </summary>
     public long TopFlow => topFlow ??= FindTopFlow();
+
+    /// <summary>For a plain network, whether some path from the source to the sink has only unlimited links.</summary>
+    public bool IsFlowUnlimited => isFlowUnlimited ??= HasUnlimitedLinks && HasUnlimitedPath();
+
+    /// <summary>
+    /// For a plain network, the highest demand worth asking about, in units: the top flow or, if that is unlimited, one that only
+    /// unlimited flows reach. Every higher demand then has the same reliability as this one.
+    /// </summary>
+    public long HighestLevel => IsFlowUnlimited ? Math.Min(SumOfLimitedCapacities() + 1, TopFlow) : TopFlow;
 
     /// <summary>For a plain network, the maximum flow with every component in its bottom state, in units.</summary>
     public long BottomFlow() => MaxFlow.Between(plain!, link => link.Bottom, TopFlow);
@@ -68,6 +81,8 @@ internal sealed class PreparedNetwork
     public decimal[][] Capacities =>
         capacities ??= [.. Components.Select(component =>
             Array.ConvertAll(component.Ascending(), state => Decimals.Trim(component.Capacities[state])))];
+
+    private bool HasUnlimitedLinks => topology.Links.Any(link => link is { Declared: not null, IsUnlimited: true });
 
     /// <summary>The network as a request asks about it.</summary>
     public static PreparedNetwork For(Network network, Request request) => new(request.Override(network), request.PoolsCommodities);
@@ -93,10 +108,16 @@ internal sealed class PreparedNetwork
     {
         if (plain is null)
             return TrafficScaling.Scale(Network, topology, demand);
-        decimal amount = pooled ? CommodityPooling.Amount(Network, demand) : demand.Amounts[0];
-        BigInteger units = Decimals.Divide(amount, Unit, roundUp: true);
         // All demands above the top flow fail alike, and the least of them cannot overflow.
-        return plain with { Demand = (long)BigInteger.Min(units, TopFlow + 1) };
+        return plain with { Demand = UnitsUpTo(demand, IsFlowUnlimited ? TopFlow : TopFlow + 1) };
+    }
+
+    /// <summary>The same, but a plain problem's demand goes on past the top flow, as far as a problem can count.</summary>
+    public Problem AtWholeDemand(Demand demand)
+    {
+        if (plain is null)
+            return At(demand);
+        return plain with { Demand = UnitsUpTo(demand, HasUnlimitedLinks ? Problem.UnlimitedCapacity : Problem.MaxCapacity) };
     }
 
     /// <summary>The node of the sink whose limit a link of its problems stands for, or null.</summary>
@@ -128,9 +149,44 @@ internal sealed class PreparedNetwork
         return new VectorBlock(demand, Capacities, vectors);
     }
 
+    /// <summary>A demand in units, or a cap if that is less. The cap is above every flow that has a limit.</summary>
+    private long UnitsUpTo(Demand demand, long cap)
+    {
+        decimal amount = pooled ? CommodityPooling.Amount(Network, demand) : demand.Amounts[0];
+        BigInteger units = Decimals.Divide(amount, Unit, roundUp: true);
+        if (units > cap && IsFlowUnlimited && SumOfLimitedCapacities() >= cap)
+            throw UnscaledLink.TooManyDigits("the demand");
+        return (long)BigInteger.Min(units, cap);
+    }
+
     private long FindTopFlow()
     {
-        long flow = MaxFlow.Between(plain!, link => link.Top, Problem.MaxCapacity);
-        return flow < Problem.MaxCapacity ? flow : throw UnscaledLink.TooManyDigits("the maximum flow");
+        if (IsFlowUnlimited)
+            return Problem.UnlimitedCapacity;
+        long tooLarge = HasUnlimitedLinks ? Problem.UnlimitedCapacity : Problem.MaxCapacity;
+        long flow = MaxFlow.Between(plain!, link => link.Top, tooLarge);
+        return flow < tooLarge ? flow : throw UnscaledLink.TooManyDigits("the maximum flow");
+    }
+
+    private bool HasUnlimitedPath()
+    {
+        var flow = new MaxFlow(plain!);
+        for (int link = 0; link < topology.Links.Count; link++)
+            flow.SetCapacity(link, topology.Links[link].IsUnlimited ? 1 : 0);
+        return flow.Augment(1) > 0;
+    }
+
+    /// <summary>The sum of each link's highest capacity that limits. No cut without an unlimited state is larger.</summary>
+    private long SumOfLimitedCapacities()
+    {
+        long sum = 0;
+        for (int link = 0; link < topology.Links.Count; link++)
+        {
+            UnscaledLink unscaled = topology.Links[link];
+            int limitedStates = unscaled.Declared?.LimitedStates ?? (unscaled.IsUnlimited ? 0 : 1);
+            if (limitedStates > 0)
+                sum = Math.Min(sum + plain!.Links[link].Capacities[limitedStates - 1], Problem.MaxCapacity);
+        }
+        return sum;
     }
 }

@@ -70,6 +70,9 @@ public abstract record Request
         CheckMethod(Override(network), Methods, Method);
     }
 
+    /// <summary>What to tell a person who may have meant another question, or null.</summary>
+    internal virtual string? Note(Network network) => DemandNote.For(network, this);
+
     /// <summary>This request with a random seed drawn if it needs one, so that running it again gives the same result.</summary>
     internal virtual Request WithSeed() => this;
 

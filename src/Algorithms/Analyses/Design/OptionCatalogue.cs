@@ -48,13 +48,18 @@ internal sealed class OptionCatalogue
             .Where(number => number != LinkOption.Unchanged).Order().Select(i => Options[i]),
     ];
 
-    /// <summary>A distribution over a longer, ascending list of capacities, scaled to sum to 1. The added states get 0.</summary>
-    private static double[] DistributionOver(decimal[] all, IReadOnlyList<decimal> capacities, IReadOnlyList<double> probabilities)
+    /// <summary>A distribution over the states of a widened component, scaled to sum to 1. The added states get 0.</summary>
+    private static double[] DistributionOver(Component wide, IReadOnlyList<decimal> capacities, IReadOnlyList<double> probabilities)
     {
+        decimal[] all = [.. wide.Capacities];
+        decimal lowest = capacities.Min();
         var distribution = new double[all.Length];
         double sum = probabilities.Sum();
         for (int state = 0; state < capacities.Count; state++)
-            distribution[Array.BinarySearch(all, capacities[state])] = probabilities[state] / sum;
+        {
+            bool isUnlimited = wide.Unlimited && capacities[state] > lowest;
+            distribution[isUnlimited ? all.Length - 1 : Array.BinarySearch(all, capacities[state])] += probabilities[state] / sum;
+        }
         return distribution;
     }
 
@@ -62,15 +67,27 @@ internal sealed class OptionCatalogue
     {
         DesignOption option = Options[number];
         IReadOnlyList<decimal> capacities = option.Capacities ?? declared[component].Capacities;
-        return new(number, option.Price, DistributionOver([.. widened[component].Capacities], capacities, option.Probabilities));
+        return new(number, option.Price, DistributionOver(widened[component], capacities, option.Probabilities));
     }
 
     /// <summary>The component with the capacities of all its options among its states.</summary>
+    /// <remarks>
+    /// An unlimited component stays so under every option. Its states are then the lowest of each distribution, which keep their
+    /// capacities, and one above them for all the others.
+    /// </remarks>
     private Component Widen(Component component)
     {
         if (!byComponent.Contains(component.Id))
             return component;
-        decimal[] all = [.. byComponent[component.Id].SelectMany(i => Options[i].Capacities ?? []).Union(component.Capacities).Order()];
-        return component with { Capacities = all, Probabilities = DistributionOver(all, component.Capacities, component.Probabilities) };
+        IReadOnlyList<decimal>[] lists =
+            [component.Capacities, .. byComponent[component.Id].Select(i => Options[i].Capacities ?? component.Capacities)];
+        decimal[] all = [.. lists.SelectMany(list => list).Distinct().Order()];
+        Component wide = component with { Capacities = all };
+        if (component.Unlimited)
+        {
+            decimal[] lowest = [.. lists.Select(list => list.Min()).Distinct().Order()];
+            wide = component with { Capacities = [.. lowest, lowest[^1] + 1], StatesBelowUnlimited = lowest.Length };
+        }
+        return wide with { Probabilities = DistributionOver(wide, component.Capacities, component.Probabilities) };
     }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Problems;
@@ -21,7 +20,8 @@ internal sealed record Bottlenecks(IReadOnlyList<Bottleneck> Cuts, bool IsComple
 
     public static Bottlenecks Find(PreparedNetwork prepared, Demand demand, int count, Session session)
     {
-        Problem problem = WithWholeDemand(prepared, demand);
+        // A cut that is wider than the top flow must be held against the whole demand.
+        Problem problem = prepared.AtWholeDemand(demand);
         double scale = Math.Min(1, DeadlineShare * session.Deadline * WorkSteps.PerSecond / (TracingSteps + ChernoffSteps) ?? 1);
         var ranking = new CutRanking(count);
         var tracing = new TracedCutSearch { Problem = problem, Count = count, MaxSteps = scale * TracingSteps };
@@ -29,15 +29,5 @@ internal sealed record Bottlenecks(IReadOnlyList<Bottleneck> Cuts, bool IsComple
         Session forTracing = session.Step(0, 2) with { Deadline = TracingEnds * session.Deadline };
         bool isComplete = tracing.AddTo(ranking, forTracing) || chernoff.AddTo(ranking, session.Step(1, 2));
         return new(ranking.Cuts, isComplete);
-    }
-
-    /// <summary>A plain problem's demand stops just above the top flow, but a wide cut must be held against the whole demand.</summary>
-    private static Problem WithWholeDemand(PreparedNetwork prepared, Demand demand)
-    {
-        Problem problem = prepared.At(demand);
-        if (!problem.IsPlain)
-            return problem;
-        BigInteger units = Decimals.Divide(demand.Amounts[0], prepared.Unit, roundUp: true);
-        return problem with { Demand = (long)BigInteger.Min(units, Problem.MaxCapacity) };
     }
 }

@@ -65,11 +65,11 @@ internal abstract class DemandScale(decimal lowest, decimal highest)
         public static Multiples Within(PreparedNetwork prepared)
         {
             if (prepared.IsPlain)
-                return new(Math.Max(1, prepared.BottomFlow()) * prepared.Unit, prepared.TopFlow * prepared.Unit, prepared.Unit);
+                return new(Math.Max(1, prepared.BottomFlow()) * prepared.Unit, prepared.HighestLevel * prepared.Unit, prepared.Unit);
             // With weights or a budget no flow is sure, and the maximum flow without them is an upper bound.
             var unweighted = new PreparedNetwork(DemandLevels.Unweighted(prepared.Network));
             decimal step = TrafficScaling.IsWhole(prepared.Network) ? 1 : unweighted.Unit;
-            return new(step, Math.Max(1, Math.Floor(unweighted.TopFlow * unweighted.Unit / step)) * step, step);
+            return new(step, Math.Max(1, Math.Floor(unweighted.HighestLevel * unweighted.Unit / step)) * step, step);
         }
 
         public override Demand[] Between(decimal low, decimal high)

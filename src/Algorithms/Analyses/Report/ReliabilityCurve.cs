@@ -14,6 +14,9 @@ internal sealed record ReliabilityCurve(
     /// <summary>A reliability that misses the target by rounding alone still meets it.</summary>
     private const double RoundingTolerance = 1e-14;
 
+    /// <summary>The scale of the load at each level's demand, or null if the sinks' limits are the same at all levels.</summary>
+    public IReadOnlyDictionary<Demand, decimal>? Scales { get; init; }
+
     /// <summary>Whether a level is reliable enough to be chosen as the lead. Bounds must prove it.</summary>
     public static bool MeetsTarget(ReliabilityLevel level) =>
         (level.Basis == Basis.Bounds ? level.Lower : level.Reliability) >= TargetReliability - RoundingTolerance;

@@ -7,11 +7,15 @@ namespace Flowrel.Analyses;
 /// A single named demand leads. Otherwise the lead is the highest demand that meets <see cref="ReliabilityCurve.MeetsTarget">the
 /// target</see>, or else the lowest. Where the curve shows only some of the network's levels, many may lie between that demand and the
 /// next, and rounds of narrowing find the highest of them that meets the target. All these levels need only the digits of a curve, so a
-/// chosen lead that is the middle of bounds is solved once more, for those of a single answer.
+/// chosen lead that is the middle of bounds is solved once more, for those of a single answer. Where the demand is all that the
+/// sinks take, the other levels are at <see cref="LoadScales"/>.
 /// </remarks>
+/// <param name="unscaled">The network as it was read.</param>
+/// <param name="prepared">The network with the request's overrides.</param>
 /// <param name="seconds">The time that the analyses share.</param>
 /// <param name="extraSeconds">The time for the rounds of narrowing past the <see cref="PlannedRounds"/>.</param>
-internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportRequest request, double seconds, double extraSeconds)
+internal sealed class ReliabilityCurveFinder(
+    Network unscaled, PreparedNetwork prepared, ReportRequest request, double seconds, double extraSeconds)
 {
     /// <summary>A named demand has this share of the time to itself, so that it is exact if it can be, whatever the others cost.</summary>
     private const double NamedLeadShare = 0.5;
@@ -41,6 +45,8 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
 
     public ReliabilityCurve Find(Session session)
     {
+        if (LoadScales.Suit(unscaled, request))
+            return FindByScale(session);
         Network network = prepared.Network;
         IReadOnlyList<Demand> named = DemandLevels.AreNamed(network, request) ? DemandLevels.For(prepared, request).Demands : [];
         DemandScale? scale = named.Count > 1 || network.Commodities.Count > 0 ? null : DemandScale.Of(prepared);
@@ -61,7 +67,7 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         Dictionary<Demand, ReliabilityLevel> known =
             levels.Prepend(lead).DistinctBy(level => level.Demand).ToDictionary(level => level.Demand);
         // With weights or a budget, what can flow is not a multiple of the capacities, so the levels would not add up to it.
-        MeanFlow? expectedFlow = prepared.IsPlain && scale?.All is { } all && all.Demands.All(known.ContainsKey)
+        MeanFlow? expectedFlow = prepared.IsPlain && scale?.All is { AreAll: true } all && all.Demands.All(known.ContainsKey)
             ? MeanFlow.Of([.. all.Demands.Select(demand => known[demand])])
             : null;
         return new(Informative(known.Values, lead), lead, IsLeadChosen: named.Count != 1, expectedFlow, [.. methods.Distinct()]);
@@ -89,6 +95,53 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
         ReliabilityLevel[] ascending = [.. all.OrderBy(level => level.Demand.Amounts.Sum())];
         int first = Array.FindLastIndex(ascending, ReliabilityCurve.IsTooSmallToEstimate);
         return [.. ascending.Where((level, i) => i >= first || level.Exact || level == lead)];
+    }
+
+    private static ReliabilityResult? UnlessOverLimit(Func<ReliabilityResult> solve)
+    {
+        try
+        {
+            return solve();
+        }
+        catch (LimitException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Solves the report's own load, and then as many other scales of it as the limits allow.</summary>
+    private ReliabilityCurve FindByScale(Session session)
+    {
+        ReliabilityResult own =
+            Solve(request.ForReliability(), [SingleDemand.Of(prepared, request)], NamedLeadShare, session.Part(0, NamedLeadShare));
+        Keep(own);
+        ReliabilityLevel lead = own.Levels[0];
+        Dictionary<Demand, decimal> scales = new() { [lead.Demand] = Decimals.Trim(request.Scale ?? 1) };
+
+        ReliabilityRequest ofLoad = forCurve with
+        {
+            Demands = request.Demands,
+            Commodities = request.Commodities,
+            Budget = request.Budget,
+            Digits = request.Digits ?? BoundsGoal.CurveDigits,
+        };
+        decimal[] others = LoadScales.For(unscaled, request, session.Cancellation);
+        Session rest = session.Part(NamedLeadShare, 1);
+        foreach ((int i, decimal scale) in others.Index())
+        {
+            ReliabilityRequest scaled = ofLoad with { Scale = scale };
+            // In whole units several scales may give one demand, and the first stands for them all.
+            if (!scales.TryAdd(DemandLevels.Named(scaled.Override(unscaled), scaled)![0], scale))
+                continue;
+            Session part = Within((1 - NamedLeadShare) / others.Length, rest.Step(i, others.Length));
+            if (UnlessOverLimit(() => scaled.Answer(unscaled, part)) is not { } result)
+                continue;
+            Keep(result);
+            // No higher load is ever carried either.
+            if (result.Levels[0] is { Exact: true, Reliability: 0 })
+                break;
+        }
+        return new(Informative(levels, lead), lead, IsLeadChosen: false, ExpectedFlow: null, [.. methods.Distinct()]) { Scales = scales };
     }
 
     /// <summary>Solves a named demand, which it returns, and then as many of the other demands as the limits allow.</summary>
@@ -193,24 +246,18 @@ internal sealed class ReliabilityCurveFinder(PreparedNetwork prepared, ReportReq
     }
 
     /// <summary>The reliability at some demands, within a share of the time.</summary>
-    private ReliabilityResult Solve(ReliabilityRequest asked, IReadOnlyList<Demand> demands, double share, Session session)
+    private ReliabilityResult Solve(ReliabilityRequest asked, IReadOnlyList<Demand> demands, double share, Session session) =>
+        ReportRequest.At(asked, prepared.Network, demands).Answer(prepared.Network, Within(share, session));
+
+    /// <summary>The same, or null if a limit leaves no answer.</summary>
+    private ReliabilityResult? TrySolve(ReliabilityRequest asked, IReadOnlyList<Demand> demands, double share, Session session) =>
+        UnlessOverLimit(() => Solve(asked, demands, share, session));
+
+    /// <summary>The session of an analysis that has a share of the time.</summary>
+    private Session Within(double share, Session session)
     {
         // A method that the user names is not cut short by a limit that the user did not set.
         bool isUnlimited = request.Time is null && request.Method is not (null or MethodTable.Auto);
-        ReliabilityRequest atDemands = ReportRequest.At(asked, prepared.Network, demands);
-        return atDemands.Answer(prepared.Network, session.Subanalysis(isUnlimited ? null : seconds * share));
-    }
-
-    /// <summary>The same, or null if a limit leaves no answer.</summary>
-    private ReliabilityResult? TrySolve(ReliabilityRequest asked, IReadOnlyList<Demand> demands, double share, Session session)
-    {
-        try
-        {
-            return Solve(asked, demands, share, session);
-        }
-        catch (LimitException)
-        {
-            return null;
-        }
+        return session.Subanalysis(isUnlimited ? null : seconds * share);
     }
 }

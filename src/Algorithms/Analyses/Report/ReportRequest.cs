@@ -62,6 +62,7 @@ internal sealed record ReportRequest : Request<ReportResult>
 
     internal override ReportResult Answer(Network network, Session session)
     {
+        Network unscaled = network;
         network = Override(network);
         var prepared = new PreparedNetwork(network);
         double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
@@ -70,7 +71,7 @@ internal sealed record ReportRequest : Request<ReportResult>
         // Each analysis keeps its whole part, even after one that has run over.
         session = session with { Deadline = null };
 
-        var finder = new ReliabilityCurveFinder(prepared, this, CurveParts * secondsPerPart, ExtraNarrowingShare * seconds);
+        var finder = new ReliabilityCurveFinder(unscaled, prepared, this, CurveParts * secondsPerPart, ExtraNarrowingShare * seconds);
         ReliabilityCurve curve = finder.Find(session.Part(0, (double)CurveParts / parts));
 
         List<Omission> omissions = [];

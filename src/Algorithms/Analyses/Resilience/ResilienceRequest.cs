@@ -109,6 +109,6 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         // With weights or a budget, what can flow is not a multiple of the capacities, so the levels would not add up to it.
         if (ExpectedFlow == false || !prepared.IsPlain)
             return null;
-        return DemandLevels.All(prepared) is { Demands.Count: <= MaxLevelsForFlow } all ? all : null;
+        return DemandLevels.All(prepared) is { AreAll: true, Demands.Count: <= MaxLevelsForFlow } all ? all : null;
     }
 }

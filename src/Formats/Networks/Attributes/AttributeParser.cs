@@ -60,12 +60,22 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
     {
         if (attributes[ColumnRole.Directed] is not { } value)
             return attributes[ColumnRole.DirectionOrType] is { } words ? DirectedInWords(words) : null;
-        return value.Text.ToUpperInvariant() switch
-        {
-            "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "WAHR" or "VRAI" or "VERDADERO" => true,
-            "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "FALSCH" or "FAUX" or "FALSO" => false,
-            _ => DirectedInWords(value) ?? throw Error(attributes, value, "which is neither true nor false. Write one of them."),
-        };
+        return TrueOrFalse(value) ?? DirectedInWords(value) ?? throw NeitherTrueNorFalse(attributes, value);
+    }
+
+    /// <summary>A value that is true or false, or null if it is blank.</summary>
+    public bool? Flag(AttributeSet attributes, ColumnRole role) =>
+        attributes[role] is { } value ? TrueOrFalse(value) ?? throw NeitherTrueNorFalse(attributes, value) : null;
+
+    /// <summary>Whether an edge or node is marked as unlimited, or has a capacity such as <c>inf</c>.</summary>
+    public bool IsUnlimited(AttributeSet attributes)
+    {
+        bool? marked = Flag(attributes, ColumnRole.Unlimited);
+        if (attributes[ColumnRole.Capacity] is not { } capacity || !IsInfinite(capacity.Text))
+            return marked ?? false;
+        if (marked == false)
+            throw Error(attributes, capacity, "but \"unlimited\" is false. Make them agree.");
+        return true;
     }
 
     /// <summary>
@@ -91,7 +101,7 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
             probabilities = [.. SplitList(attributes, list).Select(item => Probability(attributes, item))];
         if (probabilities is null)
             return (capacities, []);
-        return capacities.Length > 1 ? (capacities, probabilities) : draft.EvenStates(fullCapacity, probabilities);
+        return capacities.Length > 1 ? (capacities, probabilities) : EvenStates(attributes, fullCapacity, probabilities);
     }
 
     /// <summary>
@@ -119,6 +129,16 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
             attributes, value, Invariant($"but mttf and mttr give an availability of {fromTimes[1]:G6}. Keep the one that is right."));
     }
 
+    private static bool? TrueOrFalse(AttributeValue value) => value.Text.ToUpperInvariant() switch
+    {
+        "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "WAHR" or "VRAI" or "VERDADERO" => true,
+        "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "FALSCH" or "FAUX" or "FALSO" => false,
+        _ => null,
+    };
+
+    private static bool IsInfinite(string text) => text is [not (>= '0' and <= '9'), ..]
+        && text.TrimStart('+').ToUpperInvariant() is "INF" or "INFINITY" or "INFINITE" or "∞" or "UNLIMITED" or "NO LIMIT";
+
     private static double? HoursIn(string unit) => unit switch
     {
         "min" or "minutes" => 1 / 60.0,
@@ -132,8 +152,14 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
     {
         if (attributes[ColumnRole.Capacities] is { } list)
             return [.. SplitList(attributes, list).Select(item => Amount(attributes, item))];
-        return attributes[ColumnRole.Capacity] is { } capacity ? [Amount(attributes, capacity)] : [];
+        return attributes[ColumnRole.Capacity] is { } capacity && !IsInfinite(capacity.Text) ? [Amount(attributes, capacity)] : [];
     }
+
+    private InputException NeitherTrueNorFalse(AttributeSet attributes, AttributeValue value) =>
+        Error(attributes, value, "which is neither true nor false. Write one of them.");
+
+    private (decimal[], double[]) EvenStates(AttributeSet attributes, decimal? fullCapacity, double[] probabilities) =>
+        IsUnlimited(attributes) ? draft.UnlimitedStates(fullCapacity, probabilities) : draft.EvenStates(fullCapacity, probabilities);
 
     /// <summary>Reads words such as "one-way". Others give null, since a type or a direction may be "steel" or "north".</summary>
     private bool? DirectedInWords(AttributeValue value)
@@ -201,7 +227,7 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
         double[] probabilities = [.. given.Select(state => Probability(attributes, state))];
         int countWithBlanks = given[^1].Column.Rank + 1;
         if (countWithBlanks == given.Length || fullCapacity == 0)
-            return draft.EvenStates(fullCapacity, probabilities);
+            return EvenStates(attributes, fullCapacity, probabilities);
         decimal[] capacitiesWithBlanks = draft.EvenStates(fullCapacity, new double[countWithBlanks]).Capacities;
         return ([.. given.Select(state => capacitiesWithBlanks[state.Column.Rank])], probabilities);
     }
@@ -245,9 +271,14 @@ internal sealed class AttributeParser(NetworkDraft draft, Func<DecimalMarks> fin
             return ResolveAmbiguous(attributes, value, byPoint, byComma);
         if ((byPoint ?? byComma) is { } number)
             return number;
-        throw Error(attributes, value, text.TrimStart('+').StartsWith("inf", StringComparison.OrdinalIgnoreCase)
-            ? "which is not finite. For a capacity with no limit, give a number that no demand passes."
-            : $"which is not a number. Write it like 1500 or {(decimalComma == true ? "2,5" : "2.5")}, with no unit.");
+        if (!IsInfinite(text))
+        {
+            throw Error(
+                attributes, value, $"which is not a number. Write it like 1500 or {(decimalComma == true ? "2,5" : "2.5")}, with no unit.");
+        }
+        throw Error(attributes, value, value.Column.Role is ColumnRole.Capacity or ColumnRole.Capacities
+            ? "which is not finite. If the states above the lowest have no limit, give them numbers, and true under \"unlimited\"."
+            : "which is not finite. Give a number.");
     }
 
     /// <summary>

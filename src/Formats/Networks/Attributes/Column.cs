@@ -14,6 +14,18 @@ internal enum ColumnRole
     DirectionOrType,
     Cost,
 
+    /// <summary>True or false: whether every state above the lowest carries any flow.</summary>
+    Unlimited,
+
+    /// <summary>True or false: whether flow may pass through a node.</summary>
+    Through,
+
+    /// <summary>The same for the node at which an edge of a table starts.</summary>
+    FromThrough,
+
+    /// <summary>The same for the node at which it ends.</summary>
+    ToThrough,
+
     /// <summary>The full capacity or, beside <see cref="Probability"/>, the capacity of one state.</summary>
     Capacity,
 

@@ -36,6 +36,10 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
         (ColumnRole.Directed, "directed isdirected oneway"),
         (ColumnRole.DirectionOrType, "direction type"),
         (ColumnRole.Cost, "cost unitcost"),
+        (ColumnRole.Unlimited, "unlimited"),
+        (ColumnRole.Through, "through"),
+        (ColumnRole.FromThrough, "fromthrough"),
+        (ColumnRole.ToThrough, "tothrough"),
         (ColumnRole.Capacity, "capacity cap maxcapacity maxflow maximumflow"),
         (ColumnRole.Capacities, "capacities"),
         (ColumnRole.Probabilities, "probabilities"),
@@ -51,7 +55,8 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
         (ColumnRole.Y, "latitude lat y"),
     }.SelectMany(row => row.Names.Split(' ').Select((name, rank) => KeyValuePair.Create(name, (row.Role, rank)))).ToDictionary();
 
-    private static readonly string[] SpellCheckedNames = ["capacity", "availability", "probability", "probabilities", "directed"];
+    private static readonly string[] SpellCheckedNames =
+        ["capacity", "availability", "probability", "probabilities", "directed", "unlimited"];
 
     /// <summary>Names whose meaning is too uncertain to read. Each gets its advice if no other column has its role.</summary>
     private static readonly (string Names, ColumnRole Role, string Advice)[] AmbiguousNames =

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using static System.FormattableString;
 
 namespace Flowrel.Formats;
 
@@ -70,11 +69,7 @@ internal sealed partial class MatpowerReader(NetworkDraft draft)
         if (sinksAreLoads && sinks.Count == 0 && draft.Options.NeedsTerminals)
             throw draft.File.Error("no bus has a load, so there is no sink. Name one with --sink.");
         decimal allLimits = load + draft.Edges.Sum(edge => edge.Capacities is [var full] ? full : 0);
-        // No flow to the loads is greater than their sum. For other sinks there is no such bound, and the user is told.
-        decimal largestFlow = sinksAreLoads && load > 0 ? load : Math.Max(1, allLimits);
-        SetUnlimitedCapacities(largestFlow);
-        if (unlimitedEdges.Count > 0 && !sinksAreLoads)
-            draft.Note(Invariant($"branches with no limit are given the capacity {largestFlow}, so results hold for demands up to that."));
+        SetUnlimitedCapacities(sinksAreLoads && load > 0 ? load : Math.Max(1, allLimits));
         draft.Add(position: 1, new Place(GenerationNode));
         draft.Properties = draft.Properties with
         {
@@ -177,18 +172,24 @@ internal sealed partial class MatpowerReader(NetworkDraft draft)
         if (capacity is null)
             unlimitedEdges.Add(draft.Edges.Count);
         decimal[] capacities = capacity is { } full ? [full] : [];
-        draft.Add(row.LineNumber, new Edge(id, draft.InternNode(from), draft.InternNode(to), capacities, canFail ? [] : [1], directed));
+        double[] neverFails = capacity is null ? [0, 1] : [1];
+        var edge = new Edge(id, draft.InternNode(from), draft.InternNode(to), capacities, canFail ? [] : neverFails, directed);
+        draft.Add(row.LineNumber, edge with { Unlimited = capacity is null });
     }
 
     /// <summary>
-    /// Gives each edge with no limit so much capacity that every state but its lowest carries the largest flow, since any fraction
-    /// of an unlimited capacity is unlimited too.
+    /// Gives the states of the unlimited edges their numbers, which d-MPs and d-MCs show. So that no vector seems too small for its
+    /// demand, each state but the lowest is at least the largest flow of the case as it stands.
     /// </summary>
     private void SetUnlimitedCapacities(decimal largestFlow)
     {
         int statesAboveZero = Math.Max(1, (draft.Options.States?.Count ?? 2) - 1);
         foreach (int index in unlimitedEdges)
-            draft.Edges[index] = draft.Edges[index] with { Capacities = [largestFlow * statesAboveZero] };
+        {
+            Edge edge = draft.Edges[index];
+            bool canFail = edge.Probabilities.Count == 0;
+            draft.Edges[index] = edge with { Capacities = canFail ? [largestFlow * statesAboveZero] : [0, largestFlow] };
+        }
     }
 
     /// <summary>The buses that a branch or DC line joins, or null if it or either bus is out of service.</summary>

@@ -16,13 +16,11 @@ internal sealed partial class TntpReader(NetworkDraft draft)
     private static readonly string[] UsualColumns =
         ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"];
 
-    private readonly HashSet<string> sources = [.. draft.Options.Sources.Select(NameText.Clean)];
     private string[] columns = UsualColumns;
     private (int LineNumber, long Count)? declaredLinks;
     private long firstThroughNode = 1;
     private int? capacityColumn;
     private int? wordsInFirstLink;
-    private bool hasClosedLinks;
 
     public static bool Recognises(string start) => MetadataLine().IsMatch(start);
 
@@ -47,15 +45,6 @@ internal sealed partial class TntpReader(NetworkDraft draft)
         if (declaredLinks is { } declared && declared.Count != draft.Edges.Count)
             throw draft.Error(declared.LineNumber, $"it declares {declared.Count} links, and the file has {draft.Edges.Count}. "
                 + "Check that it is whole, or correct the count.");
-        // A converted network keeps its closed links, so it is right only for the source that was given.
-        if (hasClosedLinks && !draft.Options.NeedsTerminals)
-        {
-            string zones = $"zones 1 to {firstThroughNode - 1} carry no through flow";
-            if (sources.Count == 0)
-                throw draft.File.Error($"{zones}, which other formats can say only for a known source. Give --source.");
-            draft.Note(
-                $"{zones}, so the links that leave them have capacity 0, except at the source. For another source, convert it again.");
-        }
     }
 
     private void ReadLink(int number, string text)
@@ -75,15 +64,15 @@ internal sealed partial class TntpReader(NetworkDraft draft)
         var edge = new Edge(
             draft.NextEdgeId, line.Node(0, "the first node"), line.Node(1, "the second node"),
             [line.Number(capacityColumn.Value, "the capacity")], [], Directed: true);
-        // Closing the links that leave a zone keeps flow from passing through it. Those of a source stay open, since flow that
-        // passes through a source might as well start there.
-        long from = line.WholeNumber(0, "the first node");
-        if (from > 0 && from < firstThroughNode && !sources.Contains(edge.From))
-        {
-            hasClosedLinks = true;
-            edge = edge with { Capacities = [0], Probabilities = [1] };
-        }
         draft.Add(number, edge);
+        DeclareIfZone(number, edge.From, line.WholeNumber(0, "the first node"));
+        DeclareIfZone(number, edge.To, line.WholeNumber(1, "the second node"));
+    }
+
+    private void DeclareIfZone(int lineNumber, string node, long nodeNumber)
+    {
+        if (nodeNumber > 0 && nodeNumber < firstThroughNode && !draft.HasPlace(node))
+            draft.Add(lineNumber, new Place(node) { Through = false });
     }
 
     /// <summary>Takes the names of the columns from a comment above the links, if that is what it holds.</summary>

@@ -55,17 +55,22 @@ internal sealed class AttributedGraph
     {
         id = draft.InternNode(NameText.Clean(id));
         string? label = LabelOf(attributes);
-        draft.Add(attributes.Position, new Place(
-            id, label == id ? null : label, Coordinate(attributes[ColumnRole.X]), Coordinate(attributes[ColumnRole.Y])));
+        var place = new Place(id, label == id ? null : label, Coordinate(attributes[ColumnRole.X]), Coordinate(attributes[ColumnRole.Y]));
+        draft.Add(attributes.Position, place with { Through = parser.Flag(attributes, ColumnRole.Through) ?? true });
         bool hasTwoStates = parser.DownAndUp(attributes) is not null;
         if (hasTwoStates || attributes[ColumnRole.Probabilities] is not null || attributes.States.Any(state => state.Column.Rank == 0))
         {
             (decimal[] capacities, double[] probabilities) = parser.States(attributes);
-            if (hasTwoStates && !attributes.HasCapacity)
+            bool lacksCapacity = hasTwoStates && !attributes.HasCapacity;
+            if (lacksCapacity)
                 nodesWithoutCapacity.Add(draft.Nodes.Count);
-            draft.Add(attributes.Position, new Component(id, capacities, probabilities) { Costs = parser.Costs(attributes) });
+            draft.Add(attributes.Position, new Component(id, capacities, probabilities)
+            {
+                Unlimited = lacksCapacity || parser.IsUnlimited(attributes),
+                Costs = parser.Costs(attributes),
+            });
         }
-        else if (attributes.HasCapacity)
+        else if (attributes.HasCapacity && !parser.IsUnlimited(attributes))
         {
             nodeWithUnreadCapacity ??= id;
         }
@@ -88,12 +93,14 @@ internal sealed class AttributedGraph
         if (probabilities.Length == 0 && attributes[ColumnRole.Probability] is { } probability)
             throw parser.Error(
                 attributes, probability, "which could be the chance of working or of failing. Name it availability or unavailability.");
-        if (!attributes.HasCapacity && edgeWithoutCapacity is null && parser.DownAndUp(attributes) is not null)
+        bool isUnlimited = parser.IsUnlimited(attributes);
+        if (!attributes.HasCapacity && !isUnlimited && edgeWithoutCapacity is null && parser.DownAndUp(attributes) is not null)
             edgeWithoutCapacity = attributes.Position;
         from = draft.InternNode(NameText.Clean(from));
         to = draft.InternNode(NameText.Clean(to));
         var edge = new Edge(id ?? draft.NextEdgeId, from, to, capacities, probabilities, directed ?? Directed ?? false)
         {
+            Unlimited = isUnlimited,
             Costs = parser.Costs(attributes),
         };
         draft.Add(attributes.Position, edge);
@@ -184,7 +191,7 @@ internal sealed class AttributedGraph
         throw draft.ErrorAtComponent(index, $"the edge joins {InputFile.Quote(end)}, which is not one of the graph's nodes.{advice}");
     }
 
-    /// <summary>Gives a node that can fail but has no capacity the sum of its edges' capacities, so that it limits no flow.</summary>
+    /// <summary>A node that can fail but has no capacity is unlimited. This names its top state by the sum of its edges' capacities.</summary>
     private void SetMissingNodeCapacities()
     {
         if (nodesWithoutCapacity.Count == 0)

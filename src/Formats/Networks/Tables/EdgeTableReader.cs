@@ -15,6 +15,10 @@ internal sealed class EdgeTableReader
 
     /// <summary>With a row for each state: the index of each edge, by its id or, if it has none, by its two ends.</summary>
     private readonly Dictionary<string, int> edgeIndices = [];
+
+    /// <summary>For each node of which a row has said so, whether flow may pass through it.</summary>
+    private readonly Dictionary<string, bool> throughByNode = [];
+
     private int lastEdgeIndex = -1;
     private int lastRowNumber;
     private bool hasNotedRemark;
@@ -66,8 +70,9 @@ internal sealed class EdgeTableReader
     /// <summary>The decimal marks that the table's numbers show beyond doubt, or the default if they show none.</summary>
     private static DecimalMarks FindDecimalMarks(TableHeader header, IEnumerable<TableRow> body, DecimalMarks defaultMark)
     {
-        Column[] numeric = Array.FindAll(header.Columns, column =>
-            column.Role is not (ColumnRole.From or ColumnRole.To or ColumnRole.Id or ColumnRole.DirectionOrType or ColumnRole.Directed));
+        Column[] numeric = Array.FindAll(header.Columns, column => column.Role is not (
+            ColumnRole.From or ColumnRole.To or ColumnRole.Id or ColumnRole.DirectionOrType or ColumnRole.Directed
+            or ColumnRole.Unlimited or ColumnRole.FromThrough or ColumnRole.ToThrough));
         DecimalMarks marks = DecimalMarks.None;
         foreach (TableRow row in body)
         {
@@ -132,9 +137,13 @@ internal sealed class EdgeTableReader
     {
         (decimal[] capacities, double[] probabilities) = parser.States(attributes);
         Edge edge = NewEdge(attributes, capacities, probabilities);
-        if (header[ColumnRole.Capacity] is { } column && attributes[column.Role] is null && parser.DownAndUp(attributes) is not null)
+        if (header[ColumnRole.Capacity] is { } column && attributes[column.Role] is null && !edge.Unlimited
+            && parser.DownAndUp(attributes) is not null)
+        {
             throw EmptyCell(attributes, column);
+        }
         draft.Add(attributes.Position, edge);
+        ReadZones(attributes, edge);
     }
 
     /// <summary>Adds the row's state to its edge. Later rows of an edge may leave blank what its first row says.</summary>
@@ -157,6 +166,24 @@ internal sealed class EdgeTableReader
         AttributeValue capacity = attributes[capacityColumn.Role] ?? throw EmptyCell(attributes, capacityColumn);
         ((List<decimal>)edge.Capacities).Add(parser.Amount(attributes, capacity));
         ((List<double>)edge.Probabilities).Add(parser.Probability(attributes, probability));
+        ReadZones(attributes, edge);
+    }
+
+    /// <summary>Declares the ends of a row's edge that flow may not pass through. Rows that speak of one node must agree.</summary>
+    private void ReadZones(AttributeSet attributes, Edge edge)
+    {
+        ReadZone(ColumnRole.FromThrough, edge.From);
+        ReadZone(ColumnRole.ToThrough, edge.To);
+
+        void ReadZone(ColumnRole role, string node)
+        {
+            if (parser.Flag(attributes, role) is not { } through)
+                return;
+            if (throughByNode.TryAdd(node, through) && !through)
+                draft.Add(attributes.Position, new Place(node) { Through = false });
+            if (throughByNode[node] != through)
+                throw parser.Error(attributes, attributes[role]!, $"unlike an earlier cell for {InputFile.Quote(node)}. Make them agree.");
+        }
     }
 
     /// <summary>
@@ -176,7 +203,7 @@ internal sealed class EdgeTableReader
         return index;
     }
 
-    /// <summary>The first of a row's ends, direction and cost that differs from its edge's, or null.</summary>
+    /// <summary>The first of a row's ends, direction, cost and mark as unlimited that differs from its edge's, or null.</summary>
     private AttributeValue? ValueThatContradicts(Edge edge, AttributeSet attributes, string? from, string? to)
     {
         if (from is not null && from != edge.From)
@@ -187,6 +214,8 @@ internal sealed class EdgeTableReader
             return attributes[ColumnRole.Directed] ?? attributes[ColumnRole.DirectionOrType];
         if (attributes[ColumnRole.Cost] is { } cost && !parser.Costs(attributes).SequenceEqual(edge.Costs))
             return cost;
+        if (parser.Flag(attributes, ColumnRole.Unlimited) is { } isUnlimited && isUnlimited != edge.Unlimited)
+            return attributes[ColumnRole.Unlimited];
         return null;
     }
 
@@ -196,7 +225,11 @@ internal sealed class EdgeTableReader
         string from = ReadEnd(attributes, ColumnRole.From);
         string to = ReadEnd(attributes, ColumnRole.To);
         bool directed = parser.Directed(attributes) ?? draft.Options.Directed;
-        return new Edge(id, from, to, capacities, probabilities, directed) { Costs = parser.Costs(attributes) };
+        return new Edge(id, from, to, capacities, probabilities, directed)
+        {
+            Unlimited = parser.IsUnlimited(attributes),
+            Costs = parser.Costs(attributes),
+        };
     }
 
     private string ReadEnd(AttributeSet attributes, ColumnRole role)

@@ -22,8 +22,7 @@ internal static class EdgeTableWriter
         int states = edges.Max(edge => edge.Probabilities.Count);
         bool hasRowPerEdge = states <= MaxStateColumns
             && edges.All(edge => edge.Capacities.Index().All(state => state.Item == state.Index));
-        bool hasDirections = edges.Any(edge => edge.Directed);
-        bool hasCosts = edges.Any(edge => edge.Costs.Count > 0);
+        List<EdgeColumn> columns = EdgeColumns(network);
         // Excel takes a file for UTF-8 only if it has a byte-order mark.
         bool needsByteOrderMark = !edges.All(edge => Ascii.IsValid(edge.Id) && Ascii.IsValid(edge.From) && Ascii.IsValid(edge.To));
         using var text = new StreamWriter(stream, new UTF8Encoding(needsByteOrderMark), InputFile.TextBufferSize, leaveOpen: true);
@@ -31,12 +30,10 @@ internal static class EdgeTableWriter
         IEnumerable<string> stateHeaders = hasRowPerEdge
             ? Enumerable.Range(0, states).Select(state => $"p{state}")
             : ["capacity", "probability"];
-        WriteRow(EdgeCells("id", "from", "to", "directed", "cost"), stateHeaders);
+        WriteRow(string.Join(separator, columns.Select(column => column.Header)), stateHeaders);
         foreach (Edge edge in edges)
         {
-            string edgeCells = EdgeCells(
-                CsvText.ToCell(edge.Id), CsvText.ToCell(edge.From), CsvText.ToCell(edge.To), edge.Directed ? "true" : "false",
-                edge.Costs is [var cost] ? Numbers.Exact(cost) : "");
+            string edgeCells = string.Join(separator, columns.Select(column => column.Cell(edge)));
             string[] probabilities = [.. edge.Probabilities.Select(probability => probability.ToString(CultureInfo.InvariantCulture))];
             if (hasRowPerEdge)
             {
@@ -50,11 +47,34 @@ internal static class EdgeTableWriter
         }
         return [.. Omissions(network)];
 
-        string EdgeCells(string id, string from, string to, string direction, string cost) =>
-            string.Join(separator, new[] { id, from, to, hasDirections ? direction : null, hasCosts ? cost : null }.OfType<string>());
-
         void WriteRow(string edgeCells, IEnumerable<string> stateCells) =>
             text.Write($"{edgeCells}{separator}{string.Join(separator, stateCells)}\n");
+    }
+
+    /// <summary>The columns that come before the states. One that would say only what a reader assumes is left out.</summary>
+    private static List<EdgeColumn> EdgeColumns(Network network)
+    {
+        HashSet<string> zones = network.Zones();
+        List<EdgeColumn> columns =
+        [
+            new("id", edge => CsvText.ToCell(edge.Id)),
+            new("from", edge => CsvText.ToCell(edge.From)),
+            new("to", edge => CsvText.ToCell(edge.To)),
+        ];
+        AddFlag("directed", edge => edge.Directed, assumed: false);
+        if (network.Edges.Any(edge => edge.Costs.Count > 0))
+            columns.Add(new("cost", edge => edge.Costs is [var cost] ? Numbers.Exact(cost) : ""));
+        // The mark means nothing on an edge with one state, and a reader would take it for an unlimited edge that never fails.
+        AddFlag("unlimited", edge => edge is { Unlimited: true, Capacities.Count: > 1 }, assumed: false);
+        AddFlag("from_through", edge => !zones.Contains(edge.From), assumed: true);
+        AddFlag("to_through", edge => !zones.Contains(edge.To), assumed: true);
+        return columns;
+
+        void AddFlag(string header, Func<Edge, bool> flag, bool assumed)
+        {
+            if (network.Edges.Any(edge => flag(edge) != assumed))
+                columns.Add(new(header, edge => flag(edge) ? "true" : "false"));
+        }
     }
 
     /// <summary>The network's features that affect its results, and that neither a table nor an option can give.</summary>
@@ -107,4 +127,6 @@ internal static class EdgeTableWriter
         name.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.')
             ? name
             : $"'{name.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    private sealed record EdgeColumn(string Header, Func<Edge, string> Cell);
 }

@@ -65,9 +65,12 @@ internal sealed class TableHeader
         bool hasStateZero = Array.Exists(Columns, column => column is { Role: ColumnRole.State, Rank: 0 });
         if (!hasStateZero && this[ColumnRole.State] is { } unread)
             draft.Note($"the column {InputFile.Quote(unread.Header)} is not read, because there is no \"p0\". States are numbered from 0.");
+        if (this[ColumnRole.Through] is { } ofNodes)
+            draft.Note($"the column {InputFile.Quote(ofNodes.Header)} is not read. For an edge's ends, give from_through and to_through.");
         // Labels and coordinates belong to nodes, so an edge table has no use for them.
-        IEnumerable<Column> useful = Columns.Where(column =>
-            column.Role is not (ColumnRole.Label or ColumnRole.X or ColumnRole.Y) && (hasStateZero || column.Role != ColumnRole.State));
+        IEnumerable<Column> useful = Columns
+            .Where(column => column.Role is not (ColumnRole.Label or ColumnRole.X or ColumnRole.Y or ColumnRole.Through))
+            .Where(column => hasStateZero || column.Role != ColumnRole.State);
         List<Column> kept = [];
         foreach (var sameMeaning in useful.GroupBy(column => (column.Role, column.Role == ColumnRole.State ? column.Rank : 0)))
         {

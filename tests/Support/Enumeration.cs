@@ -90,7 +90,9 @@ public sealed class Enumeration
             decimal capacity = room[entry, entry + 1];
             room[source, entry + 1] = Math.Min(room[source, entry], capacity);
             room[entry, sink] = Math.Min(room[entry + 1, sink], capacity);
-            room[source, entry] = room[entry + 1, sink] = room[entry, entry + 1] = 0;
+            room[source, entry] = 0;
+            room[entry + 1, sink] = 0;
+            room[entry, entry + 1] = 0;
             room[entry + 1, entry] = Unlimited;
         }
 

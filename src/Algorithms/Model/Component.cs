@@ -15,7 +15,7 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
     /// <summary>Whether every state above its lowest carries any flow. The capacities of those states then only name them.</summary>
     public bool Unlimited { get; init; }
 
-    /// <summary>How many of its lowest states keep their capacities if it is <see cref="Unlimited"/>. Design options may add some.</summary>
+    /// <summary>How many of its lowest states keep their capacities if it is <see cref="Unlimited"/>. Only options add any.</summary>
     internal int StatesBelowUnlimited { get; init; } = 1;
 
     /// <summary>How many of its states, from the lowest, carry no more than their capacities.</summary>

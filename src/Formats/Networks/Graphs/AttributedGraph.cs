@@ -191,7 +191,7 @@ internal sealed class AttributedGraph
         throw draft.ErrorAtComponent(index, $"the edge joins {InputFile.Quote(end)}, which is not one of the graph's nodes.{advice}");
     }
 
-    /// <summary>A node that can fail but has no capacity is unlimited. This names its top state by the sum of its edges' capacities.</summary>
+    /// <summary>Names the top state of each node that has no capacity, and so is unlimited, by the sum of its edges'.</summary>
     private void SetMissingNodeCapacities()
     {
         if (nodesWithoutCapacity.Count == 0)

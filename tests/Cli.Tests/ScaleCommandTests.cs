@@ -17,7 +17,7 @@ public class ScaleCommandTests
     {
         FlowrelProcess byDemand = Run("reliability - --demand 25 --json");
         Assert.Equal(25, byDemand.Json.GetProperty("levels")[0].GetProperty("demand").GetDecimal());
-        Assert.Matches("^note: .*--scale 0.5", byDemand.Errors);
+        Assert.Matches("^flowrel: note: .*--scale 0.5", byDemand.Errors);
 
         FlowrelProcess byScale = Run("reliability - --scale 0.5 --json");
         JsonElement level = byScale.Json.GetProperty("levels")[0];

@@ -12,7 +12,6 @@ internal abstract class AnalysisCommand : FlowrelCommand
     private readonly RequestOptions sharedOptions;
     private readonly RequestOptions ownOptions;
     private readonly ClusterOptions cluster = new();
-    private readonly Option<bool> verbose = VerboseOption();
 
     /// <summary>Whether an analysis is running that answers Ctrl-C with the result so far. The signal's thread reads it.</summary>
     private volatile bool hasPartialResult;
@@ -24,7 +23,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
         ownOptions = new RequestOptions(analysis.Own);
         sharedOptions.AddTo(this);
         Options.Add(Json);
-        Options.Add(verbose);
+        Options.Add(Verbose);
         Input.AddTo(this);
         cluster.AddTo(this);
         ownOptions.AddTo(this);
@@ -33,6 +32,8 @@ internal abstract class AnalysisCommand : FlowrelCommand
     protected NetworkArgument Input { get; } = new();
 
     protected Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object in place of a table." };
+
+    protected Option<bool> Verbose { get; } = VerboseOption();
 
     protected override TimeSpan StopTimeout => cluster.HasJob || hasPartialResult ? LongStopTimeout : base.StopTimeout;
 
@@ -81,6 +82,16 @@ internal abstract class AnalysisCommand : FlowrelCommand
     /// <returns>The result, or null if there is nothing to print, as when a job was detached.</returns>
     protected virtual Result? Analyze(ParseResult line, Network network, Func<Action<VectorBlock>?, Result?> run) => run(null);
 
+    protected virtual Network ReadNetwork(ParseResult line) => Input.Read(line);
+
+    /// <summary>Gets the result from <paramref name="run"/> and prints it.</summary>
+    protected virtual void Answer(
+        ParseResult line, Network network, Request request, Func<Action<VectorBlock>?, Result?> run, CancellationToken cancellation)
+    {
+        if (Analyze(line, network, run) is { } result)
+            Print(result, line.GetValue(Json), line.GetValue(Verbose));
+    }
+
     /// <summary>Adds an option that is not in the table, at its place in the help.</summary>
     protected void AddOption(Option option, string before)
     {
@@ -94,18 +105,16 @@ internal abstract class AnalysisCommand : FlowrelCommand
     {
         bool json = line.GetValue(Json);
         bool onCluster = cluster.IsWanted(line);
-        Network network = Input.Read(line);
+        Network network = ReadNetwork(line);
         Request request = ReadRequest(line, network);
         if (request.Note(network) is { } note)
             NetworkArgument.Note(note);
-        Result? result = Analyze(line, network, vectors => Input.NameFileInErrors(line, () => RunRequest(vectors)));
-        if (result is not null)
-            Print(result, json, line.GetValue(verbose));
+        Answer(line, network, request, vectors => Input.NameFileInErrors(line, () => RunRequest(vectors)), cancellation);
 
         Result? RunRequest(Action<VectorBlock>? vectors)
         {
             hasPartialResult = request is BoundsRequest or EstimateRequest or DesignRequest or ImportanceRequest or GuaranteeRequest
-                or AdequacyRequest or ReliabilityRequest { Digits: not null } or ReliabilityRequest { Method: "pruned" };
+                or AdequacyRequest or StudyRequest or ReliabilityRequest { Digits: not null } or ReliabilityRequest { Method: "pruned" };
             using ProgressBar? bar = ProgressBar.OnTerminal();
             return onCluster
                 ? cluster.Run(line, network, request, json, bar, vectors, cancellation)

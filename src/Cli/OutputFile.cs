@@ -65,6 +65,15 @@ internal sealed class OutputFile : IDisposable
             File.Move(temporaryPath, path, overwrite: true);
     }
 
+    /// <summary>Gives the file its name while it is still being written, for rows that are of use without the rest.</summary>
+    public void Publish()
+    {
+        if (temporaryPath is null || !TemporaryPaths.ContainsKey(temporaryPath))
+            return;
+        File.Move(temporaryPath, path, overwrite: true);
+        TemporaryPaths.TryRemove(temporaryPath, out _);
+    }
+
     public void Dispose()
     {
         if (temporaryPath is not null && TemporaryPaths.TryRemove(temporaryPath, out _))

@@ -26,6 +26,7 @@ internal static class Program
     [
         new ReliabilityCommand(), new PathsCommand(), new CutsCommand(), new BoundsCommand(), new EstimateCommand(),
         new ImportanceCommand(), new AdequacyCommand(), new GuaranteeCommand(), new ResilienceCommand(), new DesignCommand(),
+        new StudyCommand(),
     ];
 
     /// <summary>Every command, in the order of the help.</summary>

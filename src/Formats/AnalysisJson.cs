@@ -23,6 +23,7 @@ public static class AnalysisJson
         ("guarantee", typeof(GuaranteeRequest), typeof(GuaranteeResult)),
         ("resilience", typeof(ResilienceRequest), typeof(ResilienceResult)),
         ("design", typeof(DesignRequest), typeof(DesignResult)),
+        ("study", typeof(StudyRequest), typeof(StudyResult)),
     ];
 
     /// <summary>Writes a result as one JSON object.</summary>
@@ -55,7 +56,7 @@ public static class AnalysisJson
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     GenerationMode = JsonSourceGenerationMode.Metadata,
-    Converters = [typeof(DemandConverter), typeof(BigIntegerConverter), typeof(BasisConverter)])]
+    Converters = [typeof(DemandConverter), typeof(BigIntegerConverter), typeof(BasisConverter), typeof(StudyRowConverter)])]
 [JsonSerializable(typeof(ReliabilityRequest))]
 [JsonSerializable(typeof(ReliabilityResult))]
 [JsonSerializable(typeof(PathsRequest))]
@@ -75,25 +76,10 @@ public static class AnalysisJson
 [JsonSerializable(typeof(DesignResult))]
 [JsonSerializable(typeof(AdequacyRequest))]
 [JsonSerializable(typeof(AdequacyResult))]
+[JsonSerializable(typeof(StudyRequest))]
+[JsonSerializable(typeof(StudyResult))]
 [JsonSerializable(typeof(CheckResult))]
 internal sealed partial class AnalysisJsonContext : JsonSerializerContext;
-
-/// <summary>Reads and writes a demand as a number, or as a list where the network has commodities.</summary>
-internal sealed class DemandConverter : JsonConverter<Demand>
-{
-    public override Demand Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
-    {
-        if (reader.TokenType != JsonTokenType.StartArray)
-            return Demand.Of(reader.GetDecimal());
-        List<decimal> amounts = [];
-        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
-            amounts.Add(reader.GetDecimal());
-        return new Demand(amounts, ByCommodity: true);
-    }
-
-    public override void Write(Utf8JsonWriter writer, Demand value, JsonSerializerOptions options) =>
-        writer.WriteRawValue(value.ByCommodity ? $"[{value}]" : value.ToString(), skipInputValidation: true);
-}
 
 /// <summary>Reads and writes a count of any size as a JSON number with all its digits.</summary>
 internal sealed class BigIntegerConverter : JsonConverter<BigInteger>
@@ -103,20 +89,4 @@ internal sealed class BigIntegerConverter : JsonConverter<BigInteger>
 
     public override void Write(Utf8JsonWriter writer, BigInteger value, JsonSerializerOptions options) =>
         writer.WriteRawValue(value.ToString(CultureInfo.InvariantCulture), skipInputValidation: true);
-}
-
-/// <summary>Reads and writes a basis by its name. The framework's converter of enums would slow the start.</summary>
-internal sealed class BasisConverter : JsonConverter<Basis>
-{
-    public static string NameOf(Basis basis) => basis switch { Basis.Exact => "exact", Basis.Bounds => "bounds", _ => "samples" };
-
-    public override Basis Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetString() switch
-    {
-        "exact" => Basis.Exact,
-        "bounds" => Basis.Bounds,
-        "samples" => Basis.Samples,
-        var other => throw new JsonException($"\"{other}\" is not a basis."),
-    };
-
-    public override void Write(Utf8JsonWriter writer, Basis value, JsonSerializerOptions options) => writer.WriteStringValue(NameOf(value));
 }

@@ -48,9 +48,9 @@ public static class NetworkFile
     }
 
     /// <summary>Reads network JSON and no other format.</summary>
-    internal static Network ReadJson(ReadOnlyMemory<byte> bytes, string name)
+    internal static Network ReadJson(ReadOnlyMemory<byte> bytes, string name, bool needsTerminals = true)
     {
-        var draft = new NetworkDraft(new InputFile(name, bytes), new ReadOptions());
+        var draft = new NetworkDraft(new InputFile(name, bytes), new ReadOptions { NeedsTerminals = needsTerminals });
         NetworkJsonReader.Read(draft);
         return NetworkBuilder.Build(draft);
     }

@@ -76,6 +76,9 @@ public sealed record ReadOptions
     /// <summary>Receives a sentence for each thing that was assumed or left out in reading.</summary>
     public Action<string>? Notes { get; init; }
 
+    /// <summary>Receives the id of each edge that gets its distribution from these options.</summary>
+    internal Action<string>? FilledEdges { get; init; }
+
     /// <summary>Whether the network must have a source and a sink. One that is only to be converted need not.</summary>
     internal bool NeedsTerminals { get; init; } = true;
 }

@@ -7,6 +7,9 @@ internal sealed class LocalDriver(int threads, long memory, IProgress<AnalysisPr
 {
     private readonly long start = Stopwatch.GetTimestamp();
 
+    /// <summary>Whether every piece runs on the calling thread, which must then have the stack that a piece's thread has.</summary>
+    public bool RunsInline { get; init; }
+
     public override RoundOutcome Run(Round round, Action<VectorRows>? receive)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -22,7 +25,7 @@ internal sealed class LocalDriver(int threads, long memory, IProgress<AnalysisPr
 
         int piecesAtOnce = round.Search.UsesAllThreads ? 1 : threads;
         var context = new PieceContext(threads / piecesAtOnce, memory / piecesAtOnce, stop.Token);
-        RoundOutcome outcome = new LocalRound(round, receive, progress, stop).Run(piecesAtOnce, context);
+        RoundOutcome outcome = new LocalRound(round, receive, progress, stop).Run(RunsInline ? 0 : piecesAtOnce, context);
         outcome = outcome with { EndedAt = Stopwatch.GetElapsedTime(start).TotalSeconds };
         return outcome.Ending == RoundEnding.OutOfTime && cancellation.IsCancellationRequested
             ? outcome with { Ending = RoundEnding.Cancelled }

@@ -31,14 +31,22 @@ internal sealed class LocalRound(
     private Exception? failure;
 
     /// <summary>Returns when all pieces are done or the round is stopped. Threads start only as there are pieces for them.</summary>
+    /// <param name="maxThreads">The most threads to start. With 0, the pieces run on the calling thread.</param>
     public RoundOutcome Run(int maxThreads, PieceContext context)
     {
         Enqueue(round.Pieces, after: null);
         progress?.Report(round.Progress(0, tally));
         using (stop.Token.Register(Wake))
         {
-            lock (gate)
-                StartThread(maxThreads, context);
+            if (maxThreads == 0)
+            {
+                RunPieces(maxThreads, context);
+            }
+            else
+            {
+                lock (gate)
+                    StartThread(maxThreads, context);
+            }
             for (int i = 0; ThreadAt(i) is { } thread; i++)
                 thread.Join();
         }

@@ -48,6 +48,9 @@ internal static class MemoryLimit
         _ => Invariant($"{bytes / 1024:0.#} kB"),
     };
 
+    /// <summary>Whether the message of a <see cref="LimitException"/>, which is all that a round keeps of it, blames the memory.</summary>
+    public static bool IsCauseOf(string message) => message.Contains("B of memory", StringComparison.Ordinal);
+
     /// <summary>The error for something that outgrew the limit.</summary>
     /// <param name="what">Its name, as the subject of a sentence.</param>
     public static LimitException Exceeded(string what, long limit) =>

@@ -39,7 +39,7 @@ internal sealed class GuaranteeCommand() : AnalysisCommand<GuaranteeResult>(
             Screen.Line(UncheckedText.Warning);
     }
 
-    private static UncertainValue ReliabilityOf(GuaranteeResult result) => UncertainValue.Reliability(
+    public static UncertainValue ReliabilityOf(GuaranteeResult result) => UncertainValue.Reliability(
         result.ReliabilityError is null ? Basis.Bounds : Basis.Samples,
         new(result.Reliability, result.Unreliability),
         result.Bounds(),

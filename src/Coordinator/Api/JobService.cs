@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using Akka.Actor;
+using Flowrel.Analyses;
 using Flowrel.Messages;
 using Google.Protobuf;
 
@@ -19,6 +20,9 @@ internal sealed class JobService(CoordinatorServices services)
     /// <summary>48 random bits: short enough to type, and long enough that two jobs will not get the same id.</summary>
     private const int IdHexDigits = 12;
 
+    /// <summary>A row of a study is about as long in JSON as so many capacities of a vector.</summary>
+    private const int CellsPerCase = 100;
+
     /// <summary>How long a caller waits for a write before it is told that the store is unavailable.</summary>
     private static readonly TimeSpan WriteTimeout = TimeSpan.FromSeconds(20);
 
@@ -31,6 +35,10 @@ internal sealed class JobService(CoordinatorServices services)
 
     /// <summary>The jobs' statuses. It throws until they have been read from the store.</summary>
     private StatusCache Statuses => services.Statuses.Loaded.IsCompleted ? services.Statuses : throw Unavailable();
+
+    /// <summary>The rows in a stored block of a study.</summary>
+    public static List<StudyRow> CasesIn(byte[] stored) =>
+        RowBlocks.Read(VectorPacking.Unpack(StoredVectors.Parser.ParseFrom(stored).States));
 
     /// <summary>Throws if a submission would be refused whatever it holds, so that its body need not be read.</summary>
     public void CheckCanSubmit(string key)
@@ -97,6 +105,8 @@ internal sealed class JobService(CoordinatorServices services)
     {
         JobRecord job = RequireDone(id);
         Result result = ResultJson.Read(job.Command, services.Blobs.Get(id, Blob.Result));
+        if (result is StudyResult study && (long)study.Finished * CellsPerCase <= maxCells)
+            return study with { Cases = [.. Vectors(id).SelectMany(CasesIn)] };
         if (result is not VectorsResult listed || !job.End.HasVectors || maxCells == 0)
             return result;
         if (job.End.Vectors * listed.Components.Count > maxCells)

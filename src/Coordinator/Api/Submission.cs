@@ -32,7 +32,7 @@ internal static class Submission
         JsonFields fields = JsonPart.Parse(new InputFile("the body", body)).Fields(null, ["command", "network", "request"]);
         string command = fields.Required("command").Text();
         Request request = ReadRequest(command, fields["request"] is { } settings ? settings.Raw : "{}"u8);
-        return (NetworkFile.ReadJson(fields.Required("network").Raw.ToArray(), "network"), request);
+        return (NetworkFile.ReadJson(fields.Required("network").Raw.ToArray(), "network", NeedsTerminals(request)), request);
     }
 
     public static StoredRequest ToStored(Network network, Request request)
@@ -50,8 +50,14 @@ internal static class Submission
     public static ByteString ToJson(Request request) =>
         Payloads.Wrap(JsonSerializer.SerializeToUtf8Bytes(request, Options.GetTypeInfo(request.GetType())));
 
-    public static (Network Network, Request Request) Read(StoredRequest stored) =>
-        (NetworkFile.ReadJson(stored.Network.Memory, "network"), ReadRequest(stored.Command, stored.Request.Span));
+    public static (Network Network, Request Request) Read(StoredRequest stored)
+    {
+        Request request = ReadRequest(stored.Command, stored.Request.Span);
+        return (NetworkFile.ReadJson(stored.Network.Memory, "network", NeedsTerminals(request)), request);
+    }
+
+    /// <summary>Whether a request's network must have a source and a sink. The cases of a study may supply them.</summary>
+    public static bool NeedsTerminals(Request request) => request is not StudyRequest;
 
     /// <summary>Reads the JSON of a request.</summary>
     /// <param name="command">The analysis, such as <c>reliability</c>.</param>

@@ -31,13 +31,15 @@ internal static class TextSubmission
     {
         if (given.Values.Sum(value => (long)value.Length) > settings.MaxBodyBytes)
             throw ApiException.TooLarge(settings.MaxBodyBytes);
+        Request request = ReadRequest(given);
+        bool needsTerminals = Submission.NeedsTerminals(request);
         Network network = (given.GetValueOrDefault("file"), given.GetValueOrDefault("network")) switch
         {
-            ({ } name, null) => ReadFile(name, settings),
-            (null, { } json) => NetworkFile.ReadJson(Encoding.UTF8.GetBytes(json), "--network"),
+            ({ } name, null) => ReadFile(name, settings, needsTerminals),
+            (null, { } json) => NetworkFile.ReadJson(Encoding.UTF8.GetBytes(json), "--network", needsTerminals),
             _ => throw new InputException("give the network with either --file or --network."),
         };
-        return (network, ReadRequest(given));
+        return (network, request);
     }
 
     /// <summary>The request in the JSON of <c>--request</c>, with each option that is given in place of the same field.</summary>
@@ -75,7 +77,7 @@ internal static class TextSubmission
         return string.Join(' ', commandsByHelp.Select(commands => $"For {string.Join(", ", commands)}: {commands.Key}"));
     }
 
-    private static Network ReadFile(string name, CoordinatorSettings settings)
+    private static Network ReadFile(string name, CoordinatorSettings settings, bool needsTerminals)
     {
         string folder = settings.Networks ?? throw new InputException(
             "--file: this coordinator reads no files. Start it with --networks FOLDER, or use --network.");
@@ -94,7 +96,7 @@ internal static class TextSubmission
             using FileStream file = File.OpenRead(path);
             return file.Length > settings.MaxBodyBytes
                 ? throw ApiException.TooLarge(settings.MaxBodyBytes)
-                : NetworkFile.Read(file, name);
+                : NetworkFile.Read(file, name, new ReadOptions { NeedsTerminals = needsTerminals });
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

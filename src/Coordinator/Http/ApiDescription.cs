@@ -42,6 +42,12 @@ internal static class ApiDescription
                     schema.Properties = null;
                     schema.Required = null;
                 }
+                if (type == typeof(StudyRow))
+                {
+                    schema.Description = "The fields of the case that it changed, with those of its question's answer or with `error`.";
+                    schema.Properties = null;
+                    schema.Required = null;
+                }
                 if (type == typeof(Basis))
                 {
                     schema.Type = JsonSchemaType.String;

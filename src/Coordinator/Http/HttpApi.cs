@@ -34,12 +34,12 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
         app.MapGet("/jobs/{id}/result", Result).WithName(ApiDescription.ResultOperation)
             .WithSummary(
                 "What the analysis prints with --json. `counts=true` adds its counts; `vectors=false` leaves its lists out.");
-        app.MapGet("/jobs/{id}/vectors", Vectors).WithSummary("The d-MPs or d-MCs, as --output writes them.")
+        app.MapGet("/jobs/{id}/vectors", Vectors).WithSummary("The d-MPs, the d-MCs or a study's rows, as --output writes them.")
             .Produces<string>(200, "text/csv");
         app.MapPost("/jobs/{id}/cancel", (string id) => Perform(new JobRegistry.Cancel(id)))
             .WithSummary("Cancels a job, unless it has ended.").Produces<JobStatus>();
         app.MapPost("/jobs/{id}/stop", (string id) => Perform(new JobRegistry.Stop(id)))
-            .WithSummary("Does what Ctrl-C does: bounds and estimates end with what they have, and the rest are cancelled.")
+            .WithSummary("Does what Ctrl-C does: bounds, estimates and studies end with what they have, and the rest are cancelled.")
             .Produces<JobStatus>();
         app.MapDelete("/jobs/{id}", (string id) => Perform(new JobRegistry.Remove(id)))
             .WithSummary("Cancels a job that is unfinished; removes one that has ended.").Produces<JobStatus>().Produces(204);
@@ -67,6 +67,12 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
             ? TimeSpan.FromSeconds(seconds)
             : throw new InputException($"wait: {InputFile.Quote(text)} is not a number of seconds from 0 to {MaxWaitSeconds}. Give one.");
 
+    private static async Task SendBuffer(MemoryStream buffer, Stream body, CancellationToken aborted)
+    {
+        await body.WriteAsync(buffer.GetBuffer().AsMemory(0, (int)buffer.Length), aborted);
+        buffer.SetLength(0);
+    }
+
     private async Task<IResult> Submit(HttpContext context, [FromHeader(Name = "Idempotency-Key")] string? key)
     {
         // A web page can send a form or plain text anywhere without asking first, but not JSON.
@@ -91,13 +97,30 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
         return StatusReply(await jobs.WaitForEnd(id, timeout, aborted));
     }
 
-    private IResult Result(string id, string? counts, string? vectors)
+    private IResult Result(string id, string? counts, string? vectors, CancellationToken aborted)
     {
         bool withVectors = ParseFlag(vectors, nameof(vectors), ifAbsent: true);
-        Result result = jobs.Result(id, withVectors ? MaxListedCells : 0);
+        bool isStudy = jobs.Status(id).Command == RequestOptionTable.Study.Command;
+        Result result = jobs.Result(id, withVectors && !isStudy ? MaxListedCells : 0);
         if (!ParseFlag(counts, nameof(counts), ifAbsent: false))
             result = result with { Counts = null };
-        return Results.Bytes(ResultJson.ToBytes(result), "application/json");
+        return withVectors && result is StudyResult study
+            ? Results.Stream(body => SendStudy(id, study, body, aborted), "application/json")
+            : Results.Bytes(ResultJson.ToBytes(result), "application/json");
+    }
+
+    /// <summary>Streams a study's result with all its cases, a block at a time.</summary>
+    private async Task SendStudy(string id, StudyResult summary, Stream body, CancellationToken aborted)
+    {
+        var buffer = new MemoryStream();
+        var json = new StudyJson(buffer);
+        foreach (byte[] block in jobs.Vectors(id))
+        {
+            json.Write(JobService.CasesIn(block));
+            await SendBuffer(buffer, body, aborted);
+        }
+        json.Finish(summary);
+        await SendBuffer(buffer, body, aborted);
     }
 
     /// <summary>Streams a job's vectors a block at a time: as CSV, or as they are stored if the client asks for that.</summary>
@@ -106,12 +129,18 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
         IEnumerable<byte[]> blocks = jobs.Vectors(id);
         bool packed = context.Request.Headers.Accept == VectorLists.MediaType;
         var buffer = new MemoryStream();
-        VectorCsv? csv = packed ? null : new VectorCsv(buffer, ((VectorsResult)jobs.Result(id, maxCells: 0)).Components);
+        Result? summary = packed ? null : jobs.Result(id, maxCells: 0);
+        VectorCsv? csv = summary is VectorsResult listed ? new VectorCsv(buffer, listed.Components) : null;
+        using StudyCsv? cases = summary is StudyResult study ? new StudyCsv(buffer, study.Ask, study.Changes) : null;
         context.Response.ContentType = packed ? VectorLists.MediaType : "text/csv; charset=utf-8";
         VectorBlock? unpacked = null;
         foreach (byte[] block in blocks)
         {
-            if (csv is null)
+            if (cases is not null)
+            {
+                cases.Write(JobService.CasesIn(block));
+            }
+            else if (csv is null)
             {
                 using var framed = new CodedOutputStream(buffer, leaveOpen: true);
                 framed.WriteBytes(Payloads.Wrap(block));
@@ -121,16 +150,10 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
                 unpacked = VectorPacking.Unpack(StoredVectors.Parser.ParseFrom(block), spare: unpacked?.States);
                 csv.Write(unpacked);
             }
-            await SendBuffer();
+            await SendBuffer(buffer, context.Response.Body, context.RequestAborted);
         }
         // If there was no block, the CSV's header is still in the buffer.
-        await SendBuffer();
-
-        async Task SendBuffer()
-        {
-            await context.Response.Body.WriteAsync(buffer.GetBuffer().AsMemory(0, (int)buffer.Length), context.RequestAborted);
-            buffer.SetLength(0);
-        }
+        await SendBuffer(buffer, context.Response.Body, context.RequestAborted);
     }
 
     private async Task<IResult> Perform(JobRegistry.JobAction action) =>

@@ -6,7 +6,7 @@ using Google.Protobuf;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Stores a job's result: its d-MPs or d-MCs in numbered blocks as they come, and at the end the rest.</summary>
+/// <summary>Stores a job's result: its d-MPs, d-MCs or cases in numbered blocks as they come, and at the end the rest.</summary>
 internal sealed class JobOutput(string job, CoordinatorServices services, CancellationToken abandoned)
 {
     /// <summary>The method may run this many blocks ahead of the store. That lets writes share a commit, and bounds the memory.</summary>
@@ -67,8 +67,9 @@ internal sealed class JobOutput(string job, CoordinatorServices services, Cancel
     {
         var end = new JobEnd { Kind = JobEnd.Types.Kind.Done };
         if (listsVectors && result is VectorsResult { Abridged: false } listed)
-        {
             result = VectorLists.Strip(listed, StoreVectors);
+        if (result is StudyResult || (listsVectors && result is VectorsResult { Abridged: false }))
+        {
             end.Vectors = Vectors;
             end.VectorBlocks = Blocks;
         }

@@ -170,10 +170,12 @@ internal sealed class JobRun(
     private JobEnd RunMethod()
     {
         (Network network, request) = Submission.Read(StoredRequest.Parser.ParseFrom(services.Blobs.Get(job, Blob.Request)));
+        if (request is StudyRequest study)
+            request = study with { IsStreamed = true };
         var session = new Session(this, Math.Min(request.Memory ?? memory, memory), request.Time, abandoned)
         {
             // A request for only a few vectors must not be streamed, or the method would list them all.
-            Output = request is VectorsRequest { Count: false, Most: null } ? output.StoreVectors : null,
+            Output = request is VectorsRequest { Count: false, Most: null } or StudyRequest ? output.StoreVectors : null,
         };
         Result result = services.Settings.Method(network, request, session);
         return output.StoreResult(

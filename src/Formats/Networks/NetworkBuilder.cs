@@ -77,6 +77,7 @@ internal static class NetworkBuilder
             if (edge.Capacities is [< 0])
                 throw EdgeError(draft, i, Invariant($"the capacity {edge.Capacities[0]} is negative. Capacities are 0 or more."));
             draft.Edges[i] = WithDistribution(draft, edge, distribution);
+            draft.Options.FilledEdges?.Invoke(edge.Id);
             filled++;
             if (edge is { Capacities.Count: 0, Unlimited: false })
             {

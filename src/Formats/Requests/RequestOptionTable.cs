@@ -128,6 +128,21 @@ internal static class RequestOptionTable
         Digits((request, value) => (DesignRequest)request with { Digits = value.AsDigits() }),
     ]);
 
+    public static AnalysisOptions Study { get; } = new("study", StudyShared(),
+    [
+        new("--each", "NAME", "Make the cases from the network.",
+            (request, value) => (StudyRequest)request with { Each = value.Text }) { Choices = ["pair", "sink", "outage"] },
+        new("--ask", "NAME", "The question. Default: reliability.",
+            (request, value) => (StudyRequest)request with { Ask = value.Text }) { Choices = ["reliability", "adequacy", "guarantee"] },
+        new("--target", "0.9999", "With --ask guarantee: the least reliability.",
+            (request, value) => (StudyRequest)request with { Target = value.AsDecimal() }),
+        new("--samples", "N", "With --ask adequacy: how many samples a case draws, should it have to sample.",
+            (request, value) => (StudyRequest)request with { Samples = value.AsWholeNumber() }),
+        new("--seed", "N", "Fixes the samples of every case that has to be estimated.",
+            (request, value) => (StudyRequest)request with { Seed = value.AsWholeNumber() }),
+        Digits((request, value) => (StudyRequest)request with { Digits = value.AsDigits() }),
+    ]);
+
     public static AnalysisOptions Report { get; } = new("report", Reliability.Shared,
     [
         new("--seed", "N", "Fixes the samples, should it have to estimate.",
@@ -137,7 +152,7 @@ internal static class RequestOptionTable
 
     /// <summary>The analyses that a cluster runs.</summary>
     public static AnalysisOptions[] Analyses { get; } =
-        [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Adequacy, Guarantee, Resilience, Design];
+        [Reliability, Paths, Cuts, Bounds, Estimate, Importance, Adequacy, Guarantee, Resilience, Design, Study];
 
     /// <param name="methods">The names that <c>--method</c> takes, besides <c>auto</c>.</param>
     private static RequestOption[] Shared(RequestOption demand, string[] methods) =>
@@ -158,6 +173,15 @@ internal static class RequestOptionTable
         new("--time", "SECONDS", "The most time to take.",
             (request, value) => request with { Time = value.AsDouble() }),
     ];
+
+    /// <summary>In a study, the shared options apply to each case, and the methods are those of its question.</summary>
+    private static RequestOption[] StudyShared() => Array.ConvertAll(Shared(OneDemand, []), option => option.Name switch
+    {
+        "--demand" => option with { Help = "The demand. It is needed unless the file or the cases give one." },
+        MethodName => option with { Help = "The method, as for the question's own command. Default: auto.", Choices = [] },
+        "--time" => option with { Help = "The most time to take for each case." },
+        _ => option,
+    });
 
     private static RequestOption Digits(Func<Request, OptionValue, Request> apply) =>
         new("--digits", "N", "Stop when the smaller of R and Q is proven to this many digits, from 1 to 15.", apply);

@@ -65,10 +65,10 @@ internal sealed class ClusterOptions
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
-            // As in a local run, bounds and estimates end with what they have and the rest are abandoned.
+            // As in a local run, bounds, estimates and studies end with what they have and the rest are abandoned.
             job = client.PostAction(job.Id, "stop", CancellationToken.None);
             job = client.Await(job, _ => { }, CancellationToken.None);
-            if (job.State != JobState.Done || job.Vectors is not null)
+            if (job.State != JobState.Done || (job.Vectors is not null && request is VectorsRequest))
                 throw;
             cancellation = CancellationToken.None;
         }

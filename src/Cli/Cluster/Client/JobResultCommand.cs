@@ -7,7 +7,7 @@ namespace Flowrel.Cli;
 internal sealed class JobResultCommand : JobCommand
 {
     private readonly TextOption output = new(
-        "--output", "FILE", "Write d-MPs or d-MCs as CSV, and any other result, or a FILE.json, as JSON. - is standard output.", "-o");
+        "--output", "FILE", "Write vectors or cases as CSV, and any other result, or a FILE.json, as JSON. - is standard output.", "-o");
     private readonly Option<bool> verbose = AnalysisCommand.VerboseOption();
 
     public JobResultCommand()
@@ -23,7 +23,16 @@ internal sealed class JobResultCommand : JobCommand
         bool json = line.GetValue(Json);
         bool withCounts = line.GetValue(verbose);
         string? path = line.GetValue(output);
-        if (path is null)
+        AnalysisCommand printer = Program.Analyses().First(analysis => analysis.Name == job.Command);
+        if (printer is StudyCommand)
+        {
+            var study = (StudyResult)client.Result(job, cancellation);
+            using var rows = new StudyOutput(study.Ask, study.Changes, path, json, name => new OutputFile(name));
+            if (rows.Receiver is { } receive)
+                client.Vectors(job, receive, reuseMemory: true, cancellation);
+            rows.Finish(study, printer, withCounts);
+        }
+        else if (path is null)
         {
             PrintResult(JobResults.Fetch(client, job, json, null, cancellation));
         }
@@ -42,8 +51,7 @@ internal sealed class JobResultCommand : JobCommand
             PrintResult(summary);
         }
 
-        void PrintResult(Result result) =>
-            Program.Analyses().First(analysis => analysis.Name == job.Command).Print(result, json, withCounts);
+        void PrintResult(Result result) => printer.Print(result, json, withCounts);
 
         // Writes the whole result, and returns it without the vectors that the job keeps apart.
         Result Write(Stream stream, bool asJson)

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using Flowrel.Numerics;
 
-namespace Flowrel.Formats;
+namespace Flowrel;
 
 /// <summary>Turns probabilities that were typed as decimals into doubles, with the same bits as if a file had given them.</summary>
 internal static class DecimalProbability

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Flowrel.Analyses;
 using Flowrel.Cli;
 using Flowrel.Coordinator;
 
@@ -68,8 +69,17 @@ internal abstract class ClusterRig : IDisposable
     /// <summary>Waits for a job to end.</summary>
     public JobStatus End(string job) => Await(job, status => status.HasEnded);
 
-    /// <summary>Waits for a job to end, and fetches its result.</summary>
-    public Result Result(string job) => JobResults.Fetch(Client, End(job), json: true, null, default);
+    /// <summary>Waits for a job to end, and fetches its result with all its vectors or cases.</summary>
+    public Result Result(string job)
+    {
+        JobStatus ended = End(job);
+        Result result = JobResults.Fetch(Client, ended, json: true, null, default);
+        if (result is not StudyResult study)
+            return result;
+        List<StudyRow> rows = [];
+        Client.Vectors(ended, block => rows.AddRange(RowBlocks.Read(block.States)), reuseMemory: true, default);
+        return study with { Cases = rows };
+    }
 
     public ClusterStatus AwaitMembers(Func<ClusterStatus, bool> holds) => Expect.Eventually(() => Members, holds, () => Log);
 

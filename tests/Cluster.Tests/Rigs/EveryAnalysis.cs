@@ -24,6 +24,13 @@ internal static class EveryAnalysis
             Memory = 1 << 30,
         });
         yield return (Cases.Load("two-commodities"), new PathsRequest { Commodities = [1, 1], Budget = 1000, Most = 1000 });
+        yield return (bridge, new StudyRequest { Each = "pair", Ask = "guarantee", Target = 0.9m, Digits = 3, Seed = 7 });
+        yield return (works, new StudyRequest
+        {
+            Cases = [new() { Source = "lake", Sink = "hill", Demand = 20, Scale = 1.5m, Availability = 0.9m, Without = "ring" }],
+            AvailabilityEdges = ["crossing"],
+            Seed = 8,
+        });
         yield return (bridge, new CutsRequest { Binary = true });
         yield return (bridge, new BoundsRequest { Demands = [3], Gap = 0.001, Threshold = 0.5 });
         yield return (Grids.Make(7, 7), new ReliabilityRequest { Demands = [3], Digits = 5, Seed = 5 });

@@ -63,7 +63,7 @@ public class CasesFileTests
     }
 
     [Theory]
-    [InlineData("name,sink\na,town\nb,twon\n", "line 3: cell B3: the sink \"twon\" is not a node of the network. Did you mean \"town\"")]
+    [InlineData("name,sink\na,town\nb,towm\n", "line 3: cell B3: the sink \"towm\" is not a node of the network. Did you mean \"town\"")]
     [InlineData("source\nTwin\n", "cell A2: the source \"Twin\" is the label of 2 nodes")]
     [InlineData("without\nring + crosing\n", "cell A2: \"crosing\" is not a component of the network. Did you mean \"crossing\"?")]
     [InlineData("without\nhill\n", "cell A2: the node \"hill\" cannot fail")]

@@ -192,12 +192,12 @@ public class StudyTests
     {
         const long Memory = 64 << 20;
         Network grid = Grids.Make(5, 5);
-        StudyCase[] cases = [.. ((decimal[])[100, 3, 100, 3, 3, 100, 100, 100, 2]).Select(demand => new StudyCase { Demand = demand })];
+        StudyCase[] cases = [.. ((decimal[])[0, 3, 0, 3, 3, 0, 0, 0, 2]).Select(demand => new StudyCase { Demand = demand })];
         var request = new StudyRequest { Cases = cases, Method = "frontier", Memory = Memory, Threads = 1 };
         StudyResult ample = grid.Analyze(request);
         StudyResult tight = grid.Analyze(request with { Memory = Memory / 4096 });
         Assert.Equal(0, ample.Errors);
-        Assert.Equal(cases.Select(change => change.Demand < 100), tight.Cases.Select(row => row.Error?.Contains("memory") == true));
+        Assert.Equal(cases.Select(change => change.Demand > 0), tight.Cases.Select(row => row.Error?.Contains("memory") == true));
         Assert.Equal(ample.Cases, grid.Analyze(request with { Threads = 4096 }).Cases);
     }
 

@@ -85,13 +85,12 @@ internal static class StudyText
     private static (string Heading, string Text)[] ReliabilityCells(UncertainValue reliability) =>
         [("reliability R", KnownDigits.Reliability(reliability)), ("unreliability Q", KnownDigits.Unreliability(reliability))];
 
-    private static (string Heading, string Text)[] AdequacyCells(AdequacyResult answer)
-    {
-        var lolp = UncertainValue.Of(answer.Basis, answer.Lolp, answer.LolpLower, answer.LolpUpper, answer.LolpError);
-        var shortfall =
-            UncertainValue.Of(answer.Basis, answer.Shortfall, answer.ShortfallLower, answer.ShortfallUpper, answer.ShortfallError);
-        return [("LOLP", KnownDigits.Unreliability(lolp.Opposite())), ("mean shortfall", KnownDigits.Number(shortfall))];
-    }
+    private static (string Heading, string Text)[] AdequacyCells(AdequacyResult answer) =>
+    [
+        ("LOLP", KnownDigits.Unreliability(AdequacyValues.Reliability(answer))),
+        ("mean shortfall", KnownDigits.Number(AdequacyValues.Shortfall(answer))),
+        ("served", KnownDigits.Reliability(AdequacyValues.Served(answer, AdequacyValues.Load(answer.Demand!)))),
+    ];
 
     private static void ExplainBases(StudyResult result)
     {

@@ -47,6 +47,15 @@ internal sealed class StudyCases
         return cases;
     }
 
+    /// <summary>The note of the single analysis, for the first case that keeps the network's sinks and names a demand; or null.</summary>
+    public string? Note()
+    {
+        StudyCase? change = study.Cases is { } listed
+            ? listed.FirstOrDefault(one => one.Sink is null && (one.Demand is not null || study.Demands is not null))
+            : Series.At(0);
+        return change is { Sink: null } ? RequestOf(change).Note(network) : null;
+    }
+
     /// <summary>The row of a case. One whose input is wrong, or that runs out of time or memory, gets an error.</summary>
     /// <param name="session">It has the case's deadline.</param>
     public StudyRow Answer(int number, Session session)

@@ -47,6 +47,8 @@ public sealed record StudyRequest : Request<StudyResult>
 
     internal override void Check(Network network) => StudyCases.Checked(network, this);
 
+    internal override string? Note(Network network) => new StudyCases(network, this).Note();
+
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
 
     internal override StudyResult Answer(Network network, Session session) => new StudyRun(network, this, session).Answer();

@@ -91,8 +91,7 @@ public class UnlimitedAndZoneTests
     [Fact]
     public void With_no_demand_the_last_level_of_an_unlimited_flow_stands_for_all_above() => Small.ForAll(100, trial =>
     {
-        IEnumerable<decimal[]> vectors = new Enumeration(trial.Network, _ => true).Vectors;
-        decimal[] flows = [.. vectors.Select(vector => Enumeration.MaxFlow(trial.Network, vector))];
+        decimal[] flows = [.. FlowsOf(trial.Network).Select(state => state.Flow)];
         bool isUnlimited = flows.Contains(Enumeration.Unlimited);
         ReliabilityResult result = trial.Network.Analyze(new ReliabilityRequest());
 
@@ -121,6 +120,25 @@ public class UnlimitedAndZoneTests
         ResilienceResult result = trial.Network.Analyze(new ResilienceRequest { Demands = [trial.Demand], Scenarios = [outage] });
         int lowest = components[0].Capacities.ToList().IndexOf(components[0].Capacities.Min());
         Assert.Equal(table.Reliability(table.Given(0, lowest)), result.Minimum, 1e-9);
+    });
+
+    [Fact]
+    public void Adequacy_and_a_guarantee_agree_with_enumeration() => Small.ForAll(40, trial =>
+    {
+        const decimal scale = 1.37m;
+        Network scaled = trial.Network with { Sinks = [.. trial.Network.Sinks.Select(sink => sink with { Limit = sink.Limit * scale })] };
+        (decimal Flow, double Chance)[] states = FlowsOf(scaled);
+        decimal demand = trial.Demand * scale;
+        AdequacyResult adequacy = trial.Network.Analyze(new AdequacyRequest { Demands = [trial.Demand], Scale = scale, Digits = 12 });
+        Assert.Equal(states.Where(state => state.Flow < demand).Sum(state => state.Chance), adequacy.Lolp, 1e-10);
+        double shortfall = states.Sum(state => state.Chance * (double)Math.Max(0, demand - state.Flow));
+        Assert.Equal(shortfall, adequacy.Shortfall, 1e-10 * (double)demand);
+
+        const double target = 0.4321;
+        decimal most = states.Select(state => state.Flow)
+            .Where(flow => states.Where(state => state.Flow >= flow).Sum(state => state.Chance) >= target).Max();
+        GuaranteeResult guarantee = scaled.Analyze(new GuaranteeRequest { Target = (decimal)target });
+        Assert.Equal(most == Enumeration.Unlimited ? null : Demand.Of(most), guarantee.Demand);
     });
 
     [Fact]
@@ -194,6 +212,16 @@ public class UnlimitedAndZoneTests
             Places = [new("z") { Through = false }],
         };
         Assert.Contains(network.Check().Warnings, warning => warning.Contains("\"through\": false", StringComparison.Ordinal));
+    }
+
+    /// <summary>The maximum flow and the probability of every state vector.</summary>
+    private static (decimal Flow, double Chance)[] FlowsOf(Network network)
+    {
+        IReadOnlyList<Component> components = network.Components();
+        return [.. new Enumeration(network, _ => true).Vectors.Select(vector => (Enumeration.MaxFlow(network, vector), Chance(vector)))];
+
+        double Chance(decimal[] vector) =>
+            components.Select((c, i) => c.Probabilities[c.Capacities.ToList().IndexOf(vector[i])]).Aggregate(1.0, (a, b) => a * b);
     }
 
     private static void AssertTraffic(TrafficTrial trial)

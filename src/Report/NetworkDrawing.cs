@@ -208,7 +208,7 @@ internal sealed class NetworkDrawing
         Markup arrow = edge.Directed && curve.Length > MinLengthForArrow
             ? Html($"""<path class="arrow c{importance}" d="{curve.Arrow(arrowSize)}"/>""")
             : default;
-        string tooltip = $"{edge.Id}: {names.Location(edge)}{(edge.Unlimited ? ", unlimited" : "")}{ShareInTooltip(edge.Id)}";
+        string tooltip = $"{edge.Id}: {names.Location(edge)}{(edge.HasUnlimitedState ? ", unlimited" : "")}{ShareInTooltip(edge.Id)}";
         return $"""<path class="edge c{importance}" d="{curve.Path()}"><title>{tooltip}</title></path>{arrow}""";
     }
 

@@ -116,7 +116,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
             """,
             shown.Select(cut => Html($"""
                 <tr><td>{Members(cut)}</td>
-                <td class="n spare">{Numbers.Exact(cut.Components.Sum(TopCapacity))}{(cut.HasLimit ? " + limits" : "")}</td>
+                <td class="n spare">{FullCapacity(cut)}</td>
                 <td class="n">{(cut.Exact ? "" : "≥ ")}{Words.Digits(cut.Probability, digits: 5)}</td>
                 <td class="n spare">{Words.Odds(cut.Probability)}</td></tr>
                 """)));
@@ -124,7 +124,13 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
             ? table
             : Html($"""{table}<p class="muted">The last of these ties with at least {Words.Counted(tied, "other cut")}.</p>""");
 
-        decimal TopCapacity(int component) => components[component].Capacities.Max();
+        string FullCapacity(Bottleneck cut)
+        {
+            Component[] members = Array.ConvertAll(cut.Components, component => components[component]);
+            if (Array.Exists(members, member => member.HasUnlimitedState))
+                return "unlimited";
+            return Numbers.Exact(members.Sum(member => member.Capacities.Max())) + (cut.HasLimit ? " + limits" : "");
+        }
     }
 
     private static Markup Table(Markup headings, IEnumerable<Markup> rows) =>

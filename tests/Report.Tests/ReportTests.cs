@@ -28,6 +28,22 @@ public class ReportTests
     });
 
     [Fact]
+    public void Unlimited_components_and_zones_are_named()
+    {
+        var network = new Network
+        {
+            Edges = [new("free", "s", "t", [0, 1], [0.25, 0.75]) { Unlimited = true }, new("spur", "s", "z", [0, 5], [0.5, 0.5])],
+            Places = [new("z") { Through = false }],
+            Sources = [new("s")],
+            Sinks = [new("t")],
+        };
+        string page = ReportPage.Write(Reports.Analyze(network, new() { Demands = [1e20m] }));
+        Assert.Contains("It may not pass through z.", Reports.Text(page));
+        Assert.Contains("""<td class="n spare">unlimited</td>""", page);
+        Assert.Contains("node zone", page);
+    }
+
+    [Fact]
     public void Among_thousands_of_levels_it_finds_the_highest_of_95_percent()
     {
         // The big edge and 40 steps of 1.001 have 0.9693 × 2008/2048; 41 have 0.94989.

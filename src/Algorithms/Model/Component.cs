@@ -21,6 +21,9 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
     /// <summary>How many of its states, from the lowest, carry no more than their capacities.</summary>
     internal int LimitedStates => Unlimited ? Math.Min(StatesBelowUnlimited, Capacities.Count) : Capacities.Count;
 
+    /// <summary>Whether it is <see cref="Unlimited"/> and has a state above its lowest, without which the mark means nothing.</summary>
+    internal bool HasUnlimitedState => LimitedStates < Capacities.Count;
+
     /// <summary>Whether a unit of some commodity takes more or less than one unit of its capacity.</summary>
     internal bool IsWeighted => Weights.Count > 0 && Weights.Any(weight => weight != 1);
 

@@ -36,7 +36,7 @@ internal sealed record Problem(
 /// <summary>One random capacity and where it lies.</summary>
 /// <param name="Arcs">
 /// One, except for an undirected edge at a split node, which has an arc for each direction. Both take the same state, and
-/// commodities share it.
+/// commodities share it. An unreliable zone may have two as well: one for the commodities that end there, and one for those that start.
 /// </param>
 /// <param name="Capacities">Strictly ascending. A state's number is its position here.</param>
 /// <param name="Probabilities">They sum to 1; some may be 0.</param>

@@ -2,9 +2,9 @@ using System.Numerics;
 
 namespace Flowrel.Problems;
 
-/// <summary>A link before its capacities are made whole: a component, or what joins a terminal to its super source or sink.</summary>
-/// <param name="Component">Its position in <see cref="Network.Components"/>, or -1 for a terminal.</param>
-/// <param name="Declared">The component, or null for a terminal.</param>
+/// <summary>A link before its capacities are made whole: a component, or what joins a terminal or a split zone.</summary>
+/// <param name="Component">Its position in <see cref="Network.Components"/>, or -1 if it is no component.</param>
+/// <param name="Declared">The component, or null.</param>
 /// <param name="Limit">A terminal's limit, or null if it has none.</param>
 internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declared, decimal? Limit = null)
 {
@@ -18,7 +18,7 @@ internal sealed record UnscaledLink(Arc[] Arcs, int Component, Component? Declar
     public bool CarriesNothing => Arcs.Length == 0 || Limit == 0 || Declared?.Capacities is [0];
 
     /// <summary>Whether it carries any flow in its top state.</summary>
-    public bool IsUnlimited => Declared is null ? Limit is null : Declared.LimitedStates < Declared.Capacities.Count;
+    public bool IsUnlimited => Declared?.HasUnlimitedState ?? Limit is null;
 
     public static UnscaledLink OfTerminal(Arc arc, decimal? limit) => new([arc], Component: -1, Declared: null, limit);
 

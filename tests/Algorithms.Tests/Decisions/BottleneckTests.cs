@@ -36,6 +36,15 @@ public class BottleneckTests
             AssertLikeliest(all, byChernoff.Cuts, 3);
     });
 
+    /// <summary>The terminals lose their limits, since the oracle turns those into edges that would pass through a zone.</summary>
+    [Fact]
+    public void They_allow_for_unlimited_components_and_zones() => RandomNetworks.Marked.ForAll(60, trial =>
+    {
+        Network network = trial.Network with { Sources = [new("n0")], Sinks = [new(trial.Network.Sinks[0].Node)] };
+        if (trial.Demand > 0 && MinimalCuts(network, trial.Demand) is { } all)
+            AssertLikeliest(all, Find(network, trial.Demand, 3).Cuts, 3);
+    });
+
     /// <summary>Every cut here has most of the units, so many are about equally likely, and the tails' points are merged.</summary>
     [Theory]
     [InlineData(1, 0.95)]
@@ -211,8 +220,9 @@ public class BottleneckTests
         Dictionary<decimal, double> sums = load > 0 ? new() { [0] = 1 } : [];
         foreach (Component component in cut)
         {
+            IEnumerable<decimal> carried = component.Capacities.Select(capacity => Enumeration.Carried(component, capacity));
             sums = sums
-                .SelectMany(sum => component.Capacities.Zip(component.Probabilities, (c, p) => (Sum: sum.Key + c, Mass: sum.Value * p)))
+                .SelectMany(sum => carried.Zip(component.Probabilities, (c, p) => (Sum: sum.Key + c, Mass: sum.Value * p)))
                 .Where(next => next.Sum < load)
                 .GroupBy(next => next.Sum, next => next.Mass)
                 .ToDictionary(same => same.Key, same => same.Sum());

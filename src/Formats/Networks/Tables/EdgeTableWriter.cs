@@ -65,7 +65,7 @@ internal static class EdgeTableWriter
         if (network.Edges.Any(edge => edge.Costs.Count > 0))
             columns.Add(new("cost", edge => edge.Costs is [var cost] ? Numbers.Exact(cost) : ""));
         // The mark means nothing on an edge with one state, and a reader would take it for an unlimited edge that never fails.
-        AddFlag("unlimited", edge => edge is { Unlimited: true, Capacities.Count: > 1 }, assumed: false);
+        AddFlag("unlimited", edge => edge.HasUnlimitedState, assumed: false);
         AddFlag("from_through", edge => !zones.Contains(edge.From), assumed: true);
         AddFlag("to_through", edge => !zones.Contains(edge.To), assumed: true);
         return columns;

@@ -35,10 +35,10 @@ public partial class DecisionCommandTests
         JsonElement[] scenarios = [.. result.GetProperty("scenarios").EnumerateArray()];
         Assert.Equal([JsonValueKind.Number, JsonValueKind.Null, JsonValueKind.Number],
             scenarios.Select(each => each.GetProperty("recoveredAt").ValueKind));
-        foreach (string field in new[] { "curve", "loss", "minimum", "recoveredAt" })
+        foreach (string field in new[] { "curve", "loss", "minimum", "recoveredAt", "meanServed", "minimumServed" })
             Assert.True(JsonElement.DeepEquals(scenarios[0].GetProperty(field), result.GetProperty(field)));
         Assert.Equal(
-            ["time", "reliability", "unreliability", "recovery", "expectedFlow", "basis"],
+            ["time", "reliability", "unreliability", "recovery", "expectedFlow", "basis", "served", "servedLower", "servedUpper"],
             result.GetProperty("curve")[0].EnumerateObject().Select(field => field.Name));
     }
 

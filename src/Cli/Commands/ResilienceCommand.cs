@@ -54,6 +54,8 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
         {
             Screen.Line("The curve is within 1e-6, and the loss within 0.1%.");
         }
+        if (result.ServedBasis is not null)
+            ServedSummary.Show(result);
         if (result.Unchecked)
             Screen.Line(UncheckedText.Warning);
     }
@@ -74,9 +76,11 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
 
     private static void ShowCurve(IEnumerable<ResiliencePoint> curve, bool withFlow)
     {
-        string[] headings = [">time", "reliability R", "unreliability Q", ">recovery", ">expected flow"];
-        int columns = withFlow ? headings.Length : headings.Length - 1;
-        Screen.Table(headings[..columns], curve.Select(point => Row(point)[..columns]));
+        string[] headings = [">time", "reliability R", "unreliability Q", ">recovery", ">expected flow", "served"];
+        bool[] isShown = [true, true, true, true, withFlow, curve.Any(point => point.Served is not null)];
+        Screen.Table(Shown(headings), curve.Select(point => Shown(Row(point))));
+
+        string[] Shown(string[] cells) => [.. cells.Where((_, column) => isShown[column])];
 
         static string[] Row(ResiliencePoint point) =>
         [
@@ -85,18 +89,25 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
             KnownDigits.ShortUnreliability(ResilienceNumbers.Reliability(point)),
             ResilienceNumbers.Ratio(point),
             ResilienceNumbers.ExpectedFlow(point),
+            ResilienceNumbers.Served(point),
         ];
     }
 
     private static void ShowSideBySide(IReadOnlyList<ScenarioOutcome> outcomes, decimal[] times)
     {
         ILookup<decimal, ResiliencePoint>[] curves = [.. outcomes.Select(outcome => outcome.Curve.ToLookup(point => point.Time))];
-        Screen.Table([">time", .. outcomes.Select(outcome => $"R: {outcome.Name}")], times.Select(time => (string[])
+        IEnumerable<string> headings = outcomes.Select(outcome => $"R: {outcome.Name}");
+        bool withServed = outcomes[0].MeanServed is not null;
+        if (withServed)
+            headings = headings.Concat(outcomes.Select(outcome => $"served: {outcome.Name}"));
+        Screen.Table([">time", .. headings], times.Select(time => (string[])
         [
             Numbers.Exact(time),
-            .. curves.Select(curve => curve[time].FirstOrDefault() is { } point
-                ? KnownDigits.ShortReliability(ResilienceNumbers.Reliability(point))
-                : ""),
+            .. Cells(time, point => KnownDigits.ShortReliability(ResilienceNumbers.Reliability(point))),
+            .. withServed ? Cells(time, ResilienceNumbers.Served) : [],
         ]));
+
+        IEnumerable<string> Cells(decimal time, Func<ResiliencePoint, string> write) =>
+            curves.Select(curve => curve[time].FirstOrDefault() is { } point ? write(point) : "");
     }
 }

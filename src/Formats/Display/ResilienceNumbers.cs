@@ -28,6 +28,17 @@ internal static class ResilienceNumbers
         ? KnownDigits.Measure(UncertainValue.Between(lower, upper))
         : ResultNumbers.FiveDigits(point.ExpectedFlow, point.ExpectedFlowError);
 
+    public static string Served(ResiliencePoint point) => Share(point.Served, point.ServedLower, point.ServedUpper, point.ServedError);
+
+    public static string BaseServed(ResilienceResult result) =>
+        Share(result.BaseServed, result.BaseServedLower, result.BaseServedUpper, result.BaseServedError);
+
+    public static string MeanServed(ScenarioOutcome outcome) =>
+        Share(outcome.MeanServed, outcome.MeanServedLower, outcome.MeanServedUpper, outcome.MeanServedError);
+
+    public static string MinimumServed(ScenarioOutcome outcome) =>
+        Share(outcome.MinimumServed, outcome.MinimumServedLower, outcome.MinimumServedUpper, outcome.MinimumServedError);
+
     /// <summary>The recovery ratio of a point, to the decimals that its bounds leave; a dash where they show no fall.</summary>
     public static string Ratio(ResiliencePoint point)
     {
@@ -62,6 +73,11 @@ internal static class ResilienceNumbers
         var between = UncertainValue.Between(earliest, latest);
         return KnownDigits.Middle(between, TimeDigits)?.ToString() ?? KnownDigits.Measure(between);
     }
+
+    /// <summary>A share of the demand, with the digits of a probability; a dash where there is none.</summary>
+    private static string Share(double? share, double? lower, double? upper, double? error) => share is { } value
+        ? KnownDigits.ShortReliability(UncertainValue.Of(error is null ? Basis.Bounds : Basis.Samples, value, lower, upper, error))
+        : "-";
 
     private static ReliabilityBounds? Bounds(double? worksLow, double? worksHigh, double? failsLow, double? failsHigh) =>
         worksLow is null ? null : new(worksLow.Value, worksHigh!.Value, failsLow!.Value, failsHigh!.Value);

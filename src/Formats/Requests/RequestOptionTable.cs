@@ -108,6 +108,8 @@ internal static class RequestOptionTable
     [
         new("--no-expected-flow", Sample: null, "Leave out the expected flow, which is most of the work.",
             (request, value) => (ResilienceRequest)request with { ExpectedFlow = value.AsFlag() ? false : null }),
+        new("--no-served", Sample: null, "Leave out the share of the demand that is served, which is slow on a large network.",
+            (request, value) => (ResilienceRequest)request with { Served = value.AsFlag() ? false : null }),
         new("--samples", "N", SamplesIfNeededHelp,
             (request, value) => (ResilienceRequest)request with { Samples = value.AsWholeNumber() }),
         new("--seed", "N", SeedHelp,

@@ -97,6 +97,8 @@ public class SearchVersionTests
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),
             new ResilienceRequest { Method = "pruned", Demands = [1], Scenarios = [outage], ExpectedFlow = false, Seed = 1, Digits = 2 });
         yield return ("study", bridge, new StudyRequest { Each = "outage", Demands = [2], Seed = 1 });
+        yield return ("resilience with commodities", commodities,
+            new ResilienceRequest { Scenarios = [new(2, [new(1, [first.Id], [new() { Keeps = 0 }])]) { Step = 1 }], Seed = 1 });
         yield return ("report", works, new ReportRequest { Seed = 1 });
         yield return ("report with a rounded cut", fine, new ReportRequest { Demands = [200_000], Seed = 1 });
         yield return ("resilience sampled", works,

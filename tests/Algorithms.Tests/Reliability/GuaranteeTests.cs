@@ -137,6 +137,26 @@ public class GuaranteeTests
     }
 
     [Fact]
+    public void Unlimited_components_may_carry_any_load()
+    {
+        Network network = Parallel(new("a", "s", "t", [0, 1], [0.1, 0.9]) { Unlimited = true }, new("b", "s", "t", [0, 50], [0.1, 0.9]));
+        Network[] loads =
+        [
+            network, network with { Sinks = [new("t", 4)], Demand = 4 }, network with { Budget = 1 },
+            network with { Commodities = [new("x", 3), new("y", 1, Weight: 0.5m)] },
+        ];
+        Assert.All(loads, load =>
+        {
+            GuaranteeResult result = load.Analyze(new GuaranteeRequest { Target = 0.9m });
+            Assert.Equal((true, true, null, null), (result.Unlimited, result.Proven, result.Demand, result.Scale));
+            Assert.Equal(0.9, result.Reliability, 1e-14);
+        });
+
+        // At a scale of 14 the commodities take 42 + 7, and one more of each would not fit in 50.
+        Assert.Equal(["50", "50", "50", "42,14"], loads.Select(load => $"{load.Analyze(new GuaranteeRequest { Target = 0.95m }).Demand}"));
+    }
+
+    [Fact]
     public void The_scale_multiplies_the_load_that_the_request_has_scaled()
     {
         Network network = Parallel(new Edge("a", "s", "t", [0, 10], [0.01, 0.99])) with { Sinks = [new("t", 3)], Demand = 3 };

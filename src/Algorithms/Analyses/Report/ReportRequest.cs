@@ -84,6 +84,7 @@ internal sealed record ReportRequest : Request<ReportResult>
             {
                 Scenarios = ScenariosWithFineSteps(),
                 ExpectedFlow = false,
+                Served = false,
                 Seed = Seed,
                 Digits = Digits,
             };

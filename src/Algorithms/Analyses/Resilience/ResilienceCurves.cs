@@ -18,6 +18,9 @@ internal sealed record ResilienceCurves(Chance Normal, ScenarioOutcome[] Outcome
     /// <summary>The bounds on the normal chance, if the outcomes are the middles of bounds.</summary>
     public ReliabilityBounds? NormalBounds { get; init; }
 
+    /// <summary>The share of the demand that is served, if it is wanted. The outcomes do not have it yet.</summary>
+    public ServedCurves? Served { get; init; }
+
     /// <summary>A method's curve as the outcome in a result, without expected flows or standard errors.</summary>
     public static ScenarioOutcome Outcome(PlannedScenario scenario, Chance normal, ScenarioCurve curve)
     {

@@ -14,11 +14,17 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
     /// <summary>The most levels for which the expected flow is found. Each takes a diagram of its own.</summary>
     private const int MaxLevelsForFlow = 100;
 
+    /// <summary>The share of the time and of the progress that the reliability gets, where the share that is served is to follow.</summary>
+    private const double ReliabilityShare = 0.75;
+
     /// <summary>One scenario, or several to compare.</summary>
     public required IReadOnlyList<Scenario> Scenarios { get; init; }
 
     /// <summary>False leaves out the expected flow, which is most of the work.</summary>
     public bool? ExpectedFlow { get; init; }
+
+    /// <summary>False leaves out the share of the demand that is served, which on a large network takes a sweep for each time.</summary>
+    public bool? Served { get; init; }
 
     /// <summary>How many states of the network to draw, should it have to sample.</summary>
     public long? Samples { get; init; }
@@ -60,13 +66,14 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         PlannedScenario[] planned = [.. Scenarios.Select(Plan)];
         DemandLevels? levels = LevelsForExpectedFlow(prepared);
 
-        string? chosen = DiagramSource.Methods.Chosen(Method);
-        ResilienceCurves curves = new DiagramResilience(prepared, planned, chosen, Digits).TrySolve(demand, levels, session)
-            ?? SampledResilience.Solve(prepared, problem, levels is not null, planned, new SampleRounds(Samples, 1), Seed!.Value, session);
+        ResilienceCurves curves = Solve(prepared, demand, levels, planned, session);
         bool isExact = curves.Outcomes[0].Basis == Basis.Exact;
         Chance normal = isExact ? Certainty.Checked(curves.Normal, problem, session) : curves.Normal;
-        ScenarioOutcome first = curves.Outcomes[0];
-        return new()
+        ScenarioOutcome[] outcomes =
+            curves.Served is null ? curves.Outcomes : [.. curves.Outcomes.Zip(curves.Served.Scenarios, ServedFields.Fill)];
+        ScenarioOutcome first = outcomes[0];
+        bool isServedSampled = curves.Served?.Shares.Any(share => share.Basis == Basis.Samples) == true;
+        var result = new ResilienceResult
         {
             Method = curves.Method,
             Demand = demand,
@@ -94,13 +101,45 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
             LossError = first.LossError,
             MinimumError = first.MinimumError,
             Samples = curves.Samples,
-            Seed = curves.Samples is null ? null : Seed,
+            Seed = curves.Samples is not null || isServedSampled ? Seed : null,
             Curve = first.Curve,
-            Scenarios = planned.Length > 1 ? curves.Outcomes : null,
+            Scenarios = planned.Length > 1 ? outcomes : null,
         };
+        return curves.Served is null ? result : ServedFields.Fill(result, curves.Served, first);
 
         PlannedScenario Plan(Scenario scenario, int index) =>
             new(scenario.Name ?? $"scenario {index + 1}", Timeline.Of(scenario, prepared.Components, problem), scenario.Times());
+    }
+
+    /// <summary>The curves from diagrams, or else from samples. The share that is served may need samples where they do not.</summary>
+    private ResilienceCurves Solve(
+        PreparedNetwork prepared, Demand demand, DemandLevels? levels, PlannedScenario[] planned, Session session)
+    {
+        string? chosen = DiagramSource.Methods.Chosen(Method);
+        Session own = Served == false ? session : session.Part(0, ReliabilityShare);
+        if (Served != false && chosen is null)
+            own = own with { Deadline = ReliabilityShare * session.Deadline };
+        if (new DiagramResilience(prepared, planned, chosen, Digits).TrySolve(demand, levels, own) is not { } curves)
+            return Sample(withFlow: levels is not null, session);
+        if (Served == false)
+            return curves;
+
+        Session rest = session.Part(ReliabilityShare, 1);
+        ServedCurves served = new ServedShares(prepared, demand, planned, Digits, maySample: chosen is null).Prove(curves, rest);
+        if (chosen is not null || !served.IsVague)
+            return curves with { Served = served };
+        try
+        {
+            ResilienceCurves sampled = Sample(withFlow: false, rest.Part(1, 1));
+            return curves with { Served = served.Improved(sampled.Served!), Unchecked = sampled.Unchecked };
+        }
+        catch (Exception stop) when (stop is LimitException or OperationCanceledException)
+        {
+            return curves with { Served = served };
+        }
+
+        ResilienceCurves Sample(bool withFlow, Session part) => SampledResilience.Solve(
+            prepared, demand, withFlow, withServed: Served != false, planned, new SampleRounds(Samples, 1), Seed!.Value, part);
     }
 
     /// <summary>The levels whose reliabilities add up to the expected flow, or null if that is left out.</summary>

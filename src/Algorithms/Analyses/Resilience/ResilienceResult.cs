@@ -92,11 +92,67 @@ public sealed record ResilienceResult : Result
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? MinimumError { get; init; }
 
+    /// <summary>What the least sure of the shares that are served rests on. It may differ from that of the reliability.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Basis? ServedBasis { get; init; }
+
+    /// <summary>The share of the demand that is served in normal times.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseServed { get; init; }
+
+    /// <summary>A lower bound on the normal share; the same if that is exact.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseServedLower { get; init; }
+
+    /// <summary>An upper bound on the normal share; the same if that is exact.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseServedUpper { get; init; }
+
+    /// <summary>The standard error of the normal share, if it is an estimate.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? BaseServedError { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MeanServed"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MeanServed { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MeanServedLower"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MeanServedLower { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MeanServedUpper"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MeanServedUpper { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MeanServedError"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MeanServedError { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumServed"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumServed { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumServedLower"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumServedLower { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumServedUpper"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumServedUpper { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumServedError"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumServedError { get; init; }
+
+    /// <inheritdoc cref="ScenarioOutcome.MinimumServedAt"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? MinimumServedAt { get; init; }
+
     /// <summary>How many states of the network were drawn for estimates. Each is followed through all times and scenarios.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public long? Samples { get; init; }
 
-    /// <summary>The seed of those samples.</summary>
+    /// <summary>The seed of those samples, or of those for the share that is served.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public long? Seed { get; init; }
 
@@ -121,107 +177,15 @@ public sealed record ResilienceResult : Result
             RecoveredAtUpper = RecoveredAtUpper,
             LossError = LossError,
             MinimumError = MinimumError,
+            MeanServed = MeanServed,
+            MeanServedLower = MeanServedLower,
+            MeanServedUpper = MeanServedUpper,
+            MeanServedError = MeanServedError,
+            MinimumServed = MinimumServed,
+            MinimumServedLower = MinimumServedLower,
+            MinimumServedUpper = MinimumServedUpper,
+            MinimumServedError = MinimumServedError,
+            MinimumServedAt = MinimumServedAt,
         },
     ];
-}
-
-/// <summary>What one scenario does to the reliability. No figure depends on the scenario's step.</summary>
-/// <param name="Name">The scenario's name.</param>
-/// <param name="Loss">The integral of R₀ − R(t) up to the horizon: the area of Bruneau's triangle, in units of time.</param>
-/// <param name="Minimum">The lowest R(t) at any time up to the horizon.</param>
-/// <param name="MinimumAt">When it first has that value.</param>
-/// <param name="RecoveredAt">
-/// The time from which the recovery ratio stays at 0.95 or more; 0 if R never falls, and null if it is lower at the horizon. With bounds,
-/// it is 0 if they show no fall, and null if the ratio may be lower at the horizon.
-/// </param>
-/// <param name="Curve">A point for every step from 0, and one at the horizon.</param>
-public sealed record ScenarioOutcome(
-    string Name, double Loss, double Minimum, double MinimumAt, double? RecoveredAt, IReadOnlyList<ResiliencePoint> Curve)
-{
-    /// <summary>What the numbers of this scenario rest on.</summary>
-    public Basis Basis { get => field.Or(LossError is null ? Basis.Exact : Basis.Samples); init; }
-
-    /// <summary>A lower bound on the loss, if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? LossLower { get; init; }
-
-    /// <summary>An upper bound on the loss, if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? LossUpper { get; init; }
-
-    /// <summary>A lower bound on the minimum, if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? MinimumLower { get; init; }
-
-    /// <summary>An upper bound on the minimum, if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? MinimumUpper { get; init; }
-
-    /// <summary>The earliest time of recovery that bounds allow; null also if they allow none up to the horizon.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? RecoveredAtLower { get; init; }
-
-    /// <summary>The latest time of recovery that bounds allow; null also if they allow one past the horizon.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? RecoveredAtUpper { get; init; }
-
-    /// <summary>The standard error of the loss, if it is an estimate.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? LossError { get; init; }
-
-    /// <summary>The standard error of the minimum, if it is an estimate.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? MinimumError { get; init; }
-}
-
-/// <summary>The network at one time. A disturbance or a change of stage at that very time has already happened.</summary>
-/// <param name="Time">From 0 to the horizon.</param>
-/// <param name="Reliability">R(t), the probability that the network can carry the demand then.</param>
-/// <param name="Unreliability">1 − R(t), with its digits.</param>
-/// <param name="Recovery">(R(t) − minimum) / (R₀ − minimum); 1 if R never falls.</param>
-/// <param name="ExpectedFlow">The mean of the maximum flow; null with commodities, or where the levels are too many or too slow.</param>
-public sealed record ResiliencePoint(decimal Time, double Reliability, double Unreliability, double Recovery, double? ExpectedFlow)
-{
-    /// <summary>What R(t) and the recovery ratio rest on.</summary>
-    public Basis Basis { get => field.Or(StandardError is null ? Basis.Exact : Basis.Samples); init; }
-
-    /// <summary>A lower bound on R(t), if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? Lower { get; init; }
-
-    /// <summary>An upper bound on R(t), if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? Upper { get; init; }
-
-    /// <summary>A lower bound on 1 − R(t), if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? UnreliabilityLower { get; init; }
-
-    /// <summary>An upper bound on 1 − R(t), if the basis is bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? UnreliabilityUpper { get; init; }
-
-    /// <summary>A lower bound on the recovery ratio, if the basis is bounds and they show that R falls.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? RecoveryLower { get; init; }
-
-    /// <summary>An upper bound on the recovery ratio, if the basis is bounds and they show that R falls.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? RecoveryUpper { get; init; }
-
-    /// <summary>A lower bound on the expected flow, if that is the middle of bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? ExpectedFlowLower { get; init; }
-
-    /// <summary>An upper bound on the expected flow, if that is the middle of bounds.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? ExpectedFlowUpper { get; init; }
-
-    /// <summary>The standard error of R(t), if it is an estimate; for the middle of bounds, half their gap.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? StandardError { get; init; }
-
-    /// <summary>The standard error of the expected flow, if it is an estimate.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public double? ExpectedFlowError { get; init; }
 }

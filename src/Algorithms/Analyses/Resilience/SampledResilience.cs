@@ -13,17 +13,26 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     /// <summary>The tally's entry for normal times. The entries of the scenarios' times follow it.</summary>
     private const int NormalEntry = 0;
 
+    /// <summary>A mesh is cut into at least so many intervals, since sampling does not refine it.</summary>
+    private const int MinIntervals = 8;
+
     private readonly long samples = SampleRounds.Drawn(tally);
 
     /// <param name="withFlow">Whether the expected flow is wanted.</param>
+    /// <param name="withServed">Whether the share of the demand that is served is.</param>
     public static ResilienceCurves Solve(
-        PreparedNetwork prepared, Problem problem, bool withFlow, PlannedScenario[] scenarios, SampleRounds rounds, long seed,
-        Session session)
+        PreparedNetwork prepared, Demand demand, bool withFlow, bool withServed, PlannedScenario[] scenarios, SampleRounds rounds,
+        long seed, Session session)
     {
-        List<double[]> meshes = TimeMeshSearch.Find([.. scenarios.Select(scenario => scenario.Timeline)], session.Part(0, 0));
+        Problem problem = prepared.At(demand);
+        Timeline[] unsampled = Array.ConvertAll(scenarios, scenario => scenario.Timeline);
+        List<double[]> meshes = TimeMeshSearch.Find(unsampled, MinIntervals, session.Part(0, 0));
         SampledTimeline[] timelines = [.. scenarios.Zip(meshes, SampledTimeline.Of)];
-        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, timelines), rounds.ProblemCount, seed, session);
-        var search = new ResilienceSampleSearch(problem, withFlow ? prepared.TopFlow : null, timelines, tilts, seed);
+        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, unsampled), rounds.ProblemCount, seed, session);
+        var search = new ResilienceSampleSearch(problem, withFlow ? prepared.TopFlow : null, timelines, tilts, seed)
+        {
+            Load = withServed ? (double)demand.Amounts[0] / (double)prepared.Unit : null,
+        };
         Tally tally = rounds.Run(search, FailuresAtWorstTime, session);
         return new SampledResilience(search, tally, (double)prepared.Unit).Curves(scenarios);
 
@@ -35,14 +44,45 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     private ResilienceCurves Curves(PlannedScenario[] scenarios)
     {
         var outcomes = new ScenarioOutcome[scenarios.Length];
+        var served = new ServedCurve[scenarios.Length];
         int firstEntry = NormalEntry + 1;
         for (int i = 0; i < scenarios.Length; i++)
         {
             outcomes[i] = Outcome(scenarios[i], i, firstEntry);
+            served[i] = ServedCurveOf(scenarios[i], i, firstEntry);
             firstEntry += search.Timelines[i].Times.Length;
         }
-        return new(ChanceAt(NormalEntry), outcomes, samples, ErrorAt(NormalEntry)) { Unchecked = search.Tilts.Unchecked };
+        return new(ChanceAt(NormalEntry), outcomes, samples, ErrorAt(NormalEntry))
+        {
+            Unchecked = search.Tilts.Unchecked,
+            Served = search.Load is null ? null : new(Served(ResilienceSampleSearch.Shortfalls, NormalEntry), served),
+        };
     }
+
+    /// <inheritdoc cref="Outcome"/>
+    private ServedCurve ServedCurveOf(PlannedScenario scenario, int index, int firstEntry)
+    {
+        SampledTimeline sampled = search.Timelines[index];
+        IEnumerable<ReliabilityDrop> drops = TimesOfFigures(sampled).Select(time => new ReliabilityDrop(time, At(time).Value.Fails));
+        double lowestAt = new NadirAndRecovery(drops, depthsAt: null).Nadir().Time;
+        ReliabilityAnswer[] points = Array.ConvertAll(scenario.CurveTimes, time => At(Timeline.ToTime(time)));
+        return new(points, Served(ResilienceSampleSearch.MeanShortfalls, index), At(lowestAt), lowestAt);
+
+        ReliabilityAnswer At(double time) =>
+            Served(ResilienceSampleSearch.Shortfalls, firstEntry + Array.BinarySearch(sampled.Times, time));
+    }
+
+    /// <summary>The share that is served, from an entry of the shortfall's. No sample lacks more than the whole demand.</summary>
+    private ReliabilityAnswer Served(string name, int entry)
+    {
+        (double mean, double error) = Estimate(name, entry, samples, largest: search.Tilts.MaxFailureWeight, unseen: 1);
+        double share = Math.Min(1, mean);
+        return ReliabilityAnswer.Sampled(new(1 - share, share), error, ReliabilityBounds.Unknown);
+    }
+
+    /// <summary>Times that only the curve needs are left out, so that no figure depends on the curve's step.</summary>
+    private static IEnumerable<double> TimesOfFigures(SampledTimeline sampled) =>
+        sampled.Times.Where((time, i) => sampled.Weights[i] > 0 || time == sampled.Timeline.Horizon);
 
     /// <param name="index">The scenario's position among all.</param>
     /// <param name="firstEntry">The tally's entry for its first time.</param>
@@ -52,9 +92,7 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
         Chance normal = ChanceAt(NormalEntry);
         double horizon = sampled.Timeline.Horizon;
 
-        // Times that only the curve needs are left out, so that the nadir and the recovery do not depend on the curve's step.
-        IEnumerable<ReliabilityDrop> drops = sampled.Times
-            .Where((time, i) => sampled.Weights[i] > 0 || time == horizon)
+        IEnumerable<ReliabilityDrop> drops = TimesOfFigures(sampled)
             .Select(time => new ReliabilityDrop(time, ChanceAt(EntryOf(time)).Below(normal)));
         var finder = new NadirAndRecovery(drops, depthsAt: null);
         ReliabilityDrop nadir = finder.Nadir();

@@ -29,6 +29,10 @@ internal sealed class NetworkState
     private bool? carries;
     private long steps;
 
+    // Made when a shortfall with traffic is first asked for. The share is that of the present states, or null if it is not known.
+    private ShortfallRouting? shortfalls;
+    private double? shareLacking;
+
     /// <param name="flowLimit">How far to raise a plain problem's flow: the demand, or more if the flow itself is of interest.</param>
     public NetworkState(Problem problem, long flowLimit, CancellationToken cancellation)
     {
@@ -44,7 +48,7 @@ internal sealed class NetworkState
     }
 
     /// <summary>A rough count of the work so far.</summary>
-    public long Steps => steps + (StepsPerRoutingStep * (routing?.Steps ?? 0));
+    public long Steps => steps + (StepsPerRoutingStep * ((routing?.Steps ?? 0) + (shortfalls?.Steps ?? 0)));
 
     /// <summary>After <see cref="Carries"/>: the flow of a plain problem.</summary>
     public long Flow => flow?.Value ?? 0;
@@ -60,6 +64,7 @@ internal sealed class NetworkState
             // A routing stays valid while each link has what it needs, and a failure stays one while no link gains capacity.
             if (flow is not null || (carries == true ? value < needed[link] : value > states[link]))
                 carries = null;
+            shareLacking = null;
             states[link] = (ushort)value;
             flow?.SetCapacity(link, problem.Links[link].Capacities[value]);
         }
@@ -74,6 +79,7 @@ internal sealed class NetworkState
         for (int link = 0; link < states.Length; link++)
             flow?.SetCapacity(link, problem.Links[link].Capacities[states[link]]);
         carries = null;
+        shareLacking = null;
         steps += (VectorStepsPerLink * states.Length) + StepsPerVector;
     }
 
@@ -87,6 +93,17 @@ internal sealed class NetworkState
         if (carries.Value)
             routing?.Needs(needed);
         return carries.Value;
+    }
+
+    /// <summary>After <see cref="Carries"/> has said no: the share of the demand that cannot be delivered.</summary>
+    /// <param name="load">For a plain problem, the demand in units before it was rounded up or capped.</param>
+    public double ShareLacking(double load)
+    {
+        if (flow is not null)
+            return (load - flow.Value) / load;
+        shortfalls ??= new(problem, cancellation);
+        shareLacking ??= shortfalls.Shortfall(states) / shortfalls.Demand;
+        return shareLacking.Value;
     }
 
     /// <summary>After <see cref="Carries"/> has said yes: the lowest state of a link that the routing needs; 0 if there is none.</summary>

@@ -31,10 +31,10 @@ internal sealed record ResilienceSampleSearch(
     [property: WireName("seed")] long Seed) : SampleSearch
 {
     /// <summary>The names in a tally of the sums with an entry for each time: normal times at 0, then each timeline's times.</summary>
-    public const string Failures = "failures", Flows = "flows";
+    public const string Failures = "failures", Flows = "flows", Shortfalls = "shortfalls";
 
-    /// <summary>The name in a tally of the sum that has an entry for each timeline.</summary>
-    public const string Losses = "losses";
+    /// <summary>The names in a tally of the sums that have an entry for each timeline.</summary>
+    public const string Losses = "losses", MeanShortfalls = "mean shortfalls";
 
     /// <summary>The name in a tally of the number of samples that were not tilted.</summary>
     public const string Untilted = "untilted";
@@ -48,6 +48,13 @@ internal sealed record ResilienceSampleSearch(
     private readonly Lock tabulating = new();
     private Tables? tables;
 
+    /// <summary>
+    /// Null unless the shortfalls are wanted, which are shares of the demand. For a plain problem it is the demand in units, neither
+    /// rounded up nor capped.
+    /// </summary>
+    [WireName("load")]
+    public double? Load { get; init; }
+
     /// <summary>The number of entries in <see cref="Failures"/> and <see cref="Flows"/>.</summary>
     public int TimeCount => 1 + Timelines.Sum(timeline => timeline.Times.Length);
 
@@ -56,10 +63,10 @@ internal sealed record ResilienceSampleSearch(
         new(tally[name, index].ToDouble(), tally[SquaresOf(name), index].ToDouble());
 
     /// <summary>The problem in which each link is at least as likely to be below each state as it is at any time.</summary>
-    public static Problem Worst(Problem problem, SampledTimeline[] timelines)
+    public static Problem Worst(Problem problem, IEnumerable<Timeline> timelines)
     {
         Link[] links = [.. problem.Links];
-        foreach (Timeline timeline in timelines.Select(sampled => sampled.Timeline))
+        foreach (Timeline timeline in timelines)
         {
             foreach ((int link, double[] normal, Hit[] hits) in timeline.ExposedLinks)
             {
@@ -94,7 +101,9 @@ internal sealed record ResilienceSampleSearch(
         var quantiles = new double[Problem.Links.Length];
         var failures = new Moments[TimeCount];
         var flows = new Moments[TimeCount];
+        var shortfalls = new Moments[TimeCount];
         var losses = new Moments[Timelines.Length];
+        var meanShortfalls = new Moments[Timelines.Length];
         long stepsPerSample = (mixture?.StepsToWeigh ?? 0)
             + Timelines.Sum(sampled => StepsPerDraw * sampled.Times.Length * (sampled.Timeline.ExposedLinks.Length + 1));
 
@@ -119,20 +128,25 @@ internal sealed record ResilienceSampleSearch(
                 normalStates[link] = (ushort)normalSampler.Draw(link, quantiles[link]);
             network.SetAll(normalStates);
             double failsNormally = Record(network, weight, isUntilted, ref failures[0], ref flows[0]);
+            shortfalls[0].Add(Shortfall(network, failsNormally));
 
             int entry = 1;
             for (int timeline = 0; timeline < Timelines.Length; timeline++)
             {
                 ExposedLink[] exposed = Timelines[timeline].Timeline.ExposedLinks;
-                double loss = 0;
+                double loss = 0, lacking = 0;
                 for (int time = 0; time < disturbed[timeline].Length; time++, entry++)
                 {
                     for (int i = 0; i < exposed.Length; i++)
                         network[exposed[i].Link] = disturbed[timeline][time].Draw(i, quantiles[exposed[i].Link]);
                     double fails = Record(network, weight, isUntilted, ref failures[entry], ref flows[entry]);
                     loss += Timelines[timeline].Weights[time] * (fails - failsNormally);
+                    double shortfall = Shortfall(network, fails);
+                    shortfalls[entry].Add(shortfall);
+                    lacking += Timelines[timeline].Weights[time] * shortfall;
                 }
                 losses[timeline].Add(loss);
+                meanShortfalls[timeline].Add(lacking / Timelines[timeline].Timeline.Horizon);
                 foreach (ExposedLink link in exposed)
                     network[link.Link] = normalStates[link.Link];
             }
@@ -143,6 +157,11 @@ internal sealed record ResilienceSampleSearch(
         Write(tally, Losses, losses);
         if (TopFlow is not null)
             Write(tally, Flows, flows);
+        if (Load is not null)
+        {
+            Write(tally, Shortfalls, shortfalls);
+            Write(tally, MeanShortfalls, meanShortfalls);
+        }
         return sample;
     }
 
@@ -163,6 +182,11 @@ internal sealed record ResilienceSampleSearch(
         flows.Add(isUntilted ? network.Flow : 0);
         return fails;
     }
+
+    /// <summary>The share of the demand that the present state lacks, times the sample's weight; 0 if that is not wanted.</summary>
+    /// <param name="fails">What <see cref="Record"/> has returned.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Shortfall(NetworkState network, double fails) => fails > 0 && Load is { } load ? fails * network.ShareLacking(load) : 0;
 
     /// <summary>A sampler of the exposed links' states for each time.</summary>
     private static StateSampler[] Tabulate(SampledTimeline sampled, CancellationToken cancellation)
@@ -187,7 +211,7 @@ internal sealed record ResilienceSampleSearch(
         {
             if (tables is null)
             {
-                Problem worst = Worst(Problem, Timelines);
+                Problem worst = Worst(Problem, Timelines.Select(sampled => sampled.Timeline));
                 tables = new(Array.ConvertAll(Timelines, sampled => Tabulate(sampled, context.Cancellation)), worst);
             }
             return tables;

@@ -2,19 +2,19 @@ using Flowrel.Execution;
 
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>Finds the mesh of each timeline for sampling. It runs as a piece, since summing the durations can take long.</summary>
+/// <summary>Finds the mesh of each timeline to integrate over. It runs as a piece, since summing the durations can take long.</summary>
+/// <param name="MinIntervals">Each mesh is cut into at least so many intervals.</param>
 [WireName("time-mesh")]
-internal sealed record TimeMeshSearch([property: WireName("timelines")] Timeline[] Timelines) : Search
+internal sealed record TimeMeshSearch(
+    [property: WireName("timelines")] Timeline[] Timelines,
+    [property: WireName("minIntervals")] int MinIntervals) : Search
 {
-    /// <summary>A mesh is cut into at least so many intervals, since sampling does not refine it.</summary>
-    private const int MinIntervals = 8;
-
     /// <summary>The names in a tally of the length of each mesh, and of the times of all meshes one after another.</summary>
     private const string MeshLength = "edges", MeshTime = "edge";
 
-    public static List<double[]> Find(Timeline[] timelines, Session session)
+    public static List<double[]> Find(Timeline[] timelines, int minIntervals, Session session)
     {
-        Tally tally = session.Run("timing the stages", new TimeMeshSearch(timelines));
+        Tally tally = session.Run("timing the stages", new TimeMeshSearch(timelines, minIntervals));
         List<double[]> meshes = [];
         int first = 0;
         for (int i = 0; i < timelines.Length; i++)

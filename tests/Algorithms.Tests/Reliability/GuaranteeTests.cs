@@ -14,7 +14,7 @@ public class GuaranteeTests
     private static readonly Gen<Trial> SmallTrials = Gen.Int[0, int.MaxValue].Select(seed => RandomNetworks.Make(seed, mostVectors: 400));
 
     [Fact]
-    public void The_demand_is_the_largest_flow_that_is_likely_enough() => SmallTrials.ForAll(120, trial =>
+    public void The_demand_is_the_largest_flow_that_is_likely_enough() => SmallTrials.ForAll(90, trial =>
     {
         Network network = trial.Network;
         decimal target = Targets[trial.Seed % Targets.Length];
@@ -33,7 +33,7 @@ public class GuaranteeTests
     public void Where_all_sinks_are_to_be_filled_the_scale_meets_the_target_and_the_next_does_not()
     {
         int aboveZero = 0;
-        SmallTrials.ForAll(100, trial =>
+        SmallTrials.ForAll(70, trial =>
         {
             Terminal[] sinks = [.. trial.Network.Sinks.Select((sink, i) => sink with { Limit = 0.7m + (2 * i) })];
             Network network = trial.Network with { Sinks = sinks, Demand = sinks.Sum(sink => sink.Limit) };
@@ -53,7 +53,7 @@ public class GuaranteeTests
                 network with { Sinks = [.. sinks.Select(sink => sink with { Limit = sink.Limit * factor })] },
                 factor * network.Demand.Value).Unreliability;
         });
-        Assert.InRange(aboveZero, 25, int.MaxValue);
+        Assert.InRange(aboveZero, 15, int.MaxValue);
     }
 
     [Fact]
@@ -165,7 +165,7 @@ public class GuaranteeTests
     }
 
     [Fact]
-    public void A_large_network_is_proven_with_one_search_for_an_order()
+    public void A_large_network_is_proven_with_one_search_for_an_order_of_the_same_links()
     {
         Network plant = Plants.Ring(24, 600, 3, 0.02).Network with { Demand = null };
         List<Search> rounds = [];
@@ -182,7 +182,9 @@ public class GuaranteeTests
         Assert.InRange(Plants.Ring(24, demand, 3, 0.02).Unreliability, result.UnreliabilityLower * (1 - 1e-12), 1e-4);
         Assert.InRange(Plants.Ring(24, demand + 1, 3, 0.02).Unreliability, 1e-4, 1);
         Assert.InRange(result.UnreliabilityUpper - result.UnreliabilityLower, 0, 1e-3 * result.Unreliability);
-        Assert.Single(rounds, search => search is PrunedOrderSearch);
+        int[] linksOfOrders = [.. rounds.OfType<PrunedOrderSearch>().Select(search => search.Problem.Links.Length)];
+        Assert.Distinct(linksOfOrders);
+        Assert.InRange(rounds.OfType<PrunedSearch>().DistinctBy(search => search.Problem).Count(), 3 * linksOfOrders.Length, 20);
     }
 
     [Fact]

@@ -103,13 +103,15 @@ internal sealed record LoadModel(
         return link with { Capacities = capacities };
     }
 
-    /// <summary>A link with other states, which do not descend. Equal ones are merged.</summary>
+    /// <summary>A link with other states, which do not descend. Equal ones are merged, and impossible ones left out.</summary>
     private static Link WithStates(Link link, long[] capacities, double[] probabilities)
     {
         var merged = new double[capacities.Length];
         int count = 0;
         for (int state = 0; state < capacities.Length; state++)
         {
+            if (probabilities[state] == 0)
+                continue;
             if (count == 0 || capacities[count - 1] != capacities[state])
                 capacities[count++] = capacities[state];
             merged[count - 1] = Math.Min(1, merged[count - 1] + probabilities[state]);

@@ -74,13 +74,10 @@ internal sealed record LoadModel(
     }
 
     /// <summary>A level that fails in every state in which one of two levels does, with no smaller a shortfall.</summary>
-    public LoadLevel Worse(LoadLevel a, LoadLevel b)
-    {
-        int loads = Demand is null ? a.Columns.Length - Components.Length : 0;
-        decimal[] columns = Arrays.Create(a.Columns.Length, column =>
-            column < loads ? Math.Max(a.Columns[column], b.Columns[column]) : Math.Min(a.Columns[column], b.Columns[column]));
-        return new(Math.Max(a.Load, b.Load), Math.Max(a.Excess, b.Excess), columns);
-    }
+    public LoadLevel Worse(LoadLevel a, LoadLevel b) => Envelope(a, b, ofLoads: Math.Max, ofRoom: Math.Min);
+
+    /// <summary>A level that fails only in states in which both of two levels do, with no larger a shortfall.</summary>
+    public LoadLevel Better(LoadLevel a, LoadLevel b) => Envelope(a, b, ofLoads: Math.Min, ofRoom: Math.Max);
 
     /// <summary>The least number that makes all fractions whole, or null if it is above a limit.</summary>
     private static long? CommonDenominator(Rational[] fractions, long most)
@@ -117,6 +114,13 @@ internal sealed record LoadModel(
             merged[count - 1] = Math.Min(1, merged[count - 1] + probabilities[state]);
         }
         return link with { Capacities = capacities[..count], Probabilities = merged[..count] };
+    }
+
+    private LoadLevel Envelope(LoadLevel a, LoadLevel b, Func<decimal, decimal, decimal> ofLoads, Func<decimal, decimal, decimal> ofRoom)
+    {
+        int loads = Demand is null ? a.Columns.Length - Components.Length : 0;
+        decimal[] columns = Arrays.Create(a.Columns.Length, i => (i < loads ? ofLoads : ofRoom)(a.Columns[i], b.Columns[i]));
+        return new(ofLoads(a.Load, b.Load), ofLoads(a.Excess, b.Excess), columns);
     }
 }
 

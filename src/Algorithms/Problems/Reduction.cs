@@ -20,10 +20,21 @@ internal sealed class Reduction : SeriesParallel
     /// <summary>The number of nodes of a problem that has only its source and its sink.</summary>
     private const int TerminalNodes = 2;
 
-    private readonly long demand;
+    /// <summary>
+    /// Where all that is random lies in parallel, as do the units of a system without lines, merges may go through so many pairs. One
+    /// long list of states then answers every level.
+    /// </summary>
+    private const int MaxPairsInOneSum = 1 << 17;
 
-    private Reduction(Problem problem, IEnumerable<Link> links)
-        : base(problem.Nodes, links) => demand = problem.Demand;
+    private readonly long demand;
+    private readonly int maxPairs;
+
+    private Reduction(Problem problem, IEnumerable<Link> links, int maxPairs)
+        : base(problem.Nodes, links)
+    {
+        demand = problem.Demand;
+        this.maxPairs = maxPairs;
+    }
 
     /// <summary>The reduced problem, which has the same reliability at the problem's own demand.</summary>
     public static Problem Apply(Problem problem) => problem.IsPlain ? DivideByCommonUnit(ReduceLinks(problem)) : problem;
@@ -40,7 +51,12 @@ internal sealed class Reduction : SeriesParallel
         Link[] links = Array.ConvertAll(problem.Links, link => link.Component < 0
             ? Normalize(link, problem.Demand)
             : link with { Capacities = [0, problem.Demand], Probabilities = [0.5, 0.5] });
-        return merge ? ReduceLinks(problem, links) : problem with { Links = links };
+        if (!merge)
+            return problem with { Links = links };
+        Problem reduced = ReduceLinks(problem, links, MaxPairs);
+        Link[] random = Array.FindAll(reduced.Links, link => link is { Component: < 0, Capacities.Length: > 1 });
+        bool isOneSum = random.Length > 1 && Array.TrueForAll(random, link => AreParallel(link.Arcs, random[0].Arcs));
+        return isOneSum ? ReduceLinks(problem, links, MaxPairsInOneSum) : reduced;
     }
 
     /// <summary>Numbers the inner nodes in the order in which the links meet them.</summary>
@@ -68,13 +84,13 @@ internal sealed class Reduction : SeriesParallel
             return null;
         if (inSeries)
             return Series(Parts[a], Parts[b]);
-        return Parts[a].Capacities.Length * Parts[b].Capacities.Length <= MaxPairs ? Parallel(Parts[a], Parts[b]) : null;
+        return (long)Parts[a].Capacities.Length * Parts[b].Capacities.Length <= maxPairs ? Parallel(Parts[a], Parts[b]) : null;
     }
 
     private static Problem ReduceLinks(Problem problem) =>
-        ReduceLinks(problem, Array.ConvertAll(problem.Links, link => Normalize(link, problem.Demand)));
+        ReduceLinks(problem, Array.ConvertAll(problem.Links, link => Normalize(link, problem.Demand)), MaxPairs);
 
-    private static Problem ReduceLinks(Problem problem, Link[] links)
+    private static Problem ReduceLinks(Problem problem, Link[] links, int maxPairs)
     {
         links = OppositeArcs.Pair(problem.Nodes, links);
         for (int pass = 0, before = int.MaxValue; pass < MaxPasses && links.Length < before; pass++)
@@ -83,7 +99,7 @@ internal sealed class Reduction : SeriesParallel
             if (Contract(problem.Nodes, links, problem.Demand) is not { } contracted)
                 return AlwaysWorking(problem.Demand);
             bool[] usable = UsableLinks.Find(problem.Nodes, [.. contracted.Select(link => link.Arcs)], Problem.Source, Problem.Sink);
-            var merging = new Reduction(problem, contracted.Where((_, i) => usable[i]));
+            var merging = new Reduction(problem, contracted.Where((_, i) => usable[i]), maxPairs);
             links = Array.ConvertAll(merging.MergeAll(), part => merging.Parts[part]);
         }
         return DropUnusedNodes(problem.Nodes, links, problem.Demand);

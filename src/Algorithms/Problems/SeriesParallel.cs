@@ -26,6 +26,9 @@ internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
 
     protected List<Link> Parts { get; } = [.. links];
 
+    protected static bool AreParallel(Arc[] a, Arc[] b) => a.Length == b.Length && Array.TrueForAll(a, arc =>
+        Array.Exists(b, other => other == arc || (arc.Undirected && other == new Arc(arc.Head, arc.Tail, Undirected: true))));
+
     /// <summary>Makes every merge that it can, and returns the parts that are left.</summary>
     protected int[] MergeAll()
     {
@@ -57,9 +60,6 @@ internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
         }
         return key;
     }
-
-    private static bool AreParallel(Arc[] a, Arc[] b) => a.Length == b.Length && Array.TrueForAll(a, arc =>
-        Array.Exists(b, other => other == arc || (arc.Undirected && other == new Arc(arc.Head, arc.Tail, Undirected: true))));
 
     /// <summary>The neighbour from which a link leads into a node, or to which it leads out; -1 if it does not.</summary>
     private static int Neighbour(Link link, int node, bool inwards)

@@ -49,17 +49,20 @@ internal readonly record struct AdequacyAnswer(Basis Basis, Measure Lolp, Measur
 
     /// <summary>The mean over the hours, in which the shares are weighted by their demands too.</summary>
     /// <remarks>Levels may share their samples, so their standard errors are added, which never understates that of the sum.</remarks>
-    public static AdequacyAnswer MeanOf(AdequacyAnswer[] levels, double[] hours, double[] demands)
+    public static AdequacyAnswer MeanOf(AdequacyAnswer[] levels, double[] hours, double[] demands) =>
+        MeanOf(level => levels[level], hours, demands) with { Unchecked = Array.Exists(levels, level => level.Unchecked) };
+
+    /// <summary>The same for answers that are made on demand, and of which none is unchecked.</summary>
+    public static AdequacyAnswer MeanOf(Func<int, AdequacyAnswer> answerAt, double[] hours, double[] demands)
     {
-        Measure lolp = Mean(levels.Length, level => levels[level].Lolp, level => hours[level]);
-        Measure share = Mean(levels.Length, level => levels[level].Share, level => hours[level] * demands[level]);
-        bool isUnchecked = Array.Exists(levels, level => level.Unchecked);
+        Measure lolp = Mean(hours.Length, level => answerAt(level).Lolp, level => hours[level]);
+        Measure share = Mean(hours.Length, level => answerAt(level).Share, level => hours[level] * demands[level]);
         if (lolp.Error is not null || share.Error is not null)
-            return new(Basis.Samples, lolp, share, isUnchecked);
+            return new(Basis.Samples, lolp, share);
         if (Bases.Of(lolp.Lower, lolp.Upper) == Basis.Exact && Bases.Of(share.Lower, share.Upper) == Basis.Exact)
             return new(Basis.Exact, Measure.Exact(lolp.Value), Measure.Exact(share.Value));
 
-        // The bounds of an exact level leave out its rounding.
+        // This covers the rounding of the sums, and that of any exact level.
         return new(Basis.Bounds, Widened(lolp), Widened(share));
 
         static Measure Widened(Measure mean) => (mean with

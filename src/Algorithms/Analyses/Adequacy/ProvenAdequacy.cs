@@ -35,7 +35,11 @@ internal sealed class ProvenAdequacy(PeriodLevels levels, int? digits, double ma
         var answers = new AdequacyAnswer[levels.Count];
         for (int position = 0; position < answers.Length; position++)
             answers[levelAt[position]] = AdequacyAnswer.Of(sweep.Bounds[position]);
-        return new(PrunedProver.Name, answers, AdequacyAnswer.MeanOf(answers, levels.Hours, demands))
+        AdequacyAnswer total = AdequacyAnswer.MeanOf(answers, levels.Hours, demands);
+        // An exact level shows no bounds, but those of a total that is not exact must allow for its worst rounding.
+        if (total.Basis != Basis.Exact)
+            total = AdequacyAnswer.MeanOf(at => AdequacyAnswer.Of(sweep.Bounds[at] with { IsExact = false }), ranked.Hours, ranked.Demands);
+        return new(PrunedProver.Name, answers, total)
         {
             HasReachedGoal = sweep.IsNarrow,
             WasCancelled = ending == RoundEnding.Cancelled,

@@ -3,16 +3,16 @@ namespace Flowrel.Methods.Shortfall;
 /// <summary>Chooses the levels to sweep next, so that the gaps in the ranges between swept levels shrink to an allowance.</summary>
 /// <remarks>
 /// In a chain, a range that is cut into k parts keeps about a k-th of its gap. The fewest passes then reach the allowance if k is in
-/// proportion to the root of the gap. Without chains a range has only an upper bound, from its envelope, so it is either negligible as it
-/// is or must be cut further.
+/// proportion to the root of the gap. Without chains there is no such rule, so the ranges with the largest gaps are cut into a fixed
+/// number of parts, or swept whole if they are short.
 /// </remarks>
 internal static class RangeDivision
 {
-    /// <summary>Without chains a range is cut into so many parts, so that the envelopes add about an eighth to the passes.</summary>
-    private const int EnvelopeParts = 12;
+    /// <summary>Without chains a range is cut into at most so many parts.</summary>
+    private const int EnvelopeParts = 8;
 
-    /// <summary>A part with fewer levels than this is not worth an envelope, and its levels are swept instead.</summary>
-    private const int MinEnvelopeLevels = 3;
+    /// <summary>A part with fewer levels than this is not worth its two envelopes, and its levels are swept instead.</summary>
+    private const int MinEnvelopeLevels = 15;
 
     /// <summary>So many bisections find the price of a pass to within a few percent, among 2 to the power of the second number.</summary>
     private const int Bisections = 12, PriceOctaves = 120;

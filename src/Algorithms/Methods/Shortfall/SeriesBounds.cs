@@ -9,6 +9,8 @@ internal readonly record struct LossTotals(double Hours, double Energy)
 
     public static LossTotals Max(LossTotals a, LossTotals b) => new(Math.Max(a.Hours, b.Hours), Math.Max(a.Energy, b.Energy));
 
+    public static LossTotals Min(LossTotals a, LossTotals b) => new(Math.Min(a.Hours, b.Hours), Math.Min(a.Energy, b.Energy));
+
     /// <summary>The larger of its two shares of other totals. Nothing is no share even of nothing.</summary>
     public double ShareOf(LossTotals whole) => Math.Max(Hours == 0 ? 0 : Hours / whole.Hours, Energy == 0 ? 0 : Energy / whole.Energy);
 }
@@ -28,6 +30,8 @@ internal sealed class SeriesBounds(RankedLevels levels)
 
     public LossTotals Gap => GapOver(new(0, bounds.Length));
 
+    public bool IsSwept(int level) => swept.ContainsKey(level);
+
     /// <summary>The doubts and the work of the last pass at a level that has been swept.</summary>
     public PassCost CostAt(int level) => swept[level];
 
@@ -41,6 +45,13 @@ internal sealed class SeriesBounds(RankedLevels levels)
 
     public LossTotals GapOver(LevelRange range) => Sum(range, GapAt);
 
+    /// <summary>The part of the gap over an unswept range that would stay if its levels had passes like those on either side.</summary>
+    public LossTotals DoubtOver(LevelRange range)
+    {
+        LossTotals below = range.First > 0 ? GapAt(range.First - 1) : default, above = range.End < bounds.Length ? GapAt(range.End) : default;
+        return Sum(range, level => LossTotals.Min(GapAt(level), 0.5 * (below + above)));
+    }
+
     /// <summary>Takes a level's own pass.</summary>
     public void Add(int level, LevelPass pass)
     {
@@ -48,19 +59,25 @@ internal sealed class SeriesBounds(RankedLevels levels)
         swept[level] = pass.Cost;
     }
 
-    /// <summary>Takes the pass at a level that is no better than any in a range.</summary>
+    /// <summary>Takes the pass at a level that is no better than any in a range, or at one that is no worse.</summary>
     /// <param name="demand">The demand of that level.</param>
-    public void AddEnvelope(LevelRange range, AdequacyBounds envelope, double demand)
+    public void AddEnvelope(LevelRange range, AdequacyBounds envelope, double demand, bool isWorse)
     {
         for (int level = range.First; level < range.End; level++)
         {
-            Prove(level, levels.Demands[level] > 0 ? envelope.Rescaled(demand / levels.Demands[level]).ForBetter() : AdequacyBounds.None);
+            if (levels.Demands[level] == 0)
+            {
+                Prove(level, AdequacyBounds.None);
+                continue;
+            }
+            AdequacyBounds rescaled = envelope.Rescaled(demand / levels.Demands[level]);
+            Prove(level, isWorse ? rescaled.ForBetter() : rescaled.ForWorse());
         }
     }
 
     public void Prove(int level, AdequacyBounds proven) => bounds[level] = bounds[level].Intersect(proven);
 
-    /// <summary>Passes lower bounds up each chain, and upper bounds down it.</summary>
+    /// <summary>Passes lower bounds up each chain, upper bounds down it, and both along the chords of the shortfall.</summary>
     public void ShareAlongChains()
     {
         if (levels.Follows is not { } follows)
@@ -74,6 +91,17 @@ internal sealed class SeriesBounds(RankedLevels levels)
         {
             if (follows[level])
                 Prove(level - 1, bounds[level].ForBetter());
+        }
+
+        List<int> inChain = [];
+        for (int level = 0; level < bounds.Length; level++)
+        {
+            if (IsSwept(level))
+                inChain.Add(level);
+            if (level + 1 < bounds.Length && follows[level + 1])
+                continue;
+            ConvexShortfall.Tighten([.. inChain], levels.Demands, bounds);
+            inChain.Clear();
         }
     }
 

@@ -9,8 +9,8 @@ namespace Flowrel.Methods.Shortfall;
 /// <remarks>
 /// A <see cref="ShortfallProver"/> at the peak finds the order and a first depth. After that the gap has two causes. One is the doubt of
 /// the passes, and all levels share one depth, since an entry is worth keeping for what it adds to the total. The other is the levels that
-/// have had no pass. Those in a chain lie between their neighbours, and others below the <em>envelope</em> of their range: a level with the
-/// highest of their loads and the lowest of their capacities. Each round attacks one cause, where it is largest.
+/// have had no pass. Those in a chain lie between their neighbours, and others between the <em>envelopes</em> of their range: a level with
+/// the highest of their loads and the lowest of their capacities, and the reverse. Each round attacks one cause, where it is largest.
 /// </remarks>
 /// <param name="maxSteps">About the work that it may expect to be given.</param>
 internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLevels levels, double relativeGap, double maxSteps)
@@ -21,8 +21,14 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>A long series is taken to need passes at about so many levels.</summary>
     private const int UsualSweptLevels = 500;
 
+    /// <summary>The peak's own passes may take this part of the work. They show which order suits deep passes.</summary>
+    private const int PeakDivisor = 16;
+
     /// <summary>The passes are deepened when their doubt takes the first share of the gap, and then aim at the second.</summary>
-    private const double MaxDoubtShare = 0.8, DoubtAim = 0.4;
+    private const double MaxDoubtShare = 0.85, DoubtAim = 0.55;
+
+    /// <summary>A level is not swept again if its doubt is below this share of the mean that a deeper round aims at.</summary>
+    private const double NegligibleShare = 0.15;
 
     /// <summary>The unswept levels aim at this share of what the passes leave of the gap, and get at least the second share.</summary>
     private const double RangeAim = 0.9, MinRangeShare = 0.05;
@@ -42,8 +48,16 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>The peak's forecast for an exact pass may be too high by this factor.</summary>
     private const double ForecastSpread = 8;
 
-    /// <summary>Lower levels fail less often than the peak, so their exact passes start with a depth that is so much lower.</summary>
-    private const double ExactDeepening = 1e-15;
+    /// <summary>A pass that leaves out nothing is tried for so many steps, which nobody notices.</summary>
+    private const double FullTrialSteps = 2e6;
+
+    /// <summary>Otherwise exact passes start with this share of the peak's shortfall as their depth. Each further round squares it.</summary>
+    private const double FirstExactDepth = 1e-17;
+
+    /// <summary>
+    /// An envelope's doubt counts for all its hours, so its threshold and its floor are lower by these factors. A lower floor costs little.
+    /// </summary>
+    private const double EnvelopeThresholdRatio = 4, EnvelopeFloorRatio = 64;
 
     /// <summary>The most levels in one round, which bounds its memory and its record in a journal.</summary>
     private const int MaxRoundLevels = 8192;
@@ -67,10 +81,10 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <param name="seeksExact">Whether to make every level exact, where that is cheap.</param>
     public RoundEnding Run(bool seeksExact, Session session)
     {
-        RoundEnding ending = SweepPeak(seeksExact, session, out bool isExactCheap);
+        RoundEnding ending = SweepPeak(seeksExact, session.Part(0, 0));
         if (ending != RoundEnding.Finished || depths is null)
             return ending;
-        ending = isExactCheap ? SweepExactly(session) : Sweep(FirstLevels(), [], Depth, session);
+        ending = Sweep(FirstLevels(), Depth, session);
         bool hasWorked = true;
         while (ending == RoundEnding.Finished && hasWorked && !IsNarrow)
         {
@@ -83,55 +97,62 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         return ending;
     }
 
-    private RoundEnding SweepPeak(bool seeksExact, Session session, out bool isExactCheap)
+    /// <summary>Finds the order and the first depth. Where exact passes then turn out to be cheap, it makes them at all levels.</summary>
+    private RoundEnding SweepPeak(bool seeksExact, Session session)
     {
-        session = session.Part(0, 0);
-        isExactCheap = false;
         LevelProblem peak = model.At(levels.At(levels.Peak));
         var prover = new ShortfallProver(peak.Problem, readingError);
-        int expectedLevels = Math.Min(levels.Count, UsualSweptLevels);
         RoundEnding ending = prover.FindOrder(maxSteps, session);
         if (ending == RoundEnding.Finished)
-            ending = prover.Prove(relativeGap, maxSteps / expectedLevels, session);
-        double cheapPerLevel = CheapSteps / levels.Count;
-        if (ending == RoundEnding.Finished && seeksExact && prover.StepsToExact <= ForecastSpread * cheapPerLevel)
-            ending = prover.MakeExact(ForecastSpread * cheapPerLevel, session);
+            ending = prover.Prove(relativeGap, maxSteps / Math.Min(levels.Count, PeakDivisor), session);
         bounds.Prove(levels.Peak, peak.IsRounded ? prover.Bounds.ForBetter() : prover.Bounds);
         bounds.ShareAlongChains();
         LimitMessage = prover.Passes.Model is null ? prover.Passes.LimitMessage : null;
         if (ending != RoundEnding.Finished || prover.Passes.Model is not { } first)
             return ending;
 
-        isExactCheap = seeksExact && prover.Bounds.IsExact && first.Last.Steps <= cheapPerLevel;
-        if (!isExactCheap)
-            ending = prover.Passes.ImproveOrder(OrderShare * Math.Min(maxSteps, expectedLevels * first.Last.Steps), session);
+        order = prover.Passes.Order!;
+        stepsPerLevel = first.Last.Steps;
+        if (seeksExact)
+            ending = SweepExactly(prover, session);
+        double expectedSteps = Math.Min(maxSteps, Math.Min(levels.Count, UsualSweptLevels) * first.Last.Steps);
+        if (ending == RoundEnding.Finished && !IsNarrow)
+            ending = prover.Passes.ImproveOrder(OrderShare * expectedSteps, session);
         order = prover.Passes.Order!;
         depths = prover.Passes.Model;
         stepsPerLevel = depths.Last.Steps;
         return ending == RoundEnding.OverLimit ? RoundEnding.Finished : ending;
     }
 
-    /// <summary>All levels if they are few; otherwise the peak and the top of each chain.</summary>
-    private List<int> FirstLevels() => [.. Array.FindAll(Arrays.Range(levels.Count), level =>
-        levels.Count <= FewLevels || level == levels.Peak || level == levels.Count - 1 || levels.Follows?[level + 1] == false)];
+    /// <summary>Of all levels if they are few, and otherwise of the peak and the top of each chain, those that have had no pass.</summary>
+    private List<int> FirstLevels() => [.. Array.FindAll(Arrays.Range(levels.Count), level => !bounds.IsSwept(level)
+        && (levels.Count <= FewLevels || level == levels.Peak || level == levels.Count - 1 || levels.Follows?[level + 1] == false))];
 
-    /// <summary>Sweeps the levels that are not exact, ever deeper, while that stays cheap. A pass that is not cheap is given up.</summary>
-    private RoundEnding SweepExactly(Session session)
+    /// <summary>Tries an exact pass at the peak. If that is cheap, it sweeps all levels ever deeper until they are exact too.</summary>
+    private RoundEnding SweepExactly(ShortfallProver peak, Session session)
     {
-        RoundEnding ending = RoundEnding.Finished;
-        List<int> open = [.. Arrays.Range(levels.Count)];
-        PruningDepth depth = Depth;
-        double factor = ExactDeepening;
-        while (ending == RoundEnding.Finished && open.Count > 0 && spent <= CheapSteps && depth.Floor > BackwardPass.MinFloor)
+        double allowed = CheapSteps / levels.Count;
+        PruningDepth depth = peak.Passes.Model!.Last.Depth;
+        double depthLeft = BackwardPass.MinFloor;
+        RoundEnding ending = Sweep([levels.Peak], AtDepthLeft(), session, Math.Min(allowed, FullTrialSteps));
+        if (ending == RoundEnding.Finished && !bounds.IsSwept(levels.Peak) && peak.StepsToExact <= ForecastSpread * allowed)
         {
-            depth = depth with { Threshold = Lowered(depth.Threshold), Floor = Lowered(depth.Floor) };
-            ending = Sweep(open, [], depth, session, maxPassSteps: 2 * CheapSteps / open.Count);
-            open.RemoveAll(level => Bounds[level].IsExact);
-            factor *= factor;
+            depthLeft = Math.Min(depth.Floor, FirstExactDepth * (peak.Bounds.ShareLow > 0 ? peak.Bounds.ShareLow : 1));
+            ending = Sweep([levels.Peak], AtDepthLeft(), session, allowed);
         }
-        return ending == RoundEnding.Finished && open.Count > 0 ? Sweep(FirstLevels(), [], Depth, session) : ending;
+        if (!bounds.IsSwept(levels.Peak))
+            return ending;
 
-        double Lowered(double value) => Math.Max(BackwardPass.MinFloor, value * factor);
+        List<int> open = [.. Arrays.Range(levels.Count)];
+        for (bool isAtBottom = false; ending == RoundEnding.Finished && spent <= CheapSteps && !isAtBottom; depthLeft *= depthLeft)
+        {
+            open.RemoveAll(level => Bounds[level].IsExact);
+            ending = Sweep(open, AtDepthLeft(), session, maxPassSteps: 2 * CheapSteps / Math.Max(1, open.Count));
+            isAtBottom = depthLeft <= BackwardPass.MinFloor;
+        }
+        return ending;
+
+        PruningDepth AtDepthLeft() => depth with { Threshold = depthLeft, Floor = Math.Max(depthLeft, BackwardPass.MinFloor) };
     }
 
     /// <summary>The gap that the next round aims at.</summary>
@@ -169,10 +190,10 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         if (planned.Depth == Depth)
             return null;
 
-        double negligible = DoubtAim * DoubtAim * planned.Doubt * hours.Sum() / swept.Length;
+        double negligible = NegligibleShare * planned.Doubt * hours.Sum() / swept.Length;
         List<int> chosen = [.. swept.Where((level, i) => hours[i] * bounds.CostAt(level).Doubt > negligible)];
         stepsPerLevel = planned.Steps / swept.Length;
-        RoundEnding ending = Sweep(chosen, [], planned.Depth, session);
+        RoundEnding ending = Sweep(chosen, planned.Depth, session);
         depths = present.After(MeanPass(swept, hours, planned.Depth));
         return ending;
     }
@@ -195,62 +216,81 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>Sweeps more levels where the gap between swept ones is largest, or returns null if none is worth it.</summary>
     private RoundEnding? Divide(Session session)
     {
-        LossTotals wanted = NextGap(), ofSwept = default;
+        LossTotals wanted = NextGap(), doubt = default;
         foreach (int level in bounds.Swept)
-            ofSwept += levels.Hours[level] * bounds.GapAt(level);
-        double allowance = Math.Max(MinRangeShare, RangeAim * (1 - ofSwept.ShareOf(wanted)));
+            doubt += levels.Hours[level] * bounds.GapAt(level);
         List<LevelRange> ranges = bounds.Unswept();
-        double[] gaps = Arrays.Create(ranges.Count, i => bounds.GapOver(ranges[i]).ShareOf(wanted));
+        var gaps = new double[ranges.Count];
+        for (int i = 0; i < gaps.Length; i++)
+        {
+            LossTotals staying = levels.Follows is null ? default : bounds.DoubtOver(ranges[i]);
+            gaps[i] = (bounds.GapOver(ranges[i]) + (-1 * staying)).ShareOf(wanted);
+            doubt += staying;
+        }
+        double allowance = Math.Max(MinRangeShare, RangeAim * (1 - doubt.ShareOf(wanted)));
         (List<int> chosen, List<LevelRange> envelopes) = levels.Follows is null
             ? RangeDivision.WithEnvelopes(ranges, gaps, allowance)
             : (RangeDivision.InChains(ranges, gaps, allowance), []);
-        return chosen.Count == 0 ? null : Sweep(chosen, envelopes, Depth, session);
+        if (chosen.Count == 0)
+            return null;
+        RoundEnding ending = Sweep(chosen, Depth, session);
+        return ending == RoundEnding.Finished ? SweepEnvelopes(envelopes, session) : ending;
     }
 
-    private RoundEnding Sweep(
-        List<int> chosen, List<LevelRange> envelopes, PruningDepth depth, Session session, double maxPassSteps = double.PositiveInfinity)
+    /// <param name="maxPassSteps">A level whose pass takes more stays as it was.</param>
+    private RoundEnding Sweep(List<int> chosen, PruningDepth depth, Session session, double maxPassSteps = double.PositiveInfinity)
     {
         // High levels matter most and take longest, so they go first.
         chosen.Sort((a, b) => b.CompareTo(a));
         var search = new LevelSweepSearch(model, readingError, order, depth, maxPassSteps);
-        int count = chosen.Count + envelopes.Count, received = 0;
+        RoundEnding ending = RunPasses(search, chosen.Count, i => levels.At(chosen[i]), session, (i, _, pass) =>
+        {
+            if (pass.Bounds != AdequacyBounds.Unknown || double.IsInfinity(maxPassSteps))
+                bounds.Add(chosen[i], pass);
+        });
+        bounds.ShareAlongChains();
+        return ending;
+    }
+
+    private RoundEnding SweepEnvelopes(List<LevelRange> ranges, Session session)
+    {
+        PruningDepth deeper = Depth with { Threshold = Depth.Threshold / EnvelopeThresholdRatio, Floor = Depth.Floor / EnvelopeFloorRatio };
+        var search = new LevelSweepSearch(model, readingError, order, deeper, double.PositiveInfinity);
+        return RunPasses(search, 2 * ranges.Count, i => Envelope(ranges[i / 2], isWorse: i % 2 == 0), session, (i, envelope, pass) =>
+            bounds.AddEnvelope(ranges[i / 2], pass.Bounds, model.DemandAt(envelope), isWorse: i % 2 == 0));
+    }
+
+    /// <summary>Runs a pass at each of some levels, and hands over those that finish, in their order.</summary>
+    private RoundEnding RunPasses(
+        LevelSweepSearch search, int count, Func<int, LoadLevel> levelAt, Session session, Action<int, LoadLevel, LevelPass> take)
+    {
+        int received = 0;
         double spentBefore = spent;
         RoundOutcome outcome = new(RoundEnding.Finished, new Tally());
         for (int first = 0; first < count && outcome.Ending == RoundEnding.Finished; first += MaxRoundLevels)
         {
-            LoadLevel[] batch = Arrays.Create(Math.Min(MaxRoundLevels, count - first), i => LevelOf(first + i));
-            Session part = session.Part(progress, (1 + progress) / 2).Part((double)first / count, (double)(first + batch.Length) / count);
+            LoadLevel[] batch = Arrays.Create(Math.Min(MaxRoundLevels, count - first), i => levelAt(first + i));
+            Session part = session.Part(progress, progress);
             outcome = part.TryRun("sweeping the periods", search, LevelSweepSearch.Pieces(batch, stepsPerLevel), rows =>
             {
-                for (int row = 0; row < rows.Count; row++)
+                for (int row = 0; row < rows.Count; row++, received++)
                 {
-                    Take(received, batch[received - first], LevelSweepSearch.Read(rows, row));
-                    received++;
+                    LevelPass pass = LevelSweepSearch.Read(rows, row);
+                    spent += pass.Cost.Steps;
+                    take(received, batch[received - first], pass);
                 }
             });
         }
-        bounds.ShareAlongChains();
         stepsPerLevel = received > 0 ? (spent - spentBefore) / received : stepsPerLevel;
         LimitMessage = outcome.Limit;
         return outcome.Ending;
-
-        LoadLevel LevelOf(int item) => item < chosen.Count ? levels.At(chosen[item]) : Envelope(envelopes[item - chosen.Count]);
-
-        void Take(int item, LoadLevel level, LevelPass pass)
-        {
-            spent += pass.Cost.Steps;
-            if (item >= chosen.Count)
-                bounds.AddEnvelope(envelopes[item - chosen.Count], pass.Bounds, model.DemandAt(level));
-            else if (pass.Bounds != AdequacyBounds.Unknown || double.IsInfinity(maxPassSteps))
-                bounds.Add(chosen[item], pass);
-        }
     }
 
-    private LoadLevel Envelope(LevelRange range)
+    private LoadLevel Envelope(LevelRange range, bool isWorse)
     {
-        LoadLevel worst = levels.At(range.First);
+        LoadLevel envelope = levels.At(range.First);
         for (int level = range.First + 1; level < range.End; level++)
-            worst = model.Worse(worst, levels.At(level));
-        return worst;
+            envelope = isWorse ? model.Worse(envelope, levels.At(level)) : model.Better(envelope, levels.At(level));
+        return envelope;
     }
 }

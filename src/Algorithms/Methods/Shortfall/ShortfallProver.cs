@@ -12,7 +12,7 @@ internal sealed class ShortfallProver
     private const double TrialShare = 0.25;
 
     /// <summary>The same share where it already has its digits, and only seeks to be exact.</summary>
-    private const double ExactTrialShare = 0.1;
+    private const double ExactTrialShare = 0.2;
 
     /// <summary>An exact answer is aimed at with room to spare, since both measures and both doubts must fit.</summary>
     private const double ExactGap = Bases.ExactRelativeGap / 4;

@@ -37,7 +37,7 @@ internal static class SeriesRules
             foreach ((string id, IReadOnlyList<decimal> values) in columns)
             {
                 if (!ids.Contains(id))
-                    throw new InputException($"the series names \"{id}\", which is not a {kind} of the network.{Spelling.Suggest(id, ids)}");
+                    throw new InputException($"the series names \"{id}\", which is no {kind} of the network.{Spelling.Suggest(id, ids)}");
                 if (!seen.Add(id))
                     throw new InputException($"the series has two columns for the {kind} \"{id}\". Give one.");
                 CheckValues(id, values);

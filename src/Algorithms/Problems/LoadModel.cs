@@ -133,7 +133,7 @@ internal sealed record VaryingSink(
     [property: WireName("followsLoad")] bool FollowsLoad);
 
 /// <summary>A component whose full capacity is in one of the <see cref="LoadLevel.Columns"/>.</summary>
-/// <param name="Capacities">As declared, ascending. The last is above 0.</param>
+/// <param name="Capacities">They do not descend, and the last is above 0.</param>
 internal sealed record VaryingComponent(
     [property: WireName("column")] int Column,
     [property: WireName("capacities")] decimal[] Capacities,

@@ -111,14 +111,16 @@ public class SeriesTests
     }
 
     private static decimal[] Year(int periods) =>
-        [.. Enumerable.Range(0, periods).Select(i => Math.Round((decimal)(0.62 + (0.2 * Math.Sin(i * 0.26)) + (0.15 * Math.Sin(i * 0.011))), 6))];
+        [.. Enumerable.Range(0, periods).Select(i =>
+            Math.Round((decimal)(0.62 + (0.2 * Math.Sin(i * 0.26)) + (0.15 * Math.Sin(i * 0.011))), 6))];
 
     /// <summary>Units on a line of buses that always carries what they give, with a load of 800 in equal parts.</summary>
     private static Network Plant(int buses) => new()
     {
         Edges =
         [
-            .. UnitSizes.Select((size, i) => new Edge($"unit {i}", "fuel", $"{i % buses}", [0, size], [Unavailability, 1 - Unavailability], true)),
+            .. UnitSizes.Select((size, i) =>
+                new Edge($"unit {i}", "fuel", $"{i % buses}", [0, size], [Unavailability, 1 - Unavailability], true)),
             .. Enumerable.Range(1, buses - 1).Select(bus => new Edge($"line {bus}", $"{bus - 1}", $"{bus}", [700], [1])),
         ],
         Sources = [new("fuel")],
@@ -146,17 +148,18 @@ public class SeriesTests
     private static (Network, AdequacyRequest) RandomSeries(int seed, int periods, int mostVectors = 300)
     {
         var random = new Random(seed);
-        Trial trial = RandomNetworks.Make(seed, mostVectors);
+        Trial trial = seed % 4 == 0 ? RandomNetworks.MakeMarked(seed, mostVectors) : RandomNetworks.Make(seed, mostVectors);
         Network network = trial.Network with { Demand = Math.Max(1, trial.Demand) };
         decimal size = Math.Ceiling(network.Demand.Value);
         if (random.Next(3) > 0)
         {
             string[] nodes = [.. network.NodeNames().Except(network.Sources.Select(source => source.Node))];
             Terminal[] sinks = [.. nodes.TakeLast(3).Select(node => new Terminal(node, size * random.Next(1, 6) / 10))];
+            sinks = sinks.Length > 0 ? sinks : [network.Sinks[0] with { Limit = size }];
             network = network with { Sinks = sinks, Demand = random.Next(2) == 0 ? null : sinks.Sum(sink => sink.Limit) };
         }
         bool hasLongDigits = random.Next(5) == 0 && size < 1000;
-        int load = random.Next(5);
+        int load = random.Next(5), steps = periods < 10 ? 20 : 1000;
         var series = new LoadSeries
         {
             Scales = load < 3 ? Column(1.3m) : null,
@@ -168,7 +171,7 @@ public class SeriesTests
         return (network, new AdequacyRequest { Series = series, Scale = random.Next(3) == 0 ? 0.8m : null });
 
         decimal[] Column(decimal most) => [.. Enumerable.Range(0, periods).Select(_ =>
-            most * (hasLongDigits ? random.NextInt64(100_000_000_000_000_000) / 1e17m : random.Next(5 * periods + 1) / (5m * 200) * (200 / periods)))];
+            most * (hasLongDigits ? random.NextInt64(100_000_000_000_000_000) / 1e17m : random.Next(steps + 1) / (decimal)steps))];
     }
 
     private static (double Lolp, double Shortfall) EnumeratePeriod(Network network, AdequacyRequest request, int period)
@@ -182,7 +185,8 @@ public class SeriesTests
         decimal ratio = series.Scales?[period] ?? 1;
         if (given is not null)
             ratio = follows ? (others == 0 ? 0 : Math.Max(0, given.Value - own.Values.Sum()) / others) : given.Value / network.Demand.Value;
-        decimal demand = given ?? (follows ? (others * ratio) + own.Values.Sum() : network.Demand.Value * ratio), scale = request.Scale ?? 1;
+        decimal demand = given ?? (follows ? (others * ratio) + own.Values.Sum() : network.Demand.Value * ratio);
+        decimal scale = request.Scale ?? 1;
         return ShortfallSweepTests.Enumerate(
             network with
             {
@@ -198,7 +202,10 @@ public class SeriesTests
             if (series.Components.FirstOrDefault(column => column.Id == component.Id) is not { } column)
                 return component;
             decimal top = component.Capacities.Max(), full = column.Values[period];
-            return component with { Capacities = [.. component.Capacities.Select(capacity => top == 0 ? full : capacity * full / top)] };
+            return component with { Capacities = [.. component.Capacities.Select(RatedCapacity)], Unlimited = false };
+
+            decimal RatedCapacity(decimal capacity) =>
+                top == 0 || (component.Unlimited && capacity > component.Capacities.Min()) ? full : capacity * full / top;
         }
     }
 }

@@ -24,7 +24,8 @@ public class ShortfallSweepTests
         double lolp = 0, shortfall = 0;
         for (int carried = -1; carried < states.Length;)
         {
-            double probability = components.Select((c, i) => c.Probabilities[states[i]] / c.Probabilities.Sum()).Aggregate(1.0, (a, b) => a * b);
+            double probability = components.Select((c, i) => c.Probabilities[states[i]] / c.Probabilities.Sum())
+                .Aggregate(1.0, (a, b) => a * b);
             decimal lack = demand - Enumeration.MaxFlow(network, [.. components.Select((c, i) => c.Capacities[states[i]])]);
             lolp += lack > 1e-24m * demand ? probability : 0;
             shortfall += lack > 1e-24m * demand ? probability * (double)lack : 0;
@@ -48,7 +49,7 @@ public class ShortfallSweepTests
 
     /// <summary>The mean shortfall is the sum of Q over all whole demands up to its own, and the dense sweep gives those.</summary>
     [Fact]
-    public void Its_bounds_hold_the_values_from_the_dense_sweep_on_skewed_meshes_with_loads() => Gen.Int[0, int.MaxValue].ForAll(100, seed =>
+    public void Its_bounds_hold_the_values_from_the_dense_sweep_on_meshes_with_loads() => Gen.Int[0, int.MaxValue].ForAll(100, seed =>
     {
         var random = new Random(seed);
         Network grid = Grids.Make(3, random.Next(3, 5));
@@ -64,8 +65,8 @@ public class ShortfallSweepTests
         var dense = new ReliabilityRequest { Method = "frontier", Demands = [.. Enumerable.Range(0, demand + 1).Select(d => (decimal)d)] };
         double[] fails = [.. WireDriver.Analyze(network, dense).Levels.Select(level => level.Unreliability)];
         var prepared = new PreparedNetwork(network);
-        if (prepared.Unit == 1 && prepared.At(Demand.Of(0)) with { Demand = demand } is var problem)
-            AssertEveryDepthHolds(problem, fails[^1], fails.Sum() / Math.Max(1, demand), seed);
+        Assert.Equal(1, prepared.Unit);
+        AssertEveryDepthHolds(prepared.AtWholeDemand(Demand.Of(demand)), fails[^1], fails.Sum() / Math.Max(1, demand), seed);
 
         Edge Skewed(Edge edge)
         {
@@ -75,7 +76,7 @@ public class ShortfallSweepTests
     });
 
     [Fact]
-    public void A_small_network_gets_the_exact_measures() => RandomNetworks.Any.ForAll(150, trial =>
+    public void A_small_network_gets_the_exact_measures() => Gen.OneOf(RandomNetworks.Any, RandomNetworks.Marked).ForAll(150, trial =>
     {
         (double lolp, double shortfall) = Enumerate(trial.Network, trial.Demand);
         AdequacyResult result = WireDriver.Analyze(trial.Network, new AdequacyRequest { Demands = [trial.Demand] });

@@ -6,7 +6,7 @@ namespace Flowrel.Analyses;
 /// <summary>Prepares a plain network once for all the levels of a series.</summary>
 internal static class LoadModelBuilder
 {
-    /// <param name="reduce">Whether to merge the links that are the same at every level. That keeps the totals, not each sink's share.</param>
+    /// <param name="reduce">Whether to merge the links that are the same at every level. That is known to keep only the totals.</param>
     /// <param name="readingError">The largest relative error that rounding brings into the probabilities of the model's states.</param>
     public static LoadModel Build(PeriodLevels levels, bool reduce, out double readingError)
     {
@@ -18,7 +18,7 @@ internal static class LoadModelBuilder
         Dictionary<string, int> sinks = Positions(limited.Select(sink => sink.Node));
 
         // Whatever varies is prepared with the highest demand as its capacity, so that nothing is left out which some level could use.
-        decimal ample = Math.Floor(levels.EnvelopeDemand()) + 1;
+        decimal ample = RoundNumberAbove(levels.EnvelopeDemand());
         var prepared = new PreparedNetwork(network with
         {
             Demand = ample,
@@ -27,7 +27,7 @@ internal static class LoadModelBuilder
             Nodes = [.. network.Nodes.Select(Widened)],
         });
         BigInteger demand = Decimals.Divide(ample, prepared.Unit, roundUp: true);
-        if (demand > Problem.MaxCapacity)
+        if (demand > Problem.UnlimitedCapacity)
             throw UnscaledLink.TooManyDigits("the demand");
 
         Problem whole = prepared.At(Demand.Of(ample)) with { Demand = (long)demand };
@@ -47,7 +47,7 @@ internal static class LoadModelBuilder
         bool IsVarying(Component component) => componentColumns.ContainsKey(component.Id);
 
         Component Widened(Component component) =>
-            IsVarying(component) ? component with { Capacities = [0, ample], Probabilities = [0.5, 0.5] } : component;
+            IsVarying(component) ? component with { Capacities = [0, ample], Probabilities = [0.5, 0.5], Unlimited = false } : component;
 
         int PositionOf(int link)
         {
@@ -58,6 +58,15 @@ internal static class LoadModelBuilder
                 ? limited.Length + column
                 : -1;
         }
+    }
+
+    /// <summary>A number a little above a demand, whose digits do not make the network's unit much finer.</summary>
+    private static decimal RoundNumberAbove(decimal demand)
+    {
+        decimal above = Math.Floor(demand) + 1;
+        while (demand > 0 && above / 10 > demand)
+            above /= 10;
+        return above;
     }
 
     private static Dictionary<string, int> Positions(IEnumerable<string> names)
@@ -71,7 +80,8 @@ internal static class LoadModelBuilder
     private static VaryingComponent Varying(Component component, int column)
     {
         int[] order = component.Ascending();
-        decimal[] capacities = Array.ConvertAll(order, state => component.Capacities[state]);
+        // The column limits an unlimited component, so all the states that carried any flow have its full capacity.
+        decimal[] capacities = Arrays.Create(order.Length, i => component.Capacities[i < component.LimitedStates ? order[i] : order[^1]]);
         double sum = component.Probabilities.Sum();
         // A component that is declared with no capacity at all has one state, and that is its full capacity.
         return new(column, capacities[^1] > 0 ? capacities : [1], Array.ConvertAll(order, state => component.Probabilities[state] / sum));

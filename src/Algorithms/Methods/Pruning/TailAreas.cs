@@ -5,7 +5,7 @@ using Flowrel.Graphs;
 namespace Flowrel.Methods.Pruning;
 
 /// <summary>Finds the areas under the tails of one layer, as a sweep first asks for them. Threads may share one.</summary>
-/// <remarks>The mean of what a capacity lacks of a need is the area under its distribution up to that need, so a tail's area bounds it.</remarks>
+/// <remarks>The mean of what a capacity lacks of a need is the area under its distribution up to that need.</remarks>
 internal sealed class TailAreas(SideLayer layer, MemoryBudget memory) : IDisposable
 {
     /// <summary>What an array takes besides its items.</summary>

@@ -48,7 +48,8 @@ internal sealed class SeriesBounds(RankedLevels levels)
     /// <summary>The part of the gap over an unswept range that would stay if its levels had passes like those on either side.</summary>
     public LossTotals DoubtOver(LevelRange range)
     {
-        LossTotals below = range.First > 0 ? GapAt(range.First - 1) : default, above = range.End < bounds.Length ? GapAt(range.End) : default;
+        LossTotals below = range.First > 0 ? GapAt(range.First - 1) : default;
+        LossTotals above = range.End < bounds.Length ? GapAt(range.End) : default;
         return Sum(range, level => LossTotals.Min(GapAt(level), 0.5 * (below + above)));
     }
 

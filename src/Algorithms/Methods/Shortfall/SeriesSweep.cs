@@ -51,7 +51,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>A pass that leaves out nothing is tried for so many steps, which nobody notices.</summary>
     private const double FullTrialSteps = 2e6;
 
-    /// <summary>Otherwise exact passes start with this share of the peak's shortfall as their depth. Each further round squares it.</summary>
+    /// <summary>Otherwise exact passes start at this share of the peak's shortfall as their depth. Each round squares it.</summary>
     private const double FirstExactDepth = 1e-17;
 
     /// <summary>

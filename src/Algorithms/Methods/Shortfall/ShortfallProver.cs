@@ -17,7 +17,7 @@ internal sealed class ShortfallProver
     /// <summary>An exact answer is aimed at with room to spare, since both measures and both doubts must fit.</summary>
     private const double ExactGap = Bases.ExactRelativeGap / 4;
 
-    /// <param name="problem">Its demand is what the shortfall is measured from. It may be reduced, but not divided by a common unit.</param>
+    /// <param name="problem">The shortfall is measured from its demand, so that must not have been rounded by a reduction.</param>
     /// <param name="readingError">The largest relative error in the problem's own probabilities.</param>
     public ShortfallProver(Problem problem, double readingError)
     {
@@ -36,8 +36,10 @@ internal sealed class ShortfallProver
     /// <summary>Runs trials until one gives a first pass, or until they have had their share of so many steps.</summary>
     public RoundEnding FindOrder(double maxSteps, Session session)
     {
-        while (Passes is { Model: null, LimitMessage: null } && (Passes.Spent == 0 || Passes.Spent + Passes.NextSteps(0) <= TrialShare * maxSteps))
+        while (Passes is { Model: null, LimitMessage: null })
         {
+            if (Passes.Spent > 0 && Passes.Spent + Passes.NextSteps(0) > TrialShare * maxSteps)
+                break;
             if (Passes.Step(0, Bounds.Loss, session) is (RoundEnding.OutOfTime or RoundEnding.Cancelled) and var ending)
                 return ending;
         }
@@ -67,7 +69,7 @@ internal sealed class ShortfallProver
         return RoundEnding.Finished;
     }
 
-    /// <summary>The doubt of a pass that would reach a gap. Until a failure has been seen, the upper bounds stand in for the values.</summary>
+    /// <summary>The doubt of a pass that would reach a gap. Until a failure is seen, upper bounds stand in for the values.</summary>
     private double WantedDoubt(double relativeGap)
     {
         ReliabilityBounds loss = Bounds.Loss;

@@ -92,6 +92,9 @@ public class SearchVersionTests
         DesignOption perfect = new(first.Id, "perfect", 1, [1]) { Capacities = [first.Capacities.Max()] };
         yield return ("design sampled with commodities", commodities,
             new DesignRequest { Method = "sampling", Options = [perfect], Spend = 1, Samples = 1000, Seed = 1 });
+        LoadSeries loads = new() { Scales = [.. Enumerable.Range(0, 100).Select(period => 0.5m + (period / 200m))] };
+        yield return ("adequacy", works, new AdequacyRequest { Seed = 1 });
+        yield return ("adequacy over a series", works, new AdequacyRequest { Series = loads, Digits = 2, Seed = 1 });
         yield return ("guarantee", grid, new GuaranteeRequest { Target = 0.9m, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),

@@ -54,27 +54,19 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>Otherwise exact passes start at this share of the peak's shortfall as their depth. Each round squares it.</summary>
     private const double FirstExactDepth = 1e-17;
 
-    /// <summary>
-    /// An envelope's doubt counts for all its hours, so its threshold and its floor are lower by these factors. A lower floor costs little.
-    /// </summary>
-    private const double EnvelopeThresholdRatio = 4, EnvelopeFloorRatio = 64;
-
-    /// <summary>The most levels in one round, which bounds its memory and its record in a journal.</summary>
-    private const int MaxRoundLevels = 8192;
-
-    private readonly SeriesBounds bounds = new(levels);
-    private int[] order = [];
+    private readonly LevelPasses passes = new(model, readingError, levels);
     private DepthModel? depths;
-    private double stepsPerLevel, spent, progress;
 
     /// <summary>The bounds at each level.</summary>
-    public AdequacyBounds[] Bounds => bounds.All;
+    public AdequacyBounds[] Bounds => Proven.All;
 
     /// <summary>The message of the limit that has ended it, if one has.</summary>
-    public string? LimitMessage { get; private set; }
+    public string? LimitMessage => passes.LimitMessage;
 
     /// <summary>Whether the totals have reached the gap.</summary>
-    public bool IsNarrow => bounds.Gap.ShareOf(bounds.Lower) <= relativeGap;
+    public bool IsNarrow => Proven.Gap.ShareOf(Proven.Lower) <= relativeGap;
+
+    private SeriesBounds Proven => passes.Proven;
 
     private PruningDepth Depth => depths!.Last.Depth;
 
@@ -84,13 +76,15 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         RoundEnding ending = SweepPeak(seeksExact, session.Part(0, 0));
         if (ending != RoundEnding.Finished || depths is null)
             return ending;
-        ending = Sweep(FirstLevels(), Depth, session);
+        ending = passes.Sweep(FirstLevels(), Depth, session.Part(0, 0));
         bool hasWorked = true;
+        double progress = 0;
         while (ending == RoundEnding.Finished && hasWorked && !IsNarrow)
         {
-            double reached = Math.Log(bounds.Gap.ShareOf(bounds.Lower)) / Math.Log(relativeGap);
+            double reached = Math.Log(Proven.Gap.ShareOf(Proven.Lower)) / Math.Log(relativeGap);
             progress = Math.Clamp(reached * reached * reached, progress, 1);
-            RoundEnding? next = Deepen(session) ?? Divide(session);
+            Session part = session.Part(progress, progress);
+            RoundEnding? next = Deepen(part) ?? Divide(part);
             hasWorked = next is not null;
             ending = next ?? ending;
         }
@@ -105,27 +99,27 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         RoundEnding ending = prover.FindOrder(maxSteps, session);
         if (ending == RoundEnding.Finished)
             ending = prover.Prove(relativeGap, maxSteps / Math.Min(levels.Count, PeakDivisor), session);
-        bounds.Prove(levels.Peak, peak.IsRounded ? prover.Bounds.ForBetter() : prover.Bounds);
-        bounds.ShareAlongChains();
-        LimitMessage = prover.Passes.Model is null ? prover.Passes.LimitMessage : null;
+        Proven.Prove(levels.Peak, peak.IsRounded ? prover.Bounds.ForBetter() : prover.Bounds);
+        Proven.ShareAlongChains();
+        passes.LimitMessage = prover.Passes.Model is null ? prover.Passes.LimitMessage : null;
         if (ending != RoundEnding.Finished || prover.Passes.Model is not { } first)
             return ending;
 
-        order = prover.Passes.Order!;
-        stepsPerLevel = first.Last.Steps;
+        passes.Order = prover.Passes.Order!;
+        passes.StepsPerLevel = first.Last.Steps;
         if (seeksExact)
             ending = SweepExactly(prover, session);
         double expectedSteps = Math.Min(maxSteps, Math.Min(levels.Count, UsualSweptLevels) * first.Last.Steps);
         if (ending == RoundEnding.Finished && !IsNarrow)
             ending = prover.Passes.ImproveOrder(OrderShare * expectedSteps, session);
-        order = prover.Passes.Order!;
+        passes.Order = prover.Passes.Order!;
         depths = prover.Passes.Model;
-        stepsPerLevel = depths.Last.Steps;
+        passes.StepsPerLevel = depths.Last.Steps;
         return ending == RoundEnding.OverLimit ? RoundEnding.Finished : ending;
     }
 
     /// <summary>Of all levels if they are few, and otherwise of the peak and the top of each chain, those that have had no pass.</summary>
-    private List<int> FirstLevels() => [.. Array.FindAll(Arrays.Range(levels.Count), level => !bounds.IsSwept(level)
+    private List<int> FirstLevels() => [.. Array.FindAll(Arrays.Range(levels.Count), level => !Proven.IsSwept(level)
         && (levels.Count <= FewLevels || level == levels.Peak || level == levels.Count - 1 || levels.Follows?[level + 1] == false))];
 
     /// <summary>Tries an exact pass at the peak. If that is cheap, it sweeps all levels ever deeper until they are exact too.</summary>
@@ -134,20 +128,20 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         double allowed = CheapSteps / levels.Count;
         PruningDepth depth = peak.Passes.Model!.Last.Depth;
         double depthLeft = BackwardPass.MinFloor;
-        RoundEnding ending = Sweep([levels.Peak], AtDepthLeft(), session, Math.Min(allowed, FullTrialSteps));
-        if (ending == RoundEnding.Finished && !bounds.IsSwept(levels.Peak) && peak.StepsToExact <= ForecastSpread * allowed)
+        RoundEnding ending = passes.Sweep([levels.Peak], AtDepthLeft(), session, Math.Min(allowed, FullTrialSteps));
+        if (ending == RoundEnding.Finished && !Proven.IsSwept(levels.Peak) && peak.StepsToExact <= ForecastSpread * allowed)
         {
             depthLeft = Math.Min(depth.Floor, FirstExactDepth * (peak.Bounds.ShareLow > 0 ? peak.Bounds.ShareLow : 1));
-            ending = Sweep([levels.Peak], AtDepthLeft(), session, allowed);
+            ending = passes.Sweep([levels.Peak], AtDepthLeft(), session, allowed);
         }
-        if (!bounds.IsSwept(levels.Peak))
+        if (!Proven.IsSwept(levels.Peak))
             return ending;
 
         List<int> open = [.. Arrays.Range(levels.Count)];
-        for (bool isAtBottom = false; ending == RoundEnding.Finished && spent <= CheapSteps && !isAtBottom; depthLeft *= depthLeft)
+        for (bool isAtBottom = false; ending == RoundEnding.Finished && passes.Spent <= CheapSteps && !isAtBottom; depthLeft *= depthLeft)
         {
             open.RemoveAll(level => Bounds[level].IsExact);
-            ending = Sweep(open, AtDepthLeft(), session, maxPassSteps: 2 * CheapSteps / Math.Max(1, open.Count));
+            ending = passes.Sweep(open, AtDepthLeft(), session, maxPassSteps: 2 * CheapSteps / Math.Max(1, open.Count));
             isAtBottom = depthLeft <= BackwardPass.MinFloor;
         }
         return ending;
@@ -156,23 +150,23 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     }
 
     /// <summary>The gap that the next round aims at.</summary>
-    private LossTotals NextGap() => LossTotals.Max(relativeGap * bounds.Lower, (1 / MaxNarrowing) * bounds.Gap);
+    private LossTotals NextGap() => LossTotals.Max(relativeGap * Proven.Lower, (1 / MaxNarrowing) * Proven.Gap);
 
     /// <summary>Sweeps the swept levels again more deeply, or returns null if their doubt is small enough or can fall no further.</summary>
     /// <remarks>Each level stands for the unswept ones around it, so the depth is right before most levels get their pass.</remarks>
     private RoundEnding? Deepen(Session session)
     {
-        int[] swept = bounds.Swept;
-        double[] hours = bounds.HoursAround(swept);
+        int[] swept = Proven.Swept;
+        double[] hours = Proven.HoursAround(swept);
         LossTotals doubt = default, value = default;
         for (int i = 0; i < swept.Length; i++)
         {
             // A gap that is wider than the pass's doubt comes from rounding the loads, and no depth would close it.
-            double passDoubt = bounds.CostAt(swept[i]).Doubt;
-            LossTotals gap = bounds.GapAt(swept[i]);
+            double passDoubt = Proven.CostAt(swept[i]).Doubt;
+            LossTotals gap = Proven.GapAt(swept[i]);
             double shareDoubt = Depth.ShortfallScale!.Value * passDoubt;
             doubt += hours[i] * new LossTotals(Math.Min(gap.Hours, passDoubt), Math.Min(gap.Energy, levels.Demands[swept[i]] * shareDoubt));
-            value += hours[i] * bounds.LowerAt(swept[i]);
+            value += hours[i] * Proven.LowerAt(swept[i]);
         }
         if (doubt.ShareOf(relativeGap * value) <= MaxDoubtShare)
             return null;
@@ -181,7 +175,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         double wanted = present.Last.Doubt * DoubtAim / Math.Min(doubt.ShareOf(relativeGap * value), MaxNarrowing / relativeGap);
         double finalSteps = present.For(wanted).Steps / swept.Length * Math.Min(levels.Count, UsualSweptLevels);
         // Where the goal is out of reach, both causes shrink in turn, so that the bounds are as narrow as can be when time runs out.
-        if (finalSteps > maxSteps && doubt.ShareOf(NextGap()) <= MaxDoubtShare && bounds.Unswept().Count > 0)
+        if (finalSteps > maxSteps && doubt.ShareOf(NextGap()) <= MaxDoubtShare && Proven.Unswept().Count > 0)
         {
             if (Divide(session) is { } divided)
                 return divided;
@@ -191,9 +185,9 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
             return null;
 
         double negligible = NegligibleShare * planned.Doubt * hours.Sum() / swept.Length;
-        List<int> chosen = [.. swept.Where((level, i) => hours[i] * bounds.CostAt(level).Doubt > negligible)];
-        stepsPerLevel = planned.Steps / swept.Length;
-        RoundEnding ending = Sweep(chosen, planned.Depth, session);
+        List<int> chosen = [.. swept.Where((level, i) => hours[i] * Proven.CostAt(level).Doubt > negligible)];
+        passes.StepsPerLevel = planned.Steps / swept.Length;
+        RoundEnding ending = passes.Sweep(chosen, planned.Depth, session);
         depths = present.After(MeanPass(swept, hours, planned.Depth));
         return ending;
     }
@@ -204,27 +198,27 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         double allHours = hours.Sum(), forwardDoubt = 0, forwardSteps = 0, backwardDoubt = 0, backwardSteps = 0;
         for (int i = 0; i < swept.Length; i++)
         {
-            PassCost cost = bounds.CostAt(swept[i]);
+            PassCost cost = Proven.CostAt(swept[i]);
             forwardDoubt += cost.ForwardDoubt * hours[i] / allHours;
             forwardSteps += cost.ForwardSteps;
             backwardDoubt += cost.BackwardDoubt * hours[i] / allHours;
             backwardSteps += cost.BackwardSteps;
         }
-        return new(depth, new(forwardDoubt, forwardSteps), new(backwardDoubt, backwardSteps)) { IsBlind = bounds.Lower.Hours == 0 };
+        return new(depth, new(forwardDoubt, forwardSteps), new(backwardDoubt, backwardSteps)) { IsBlind = Proven.Lower.Hours == 0 };
     }
 
     /// <summary>Sweeps more levels where the gap between swept ones is largest, or returns null if none is worth it.</summary>
     private RoundEnding? Divide(Session session)
     {
         LossTotals wanted = NextGap(), doubt = default;
-        foreach (int level in bounds.Swept)
-            doubt += levels.Hours[level] * bounds.GapAt(level);
-        List<LevelRange> ranges = bounds.Unswept();
+        foreach (int level in Proven.Swept)
+            doubt += levels.Hours[level] * Proven.GapAt(level);
+        List<LevelRange> ranges = Proven.Unswept();
         var gaps = new double[ranges.Count];
         for (int i = 0; i < gaps.Length; i++)
         {
-            LossTotals staying = levels.Follows is null ? default : bounds.DoubtOver(ranges[i]);
-            gaps[i] = (bounds.GapOver(ranges[i]) + (-1 * staying)).ShareOf(wanted);
+            LossTotals staying = levels.Follows is null ? default : Proven.DoubtOver(ranges[i]);
+            gaps[i] = (Proven.GapOver(ranges[i]) + (-1 * staying)).ShareOf(wanted);
             doubt += staying;
         }
         double allowance = Math.Max(MinRangeShare, RangeAim * (1 - doubt.ShareOf(wanted)));
@@ -233,64 +227,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
             : (RangeDivision.InChains(ranges, gaps, allowance), []);
         if (chosen.Count == 0)
             return null;
-        RoundEnding ending = Sweep(chosen, Depth, session);
-        return ending == RoundEnding.Finished ? SweepEnvelopes(envelopes, session) : ending;
-    }
-
-    /// <param name="maxPassSteps">A level whose pass takes more stays as it was.</param>
-    private RoundEnding Sweep(List<int> chosen, PruningDepth depth, Session session, double maxPassSteps = double.PositiveInfinity)
-    {
-        // High levels matter most and take longest, so they go first.
-        chosen.Sort((a, b) => b.CompareTo(a));
-        var search = new LevelSweepSearch(model, readingError, order, depth, maxPassSteps);
-        RoundEnding ending = RunPasses(search, chosen.Count, i => levels.At(chosen[i]), session, (i, _, pass) =>
-        {
-            if (pass.Bounds != AdequacyBounds.Unknown || double.IsInfinity(maxPassSteps))
-                bounds.Add(chosen[i], pass);
-        });
-        bounds.ShareAlongChains();
-        return ending;
-    }
-
-    private RoundEnding SweepEnvelopes(List<LevelRange> ranges, Session session)
-    {
-        PruningDepth deeper = Depth with { Threshold = Depth.Threshold / EnvelopeThresholdRatio, Floor = Depth.Floor / EnvelopeFloorRatio };
-        var search = new LevelSweepSearch(model, readingError, order, deeper, double.PositiveInfinity);
-        return RunPasses(search, 2 * ranges.Count, i => Envelope(ranges[i / 2], isWorse: i % 2 == 0), session, (i, envelope, pass) =>
-            bounds.AddEnvelope(ranges[i / 2], pass.Bounds, model.DemandAt(envelope), isWorse: i % 2 == 0));
-    }
-
-    /// <summary>Runs a pass at each of some levels, and hands over those that finish, in their order.</summary>
-    private RoundEnding RunPasses(
-        LevelSweepSearch search, int count, Func<int, LoadLevel> levelAt, Session session, Action<int, LoadLevel, LevelPass> take)
-    {
-        int received = 0;
-        double spentBefore = spent;
-        RoundOutcome outcome = new(RoundEnding.Finished, new Tally());
-        for (int first = 0; first < count && outcome.Ending == RoundEnding.Finished; first += MaxRoundLevels)
-        {
-            LoadLevel[] batch = Arrays.Create(Math.Min(MaxRoundLevels, count - first), i => levelAt(first + i));
-            Session part = session.Part(progress, progress);
-            outcome = part.TryRun("sweeping the periods", search, LevelSweepSearch.Pieces(batch, stepsPerLevel), rows =>
-            {
-                for (int row = 0; row < rows.Count; row++, received++)
-                {
-                    LevelPass pass = LevelSweepSearch.Read(rows, row);
-                    spent += pass.Cost.Steps;
-                    take(received, batch[received - first], pass);
-                }
-            });
-        }
-        stepsPerLevel = received > 0 ? (spent - spentBefore) / received : stepsPerLevel;
-        LimitMessage = outcome.Limit;
-        return outcome.Ending;
-    }
-
-    private LoadLevel Envelope(LevelRange range, bool isWorse)
-    {
-        LoadLevel envelope = levels.At(range.First);
-        for (int level = range.First + 1; level < range.End; level++)
-            envelope = isWorse ? model.Worse(envelope, levels.At(level)) : model.Better(envelope, levels.At(level));
-        return envelope;
+        RoundEnding ending = passes.Sweep(chosen, Depth, session);
+        return ending == RoundEnding.Finished ? passes.SweepEnvelopes(envelopes, Depth, session) : ending;
     }
 }

@@ -50,6 +50,10 @@ internal sealed class OutputFile : IDisposable
 
     public Stream Stream { get; }
 
+    public bool IsDevice => temporaryPath is null;
+
+    public static bool IsCsv(string path) => path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Removes every unfinished file, for a process that is about to end abruptly.</summary>
     public static void DeleteUnfinished()
     {

@@ -3,7 +3,7 @@ using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
-internal sealed class AdequacyCommand : AnalysisCommand<AdequacyResult>
+internal sealed class AdequacyCommand : TabularCommand<AdequacyResult>
 {
     /// <summary>More labels than this would push a period's measures off the screen. The JSON has them all.</summary>
     private const int MostLabelsShown = 4;
@@ -11,7 +11,8 @@ internal sealed class AdequacyCommand : AnalysisCommand<AdequacyResult>
     private readonly SeriesOptions series = new();
 
     public AdequacyCommand()
-        : base(RequestOptionTable.Adequacy, "How often and by how much the network falls short, at one load or over a year.")
+        : base(RequestOptionTable.Adequacy, "How often and by how much the network falls short, at one load or over a year.",
+            row: "period, or with --by-sink for each sink")
     {
         AddOption(series.File, before: "--by-sink");
         AddOption(series.ScaleColumn, before: "--by-sink");
@@ -26,6 +27,8 @@ internal sealed class AdequacyCommand : AnalysisCommand<AdequacyResult>
 
     protected override Request NewRequest(ParseResult line, Network network) =>
         new AdequacyRequest { Series = series.Read(line, Input, network) };
+
+    protected override string[] OtherInputs(ParseResult line) => series.Paths(line);
 
     protected override void Show(AdequacyResult result)
     {

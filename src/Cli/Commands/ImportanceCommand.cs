@@ -3,8 +3,8 @@ using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
-internal sealed class ImportanceCommand() : AnalysisCommand<ImportanceResult>(
-    RequestOptionTable.Importance, "Rank the components by how much they matter to the reliability.")
+internal sealed class ImportanceCommand() : TabularCommand<ImportanceResult>(
+    RequestOptionTable.Importance, "Rank the components by how much they matter to the reliability.", row: "component at each demand")
 {
     /// <summary>To keep its row readable, a component with more states shows R given only its lowest and its highest.</summary>
     private const int MostStatesShown = 6;

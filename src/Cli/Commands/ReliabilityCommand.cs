@@ -4,8 +4,8 @@ using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
-internal sealed class ReliabilityCommand() : AnalysisCommand<ReliabilityResult>(
-    RequestOptionTable.Reliability, "The probability that the network carries the demand.")
+internal sealed class ReliabilityCommand() : TabularCommand<ReliabilityResult>(
+    RequestOptionTable.Reliability, "The probability that the network carries the demand.", row: "demand")
 {
     public override IReadOnlyList<string> Examples =>
     [

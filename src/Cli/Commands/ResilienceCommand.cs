@@ -3,7 +3,7 @@ using Flowrel.Formats;
 
 namespace Flowrel.Cli;
 
-internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
+internal sealed class ResilienceCommand : TabularCommand<ResilienceResult>
 {
     /// <summary>A curve with more steps than this is thinned, so that people can read its table. The JSON has every point.</summary>
     private const int MostStepsShown = 100;
@@ -11,7 +11,7 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
     private readonly Option<string[]> scenarios = ScenarioOption();
 
     public ResilienceCommand()
-        : base(RequestOptionTable.Resilience, "How the reliability falls and recovers after a disturbance.") =>
+        : base(RequestOptionTable.Resilience, "How the reliability falls and recovers after a disturbance.", row: "point in time") =>
         AddOption(scenarios, before: "--no-expected-flow");
 
     public override IReadOnlyList<string> Examples =>
@@ -26,6 +26,8 @@ internal sealed class ResilienceCommand : AnalysisCommand<ResilienceResult>
 
     protected override Request NewRequest(ParseResult line, Network network) =>
         new ResilienceRequest { Scenarios = [.. (line.GetValue(scenarios) ?? []).Select(path => ScenarioFile.Read(path, network))] };
+
+    protected override string[] OtherInputs(ParseResult line) => line.GetValue(scenarios) ?? [];
 
     protected override void Show(ResilienceResult result)
     {

@@ -7,7 +7,7 @@ namespace Flowrel.Cli;
 internal sealed class JobResultCommand : JobCommand
 {
     private readonly TextOption output = new(
-        "--output", "FILE", "Write vectors or cases as CSV, and any other result, or a FILE.json, as JSON. - is standard output.", "-o");
+        "--output", "FILE", "Write the result: as CSV where its command would, and otherwise as JSON. - is standard output.", "-o");
     private readonly Option<bool> verbose = AnalysisCommand.VerboseOption();
 
     public JobResultCommand()
@@ -59,6 +59,8 @@ internal sealed class JobResultCommand : JobCommand
             Result summary = client.Result(job, cancellation);
             if (summary is VectorsResult listed && !asJson)
                 client.Vectors(job, new VectorCsv(stream, listed.Components).Write, reuseMemory: true, cancellation);
+            else if (OutputFile.IsCsv(path) && ResultCsv.HasRows(summary))
+                ResultCsv.Write(summary, stream);
             else
                 AnalysisCommand.WriteJson(JobResults.WithVectors(client, job, summary, cancellation), withCounts, stream);
             return summary;

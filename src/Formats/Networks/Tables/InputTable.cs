@@ -137,7 +137,6 @@ internal sealed partial class InputTable
         }
     }
 
-    /// <remarks>A sheet's rows are kept, since the workbook is closed before they are used.</remarks>
     private static InputTable OpenSheet(NetworkDraft place, Workbook book, Func<string, bool> isKnown, string sheetName)
     {
         List<Worksheet> named = book.Sheets.FindAll(sheet => NameText.Key(sheet.Name) == sheetName);
@@ -152,8 +151,7 @@ internal sealed partial class InputTable
                 + $"To choose a sheet, name it \"{sheetName}\".");
         }
         place.DescribePosition = row => $"sheet {InputFile.Quote(chosen.Name)}, row {row}";
-        TableRow[] rows = [.. WorksheetReader.Rows(book, chosen).Where(row => row.Number > header.Number)];
-        return new(place, header, () => rows, DecimalMarks.Point);
+        return new(place, header, () => XlsxReader.Rows(place.File, chosen).Where(row => row.Number > header.Number), DecimalMarks.Point);
     }
 
     /// <summary>Of rows that are equally good, the earliest is taken, but a comment only if there is no other.</summary>

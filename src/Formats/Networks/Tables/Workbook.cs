@@ -10,6 +10,8 @@ internal enum CellStyle
     Plain,
     Percent,
     Date,
+    DateAndTime,
+    Time,
 }
 
 /// <summary>A sheet of a workbook.</summary>
@@ -79,7 +81,9 @@ internal sealed partial class Workbook
     private static CellStyle CustomStyle(string formatCode)
     {
         string placeholders = FormatLiterals().Replace(formatCode, "").ToUpperInvariant();
-        if (placeholders.AsSpan().ContainsAny("DMYHS"))
+        if (placeholders.AsSpan().ContainsAny("HS"))
+            return placeholders.AsSpan().ContainsAny("DY") ? CellStyle.DateAndTime : CellStyle.Time;
+        if (placeholders.AsSpan().ContainsAny("DMY"))
             return CellStyle.Date;
         return placeholders.Contains('%', StringComparison.Ordinal) ? CellStyle.Percent : CellStyle.Plain;
     }
@@ -88,7 +92,9 @@ internal sealed partial class Workbook
     private static CellStyle BuiltInStyle(string formatId) => (int.TryParse(formatId, out int id) ? id : 0) switch
     {
         9 or 10 => CellStyle.Percent,
-        (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58) => CellStyle.Date,
+        22 => CellStyle.DateAndTime,
+        (>= 18 and <= 21) or (>= 45 and <= 47) => CellStyle.Time,
+        (>= 14 and <= 17) or (>= 27 and <= 36) or (>= 50 and <= 58) => CellStyle.Date,
         _ => CellStyle.Plain,
     };
 

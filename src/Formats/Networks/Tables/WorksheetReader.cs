@@ -170,10 +170,21 @@ internal static class WorksheetReader
             && (stored.Length <= ShownDigits || !stored.AsSpan().ContainsAnyExceptInRange('0', '9'));
         if (isShownAsStored || !double.TryParse(stored, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
             return new Cell(stored, IsNumber: true);
-        if (style == CellStyle.Date && number is >= 0 and <= LastDate)
-            return new Cell(DateTime.FromOADate(number).ToString(number < 1 ? "HH:mm:ss" : "yyyy-MM-dd", CultureInfo.InvariantCulture));
+        if (style is CellStyle.Date or CellStyle.DateAndTime or CellStyle.Time && number is >= 0 and <= LastDate)
+            return new Cell(DateAsShown(number, style));
         if (style == CellStyle.Percent)
             return new Cell($"{(100 * number).ToString(ShownDigitsFormat, CultureInfo.InvariantCulture)}%", IsNumber: true);
         return new Cell(number.ToString(ShownDigitsFormat, CultureInfo.InvariantCulture), IsNumber: true);
+    }
+
+    /// <summary>A serial number as an ISO date, time or both. An hour is no exact part of a day, so seconds are rounded.</summary>
+    private static string DateAsShown(double days, CellStyle style)
+    {
+        var time = TimeSpan.FromSeconds(Math.Round(days * TimeSpan.SecondsPerDay));
+        // The last hour of a day may be written 24:00.
+        if (days < 1 || (style == CellStyle.Time && time.TotalDays <= 1))
+            return FormattableString.Invariant($"{(int)time.TotalHours:00}:{time.Minutes:00}:{time.Seconds:00}");
+        bool hasTime = style != CellStyle.Date || time.TotalDays != time.Days;
+        return (DateTime.FromOADate(0) + time).ToString(hasTime ? "yyyy-MM-dd HH:mm:ss" : "yyyy-MM-dd", CultureInfo.InvariantCulture);
     }
 }

@@ -20,12 +20,28 @@ internal static class XlsxReader
     });
 
     /// <summary>Opens a workbook for as long as something is read from it, and explains any damage that is met.</summary>
-    public static T WithWorkbook<T>(InputFile file, Func<Workbook, T> read)
+    public static T WithWorkbook<T>(InputFile file, Func<Workbook, T> read) => ExplainingDamage(file, () =>
+    {
+        using var archive = new ZipArchive(file.OpenBytes());
+        return read(new Workbook(file, archive));
+    });
+
+    /// <summary>The rows of a sheet, one at a time. The workbook is opened again for them, and is open until they end.</summary>
+    public static IEnumerable<TableRow> Rows(InputFile file, Worksheet sheet)
+    {
+        using ZipArchive archive = ExplainingDamage(file, () => new ZipArchive(file.OpenBytes()));
+        Workbook book = ExplainingDamage(file, () => new Workbook(file, archive));
+        using IEnumerator<TableRow> rows = WorksheetReader.Rows(book, sheet).GetEnumerator();
+        Func<bool> moveNext = rows.MoveNext;
+        while (ExplainingDamage(file, moveNext))
+            yield return rows.Current;
+    }
+
+    private static T ExplainingDamage<T>(InputFile file, Func<T> read)
     {
         try
         {
-            using var archive = new ZipArchive(file.OpenBytes());
-            return read(new Workbook(file, archive));
+            return read();
         }
         catch (XmlException error)
         {

@@ -4,7 +4,8 @@ namespace Flowrel.Report;
 
 /// <summary>The axes and grid of a chart, and the place of each value on them. All lengths are in pixels.</summary>
 /// <param name="inset">How far the ends of the horizontal axis lie inside the grid.</param>
-internal sealed class ChartFrame(int width, Axis horizontal, Axis vertical, int inset)
+/// <param name="labelWidth">The room for the labels on the left, for charts that are to line up. Default: what they need.</param>
+internal sealed class ChartFrame(int width, Axis horizontal, Axis vertical, int inset, int? labelWidth = null)
 {
     /// <summary>About the width of one character of a tick's label.</summary>
     public const int CharacterWidth = 8;
@@ -28,12 +29,16 @@ internal sealed class ChartFrame(int width, Axis horizontal, Axis vertical, int 
     private const int LeftLabelGap = 7, BottomLabelGap = 19;
 
     private readonly int height = Math.Clamp(width * 2 / 3, MinHeight, MaxHeight);
-    private readonly int left = LeftPadding + LabelWidth(vertical);
+    private readonly int left = LeftPadding + (labelWidth ?? LabelWidth(vertical));
 
     /// <summary>The last label is centred on its tick, so half of it lies past the grid.</summary>
     private readonly int right = width - RightPadding - (CharacterWidth / 2 * LongestLabel(horizontal));
 
     private int Bottom => height - BottomMargin;
+
+    /// <summary>The room that an axis needs for its labels if it is the vertical one.</summary>
+    public static int LabelWidth(Axis axis) =>
+        axis.IsLogarithmic ? PowerOfTenWidth + (ExponentDigitWidth * LongestLabel(axis)) : CharacterWidth * LongestLabel(axis);
 
     public double X(double position) => left + inset + ((right - left - (2 * inset)) * horizontal.Share(position));
 
@@ -55,9 +60,6 @@ internal sealed class ChartFrame(int width, Axis horizontal, Axis vertical, int 
         """;
 
     private static int LongestLabel(Axis axis) => axis.Ticks.Select(tick => tick.Label.Length).Append(0).Max();
-
-    private static int LabelWidth(Axis axis) =>
-        axis.IsLogarithmic ? PowerOfTenWidth + (ExponentDigitWidth * LongestLabel(axis)) : CharacterWidth * LongestLabel(axis);
 
     private Markup GridLine(double y, string label) => $"""
         <path class="grid" d="M{left} {y}H{right}"/>

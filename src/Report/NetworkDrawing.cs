@@ -8,7 +8,7 @@ namespace Flowrel.Report;
 /// The network as SVG of one width. Importance shows in the width and darkness of a line as well as its colour, terminals differ in
 /// shape, and the weakest components carry their ranks, so nothing depends on colour alone. All lengths are in pixels.
 /// </summary>
-internal sealed class NetworkDrawing
+internal sealed partial class NetworkDrawing
 {
     /// <summary>A narrower drawing is for a phone. It stands upright, and may grow longer.</summary>
     private const int MinDeskWidth = 500;

@@ -32,6 +32,8 @@ internal sealed class NetworkFigure
 
     public Markup Draw(int width) => new NetworkDrawing(graph, layout, names, width).Draw([.. report.Weakest().Select(each => each.Id)]);
 
+    public Markup DrawRisks(SinkRisks risks, int width) => new NetworkDrawing(graph, layout, names, width).DrawRisks(risks);
+
     /// <summary>What the positions mean.</summary>
     public Markup Caption()
     {

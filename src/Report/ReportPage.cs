@@ -14,6 +14,8 @@ internal sealed class ReportPage
     private readonly NetworkNames names;
     private readonly Tables tables;
     private readonly Summary summary;
+    private readonly NetworkFigure figure;
+    private readonly AdequacySections adequacy;
 
     private ReportPage(ReportResult report)
     {
@@ -21,6 +23,8 @@ internal sealed class ReportPage
         names = new NetworkNames(report.Network);
         tables = new Tables(report, names);
         summary = new Summary(report, names);
+        figure = new NetworkFigure(report, names);
+        adequacy = new AdequacySections(report.Adequacy, names, report.Seed);
     }
 
     public static string Write(ReportResult report) => new ReportPage(report).Document().ToString();
@@ -32,7 +36,7 @@ internal sealed class ReportPage
     }
 
     /// <summary>Makes a drawing twice, so that its text has the same size on a phone as elsewhere. The style sheet shows one.</summary>
-    private static Markup BothWidths(Func<int, Markup> draw, int wide = FullWidth) =>
+    public static Markup BothWidths(Func<int, Markup> draw, int wide = FullWidth) =>
         $"""<div class="wide">{draw(wide)}</div><div class="narrow">{draw(PhoneWidth)}</div>""";
 
     private Markup Document()
@@ -50,8 +54,10 @@ internal sealed class ReportPage
             <header><p class="kicker">Reliability report</p><h1>{heading}</h1><p class="muted">{summary.Subject()}</p></header>
             <section id="result">
             <p class="headline">{summary.Headline()}&nbsp;<span class="tag">{Words.Kind(report.Curve.Lead.Basis)}</span></p>
-            <ul>{summary.KeyPoints().Select(point => Html($"<li>{point}</li>"))}</ul></section>
+            <ul>{summary.KeyPoints().Concat(adequacy.KeyPoints()).Select(point => Html($"<li>{point}</li>"))}</ul></section>
             {NetworkSection()}
+            {adequacy.SeriesSection()}
+            {adequacy.SinksSection(figure)}
             {WeakestSection()}
             {DemandSection()}
             {CutsSection()}
@@ -63,14 +69,10 @@ internal sealed class ReportPage
             """;
     }
 
-    private Markup NetworkSection()
-    {
-        var figure = new NetworkFigure(report, names);
-        return $"""
-            <section id="network"><h2>The network</h2><figure>{BothWidths(figure.Draw)}
-            <figcaption>{figure.Legend()}<p class="muted">{figure.Caption()}</p></figcaption></figure></section>
-            """;
-    }
+    private Markup NetworkSection() => $"""
+        <section id="network"><h2>The network</h2><figure>{BothWidths(figure.Draw)}
+        <figcaption>{figure.Legend()}<p class="muted">{figure.Caption()}</p></figcaption></figure></section>
+        """;
 
     private Markup WeakestSection()
     {
@@ -167,7 +169,8 @@ internal sealed class ReportPage
         <section id="method"><h2>How this was found</h2>
         <p>Each component takes one of its capacities at random, independently of the others.{summary.SharedProbabilities()}
         Exact means exact for that model, which has flow alone: no voltages, pressures or congestion.</p>
-        <dl>{summary.Methods().Select(row => Html($"""<dt>{row.Part} <span class="tag">{row.Kind}</span></dt><dd>{row.How}</dd>"""))}</dl>
+        <dl>{summary.Methods().Concat(adequacy.Methods()).Select(row =>
+            Html($"""<dt>{row.Part} <span class="tag">{row.Kind}</span></dt><dd>{row.How}</dd>"""))}</dl>
         {report.Omissions.Select(omission => Html($"<p>{Words.LeftOut(omission)}</p>"))}</section>
         """;
 }

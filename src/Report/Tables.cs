@@ -133,7 +133,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
         }
     }
 
-    private static Markup Table(Markup headings, IEnumerable<Markup> rows) =>
+    public static Markup Table(Markup headings, IEnumerable<Markup> rows) =>
         $"""<div class="table"><table><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table></div>""";
 
     /// <summary>R and Q of a level, with only the digits that are known.</summary>

@@ -138,7 +138,14 @@ internal static class Words
     /// <summary>The sentence that says what a report leaves out, and why.</summary>
     public static string LeftOut(Omission omission)
     {
-        string what = omission.Section == ReportSection.Importance ? "The ranking of the components" : "The resilience";
+        string what = omission.Section switch
+        {
+            ReportSection.Importance => "The ranking of the components",
+            ReportSection.Shortfall => "The mean shortfall",
+            ReportSection.Series => "The adequacy over the series",
+            ReportSection.Sinks => "The map of who goes short",
+            _ => "The resilience",
+        };
         return $"{what} is left out: {omission.Reason}";
     }
 }

@@ -13,6 +13,7 @@ internal sealed class ReportCommand : FlowrelCommand
     private readonly RequestOptions settings = new(RequestOptionTable.Report.All());
     private readonly Option<string> output = new TextOption("--output", "R.html", "The page to write; - is standard output.", "-o");
     private readonly Option<string[]> scenarios = ResilienceCommand.ScenarioOption();
+    private readonly SeriesOptions series = new();
 
     public ReportCommand()
         : base("report", "Write one HTML page of results, to send on or print.")
@@ -20,6 +21,8 @@ internal sealed class ReportCommand : FlowrelCommand
         output.Required = true;
         Options.Add(output);
         Options.Add(scenarios);
+        Options.Add(series.File);
+        Options.Add(series.ScaleColumn);
         settings.AddTo(this);
         network.AddTo(this);
     }
@@ -28,6 +31,7 @@ internal sealed class ReportCommand : FlowrelCommand
     [
         "report examples/bridge.json --output bridge.html",
         "report examples/waterworks.json --scenario examples/scenarios/storm.json --output waterworks.html",
+        "report examples/island.json --series examples/island-year.csv --output island.html",
     ];
 
     protected override void Run(ParseResult line, CancellationToken cancellation)
@@ -35,13 +39,14 @@ internal sealed class ReportCommand : FlowrelCommand
         string[] scenarioPaths = line.GetValue(scenarios) ?? [];
         Network named = ReadWithName(line);
         Scenario[] read = [.. scenarioPaths.Select(path => ScenarioFile.Read(path, named))];
-        var request = (ReportRequest)settings.Apply(line, new ReportRequest { Scenarios = read });
+        LoadSeries? periods = series.Read(line, network, named);
+        var request = (ReportRequest)settings.Apply(line, new ReportRequest { Scenarios = read, Series = periods });
         if (request.Note(named) is { } note)
             NetworkArgument.Note(note);
 
         // The file is opened first, so that a wrong path costs no minute of work.
         ReportResult? report = null;
-        network.WriteTo(line, line.GetRequiredValue(output), scenarioPaths, stream =>
+        network.WriteTo(line, line.GetRequiredValue(output), [.. scenarioPaths, .. series.Paths(line)], stream =>
         {
             report = network.NameFileInErrors(line, Analyze);
             stream.Write(Encoding.UTF8.GetBytes(ReportPage.Write(report)));

@@ -3,13 +3,13 @@ using Flowrel.Execution;
 namespace Flowrel.Analyses;
 
 /// <summary>
-/// Asks for everything that a report says: the reliability at a range of demands and, at the one that leads, the ranking of the
-/// components, the resilience and the likeliest cuts.
+/// Asks for everything that a report says: the reliability at a range of demands and, at the one that leads, the adequacy, the
+/// ranking of the components, the resilience and the likeliest cuts.
 /// </summary>
 /// <remarks>
-/// <see cref="Request.Method"/> applies to the reliabilities. <see cref="Request.Time"/> is 60 seconds unless it is given, and is cut
-/// into equal parts: two for the reliabilities, one for the ranking and, if there are scenarios, one for the resilience. Each analysis
-/// is a <see cref="Session.Subanalysis"/>, and uses up its part only if it has to estimate.
+/// <see cref="Request.Method"/> applies to the reliabilities. <see cref="Request.Time"/> is 60 seconds unless it is given. The
+/// adequacy has a share of it, and the rest is cut into equal parts: two for the reliabilities, one for the ranking and, if there are
+/// scenarios, one for the resilience. Each analysis is a <see cref="Session.Subanalysis"/>, and uses up its part only to estimate.
 /// </remarks>
 internal sealed record ReportRequest : Request<ReportResult>
 {
@@ -31,6 +31,9 @@ internal sealed record ReportRequest : Request<ReportResult>
 
     /// <summary>The disturbances to study. With none, the report has no resilience.</summary>
     public IReadOnlyList<Scenario> Scenarios { get; init; } = [];
+
+    /// <summary>The periods to give the indices of adequacy over, if any.</summary>
+    public LoadSeries? Series { get; init; }
 
     /// <summary>Fixes the samples, should any part have to be estimated.</summary>
     public long? Seed { get; init; }
@@ -56,6 +59,8 @@ internal sealed record ReportRequest : Request<ReportResult>
         base.Check(network);
         RequestedDigits.Check(Digits);
         ResilienceRequest.CheckScenarios(network, ScenariosWithFineSteps());
+        if (Series is not null)
+            new ReportAdequacyFinder(network, this).ForSeries().Check(network);
     }
 
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
@@ -63,20 +68,25 @@ internal sealed record ReportRequest : Request<ReportResult>
     internal override ReportResult Answer(Network network, Session session)
     {
         Network unscaled = network;
+        var adequacyFinder = new ReportAdequacyFinder(network, this);
         network = Override(network);
         var prepared = new PreparedNetwork(network);
         double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
         int parts = CurveParts + (Scenarios.Count > 0 ? 2 : 1);
-        double secondsPerPart = seconds / parts;
+        double secondsPerPart = (1 - adequacyFinder.Share) * seconds / parts;
         // Each analysis keeps its whole part, even after one that has run over.
         session = session with { Deadline = null };
 
         var finder = new ReliabilityCurveFinder(unscaled, prepared, this, CurveParts * secondsPerPart, ExtraNarrowingShare * seconds);
-        ReliabilityCurve curve = finder.Find(session.Part(0, (double)CurveParts / parts));
+        double curveEnd = (1 - adequacyFinder.Share) * CurveParts / parts;
+        ReliabilityCurve curve = finder.Find(session.Part(0, curveEnd));
 
         List<Omission> omissions = [];
+        double adequacyEnd = curveEnd + adequacyFinder.Share;
+        ReportAdequacy adequacy = adequacyFinder.Find(curve.Lead.Demand, seconds, session.Part(curveEnd, adequacyEnd), omissions);
+        Session rest = session.Part(adequacyEnd, 1);
         ImportanceResult? importance =
-            TryAtLead(ReportSection.Importance, new ImportanceRequest { Seed = Seed, Digits = Digits }, session.Step(CurveParts, parts));
+            TryAtLead(ReportSection.Importance, new ImportanceRequest { Seed = Seed, Digits = Digits }, rest.Step(0, parts - CurveParts));
         ResilienceResult? resilience = null;
         if (Scenarios.Count > 0)
         {
@@ -88,7 +98,7 @@ internal sealed record ReportRequest : Request<ReportResult>
                 Seed = Seed,
                 Digits = Digits,
             };
-            resilience = TryAtLead(ReportSection.Resilience, request, session.Step(CurveParts + 1, parts));
+            resilience = TryAtLead(ReportSection.Resilience, request, rest.Step(1, parts - CurveParts));
         }
 
         Session forBottlenecks = session.Part(1, 1).Subanalysis(Math.Max(MinBottleneckSeconds, BottleneckShare * seconds));
@@ -99,6 +109,7 @@ internal sealed record ReportRequest : Request<ReportResult>
             Curve = curve,
             Importance = importance is null ? null : WithSharesOf(curve.Lead, importance),
             Resilience = resilience,
+            Adequacy = adequacy,
             Bottlenecks = Bottlenecks.Find(prepared, curve.Lead.Demand, BottleneckCount, forBottlenecks),
             Seed = Seed!.Value,
             Omissions = [.. omissions],

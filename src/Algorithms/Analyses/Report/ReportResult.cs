@@ -14,6 +14,8 @@ internal sealed record ReportResult : Result
     /// <summary>Null if there is no scenario, or if it is among the <see cref="Omissions"/>.</summary>
     public required ResilienceResult? Resilience { get; init; }
 
+    public required ReportAdequacy Adequacy { get; init; }
+
     public required Bottlenecks Bottlenecks { get; init; }
 
     /// <summary>The seed of all samples.</summary>
@@ -22,8 +24,8 @@ internal sealed record ReportResult : Result
     public required Omission[] Omissions { get; init; }
 }
 
-/// <summary>An analysis that a report leaves out, because it did not finish within the time or the memory.</summary>
-/// <param name="Reason">The message of the limit that it met.</param>
+/// <summary>An analysis that a report leaves out, because it met a limit or cannot take the network.</summary>
+/// <param name="Reason">The message of the error that it ended with.</param>
 internal sealed record Omission(ReportSection Section, string Reason);
 
 /// <summary>The analyses that a report can do without.</summary>
@@ -31,4 +33,7 @@ internal enum ReportSection
 {
     Importance,
     Resilience,
+    Shortfall,
+    Series,
+    Sinks,
 }

@@ -38,7 +38,9 @@ public class ReportRequestTests
         for (; reports is not [.., { Omissions: [] }]; pieces++)
             reports.Add(PieceLimitedDriver.Analyze(bridge, WithOutage(bridge), pieces));
 
-        Assert.Equal([ReportSection.Importance, ReportSection.Resilience], reports[0].Omissions.Select(omission => omission.Section));
+        Assert.Equal(
+            [ReportSection.Shortfall, ReportSection.Importance, ReportSection.Resilience],
+            reports[0].Omissions.Select(omission => omission.Section));
         Assert.Contains("The ranking of the components is left out: ", ReportPage.Write(reports[0]));
         Assert.True(reports[^2] is { Curve.Lead.Exact: true, Importance: not null, Resilience: null });
         Assert.Contains("The resilience is left out: ", ReportPage.Write(reports[^2]));
@@ -54,9 +56,10 @@ public class ReportRequestTests
         var driver = new TimedDriver(secondsPerRound);
         Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier" }, driver);
 
-        // The named method has no limit. The ranking and the resilience have 15 s each, and their diagrams two thirds of that.
-        // The bottlenecks have 9 s, and their first search three quarters of that.
-        double?[] expected = [null, secondsPerRound + 10, (2 * secondsPerRound) + 10, (3 * secondsPerRound) + 6.75];
+        // The named method has no limit. The shortfall has 6 s. The ranking and the resilience have 13.5 s each, and their diagrams two
+        // thirds of that. The bottlenecks have 9 s, and their first search three quarters of that.
+        double?[] expected =
+            [null, secondsPerRound + 6, (2 * secondsPerRound) + 9, (3 * secondsPerRound) + 9, (4 * secondsPerRound) + 6.75];
         Assert.Equal(expected, driver.Rounds.Select(round => round.Deadline));
     }
 
@@ -66,7 +69,7 @@ public class ReportRequestTests
         Network bridge = Cases.Load("bridge");
         var driver = new TimedDriver(secondsPerRound: null);
         Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier", Time = 60 }, driver);
-        Assert.Equal([18, 28, 38, 44.75], driver.Rounds.Select(round => round.Deadline));
+        Assert.Equal([16.2, 22.2, 31.2, 40.2, 46.95], driver.Rounds.Select(round => Math.Round(round.Deadline.Value, 9)));
     }
 
     [Fact]

@@ -102,6 +102,34 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     }
 
     [SkippableFact]
+    public async Task The_series_and_the_map_of_risk_are_legible_on_a_phone_in_dark_mode_and_without_colour()
+    {
+        Network island = Formats.NetworkFile.Read(Repository.PathTo("examples/island.json"));
+        LoadSeries year = Formats.SeriesFile.Read(Repository.PathTo("examples/island-year.csv"), island);
+        IPage page = await chromium.Open(folder.Write("r.html", Reports.Page(island, new() { Series = year, Seed = 1 })), 360, incidents);
+        await page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Dark });
+        foreach (int width in new[] { 360, 840, 1280 })
+        {
+            await page.SetViewportSizeAsync(width, 800);
+            await page.WaitForFunctionAsync("width => innerWidth == width", width);
+            Assert.Empty(await page.EvaluateAsync<string[]>(Flaws));
+            Assert.Equal((2, island.Sinks.Count), (await Visible(page, "#series svg"), await Visible(page, ".risks .risk")));
+        }
+        Assert.Equal("rgb(255, 255, 255)", await page.EvaluateAsync<string>("() => getComputedStyle(document.body).backgroundColor"));
+
+        // The legend runs from the highest risk down: each mark must be smaller and lighter than the one before.
+        JsonElement? classes = await page.EvaluateAsync("""
+            () => [...document.querySelectorAll('.legend .risk')].map(mark => [mark.r.baseVal.value,
+              getComputedStyle(mark).fill.match(/\d+/g).reduce((sum, part, i) => sum + part * [0.3, 0.59, 0.11][i], 0)])
+            """);
+        double[][] looks = [.. classes.Value.EnumerateArray().Select(look => new[] { look[0].GetDouble(), look[1].GetDouble() })];
+        Assert.Equal(4, looks.Length);
+        for (int i = 1; i < looks.Length; i++)
+            Assert.True(looks[i - 1][0] > 1.25 * looks[i][0] && looks[i - 1][1] + 30 < looks[i][1]);
+        Assert.Empty(incidents);
+    }
+
+    [SkippableFact]
     public async Task Users_text_stays_text()
     {
         const string odd = "</title></style></svg><u id=\"x\">'&amp;<!--";

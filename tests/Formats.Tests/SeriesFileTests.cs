@@ -70,6 +70,7 @@ public class SeriesFileTests
     [Theory]
     [InlineData("hour,scale\n1,1\n2,2\n3,1\n", "")]
     [InlineData("hr,2,1\n1,1,2\n2,2,1\n3,1,1\n", "2 1 2 1; 1 2 1 1")]
+    [InlineData("shift,2\n1,2\n2,1\n3,1\n", "2 2 1 1")]
     [InlineData("1;2\n0,5;0,25\n1;2,5\n2;1\n", "1 0.5 1 2; 2 0.25 2.5 1")]
     public void Values_that_equal_numeric_ids_are_not_taken_for_the_header(string text, string columns)
     {

@@ -54,16 +54,14 @@ internal sealed class SeriesHeader
         return name;
     }
 
-    /// <summary>Ids that are numbers show the header only if nothing else does, since a row of values may hold them too.</summary>
+    /// <summary>A row of values may hold ids that are numbers, so those never move the header down the table.</summary>
     private InputTable OpenTable(InputFile file, ReadOptions options)
     {
-        List<string> notes = [];
-        ReadOptions quiet = options with { Notes = notes.Add };
-        bool hasWords = InputTable.Open(file, quiet, IsKnownWord, SheetName).Names.Any(IsKnownWord);
-        var table = InputTable.Open(file, options, hasWords ? IsKnownWord : IsKnown, SheetName);
-        if (!hasWords && table.Header.Number > 1 && table.Names.Any(IsKnown))
-            table.Note($"row {table.Header.Number} is taken as the header, and the rows above it are not read.");
-        return table;
+        ReadOptions quiet = options with { Notes = null };
+        var byWords = InputTable.Open(file, quiet, IsKnownWord, SheetName);
+        bool usesNumbers =
+            !byWords.Names.Any(IsKnownWord) && InputTable.Open(file, quiet, IsKnown, SheetName).Header.Number <= byWords.Header.Number;
+        return InputTable.Open(file, options, usesNumbers ? IsKnown : IsKnownWord, SheetName);
 
         bool IsKnownWord(string text) => !IsNumber(text) && IsKnown(text);
     }

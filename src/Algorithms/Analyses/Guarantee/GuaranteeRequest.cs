@@ -35,6 +35,8 @@ public sealed record GuaranteeRequest : Request<GuaranteeResult>
             throw new InputException(Invariant($"--target is {Target}. Give a reliability above 0 and at most 1, such as 0.9999."));
         if (Demands is { Count: > 0 })
             throw new InputException("guarantee finds the demand, so it takes none. Leave out --demand.");
+        if (Scale is not null && !DemandLevels.AreNamed(network, this) && network.Sinks.All(sink => sink.Limit is null))
+            throw new InputException("--scale has nothing to multiply: guarantee finds the demand, and no sink has a limit. Leave it out.");
         base.Check(network);
         RequestedDigits.Check(Digits);
         if (Override(network).Commodities is { Count: > 0 } commodities && commodities.All(commodity => commodity.Demand == 0))

@@ -44,15 +44,12 @@ internal sealed class Reduction : SeriesParallel
 
     /// <summary>Reduces a plain problem for every demand up to its own, and for any states of the links that name a component.</summary>
     /// <remarks>Those links are never merged, and keep their names. Their states in the result mean nothing.</remarks>
-    /// <param name="merge">If not, capacities are only capped at the demand.</param>
-    public static Problem AroundComponents(Problem problem, bool merge)
+    public static Problem AroundComponents(Problem problem)
     {
         // A link that may carry nothing or everything is neither contracted nor dropped.
         Link[] links = Array.ConvertAll(problem.Links, link => link.Component < 0
             ? Normalize(link, problem.Demand)
             : link with { Capacities = [0, problem.Demand], Probabilities = [0.5, 0.5] });
-        if (!merge)
-            return problem with { Links = links };
         Problem reduced = ReduceLinks(problem, links, MaxPairs);
         Link[] random = Array.FindAll(reduced.Links, link => link is { Component: < 0, Capacities.Length: > 1 });
         bool isOneSum = random.Length > 1 && Array.TrueForAll(random, link => AreParallel(link.Arcs, random[0].Arcs));

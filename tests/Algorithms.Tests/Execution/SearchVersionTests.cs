@@ -95,6 +95,10 @@ public class SearchVersionTests
         LoadSeries loads = new() { Scales = [.. Enumerable.Range(0, 100).Select(period => 0.5m + (period / 200m))] };
         yield return ("adequacy", works, new AdequacyRequest { Seed = 1 });
         yield return ("adequacy over a series", works, new AdequacyRequest { Series = loads, Digits = 2, Seed = 1 });
+        yield return ("adequacy sampled", works, new AdequacyRequest { Method = "sampling", Series = loads, Samples = 1000, Seed = 1 });
+        yield return ("adequacy by sink", LossCases.Town(0.05), new AdequacyRequest { BySink = true, Seed = 1 });
+        yield return ("adequacy sampled with commodities", commodities,
+            new AdequacyRequest { Method = "sampling", Samples = 1000, Seed = 1 });
         yield return ("guarantee", grid, new GuaranteeRequest { Target = 0.9m, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),

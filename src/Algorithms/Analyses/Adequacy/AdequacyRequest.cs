@@ -1,6 +1,7 @@
 using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.Pruning;
+using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel;
@@ -12,7 +13,12 @@ namespace Flowrel;
 /// </remarks>
 public sealed record AdequacyRequest : Request<AdequacyResult>
 {
-    internal static readonly MethodTable Table = new(general: PrunedProver.Name, new MethodRow(PrunedProver.Name, ProblemFeatures.None));
+    internal static readonly MethodTable Table = new(
+        general: DecomposedAdequacy.Ssd,
+        new(PrunedProver.Name, ProblemFeatures.None),
+        new(DecomposedAdequacy.Ssd, ProblemFeatures.Traffic),
+        new(DecomposedAdequacy.Enumeration, ProblemFeatures.Traffic),
+        new(SampledAdequacy.Name, ProblemFeatures.Traffic));
 
     /// <summary>The periods to sum over. They are independent of one another.</summary>
     public LoadSeries? Series { get; init; }
@@ -31,6 +37,8 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
 
     internal override MethodTable Methods => Table;
 
+    internal override bool PoolsCommodities => true;
+
     internal override void Check(Network network)
     {
         // The scale is applied to each level as an exact fraction, so it is never refused for its digits.
@@ -47,8 +55,18 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
         RequestedSamples.Check(Samples);
         if (Series is not null)
             SeriesRules.Check(Series, network);
-        if (DemandLevels.AreNamed(network, this) || !(Series?.Demands is not null || PeriodLevels.DemandFollowsLimits(network, null, Series)))
+        bool isImplied = Series?.Demands is not null || PeriodLevels.DemandFollowsLimits(network, null, Series);
+        if (DemandLevels.AreNamed(network, this) || !isImplied)
             SingleDemand.Check("adequacy", network, this);
+
+        Network asked = Override(network);
+        ProblemFeatures features = Features.Declared(asked);
+        if (features != ProblemFeatures.None && Series is not null)
+            TrafficLevels.Check(Series, asked);
+        if (features != ProblemFeatures.None && !TrafficLevels.CanPool(asked, Series))
+            Table.Require(Table.Chosen(Method), features);
+        if (BySink)
+            SinkRows.Check(asked, OwnDemand(network), Series);
     }
 
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
@@ -58,9 +76,12 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
         try
         {
             var levels = new PeriodLevels((this with { Scale = null }).Override(network), OwnDemand(network), Scale ?? 1, Series);
-            double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
-            AdequacyAnswers answers = new ProvenAdequacy(levels, Digits, seconds * WorkSteps.PerSecond).Solve(session with { Deadline = seconds });
-            return ResultOf(levels, answers, session);
+            var plan = new AdequacyPlan(this, Table.Chosen(Method), session);
+            AdequacyResult result = Features.Declared(levels.Network) == ProblemFeatures.None
+                ? AnswerPlain(levels, plan, session)
+                : AnswerTraffic(levels, OwnDemand(network), plan, session);
+            bool isSampled = result.Basis == Basis.Samples || result.Sinks?.Any(sink => sink.Basis == Basis.Samples) == true;
+            return isSampled ? result with { Seed = Seed } : result;
         }
         catch (OverflowException)
         {
@@ -68,7 +89,7 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
         }
     }
 
-    private static AdequacyResult ResultOf(PeriodLevels levels, AdequacyAnswers answers, Session session)
+    private static void RequireKnown(AdequacyAnswers answers, Session session)
     {
         if (answers.Total.IsUnknown && answers.WasCancelled)
             throw new OperationCanceledException(session.Cancellation);
@@ -77,18 +98,43 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
             throw new LimitException(
                 answers.LimitMessage ?? "nothing was proven or sampled within the time and memory allowed. Allow more --time or --memory.");
         }
+    }
+
+    private static AdequacyResult ResultOf(PeriodLevels levels, AdequacyAnswers answers, Func<int, Demand> demandAt)
+    {
         if (!levels.IsSeries)
-        {
-            decimal demand = Decimals.Trim(levels.DemandAt(0));
-            return new(answers.Total.Shown((double)demand)) { Method = answers.Method, Demand = Demand.Of(demand) };
-        }
-        return new(answers.Total.Shown(levels.MeanDemand(), (double)levels.TotalHours))
+            return new(answers.Total.Shown((double)demandAt(0).Amounts.Sum())) { Method = answers.Method, Demand = demandAt(0) };
+        CompensatedSum energy = default;
+        for (int level = 0; level < levels.Count; level++)
+            energy.Add(levels.Hours[level] * (double)demandAt(level).Amounts.Sum());
+        double hours = (double)levels.TotalHours;
+        return new(answers.Total.Shown(hours > 0 ? energy.Value / hours : 0, hours))
         {
             Method = answers.Method,
             Hours = levels.TotalHours,
-            Periods = new PeriodList(levels, answers.Levels),
+            Periods = new PeriodList(levels, answers.Levels, demandAt),
         };
     }
 
-    private decimal? OwnDemand(Network network) => Demands is { Count: > 0 } ? Demands[0] : network.Demand;
+    private AdequacyResult AnswerPlain(PeriodLevels levels, AdequacyPlan plan, Session session)
+    {
+        AdequacyAnswers answers = plan.Solve(levels);
+        RequireKnown(answers, session);
+        SinkAdequacy[]? sinks = null;
+        if (BySink)
+            (sinks, answers) = plan.SolveSinks(levels, answers);
+        return ResultOf(levels, answers, level => Demand.Of(Decimals.Trim(levels.DemandAt(level)))) with { Sinks = sinks };
+    }
+
+    private AdequacyResult AnswerTraffic(PeriodLevels levels, decimal? demand, AdequacyPlan plan, Session session)
+    {
+        var traffic = new TrafficLevels(levels, demand);
+        PeriodLevels? pool = TrafficLevels.CanPool(levels.Network, Series) ? traffic.Pool() : null;
+        AdequacyAnswers answers = pool is null ? plan.Solve(traffic.Decompose(Seed ?? 0), levels.IsSeries) : plan.Solve(pool);
+        RequireKnown(answers, session);
+        return ResultOf(levels, traffic.ForLevels(answers, pool), traffic.DemandAt);
+    }
+
+    private decimal? OwnDemand(Network network) =>
+        Demands is { Count: > 0 } ? Demands[0] : network.Commodities.Count == 0 ? network.Demand : null;
 }

@@ -6,9 +6,8 @@ namespace Flowrel.Analyses;
 /// <summary>Prepares a plain network once for all the levels of a series.</summary>
 internal static class LoadModelBuilder
 {
-    /// <param name="reduce">Whether to merge the links that are the same at every level. That is known to keep only the totals.</param>
     /// <param name="readingError">The largest relative error that rounding brings into the probabilities of the model's states.</param>
-    public static LoadModel Build(PeriodLevels levels, bool reduce, out double readingError)
+    public static LoadModel Build(PeriodLevels levels, out double readingError)
     {
         Network network = levels.Network;
         LoadSeries series = levels.Series;
@@ -32,7 +31,7 @@ internal static class LoadModelBuilder
 
         Problem whole = prepared.At(Demand.Of(ample)) with { Demand = (long)demand };
         whole = whole with { Links = Arrays.Create(whole.Links.Length, link => whole.Links[link] with { Component = PositionOf(link) }) };
-        Problem template = Reduction.AroundComponents(whole, merge: reduce);
+        Problem template = Reduction.AroundComponents(whole);
 
         Dictionary<string, Component> declared = network.Components().Where(IsVarying).ToDictionary(component => component.Id);
         VaryingComponent[] components =

@@ -1,4 +1,3 @@
-using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
@@ -130,15 +129,6 @@ internal sealed class PeriodLevels
 
     /// <summary>The demand at each level.</summary>
     public double[] Demands() => Arrays.Create(Count, level => (double)DemandAt(level));
-
-    /// <summary>The mean of the demand over the hours.</summary>
-    public double MeanDemand()
-    {
-        CompensatedSum energy = default;
-        for (int level = 0; level < Count; level++)
-            energy.Add(Hours[level] * (double)DemandAt(level));
-        return TotalHours > 0 ? energy.Value / (double)TotalHours : 0;
-    }
 
     /// <summary>A demand that no level exceeds, even with every sink at its highest limit of any period.</summary>
     public decimal EnvelopeDemand()

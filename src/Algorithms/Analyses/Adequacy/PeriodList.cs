@@ -3,7 +3,8 @@ using System.Collections;
 namespace Flowrel.Analyses;
 
 /// <summary>The periods of a result, each made when it is asked for, so that a long series takes little memory.</summary>
-internal sealed class PeriodList(PeriodLevels levels, AdequacyAnswer[] answers) : IReadOnlyList<AdequacyPeriod>
+internal sealed class PeriodList(PeriodLevels levels, AdequacyAnswer[] answers, Func<int, Demand> demandAt)
+    : IReadOnlyList<AdequacyPeriod>
 {
     public int Count => levels.LevelOfPeriod.Length;
 
@@ -12,10 +13,10 @@ internal sealed class PeriodList(PeriodLevels levels, AdequacyAnswer[] answers) 
         get
         {
             int level = levels.LevelOfPeriod[period];
-            decimal demand = Decimals.Trim(levels.DemandAt(level));
-            return new(answers[level].Shown((double)demand))
+            Demand demand = demandAt(level);
+            return new(answers[level].WithErrors().Shown((double)demand.Amounts.Sum()))
             {
-                Demand = Demand.Of(demand),
+                Demand = demand,
                 Hours = levels.HoursOfPeriod(period),
                 Labels = levels.Series.Labels is { Count: > 0 } labels
                     ? labels.ToDictionary(column => column.Name, column => column.Values[period])

@@ -24,7 +24,7 @@ internal sealed class ProvenAdequacy(PeriodLevels levels, int? digits, double ma
 
     public AdequacyAnswers Solve(Session session)
     {
-        LoadModel model = LoadModelBuilder.Build(levels, reduce: true, out double readingError);
+        LoadModel model = LoadModelBuilder.Build(levels, out double readingError);
         if (levels.Count == 1 && model.At(levels[0]) is { IsRounded: false } only)
             return SolveLevel(only.Problem, readingError, session);
 

@@ -74,6 +74,9 @@ internal sealed class CanonicalCut
     /// <summary>The work so far.</summary>
     public long Steps => flow.Steps + (StepsPerLinkToScan * bypass * scans);
 
+    /// <summary>After <see cref="Fails"/>: what the maximum flow lacks of the demand.</summary>
+    public long Shortfall => capacities[bypass];
+
     /// <summary>Whether the vector in hand fails.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Fails()

@@ -94,6 +94,14 @@ internal sealed record SamplingTilts(
             ending is RoundEnding.Finished or RoundEnding.OverLimit && !estimator.IsDone;
     }
 
+    /// <summary>Draws from a pass, unless a failure would then weigh more than an untilted one.</summary>
+    public static SamplingTilts FromAllCuts(PlannedCuts? cuts, int draws)
+    {
+        if (cuts is not { SumOverCuts: > MinUnreliability and < 1 - UntiltedShare } || cuts.Dropped > cuts.SumOverCuts)
+            return None;
+        return new([], cuts.Dropped) { Drawn = cuts, Draws = draws };
+    }
+
     /// <summary>The distribution for one piece to draw from; null for untilted samples.</summary>
     /// <param name="problem">The one that these tilts were found for.</param>
     public TiltMixture? Mixture(Problem problem, PieceContext context)
@@ -119,11 +127,6 @@ internal sealed record SamplingTilts(
         return double.Hypot(double.Hypot(spread, farthest) / samples, unseen * UnlistedProbability / 2);
     }
 
-    /// <summary>Draws from the estimator's pass, unless a failure would then weigh more than an untilted one.</summary>
-    private static SamplingTilts FromAllCuts(CutDrawEstimator estimator)
-    {
-        if (estimator.Cuts is not { SumOverCuts: > MinUnreliability and < 1 - UntiltedShare } cuts || cuts.Dropped > cuts.SumOverCuts)
-            return None;
-        return new([], cuts.Dropped) { Drawn = cuts, Draws = (int)Math.Min(MaxDraws, Math.Round(1 / estimator.Acceptance)) };
-    }
+    private static SamplingTilts FromAllCuts(CutDrawEstimator estimator) =>
+        FromAllCuts(estimator.Cuts, (int)Math.Min(MaxDraws, Math.Round(1 / estimator.Acceptance)));
 }

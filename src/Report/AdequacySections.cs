@@ -30,7 +30,7 @@ internal sealed class AdequacySections(ReportAdequacy adequacy, NetworkNames nam
         if (adequacy.Series is { } series)
         {
             yield return $"""
-                Over the {Numbers.Exact(series.Hours!.Value)} hours of the series, the load is expected to go short for
+                Over the {PeriodSummary.Hours(series)} hours of the series, the load is expected to go short for
                 {Estimated(series)}<b>{KnownDigits.Measure(AdequacyValues.Lole(series))} hours</b> (LOLE),
                 with <b>{KnownDigits.Measure(AdequacyValues.Eue(series))}</b> of energy unserved (EUE).
                 """;
@@ -60,7 +60,7 @@ internal sealed class AdequacySections(ReportAdequacy adequacy, NetworkNames nam
         string sampled = series.Basis == Basis.Samples ? " The chances are estimates." : "";
         return $"""
             <section id="series"><h2>Adequacy over the series</h2>
-            <p>The series has {Words.Counted(series.Periods!.Count, "period")}, and {Numbers.Exact(series.Hours!.Value)} hours in all.
+            <p>The series has {Words.Counted(series.Periods!.Count, "period")}, and {PeriodSummary.Hours(series)} hours in all.
             Its periods are taken to be independent, so there is no storage, and nothing here says how often or for how long at a time
             the load goes short. Energy is in the unit of the load times hours.</p>{Indices(series)}
             <figure>{ReportPage.BothWidths(charts.Draw)}

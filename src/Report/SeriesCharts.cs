@@ -1,3 +1,5 @@
+using Flowrel.Analyses;
+using Flowrel.Formats;
 using Flowrel.Numerics;
 
 namespace Flowrel.Report;
@@ -49,7 +51,7 @@ internal sealed class SeriesCharts
             High = count + 0.5,
             Ticks = [.. periods.Ticks.Where(tick => double.IsInteger(tick.Position) && tick.Position >= 1 && tick.Position <= count)],
         };
-        Axis load = Axis.Linear("Demand", 0, steps.Max(step => step.HighestLoad), LoadParts);
+        Axis load = LoadAxis(steps.Max(step => step.HighestLoad));
         if (!HasRisk)
             return Load(new(width, periods, load, inset: 0));
 
@@ -60,13 +62,20 @@ internal sealed class SeriesCharts
         return $"{Load(new(width, periods, load, inset: 0, labelWidth))}{Risk(new(width, periods, risk, inset: 0, labelWidth), risk.Low)}";
     }
 
+    /// <summary>From 0 to the round number at or above the peak.</summary>
+    private static Axis LoadAxis(double peak)
+    {
+        double part = peak > 0 ? RoundNumbers.Step(peak, LoadParts) : 1;
+        return Axis.Linear("Demand", 0, part * Math.Ceiling(peak / part), LoadParts + 1);
+    }
+
     private static Step StepOf(AdequacyPeriod[] periods) => new(
         periods.Min(LoadOf),
         periods.Max(LoadOf),
         periods.Max(period => period.Basis == Basis.Samples ? period.Lolp : period.LolpLower),
         periods.Max(period => period.Basis == Basis.Samples ? period.Lolp : period.LolpUpper));
 
-    private static double LoadOf(AdequacyPeriod period) => Formats.AdequacyValues.Load(period.Demand);
+    private static double LoadOf(AdequacyPeriod period) => AdequacyValues.Load(period.Demand);
 
     private Markup Load(ChartFrame frame) => frame.Draw("The demand in each period", $"""
         <path class="load" d="{Area(frame, step => step.HighestLoad, step => PeriodsPerStep > 1 ? step.LowestLoad : 0)}"/>

@@ -144,7 +144,8 @@ internal static class Samples
             Add("xl/styles.xml", """
                 <styleSheet><numFmts><numFmt numFmtId="164" formatCode="[Red]0 &quot;MW days&quot;"/></numFmts>
                 <cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
-                <cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="16"/><xf numFmtId="164"/></cellXfs></styleSheet>
+                <cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="16"/><xf numFmtId="164"/>
+                <xf numFmtId="22"/><xf numFmtId="20"/></cellXfs></styleSheet>
                 """);
             for (int i = 0; i < sheets.Length; i++)
                 Add($"xl/sheet{i}.xml", $"<worksheet><sheetData>{sheets[i]}</sheetData></worksheet>");

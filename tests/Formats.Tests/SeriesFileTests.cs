@@ -141,15 +141,22 @@ public class SeriesFileTests
             Assert.Contains(note, Assert.Single(notes));
     }
 
-    [Fact]
-    public void A_workbooks_dates_keep_their_time_of_day()
+    /// <summary>Style 2 is a date, 4 a date with a time, and 5 a time.</summary>
+    [Theory]
+    [InlineData(2, "47484", "2030-01-01")]
+    [InlineData(2, "47484.041666666664", "2030-01-01 01:00:00")]
+    [InlineData(4, "47484", "2030-01-01 00:00:00")]
+    [InlineData(4, "47484.999999999", "2030-01-02 00:00:00")]
+    [InlineData(5, "0.58333333333333326", "14:00:00")]
+    [InlineData(5, "1", "24:00:00")]
+    public void A_workbooks_dates_keep_their_time_of_day(int style, string serial, string label)
     {
-        LoadSeries series = Read(Samples.Workbook("""
+        LoadSeries series = Read(Samples.Workbook($"""
             <row><c t="inlineStr"><is><t>Date</t></is></c><c t="inlineStr"><is><t>Scale</t></is></c></row>
-            <row><c s="2"><v>47484</v></c><c s="1"><v>0.85</v></c></row>
-            <row><c s="2"><v>47484.041666666664</v></c><c><v>0.69999999999999996</v></c></row>
+            <row><c s="{style}"><v>{serial}</v></c><c s="1"><v>0.85</v></c></row>
+            <row><c r="B3"><v>0.69999999999999996</v></c></row>
             """), Island);
-        Assert.Equal(["2030-01-01", "2030-01-01 01:00:00"], series.Labels[0].Values);
+        Assert.Equal([label, ""], series.Labels[0].Values);
         Assert.Equal([0.85m, 0.7m], series.Scales);
     }
 

@@ -37,7 +37,7 @@ internal sealed class AdequacyCommand : TabularCommand<AdequacyResult>
         {
             var summary = new PeriodSummary(periods);
             string count = periods.Count == 1 ? "1 period" : $"{Numbers.Count(periods.Count)} periods";
-            Screen.Line($"Over {count}, {Numbers.Exact(result.Hours!.Value)} h in all:");
+            Screen.Line($"Over {count}, {PeriodSummary.Hours(result)} h in all:");
             ShowTotals(result, summary.MeanLoad);
             ShowWorstPeriods(summary);
             shown.AddRange(summary.Worst.Select(worst => worst.Period));

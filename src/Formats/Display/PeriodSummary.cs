@@ -37,5 +37,9 @@ internal sealed class PeriodSummary
     /// <summary>The names of the periods' labels.</summary>
     public string[] LabelNames => worst is [(_, { Labels: { } labels }), ..] ? [.. labels.Keys] : [];
 
+    /// <summary>The hours of a whole series, with commas between the thousands and at most three decimals.</summary>
+    public static string Hours(AdequacyResult result) =>
+        result.Hours < 1 ? Numbers.Exact(result.Hours.Value) : Numbers.Write((double)result.Hours!, "#,0.###");
+
     private static bool IsWorse(AdequacyPeriod a, AdequacyPeriod b) => a.Lolp == b.Lolp ? a.Shortfall > b.Shortfall : a.Lolp > b.Lolp;
 }

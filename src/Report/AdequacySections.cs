@@ -56,7 +56,8 @@ internal sealed class AdequacySections(ReportAdequacy adequacy, NetworkNames nam
         string steps = charts.PeriodsPerStep == 1 ? "" : $" Each step spans {Numbers.Count(charts.PeriodsPerStep)} periods, "
             + "and shows their lowest and highest demand and their highest chance.";
         string bounds = charts.HasBounds ? " The chance is proven to lie between the shading and the line." : "";
-        string risk = charts.HasRisk ? " A chance that is too small for the scale lies on the axis." : " No period can fall short.";
+        string noRisk = series.Basis == Basis.Exact ? " No period can fall short." : " No chance was found that is large enough to chart.";
+        string risk = charts.HasRisk ? " A chance that is too small for the scale lies on the axis." : noRisk;
         string sampled = series.Basis == Basis.Samples ? " The chances are estimates." : "";
         return $"""
             <section id="series"><h2>Adequacy over the series</h2>

@@ -34,7 +34,7 @@ internal sealed class SeriesCharts
 
     public int PeriodsPerStep { get; }
 
-    /// <summary>Whether any period may fall short.</summary>
+    /// <summary>Whether any period has a risk that a logarithmic scale can show.</summary>
     public bool HasRisk => steps.Max(step => step.RiskUpper) >= Underflow.Error;
 
     /// <summary>Whether the bounds of any step are apart.</summary>

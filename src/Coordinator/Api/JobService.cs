@@ -20,6 +20,9 @@ internal sealed class JobService(CoordinatorServices services)
     /// <summary>48 random bits: short enough to type, and long enough that two jobs will not get the same id.</summary>
     private const int IdHexDigits = 12;
 
+    /// <summary>A period of a series has fewer numbers than this, but each is long, so it counts as so many cells of a vector.</summary>
+    private const int CellsPerPeriod = 40;
+
     /// <summary>A row of a study is about as long in JSON as so many capacities of a vector.</summary>
     private const int CellsPerCase = 100;
 
@@ -107,6 +110,8 @@ internal sealed class JobService(CoordinatorServices services)
         Result result = ResultJson.Read(job.Command, services.Blobs.Get(id, Blob.Result));
         if (result is StudyResult study && (long)study.Finished * CellsPerCase <= maxCells)
             return study with { Cases = [.. Vectors(id).SelectMany(CasesIn)] };
+        if (result is AdequacyResult { Periods.Count: var periods } adequacy && maxCells > 0 && (long)periods * CellsPerPeriod > maxCells)
+            return adequacy with { Periods = null, Abridged = true };
         if (result is not VectorsResult listed || !job.End.HasVectors || maxCells == 0)
             return result;
         if (job.End.Vectors * listed.Components.Count > maxCells)

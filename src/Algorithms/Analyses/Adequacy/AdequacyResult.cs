@@ -133,4 +133,8 @@ public sealed record AdequacyResult : Result, IAdequacyMeasures
     /// <summary>One entry for each period of the series, in its order. Only their totals are held to the digits.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<AdequacyPeriod>? Periods { get; init; }
+
+    /// <summary>Whether a coordinator left the periods out of its reply, since they were too many for it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Abridged { get; init; }
 }

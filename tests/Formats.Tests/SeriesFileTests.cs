@@ -79,6 +79,14 @@ public class SeriesFileTests
     }
 
     [Fact]
+    public void A_short_numeric_id_is_near_only_to_a_heading_that_calls_it_a_place()
+    {
+        Assert.Equal(4, Read("Unnamed: 1,Q1,CO2,x,scale\n1,1,1,1,1", Buses).Labels.Count);
+        Assert.Contains("Did you mean \"2\"?", Assert.Throws<InputException>(() => Read("scale,Bus 2\n1,1", Buses)).Message);
+        Assert.Contains("\"3\" is not a sink or a component", Assert.Throws<InputException>(() => Read("1,3\n1,1", Buses)).Message);
+    }
+
+    [Fact]
     public void The_scale_column_takes_the_place_of_scale_and_demand()
     {
         LoadSeries series = Read("scale,demand,2030,2035\n1,7,1.1,1.2\n", Buses, scaleColumn: "2035");

@@ -53,6 +53,10 @@ internal sealed partial class SeriesNames
         "heure", "jour", "hora", "fecha",
     ];
 
+    /// <summary>Words beside which a number or a letter is probably the id of a sink or a component.</summary>
+    private static readonly HashSet<string> PlaceWords =
+        ["bus", "node", "junction", "zone", "area", "sink", "load", "edge", "line", "link", "pipe", "component"];
+
     private readonly Network network;
     private readonly SeriesMeaning[] ids;
     private readonly ILookup<string, SeriesMeaning> idsInAnyCase;
@@ -118,9 +122,15 @@ internal sealed partial class SeriesNames
             .Where(meaning => IsMisspelling(key, NameText.Key(meaning.Name)) || (!taken.Contains(meaning) && IsPartOfHeading(meaning)))
             .MinBy(meaning => Levenshtein.Distance(key, NameText.Key(meaning.Name)));
 
-        // As in "wind_mw" and "Bus 101". A word of one letter is more often a unit than a name.
-        bool IsPartOfHeading(SeriesMeaning meaning) => WordsOf(meaning.Name) is [var first, ..] part
-            && (part.Length > 1 || first.Length > 1 || char.IsDigit(first[0])) && words.AsSpan().IndexOf(part) >= 0;
+        // As in "wind_mw" and "Bus 101". A word of one letter is more often a unit than a name, and a number may be anything.
+        bool IsPartOfHeading(SeriesMeaning meaning)
+        {
+            string[] part = WordsOf(meaning.Name);
+            bool isTelling = part is [var only] && (only.Length == 1 || char.IsDigit(only[0]))
+                ? Array.Exists(words, PlaceWords.Contains)
+                : part.Length > 0;
+            return isTelling && words.AsSpan().IndexOf(part) >= 0;
+        }
     }
 
     private static bool IsMisspelling(string typed, string known)
@@ -131,7 +141,8 @@ internal sealed partial class SeriesNames
             return true;
         int longer = Math.Max(typed.Length, known.Length);
         int allowed = longer >= ShortestWithTwoEdits ? 2 : 1;
-        if (longer < ShortestWithOneEdit || Math.Abs(typed.Length - known.Length) > allowed)
+        bool isShortNumber = known.Length < ShortestWithOneEdit && known.All(char.IsDigit);
+        if (longer < ShortestWithOneEdit || isShortNumber || Math.Abs(typed.Length - known.Length) > allowed)
             return false;
         int edits = Levenshtein.Distance(typed, known);
         // Two letters that have changed places count as two edits, but are one slip.

@@ -38,6 +38,19 @@ public sealed class CommandTableTests(SharedCluster shared) : IClassFixture<Shar
         Assert.Equal(4, JsonElement.Parse(await Reply("result", "id", id)).GetProperty("sets").GetArrayLength());
     }
 
+    [Theory]
+    [InlineData(500, false)]
+    [InlineData(501, true)]
+    public async Task A_long_series_gives_its_totals_without_its_periods(int periods, bool isAbridged)
+    {
+        string request = $$$"""{"series": {"demands": [{{{string.Join(',', Enumerable.Repeat(3, periods))}}}]}}""";
+        string id = await Reply("submit", "network", File.ReadAllText(Bridge), "analysis", "adequacy", "request", request);
+        await Reply("watch", "id", id);
+        JsonElement result = JsonElement.Parse(await Reply("result", "id", id));
+        Assert.Equal(periods * (1 - new Enumeration(Cases.Load("bridge"), 3).Reliability), result.GetProperty("lole").GetDouble(), 1e-10);
+        Assert.Equal((isAbridged, !isAbridged), (result.TryGetProperty("abridged", out _), result.TryGetProperty("periods", out _)));
+    }
+
     [Fact]
     public async Task An_analysis_takes_its_own_options_as_arguments()
     {

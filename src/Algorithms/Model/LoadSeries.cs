@@ -17,13 +17,13 @@ public sealed record LoadSeries
     public IReadOnlyList<decimal>? Hours { get; init; }
 
     /// <summary>The limits of some sinks. The scales and demands of the series leave them as they are.</summary>
-    public IReadOnlyList<SeriesColumn> Sinks { get; init; } = [];
+    public IReadOnlyList<SeriesColumn> Sinks { get => field ?? []; init; }
 
     /// <summary>The full capacities of some components. Their lower states change in proportion.</summary>
-    public IReadOnlyList<SeriesColumn> Components { get; init; } = [];
+    public IReadOnlyList<SeriesColumn> Components { get => field ?? []; init; }
 
     /// <summary>Dates, times and other text, which is only passed on to the result.</summary>
-    public IReadOnlyList<SeriesLabels> Labels { get; init; } = [];
+    public IReadOnlyList<SeriesLabels> Labels { get => field ?? []; init; }
 
     /// <summary>The number of periods.</summary>
     internal int Count => (Scales ?? Demands ?? (Sinks.Count > 0 ? Sinks[0].Values : Components[0].Values)).Count;

@@ -11,6 +11,9 @@ internal sealed record StudyForecast(double CoreSeconds, int Timed)
     /// <summary>Costs vary a hundredfold between cases, so their mean needs a few dozen.</summary>
     private const int MaxTimed = 24;
 
+    /// <summary>The timed cases run one after another and are thrown away, so they are at most one in so many.</summary>
+    private const int MinCasesPerTimed = 100;
+
     /// <summary>The longest that the user waits for the forecast.</summary>
     private const double MaxSeconds = 3;
 
@@ -34,7 +37,8 @@ internal sealed record StudyForecast(double CoreSeconds, int Timed)
         long memory = MemoryLimit.Resolve(request.Memory);
         List<double> seconds = [];
         double unfinishedSeconds = 0;
-        while (seconds.Count <= MaxTimed && !stop.IsCancellationRequested)
+        int wanted = Math.Min(MaxTimed, cases.Series.Count / MinCasesPerTimed);
+        while (seconds.Count <= wanted && !stop.IsCancellationRequested)
         {
             double taken = SecondsOf((int)((seconds.Count + 1) * GoldenRatioFraction % 1 * cases.Series.Count));
             if (stop.IsCancellationRequested)

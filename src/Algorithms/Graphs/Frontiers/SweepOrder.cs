@@ -64,14 +64,19 @@ internal static class SweepOrder
     private const int HopelessWidth = FrontierStep.MaxWidth + 8;
 
     /// <summary>The positions of the links in an order that keeps few nodes between those before and those after.</summary>
-    public static int[] Find(Problem problem) => Candidates(new LayerSizeModel(problem), QuickEffort, CancellationToken.None)[0].Links;
+    public static int[] Find(Problem problem) =>
+        Candidates(new LayerSizeModel(problem), QuickEffort, CancellationToken.None, isForTables: false)[0].Links;
 
     /// <summary>An order for a sweep of cut tables, over the problem with its <see cref="NodeFailureBits"/>.</summary>
     public static CostedOrder Quick(Problem problem) =>
         Candidates(new LayerSizeModel(NodeFailureBits.JoinSplitNodes(problem)), QuickEffort, CancellationToken.None)[0];
 
     /// <summary>The orders found, cheapest first.</summary>
-    public static List<CostedOrder> Candidates(LayerSizeModel model, double maxEffort, CancellationToken cancellation)
+    /// <param name="isForTables">
+    /// Whether the order is for a sweep of cut tables, whose cost the model gives. No sifting can then save more than the best order costs.
+    /// </param>
+    public static List<CostedOrder> Candidates(
+        LayerSizeModel model, double maxEffort, CancellationToken cancellation, bool isForTables = true)
     {
         var search = new BeamSearchOrder(model.Problem);
         List<CostedOrder> found = [];
@@ -99,7 +104,8 @@ internal static class SweepOrder
                 : order.Cost < MaxSiftedCostRatio * found[0].Cost;
             leastUnsiftedCost = Math.Min(leastUnsiftedCost, order.Cost);
             double sifting = EffortPerSiftStep * SiftReach * SiftRounds * links.Length;
-            bool affordable = order.Cost > MinCostPerSifting * sifting && sifting < ExtraAllowance * maxEffort;
+            double atStake = isForTables ? found[0].Cost : order.Cost;
+            bool affordable = atStake > MinCostPerSifting * sifting && sifting < ExtraAllowance * maxEffort;
             if (promising && affordable && order.Width <= MaxSiftedWidth)
             {
                 Insert(order.Sifted(SiftReach, SiftRounds), found);

@@ -84,6 +84,10 @@ public class CasesFileTests
         Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);
 
     [Fact]
+    public void A_row_with_text_only_in_other_columns_is_a_case_that_changes_nothing() =>
+        Assert.Equal([new StudyCase(), new StudyCase { Demand = 3 }], Read("remark,demand\nas it is,\nlow,3\n"));
+
+    [Fact]
     public void Other_columns_are_named_in_a_note()
     {
         List<string> notes = [];

@@ -38,7 +38,8 @@ internal sealed class StudyCommand : AnalysisCommand<StudyResult>
     /// <summary>The network's file may lack the terminals and the availability that the cases supply.</summary>
     protected override Network ReadNetwork(ParseResult line)
     {
-        ReadOptions options = Input.ToReadOptions(line) with { NeedsTerminals = false };
+        ReadOptions options = WithoutReplacedTerminals(Input.ToReadOptions(line), line.GetValue<string>("--each"));
+        options = options with { NeedsTerminals = false };
         if (line.GetValue(casesFile) is { } path)
         {
             if (path == "-" && Input.Path(line) == "-")
@@ -75,7 +76,6 @@ internal sealed class StudyCommand : AnalysisCommand<StudyResult>
         if (path is not null)
             CheckOutput(path, json);
         StudyCases cases = Input.NameFileInErrors(line, () => StudyCases.Checked(network, study));
-        NoteReplacedTerminals(line, study);
 
         using var rows = new StudyOutput(
             cases.Question.Name, Array.ConvertAll(cases.Series.Changes, field => field.Name), path, json,
@@ -108,12 +108,19 @@ internal sealed class StudyCommand : AnalysisCommand<StudyResult>
         NetworkArgument.Note($"the study has {Numbers.Count(count)} cases. {cost}");
     }
 
-    private void NoteReplacedTerminals(ParseResult line, StudyRequest study)
+    /// <summary>The options without the terminals that the cases replace. A note names each that was given.</summary>
+    private static ReadOptions WithoutReplacedTerminals(ReadOptions options, string? each)
     {
-        ReadOptions options = Input.ToReadOptions(line);
-        if (study.Each == CaseSeries.EachPair && options.Sources.Count > 0)
+        if (each == CaseSeries.EachPair && options.Sources.Count > 0)
+        {
             NetworkArgument.Note("--source changes nothing under --each pair. For one source and every other node, give --each sink.");
-        if (study.Each is CaseSeries.EachPair or CaseSeries.EachSink && options.Sinks.Count > 0)
-            NetworkArgument.Note($"--sink changes nothing under --each {study.Each}. To choose the sinks, list them with --cases.");
+            options = options with { Sources = [] };
+        }
+        if (each is CaseSeries.EachPair or CaseSeries.EachSink && options.Sinks.Count > 0)
+        {
+            NetworkArgument.Note($"--sink changes nothing under --each {each}. To choose the sinks, list them with --cases.");
+            options = options with { Sinks = [] };
+        }
+        return options;
     }
 }

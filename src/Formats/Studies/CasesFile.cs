@@ -74,11 +74,12 @@ internal sealed class CasesFile
         var names = new CaseNames(network, table);
         var cases = new CaseColumns([.. columns.Keys]);
         foreach (TableRow row in table.Rows)
-        {
-            if (columns.Values.Any(column => table.Text(row, column) is not null))
-                cases.Add(field => ValueOf(row, field, names));
-        }
-        return cases.Count > 0 ? cases : throw table.Error("it has no cases. Add a row for each under the header.");
+            cases.Add(field => ValueOf(row, field, names));
+        if (cases.Count == 0)
+            throw table.Error("it has no cases. Add a row for each under the header.");
+        if (cases[^1].Name is { } last && NameText.Key(last) is "total" or "totals" or "sum" or "grandtotal")
+            table.Note($"the last row, {InputFile.Quote(last)}, is read as a case. If it only adds up the others, delete it.");
+        return cases;
     }
 
     private static CaseField? FieldOf(string name)

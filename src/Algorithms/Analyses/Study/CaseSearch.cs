@@ -20,7 +20,13 @@ internal sealed record CaseSearch(
     [property: WireName("alone")] bool IsAlone) : Search
 {
     /// <summary>Nothing is known of the cost at the start, so there are enough pieces to give slow cases to a large cluster.</summary>
-    private const int MaxFirstPieces = 256;
+    private const int MaxFirstPieces = 128;
+
+    /// <summary>
+    /// Three times the usual budget, since a coordinator stores the rows of every piece twice. The end of the round is still short, because
+    /// no piece has more cases than a first one.
+    /// </summary>
+    private const long StepsPerPiece = 3 * WorkSteps.PerPiece;
 
     /// <summary>The rest of a range is cut into at most so many at once, so that a huge study does not flood the queue.</summary>
     private const int MaxLeftovers = 64;
@@ -43,7 +49,7 @@ internal sealed record CaseSearch(
         StudyCases study = LazyInitializer.EnsureInitialized(ref cases, () => new StudyCases(Network, Request));
         int first = BitConverter.ToInt32(piece.Data);
         int end = BitConverter.ToInt32(piece.Data, sizeof(int));
-        long budget = context.Steps(WorkSteps.PerPiece);
+        long budget = context.Steps(StepsPerPiece);
         CaseProgress? progress = end - first == 1 && context.Report is { } report ? new CaseProgress(report) : null;
         var tally = new Tally();
         List<StudyRow> rows = [];

@@ -92,6 +92,19 @@ internal abstract class AnalysisCommand : FlowrelCommand
             Print(result, line.GetValue(Json), line.GetValue(Verbose));
     }
 
+    /// <summary>Starts the file for a result's rows, whose name must end in .csv. Null if they go to standard output.</summary>
+    /// <param name="otherInputs">The files that the command reads besides the network, which the output must not replace.</param>
+    protected OutputFile? CreateCsvOutput(ParseResult line, string path, string[] otherInputs)
+    {
+        if (path == "-" && line.GetValue(Json))
+            throw new InputException("--json and --output - would both print on standard output. Give --output the name of a file.");
+        OutputFile? file = Input.CreateOutput(line, path, otherInputs);
+        if (file is null or { IsDevice: true } || OutputFile.IsCsv(path))
+            return file;
+        file.Dispose();
+        throw new InputException($"{path}: --output writes CSV. End its name in .csv, or use --json for JSON.");
+    }
+
     /// <summary>Adds an option that is not in the table, at its place in the help.</summary>
     protected void AddOption(Option option, string before)
     {

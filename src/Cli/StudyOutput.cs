@@ -19,13 +19,13 @@ internal sealed class StudyOutput : IDisposable
 
     /// <param name="changes">The names of the fields that the cases change.</param>
     /// <param name="path">The value of <c>--output</c>. The rows go there as CSV, or as JSON if it ends in .json.</param>
+    /// <param name="file">The file at that path, unless there is none or it is <c>-</c>. It stays the caller's to close.</param>
     /// <param name="json">Whether JSON goes to standard output.</param>
-    /// <param name="create">Starts the file at a path other than <c>-</c>.</param>
-    public StudyOutput(string ask, IEnumerable<string> changes, string? path, bool json, Func<string, OutputFile?> create)
+    public StudyOutput(string ask, IEnumerable<string> changes, string? path, OutputFile? file, bool json)
     {
         this.path = path;
+        this.file = file;
         printsSummary = !json && path != "-";
-        file = path is null or "-" ? null : create(path);
         if (file is not null && path!.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
             jsons.Add((file.Stream, new StudyJson(file.Stream)));
         else if (file is not null || (path == "-" && !json))
@@ -60,7 +60,6 @@ internal sealed class StudyOutput : IDisposable
     public void Dispose()
     {
         csv?.Dispose();
-        file?.Dispose();
         standardOutput.Dispose();
     }
 

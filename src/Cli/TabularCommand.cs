@@ -25,12 +25,8 @@ internal abstract class TabularCommand<TResult> : AnalysisCommand<TResult>
 
     private Result? AnalyzeToFile(ParseResult line, string path, Func<Action<VectorBlock>?, Result?> run)
     {
-        if (path == "-" && line.GetValue(Json))
-            throw new InputException("--json and --output - would both print on standard output. Give --output the name of a file.");
         // The file is opened first, so that a wrong path costs no work.
-        using OutputFile? file = Input.CreateOutput(line, path, OtherInputs(line));
-        if (file is { IsDevice: false } && !OutputFile.IsCsv(path))
-            throw new InputException($"{path}: --output writes CSV. End its name in .csv, or use --json for JSON.");
+        using OutputFile? file = CreateCsvOutput(line, path, OtherInputs(line));
         if (run(null) is not { } result)
             return null;
         using Stream stream = file?.Stream ?? Console.OpenStandardOutput();

@@ -98,7 +98,7 @@ internal static class ResultCsv
         where T : class => Within<T, T>(row => row, without: []);
 
     /// <summary>The JSON's fields of a part of each row. They are blank in a row that lacks the part.</summary>
-    private static Field<TRow>[] Within<TRow, TPart>(Func<TRow, TPart?> partOf, string[] without)
+    public static Field<TRow>[] Within<TRow, TPart>(Func<TRow, TPart?> partOf, string[] without)
         where TPart : class
     {
         IEnumerable<JsonPropertyInfo> properties = AnalysisJsonContext.Default.Options.GetTypeInfo(typeof(TPart)).Properties;
@@ -109,7 +109,7 @@ internal static class ResultCsv
         ];
     }
 
-    private sealed record Field<TRow>(string Name, Func<TRow, object?> ValueOf);
+    public sealed record Field<TRow>(string Name, Func<TRow, object?> ValueOf);
 
     private sealed record ScenarioPoint(string Name, ResiliencePoint Point);
 

@@ -71,15 +71,11 @@ internal sealed class StudyCommand : AnalysisCommand<StudyResult>
         ParseResult line, Network network, Request request, Func<Action<VectorBlock>?, Result?> run, CancellationToken cancellation)
     {
         var study = (StudyRequest)request;
-        bool json = line.GetValue(Json);
-        string? path = line.GetValue(output);
-        if (path is not null)
-            CheckOutput(path, json);
         StudyCases cases = Input.NameFileInErrors(line, () => StudyCases.Checked(network, study));
-
-        using var rows = new StudyOutput(
-            cases.Question.Name, Array.ConvertAll(cases.Series.Changes, field => field.Name), path, json,
-            name => Input.CreateOutput(line, name, line.GetValue(casesFile) is { } input ? [input] : []));
+        string? path = line.GetValue(output);
+        using OutputFile? file = path is null ? null : CreateCsvOutput(line, path, line.GetValue(casesFile) is { } input ? [input] : []);
+        string[] changes = Array.ConvertAll(cases.Series.Changes, field => field.Name);
+        using var rows = new StudyOutput(cases.Question.Name, changes, path, file, line.GetValue(Json));
         if (cases.Series.Count >= MinCasesForForecast)
             TellCost(line, cases.Series.Count, StudyForecast.Of(network, study, cancellation), study.Threads);
         if (run(rows.Receiver) is StudyResult result)
@@ -87,14 +83,6 @@ internal sealed class StudyCommand : AnalysisCommand<StudyResult>
     }
 
     protected override void Show(StudyResult result) => StudyText.Show(result);
-
-    private static void CheckOutput(string path, bool json)
-    {
-        if (path == "-" && json)
-            throw new InputException("--json and --output - would both print on standard output. Give --output the name of a file.");
-        if (Path.GetExtension(path).ToUpperInvariant() is ".JSON" or ".XLSX" or ".TSV" or ".GEOJSON")
-            throw new InputException($"{path}: --output writes CSV. End its name in .csv, or use --json for JSON.");
-    }
 
     private static void TellCost(ParseResult line, int count, StudyForecast forecast, int? threads)
     {

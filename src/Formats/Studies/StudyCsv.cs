@@ -1,34 +1,20 @@
-using System.Text.Json;
 using Flowrel.Analyses;
+using RowField = Flowrel.Formats.ResultCsv.Field<Flowrel.StudyRow>;
 
 namespace Flowrel.Formats;
 
 /// <summary>Writes a study's rows as CSV while they finish. Its columns have the names and the values of the fields in JSON.</summary>
 internal sealed class StudyCsv : IDisposable
 {
-    private static readonly Dictionary<string, string[]> AnswerColumns = new()
-    {
-        [StudyQuestion.Reliability.Name] =
-        [
-            "demand", "reliability", "unreliability", "lower", "upper", "exact", "basis", "standardError", "unreliabilityLower",
-            "unreliabilityUpper", "unchecked", "method",
-        ],
-        [StudyQuestion.Adequacy.Name] =
-        [
-            "demand", "lolp", "lolpLower", "lolpUpper", "lolpError", "shortfall", "shortfallLower", "shortfallUpper", "shortfallError",
-            "served", "servedLower", "servedUpper", "servedError", "basis", "unchecked", "method",
-        ],
-        [StudyQuestion.Guarantee.Name] =
-        [
-            "target", "demand", "demandLower", "demandUpper", "demandError", "scale", "scaleLower", "scaleUpper", "scaleError", "unlimited",
-            "proven", "basis", "reliability", "reliabilityLower", "reliabilityUpper", "reliabilityError", "unreliability",
-            "unreliabilityLower", "unreliabilityUpper", "unchecked", "method",
-        ],
-    };
+    /// <summary>The fields of a result that no case has: it is not timed, and has no series and no sinks' rows.</summary>
+    private static readonly string[] Absent =
+    [
+        "seconds", "counts", "hours", "periods", "sinks",
+        "lole", "loleLower", "loleUpper", "loleError", "eue", "eueLower", "eueUpper", "eueError",
+    ];
 
     private readonly CsvRowWriter csv;
-    private readonly CaseField[] caseColumns;
-    private readonly string[] answerColumns;
+    private readonly RowField[] columns;
     private bool hasHeading;
 
     /// <param name="stream">Nothing is written to it before the first rows. It stays open.</param>
@@ -36,34 +22,40 @@ internal sealed class StudyCsv : IDisposable
     public StudyCsv(Stream stream, string ask, IEnumerable<string> changes)
     {
         csv = new CsvRowWriter(stream);
-        answerColumns = AnswerColumns[ask];
-        caseColumns = [.. changes.Except(answerColumns).Select(CaseField.Named)];
+        RowField[] answer = AnswerColumns(StudyQuestion.Named(ask));
+        IEnumerable<CaseField> changed = changes.Except(answer.Select(column => column.Name)).Select(CaseField.Named);
+        columns =
+        [
+            .. changed.Select(field => new RowField(field.Name, row => field.Of(row.Case))),
+            .. answer.OrderBy(column => column.Name == "method").Select(WithDemandOfCase),
+            new("error", row => row.Error),
+        ];
     }
 
     /// <summary>Every row is in the stream when this returns.</summary>
     public void Write(IEnumerable<StudyRow> rows)
     {
         if (!hasHeading)
-            csv.Write([.. caseColumns.Select(field => field.Name), .. answerColumns, "error"]);
+            csv.Write(columns.Select(column => column.Name));
         hasHeading = true;
         foreach (StudyRow row in rows)
-        {
-            JsonElement answer = StudyRowConverter.AnswerOf(row);
-            IEnumerable<object?> values = row.Error is null
-                ? answerColumns.Select(name => answer.TryGetProperty(name, out JsonElement field) ? CellOf(field) : null)
-                : answerColumns.Select(name => name == CaseField.Demand.Name ? (object?)row.Case.Demand : null);
-            csv.Write([.. caseColumns.Select(field => field.Of(row.Case)), .. values, row.Error]);
-        }
+            csv.Write(columns.Select(column => column.ValueOf(row)));
         csv.Flush();
     }
 
     public void Dispose() => csv.Dispose();
 
-    /// <summary>No measure is negative, so a number's own text is safe as a cell. A list is the demands of commodities.</summary>
-    private static string? CellOf(JsonElement field) => field.ValueKind switch
+    private static RowField[] AnswerColumns(StudyQuestion question)
     {
-        JsonValueKind.Null => null,
-        JsonValueKind.String => field.GetString(),
-        _ => field.GetRawText().Trim('[', ']'),
-    };
+        if (question == StudyQuestion.Adequacy)
+            return ResultCsv.Within<StudyRow, AdequacyResult>(row => row.Adequacy, Absent);
+        return question == StudyQuestion.Guarantee
+            ? ResultCsv.Within<StudyRow, GuaranteeResult>(row => row.Guarantee, Absent)
+            : ResultCsv.Within<StudyRow, ReliabilityLevel>(row => row.Reliability, Absent);
+    }
+
+    /// <summary>A row without an answer shows the demand that its case gave.</summary>
+    private static RowField WithDemandOfCase(RowField column) => column.Name == CaseField.Demand.Name
+        ? column with { ValueOf = row => column.ValueOf(row) ?? row.Case.Demand }
+        : column;
 }

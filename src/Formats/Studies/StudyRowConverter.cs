@@ -10,15 +10,6 @@ internal sealed class StudyRowConverter : JsonConverter<StudyRow>
 {
     private const string ErrorField = "error";
 
-    /// <summary>The fields of a row's answer, under the names that the analysis itself gives them. Undefined if it has an error.</summary>
-    public static JsonElement AnswerOf(StudyRow row) => row switch
-    {
-        { Reliability: { } level } => JsonSerializer.SerializeToElement(level, RowJsonContext.Default.ReliabilityLevel),
-        { Adequacy: { } adequacy } => JsonSerializer.SerializeToElement(adequacy, RowJsonContext.Default.AdequacyResult),
-        { Guarantee: { } guarantee } => JsonSerializer.SerializeToElement(guarantee, RowJsonContext.Default.GuaranteeResult),
-        _ => default,
-    };
-
     public override StudyRow Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         var fields = JsonElement.ParseValue(ref reader);
@@ -74,4 +65,13 @@ internal sealed class StudyRowConverter : JsonConverter<StudyRow>
         }
         writer.WriteEndObject();
     }
+
+    /// <summary>The fields of a row's answer, under the names that the analysis itself gives them. Undefined if it has an error.</summary>
+    private static JsonElement AnswerOf(StudyRow row) => row switch
+    {
+        { Reliability: { } level } => JsonSerializer.SerializeToElement(level, RowJsonContext.Default.ReliabilityLevel),
+        { Adequacy: { } adequacy } => JsonSerializer.SerializeToElement(adequacy, RowJsonContext.Default.AdequacyResult),
+        { Guarantee: { } guarantee } => JsonSerializer.SerializeToElement(guarantee, RowJsonContext.Default.GuaranteeResult),
+        _ => default,
+    };
 }

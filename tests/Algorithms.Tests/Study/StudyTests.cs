@@ -94,7 +94,7 @@ public class StudyTests
         ["a", "b"], (Towns with { Sinks = [] }).Analyze(new StudyRequest { Each = "sink" }).Cases.Select(row => row.Case.Sink));
 
     [Theory]
-    [InlineData(null, null)]
+    [InlineData("auto", null)]
     [InlineData("pruned", 2)]
     [InlineData("ssd", null)]
     public void A_row_has_the_bits_of_the_single_analysis(string method, int? digits)

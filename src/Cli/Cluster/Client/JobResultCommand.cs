@@ -27,7 +27,8 @@ internal sealed class JobResultCommand : JobCommand
         if (printer is StudyCommand)
         {
             var study = (StudyResult)client.Result(job, cancellation);
-            using var rows = new StudyOutput(study.Ask, study.Changes, path, json, name => new OutputFile(name));
+            using OutputFile? file = path is null or "-" ? null : new OutputFile(path);
+            using var rows = new StudyOutput(study.Ask, study.Changes, path, file, json);
             if (rows.Receiver is { } receive)
                 client.Vectors(job, receive, reuseMemory: true, cancellation);
             rows.Finish(study, printer, withCounts);

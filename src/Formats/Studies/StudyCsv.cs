@@ -9,7 +9,7 @@ internal sealed class StudyCsv : IDisposable
     /// <summary>The fields of a result that no case has: it is not timed, and has no series and no sinks' rows.</summary>
     private static readonly string[] Absent =
     [
-        "seconds", "counts", "hours", "periods", "sinks",
+        "seconds", "counts", "hours", "periods", "sinks", "abridged",
         "lole", "loleLower", "loleUpper", "loleError", "eue", "eueLower", "eueUpper", "eueError",
     ];
 

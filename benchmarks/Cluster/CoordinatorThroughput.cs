@@ -30,6 +30,9 @@ internal static class CoordinatorThroughput
 
     private static readonly Network Grid = Grids.Make(5, 5);
 
+    /// <summary>Slow cases travel singly, and those of two milliseconds about fifty at a time. Each network has enough pairs.</summary>
+    private static readonly (int CasesInPiece, Network Network)[] Studies = [(1, Grids.Make(15, 15)), (50, Grids.Make(30, 30))];
+
     public static void Run(TextWriter output)
     {
         using var folder = new ScratchFolder();
@@ -37,13 +40,16 @@ internal static class CoordinatorThroughput
         var address = new HostPort("127.0.0.1", TimedCluster.FreePort());
         VectorBlock sample = SampleVectors();
         Listing? listing = null;
+        VectorRows? batch = null;
         var settings = new CoordinatorSettings
         {
             Store = StoreAddress.Parse(Environment.GetEnvironmentVariable("FLOWREL_STORE") ?? folder.PathTo("jobs.db")),
             Node = new() { Listen = address },
             Http = new("127.0.0.1", 0),
-            Method = (_, _, session) =>
+            Method = (network, request, session) =>
             {
+                if (request is StudyRequest)
+                    return Analysis.Run(network, request, session);
                 listing = Listing.Streamed(
                     new PreparedNetwork(Grid).At(sample.Demand), rows => session.Output!(new(sample.Demand, sample.Capacities, rows)));
                 bool lists = session.Output is not null;
@@ -60,19 +66,42 @@ internal static class CoordinatorThroughput
         var worker = new WorkerSettings
         {
             Threads = WorkerThreadCount,
-            Decode = bytes => new InstantSearch(bytes.Span.IndexOf("true"u8) >= 0) { Vectors = sample.States },
+            Decode = bytes => batch is null
+                ? new InstantSearch(bytes.Span.IndexOf("true"u8) >= 0) { Vectors = sample.States }
+                : new InstantCases(batch),
         };
         Task working = Task.Run(() => new WorkerNode(address, new(), worker, NullLogger.Instance).Run(stop.Token));
 
-        output.WriteLine("| pieces | pieces a second | vectors a second |\n| --- | ---: | ---: |");
+        output.WriteLine("| pieces | pieces a second | vectors or cases a second |\n| --- | ---: | ---: |");
         output.WriteLine(Invariant($"| a tally each | {Rate(coordinator.Jobs, new ReliabilityRequest(), job => job.Pieces):N0} | |"));
         // Workers can run ahead of the job's thread, so a piece counts only once that has taken its vectors.
         // Workers still compress the vectors, so more threads than processors would only take time from the coordinator.
         var paths = new PathsRequest { Threads = Environment.ProcessorCount };
         double rate = Rate(coordinator.Jobs, paths, _ => (long)listing!.Count / VectorsInPiece);
         output.WriteLine(Invariant($"| {VectorsInPiece:N0} d-MPs of the 5×5 grid each | {rate:N0} | {rate * VectorsInPiece:N0} |"));
+        foreach ((int size, Network network) in Studies)
+        {
+            batch = SampleCases(size);
+            rate = CasesPerSecond(coordinator.Jobs, network);
+            output.WriteLine(Invariant($"| the cases of a study, {size} in each | {rate / size:N0} | {rate:N0} |"));
+        }
         stop.Cancel();
         working.Wait();
+    }
+
+    /// <summary>Times a whole study, since workers run ahead of the rows that are stored. A first run compiles the code.</summary>
+    private static double CasesPerSecond(JobService jobs, Network network)
+    {
+        RunStudy();
+        JobStatus job = RunStudy();
+        long nodes = network.NodeNames().Count;
+        return job.State == JobState.Done ? nodes * (nodes - 1) / 2 / job.Seconds : throw new InvalidOperationException(job.Error);
+
+        JobStatus RunStudy()
+        {
+            string id = jobs.Submit(network, new StudyRequest { Each = "pair", Demands = [2] }, "").Result.Job.Id;
+            return TimedCluster.Poll(() => jobs.Status(id), status => status.HasEnded);
+        }
     }
 
     private static double Rate(JobService jobs, Request request, Func<JobStatus, long> pieces)
@@ -98,6 +127,32 @@ internal static class CoordinatorThroughput
         });
         rows.Truncate(VectorsInPiece);
         return new(blocks[0].Demand, blocks[0].Capacities, rows);
+    }
+
+    /// <summary>Real rows of a study.</summary>
+    private static VectorRows SampleCases(int count) =>
+        RowBlocks.Write([.. Grids.Make(3, 4).Analyze(new StudyRequest { Each = "pair", Demands = [2] }).Cases!.Take(count)]);
+
+    /// <summary>Stands in for a <see cref="CaseSearch"/>. It gives the same rows for each batch, and divides the rest of a range.</summary>
+    private sealed record InstantCases(VectorRows Batch) : Search
+    {
+        /// <summary>As many leftovers as a piece of a real study has at most.</summary>
+        private const int MaxLeftovers = 64;
+
+        public override PieceOutcome Run(Piece piece, PieceContext context)
+        {
+            int first = BitConverter.ToInt32(piece.Data);
+            int end = BitConverter.ToInt32(piece.Data, sizeof(int));
+            var rows = new VectorRows(Batch.Width);
+            rows.Add(Batch);
+            rows.Truncate(Math.Min(Batch.Count, end - first));
+            int batches = (end - first - 1) / Batch.Count;
+            int count = Math.Min(MaxLeftovers, batches);
+            Piece[] leftovers = Arrays.Create(count, i => new Piece([.. Start(i), .. Start(i + 1)], piece.Share / (count + 1)));
+            return new(new Tally().Count("tables", 1), rows, leftovers);
+
+            byte[] Start(int leftover) => BitConverter.GetBytes(Math.Min(end, first + (Batch.Count * (1 + (batches * leftover / count)))));
+        }
     }
 
     /// <summary>A search that outlasts the timing: its first piece leaves many, and each that lists nothing leaves another.</summary>

@@ -163,6 +163,40 @@ public sealed class SchedulerTests
     }
 
     [Fact]
+    public void The_rounds_of_a_job_go_out_by_their_turns_and_a_limit_ends_only_its_own()
+    {
+        ScheduleRound(0, turn: 3);
+        ScheduleRound(1, turn: 1);
+        ScheduleRound(2, turn: 2);
+        SendHeartbeat("a");
+        SendHeartbeat("b");
+        Answer(sent[0], new Outcome { Limit = "too large" });
+        Assert.Equal([("a", "1"), ("b", "2"), ("a", "0")], sent.Select(lease => (lease.Worker, lease.Search)));
+        Assert.DoesNotContain(sent[1].Lease, recalled);
+    }
+
+    [Fact]
+    public void Spare_pieces_go_only_to_an_idle_worker_beside_a_long_piece_and_give_way_to_any_other()
+    {
+        SendHeartbeat("a", threads: 2);
+        ScheduleRound(0, pieces: 5, spare: true);
+        ScheduleRound(1);
+        scheduler.Tick(1);
+        Assert.Equal("1", Assert.Single(sent).Search);
+
+        SendHeartbeat("b", threads: 2);
+        Assert.Equal([("b", "0"), ("b", "0")], sent[1..].Select(lease => (lease.Worker, lease.Search)));
+        ScheduleRound(2);
+        Assert.Equal(("b", "2"), (sent[^1].Worker, sent[^1].Search));
+        Assert.Equal([sent[1].Lease, sent[2].Lease], recalled);
+
+        Finish(sent[0]);
+        Assert.Equal(4, sent.Count);
+        scheduler.Tick(1);
+        Assert.Equal([("a", "0"), ("a", "0")], sent[4..].Select(lease => (lease.Worker, lease.Search)));
+    }
+
+    [Fact]
     public void Workers_wait_while_the_store_lags_behind_them()
     {
         SendHeartbeat("a");
@@ -188,6 +222,12 @@ public sealed class SchedulerTests
         scheduler.Receive(new SchedulePieces(
             job, new("search", ByteString.Empty, Ordered: false, UsesAllThreads: alone, threads, memory),
             [.. Enumerable.Range(0, pieces).Select(id => new OpenPiece { Id = id, Piece = new() })]));
+
+    /// <summary>Schedules a round of one job. Its search is named after its number.</summary>
+    private void ScheduleRound(int round, int pieces = 1, double turn = 0, bool spare = false) =>
+        scheduler.Receive(new SchedulePieces(
+            "job", new($"{round}", ByteString.Empty, false, false, null, null) { Round = round, Turn = turn, IsSpare = spare },
+            [.. Enumerable.Range(100 * round, pieces).Select(id => new OpenPiece { Id = id, Piece = new() })]));
 
     private void Finish(Assignment lease, double seconds = 0) => Answer(lease, new Outcome { Yield = new(), Seconds = seconds });
 

@@ -27,8 +27,11 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     /// <summary>How often a piece has been blocked.</summary>
     public int Blocked => Volatile.Read(ref blocked);
 
-    /// <summary>Picks the searches that the gate is for. The pieces of all others pass.</summary>
-    public Func<Search, bool> Holds { get; init; } = _ => true;
+    /// <summary>Picks the pieces that the gate is for. All others pass.</summary>
+    public Func<Search, Piece, bool> Holds { get; init; } = (_, _) => true;
+
+    /// <inheritdoc cref="PieceContext.Budget"/>
+    public double Budget { get; init; } = 1;
 
     /// <summary>Called whenever a piece is blocked.</summary>
     public Action? OnBlocked { get; init; }
@@ -77,9 +80,9 @@ internal sealed class PieceGate(int allowed = int.MaxValue)
     {
         public override PieceOutcome Run(Piece piece, PieceContext context)
         {
-            if (Gate.Holds(Inner))
+            if (Gate.Holds(Inner, piece))
                 Gate.WaitForTurn(Key, context.Cancellation);
-            PieceOutcome outcome = Inner.Run(piece, context);
+            PieceOutcome outcome = Inner.Run(piece, context with { Budget = Gate.Budget });
             Gate.Finished.Add($"{Key} {Convert.ToHexString(piece.Data)}");
             Gate.Kinds.Add(Inner.GetType());
             return outcome;

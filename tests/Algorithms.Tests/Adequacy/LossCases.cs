@@ -115,16 +115,17 @@ internal static class LossCases
     }
 
     /// <summary>Asserts that estimates miss the truth by about their errors: seldom by two, and not all one way.</summary>
-    public static void AssertCoverage(Loss expected, IReadOnlyList<IAdequacyMeasures> runs)
+    /// <param name="leastSpread">The least share of their errors by which they must typically miss.</param>
+    public static void AssertCoverage(Loss expected, IReadOnlyList<IAdequacyMeasures> runs, double leastSpread = 0.15)
     {
         Check([.. runs.Select(run => ((run.Lole ?? run.Lolp) - expected.Lolp) / (run.LoleError ?? run.LolpError).Value)]);
         Check([.. runs.Select(run => ((run.Eue ?? run.Shortfall) - expected.Shortfall) / (run.EueError ?? run.ShortfallError).Value)]);
 
-        static void Check(double[] misses)
+        void Check(double[] misses)
         {
             Assert.InRange(misses.Count(miss => Math.Abs(miss) > 2), 0, 0.15 * misses.Length);
             Assert.InRange(Math.Abs(misses.Average()), 0, 4 / Math.Sqrt(misses.Length));
-            Assert.InRange(Math.Sqrt(misses.Average(miss => miss * miss)), 0, 1.4);
+            Assert.InRange(Math.Sqrt(misses.Average(miss => miss * miss)), leastSpread, 1.4);
         }
     }
 

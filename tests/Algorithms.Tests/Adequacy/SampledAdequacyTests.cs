@@ -1,3 +1,4 @@
+using Flowrel.Methods.Pruning;
 using static Flowrel.Tests.LossCases;
 
 namespace Flowrel.Tests;
@@ -63,6 +64,34 @@ public sealed class SampledAdequacyTests
         AssertHonest(trial.Total(), result);
         Assert.Equal(Basis.Bounds, pruned.Basis);
         AssertHonest(trial.Total(), pruned);
+    }
+
+    [Fact]
+    public void AWideNetworkHasBoundsFromNarrowedOnes()
+    {
+        Network grid = Grids.Make(3, 3) with { Demand = 3 };
+
+        AdequacyResult result = PieceLimitedDriver.Analyze(grid, new AdequacyRequest { Seed = 1, Samples = 2000 }, pieces: 500, search =>
+            search is PrunedSearch { Depth.ShortfallScale: not null } or PrunedOrderSearch { Depth.ShortfallScale: not null });
+
+        AdequacyResult exact = grid.Analyze(new AdequacyRequest { Method = "ssd" });
+        AssertHonest(new(exact.Lolp, exact.Shortfall), result);
+        Assert.Equal(Basis.Samples, result.Basis);
+        Assert.Equal(exact.Lolp, result.ShortfallLower, 0.01 * exact.Lolp);
+        Assert.Equal(3 * exact.Lolp, result.ShortfallUpper, 0.01 * exact.Lolp);
+    }
+
+    [Fact]
+    public void WheneverTheTimeEndsTheAnswerIsHonestAndNoLessSure()
+    {
+        var trial = new LoadTrial(0, Town(1e-3), Windy(8));
+        Loss expected = trial.Total();
+
+        AdequacyResult[] runs = [.. Enumerable.Range(4, 12).Select(count =>
+            PieceLimitedDriver.Analyze(trial.Network, Sampling with { Series = trial.Series }, pieces: 3 * count))];
+
+        Assert.All(runs, run => AssertHonest(expected, run));
+        Assert.All(runs.Zip(runs[1..]), pair => Assert.InRange(pair.Second.EueError.Value, 0, 2 * pair.First.EueError.Value));
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using CsCheck;
 using static Flowrel.Tests.LossCases;
 
 namespace Flowrel.Tests;
@@ -18,6 +19,26 @@ public sealed class SinkAdequacyTests
             AssertExact(expected, row);
         Assert.Equal(result.Shortfall, result.Sinks.Sum(sink => sink.Shortfall), 1e-11 * result.Shortfall);
         Assert.Null(result.Seed);
+    });
+
+    [Fact]
+    public void ManySinksAreServedInManyDifferentShares() => Gen.Int[0, int.MaxValue].ForAll(30, seed =>
+    {
+        var random = new Random(seed);
+        Edge[] edges = [.. Enumerable.Range(0, 14).Select(i =>
+        {
+            int to = 1 + (i % 8), from = (to + random.Next(1, 9)) % 9, full = random.Next(2, 12);
+            return i < 2
+                ? new Edge($"e{i}", "n0", $"n{to}", [full, 3 * full], [0.25, 0.75])
+                : new Edge($"e{i}", $"n{from}", $"n{to}", [full], [1], Directed: random.Next(3) == 0);
+        })];
+        Terminal[] sinks = [.. Enumerable.Range(3, 6).Select(node => new Terminal($"n{node}", random.Next(1, 15)))];
+        var network = new Network { Edges = edges, Sources = [new("n0")], Sinks = sinks };
+
+        AdequacyResult result = network.Analyze(BySink);
+
+        foreach ((Loss expected, SinkAdequacy row) in LossOracle.OfSinks(network).Zip(result.Sinks))
+            AssertExact(expected, row);
     });
 
     [Fact]
@@ -57,8 +78,9 @@ public sealed class SinkAdequacyTests
         AdequacyResult[] runs = [.. Enumerable.Range(0, 30).Select(seed =>
             Sampled(trial.Network, BySink with { Series = trial.Series, Samples = 2000, Seed = seed }))];
 
+        // A sink that goes short in nearly every failure hardly varies, and its error is mostly for the failures that were not seen.
         foreach ((int sink, Loss expected) in trial.Sinks().Index())
-            AssertCoverage(expected, [.. runs.Select(run => run.Sinks[sink])]);
+            AssertCoverage(expected, [.. runs.Select(run => run.Sinks[sink])], leastSpread: 0);
         Assert.All(runs.SelectMany(run => run.Sinks), row => Assert.InRange(row.EueError.Value, 0, 0.1 * runs[0].Eue.Value));
     }
 

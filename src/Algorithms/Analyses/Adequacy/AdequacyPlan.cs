@@ -111,10 +111,13 @@ internal sealed class AdequacyPlan(AdequacyRequest request, string? method, Sess
 
     private Session Proof(bool isSeries) => Until(isSeries ? SeriesProofEnds : ProofEnds).Part(0, ProofProgress);
 
-    /// <summary>Whether samples could be surer than what is proven.</summary>
-    private bool NeedsSamples(AdequacyAnswers proven) => !proven.WasCancelled
-        && (proven.Total.Lolp.Uncertainty() > Allocation.RelativeError * proven.Total.Lolp.Value
-            || proven.Total.Share.Uncertainty() > Allocation.RelativeError * proven.Total.Share.Value);
+    /// <summary>Whether samples could be surer than what is proven. They seldom get far past their usual goal.</summary>
+    private bool NeedsSamples(AdequacyAnswers proven)
+    {
+        double error = Math.Max(AutoError, Allocation.RelativeError);
+        (_, Measure lolp, Measure share, _) = proven.Total;
+        return !proven.WasCancelled && (lolp.Uncertainty() > error * lolp.Value || share.Uncertainty() > error * share.Value);
+    }
 
     private void ProveOrSample(DecomposedAdequacy levels, bool isSeries)
     {
@@ -148,7 +151,8 @@ internal sealed class AdequacyPlan(AdequacyRequest request, string? method, Sess
 
         ReliabilityBounds loss = state.Proven.FailsHigh == 0 ? state.Proven : state.Proven.Widened(readingError);
         double lower = levels.Count == 1 && !envelope.IsRounded ? loss.FailsLow : 0;
-        AdequacyAnswer[] answers = Array.ConvertAll(proven.Levels, level => level.Within(lower, loss.FailsHigh));
+        double oneUnit = (1 - (2 * RoundingError.Unit)) / Math.Max(1, envelope.Problem.Demand);
+        AdequacyAnswer[] answers = Array.ConvertAll(proven.Levels, level => level.Within(lower, loss.FailsHigh, oneUnit));
         return proven with
         {
             Levels = answers,

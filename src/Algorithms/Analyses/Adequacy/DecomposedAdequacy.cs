@@ -1,6 +1,5 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Losses;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 using static System.FormattableString;
 

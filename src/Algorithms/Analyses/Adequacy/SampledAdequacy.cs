@@ -1,6 +1,5 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Losses;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
@@ -19,20 +18,24 @@ internal static class SampledAdequacy
         LoadModel model = LoadModelBuilder.Build(levels, out _);
         var bands = new LoadBands(model, bySink: false, allocation);
         var banded = new BandedLevels(levels, proven.Levels, level => proven.Levels[level].Basis != Basis.Exact, bands, session);
-        RoundEnding ending = allocation.Run(bands.All, () => OverParts(SampledAnswers.RelativeErrors)[..^1], session);
-
-        AdequacyAnswer total = OverParts(SampledAnswers.MeanOfStrata);
-        AdequacyAnswer[] answers = [.. banded.Known];
-        foreach (LoadBand band in bands.All)
-        {
-            foreach ((int position, int level) in band.Positions.Index())
-                answers[level] = answers[level].Improved(band.EstimateAt(position));
-        }
-        return new(total.Basis == Basis.Samples ? Name : proven.Method, answers, total)
+        (AdequacyAnswers best, RoundEnding ending) = bands.Sample(() => OverParts(SampledAnswers.RelativeErrors)[..^1], Answers, session);
+        return best with
         {
             WasCancelled = ending == RoundEnding.Cancelled,
             LimitMessage = bands.All.Select(band => band.LimitMessage).FirstOrDefault(limit => limit is not null) ?? proven.LimitMessage,
         };
+
+        AdequacyAnswers Answers()
+        {
+            AdequacyAnswer total = OverParts(SampledAnswers.MeanOfStrata);
+            AdequacyAnswer[] answers = [.. banded.Known];
+            foreach (LoadBand band in bands.All)
+            {
+                foreach ((int position, int level) in band.Positions.Index())
+                    answers[level] = answers[level].Improved(band.EstimateAt(position));
+            }
+            return new(total.Basis == Basis.Samples ? Name : proven.Method, answers, total);
+        }
 
         T OverParts<T>(Func<AdequacyAnswer[], double[], double[], T> combine)
         {

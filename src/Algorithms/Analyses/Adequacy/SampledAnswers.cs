@@ -1,5 +1,4 @@
 using Flowrel.Methods.Losses;
-using Flowrel.Numerics;
 
 namespace Flowrel.Analyses;
 
@@ -36,14 +35,16 @@ internal static class SampledAnswers
     };
 
     /// <summary>What bounds on Q add to an answer that is not sampled. No shortfall is more than the whole demand.</summary>
-    public static AdequacyAnswer Within(this AdequacyAnswer proven, double lower, double upper)
+    /// <param name="leastShare">A share of the demand that every failure lacks at least.</param>
+    public static AdequacyAnswer Within(this AdequacyAnswer proven, double lower, double upper, double leastShare = 0)
     {
         if (proven.Basis == Basis.Exact)
             return proven;
         if (upper == 0)
             return new(Basis.Exact, Measure.Exact(0), Measure.Exact(0));
         Measure lolp = Measure.Between(Math.Max(lower, proven.Lolp.Lower), Math.Min(upper, proven.Lolp.Upper));
-        return new(Basis.Bounds, lolp, Measure.Between(proven.Share.Lower, Math.Min(upper, proven.Share.Upper)));
+        Measure share = Measure.Between(Math.Max(leastShare * lower, proven.Share.Lower), Math.Min(upper, proven.Share.Upper));
+        return new(Basis.Bounds, lolp, share);
     }
 
     /// <summary>The mean over the hours of parts that were sampled independently. Variances add, and so do gaps of bounds.</summary>

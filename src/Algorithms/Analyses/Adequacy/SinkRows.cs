@@ -1,6 +1,5 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Losses;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 using static System.FormattableString;
 
@@ -97,9 +96,10 @@ internal sealed class SinkRows
         // Where the totals' own samples showed no loss, there is nothing to share out.
         bool isWanted = !totals.WasCancelled && totals.Total.Lolp.Value > 0;
         var banded = new BandedLevels(levels, totals.Levels, level => isWanted && totals.Levels[level].Lolp.Upper > 0, bands, session);
-        allocation.Run(bands.All, () => new SinkShares(banded, Loads, totals.Total).RelativeErrors(), session);
-        AdequacyAnswer[] rows = new SinkShares(banded, Loads, totals.Total).Rows();
+        AdequacyAnswer[] rows = bands.Sample(() => Shares().RelativeErrors(), () => Shares().Rows(), session).Answer;
         return Arrays.Create(rows.Length, sink => Certain(sink) ?? rows[sink]);
+
+        SinkShares Shares() => new(banded, Loads, totals.Total);
     }
 
     /// <summary>The rows as a result shows them.</summary>

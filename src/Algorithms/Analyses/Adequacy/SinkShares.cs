@@ -1,5 +1,4 @@
 using Flowrel.Methods.Losses;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Analyses;

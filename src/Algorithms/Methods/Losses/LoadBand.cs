@@ -77,7 +77,7 @@ internal sealed class LoadBand : Stratum
         else if (mayChange && Positions.Length > 1 && owner.MaySplit && Sums.Lost < VeryPoorHitRate * envelopeSums.Lost)
             Split();
 
-        RoundOutcome outcome = Draw(search, count, session);
+        RoundOutcome outcome = Draw(search, Samples == 0 ? Math.Min(count, SampleAllocation.MaxPilot) : count, session);
         Sums += LossSums.Read(outcome.Tally, BandSampleSearch.BandName);
         envelopeSums += LossSums.Read(outcome.Tally, BandSampleSearch.EnvelopeName);
         for (int level = 0; level < levelSums.Length; level++)
@@ -96,6 +96,7 @@ internal sealed class LoadBand : Stratum
 
     private void TakeOwnEnvelope(Session session)
     {
+        owner.KeepAnswer();
         Problem envelope = owner.EnvelopeOf(search.Band.Levels);
         search = search with { Envelope = envelope, Tilts = owner.Tilts.Find(envelope, session) };
         hasOwnEnvelope = true;
@@ -105,6 +106,7 @@ internal sealed class LoadBand : Stratum
     /// <summary>Keeps the upper half of its levels, and makes a new band of the others.</summary>
     private void Split()
     {
+        owner.KeepAnswer();
         int half = Positions.Length / 2;
         owner.Add(Positions[..half], search with { Band = search.Band.Slice(..half) }, hasOwnEnvelope: false);
         Positions = Positions[half..];

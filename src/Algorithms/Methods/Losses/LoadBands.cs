@@ -18,6 +18,7 @@ internal sealed class LoadBands(LoadModel model, bool bySink, SampleAllocation a
     private const double SmallShare = 0.01;
 
     private readonly List<LoadBand> bands = [];
+    private Action? keepAnswer;
 
     public IReadOnlyList<LoadBand> All => bands;
 
@@ -60,6 +61,27 @@ internal sealed class LoadBands(LoadModel model, bool bySink, SampleAllocation a
         foreach ((int[] positions, BandLevels band) in made)
             Add(positions, search with { Band = band }, hasOwnEnvelope: made.Count == 1);
     }
+
+    /// <summary>Samples the bands, and returns the surest answer that they have given.</summary>
+    /// <remarks>That is the last, unless the samples or the time ran out soon after a band had started afresh.</remarks>
+    /// <param name="relativeErrors">Gives each band's error as a share of the total.</param>
+    /// <param name="answer">Makes an answer of the bands as they stand.</param>
+    public (T Answer, RoundEnding Ending) Sample<T>(Func<double[]> relativeErrors, Func<T> answer, Session session)
+    {
+        (T Answer, double Variance)? best = null;
+        keepAnswer = () =>
+        {
+            double variance = relativeErrors().Sum(error => error * error);
+            if (best is null || variance <= best.Value.Variance)
+                best = (answer(), variance);
+        };
+        RoundEnding ending = allocation.Run(bands, relativeErrors, session);
+        KeepAnswer();
+        return (best!.Value.Answer, ending);
+    }
+
+    /// <summary>Keeps the present answer if it is the surest so far. A band calls this before it drops its samples.</summary>
+    public void KeepAnswer() => keepAnswer!();
 
     /// <summary>Adds a band, with a stream of its own. The totals have the even ones, so the sinks' samples are new.</summary>
     public void Add(int[] positions, BandSampleSearch search, bool hasOwnEnvelope) =>

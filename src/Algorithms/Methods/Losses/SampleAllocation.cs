@@ -10,8 +10,8 @@ namespace Flowrel.Methods.Losses;
 /// <param name="Samples">How many samples to draw in all, if the request says.</param>
 internal sealed record SampleAllocation(double RelativeError, long? Samples, long Seed)
 {
-    /// <summary>A first round is short, since there may be thousands of strata.</summary>
-    private const long MaxPilot = 256;
+    /// <summary>A first round is short, since there may be thousands of strata and the cost of a sample is not yet known.</summary>
+    public const long MaxPilot = 256;
 
     /// <summary>The first rounds take at most one in so many of the samples that were asked for.</summary>
     private const long SamplesPerPilotSample = 8;

@@ -132,9 +132,9 @@ internal sealed class AdequacySections(ReportAdequacy adequacy, NetworkNames nam
         if (periods!.Worst.Count == 0)
             return default;
         return Tables.Table(
-            $"""<th>The riskiest periods</th><th class="n">Demand</th><th class="n">LOLP</th><th class="n">Mean shortfall</th>""",
+            $"""<th>The riskiest periods</th><th class="n spare">Demand</th><th class="n">LOLP</th><th class="n">Mean shortfall</th>""",
             periods.Worst.Select(worst => Html($"""
-                <tr><td>{Numbers.Count(worst.Number)} {Labels(worst.Period)}</td><td class="n">{worst.Period.Demand.ToString()}</td>
+                <tr><td>{Numbers.Count(worst.Number)} {Labels(worst.Period)}</td><td class="n spare">{worst.Period.Demand.ToString()}</td>
                 <td class="n">{Lolp(worst.Period)}</td><td class="n">{KnownDigits.Measure(AdequacyValues.Shortfall(worst.Period))}</td></tr>
                 """)));
 

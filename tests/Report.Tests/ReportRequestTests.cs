@@ -56,11 +56,14 @@ public class ReportRequestTests
         var driver = new TimedDriver(secondsPerRound);
         Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier" }, driver);
 
-        // The named method has no limit. The shortfall has 6 s. The ranking and the resilience have 13.5 s each, and their diagrams two
-        // thirds of that. The bottlenecks have 9 s, and their first search three quarters of that.
+        // The named method has no limit. The shortfall has 6 s, and its sweep at least half of that. The ranking and the resilience have
+        // 13.5 s each, and their diagrams two thirds of that. The bottlenecks have 9 s, and their first search three quarters of that.
+        Round[] shortfall = [.. driver.Rounds.Skip(1).SkipLast(3)];
+        Assert.InRange(shortfall.Max(round => round.Deadline).Value, secondsPerRound + 3, secondsPerRound + 6);
+        int before = 1 + shortfall.Length;
         double?[] expected =
-            [null, secondsPerRound + 6, (2 * secondsPerRound) + 9, (3 * secondsPerRound) + 9, (4 * secondsPerRound) + 6.75];
-        Assert.Equal(expected, driver.Rounds.Select(round => round.Deadline));
+            [null, (before * secondsPerRound) + 9, ((before + 1) * secondsPerRound) + 9, ((before + 2) * secondsPerRound) + 6.75];
+        Assert.Equal(expected, driver.Rounds.Take(1).Concat(driver.Rounds.TakeLast(3)).Select(round => round.Deadline));
     }
 
     [Fact]
@@ -69,7 +72,10 @@ public class ReportRequestTests
         Network bridge = Cases.Load("bridge");
         var driver = new TimedDriver(secondsPerRound: null);
         Reports.Analyze(bridge, WithOutage(bridge) with { Method = "frontier", Time = 60 }, driver);
-        Assert.Equal([16.2, 22.2, 31.2, 40.2, 46.95], driver.Rounds.Select(round => Math.Round(round.Deadline.Value, 9)));
+        double[] ends = [.. driver.Rounds.Select(round => round.Deadline.Value)];
+        Assert.Equal(16.2, ends[0], 9);
+        Assert.InRange(Math.Round(ends[^4] - ends[0], 9), 3, 6);
+        Assert.Equal([9, 18, 24.75], ends[^3..].Select(end => Math.Round(end - ends[^4], 9)));
     }
 
     [Fact]

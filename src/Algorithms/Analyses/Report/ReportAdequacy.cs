@@ -1,4 +1,5 @@
 using Flowrel.Execution;
+using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
@@ -17,6 +18,9 @@ internal sealed class ReportAdequacyFinder(Network network, ReportRequest reques
 {
     // Shares of the report's time. The shortfall is one sentence of the page, and the series a section with its own headline.
     private const double LeadShare = 0.1, SeriesShare = 0.2, SinksShare = 0.1;
+
+    /// <summary>With commodities or a budget, one more digit of the shortfall would take as long as the rest of a small report.</summary>
+    private const int TrafficDigits = 3;
 
     /// <summary>The share of the report's time that all these parts may take.</summary>
     public double Share => LeadShare + (request.Series is null ? 0 : SeriesShare) + (HasSinks ? SinksShare : 0);
@@ -42,7 +46,8 @@ internal sealed class ReportAdequacyFinder(Network network, ReportRequest reques
     public ReportAdequacy Find(Demand lead, double seconds, Session session, List<Omission> omissions)
     {
         Network scaled = request.Override(network);
-        AdequacyRequest atLead = ReportRequest.At(new AdequacyRequest { Seed = request.Seed, Digits = request.Digits }, scaled, [lead]);
+        int? digits = request.Digits ?? (Features.Declared(scaled) == ProblemFeatures.None ? null : TrafficDigits);
+        AdequacyRequest atLead = ReportRequest.At(new AdequacyRequest { Seed = request.Seed, Digits = digits }, scaled, [lead]);
         if (request.Series is null)
         {
             bool bySink = HasSinks && PeriodLevels.DemandFollowsLimits(scaled, lead.Amounts[0], series: null);

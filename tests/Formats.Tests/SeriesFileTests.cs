@@ -139,14 +139,17 @@ public class SeriesFileTests
     [InlineData("scale,1\n1,2", "is not multiplied by the scale column: \"1\"")]
     [InlineData("demand,1,2\n3,1,2\n5,2,2", "in 1 of the periods. In period 2 it is 5, and the sum is 4.")]
     [InlineData("scale\n85", "multiplies the load by up to 85")]
-    [InlineData("demand,1,2\n3,1,2", null)]
     public void A_note_says_what_may_not_be_expected(string text, string note)
     {
         Read(text, Buses);
-        if (note is null)
-            Assert.Empty(notes);
-        else
-            Assert.Contains(note, Assert.Single(notes));
+        Assert.Contains(note, Assert.Single(notes));
+    }
+
+    [Fact]
+    public void A_demand_that_is_the_sum_of_the_sinks_columns_needs_no_note()
+    {
+        Read("demand,1,2\n3,1,2", Buses);
+        Assert.Empty(notes);
     }
 
     /// <summary>Style 2 is a date, 4 a date with a time, and 5 a time.</summary>

@@ -59,7 +59,13 @@ internal sealed class CommandTimer(string programPath, ScratchFolder folder)
         if (levels.Length > 1)
             return $"{levels.Length} levels";
         if (level.TryGetProperty("count", out JsonElement count))
-            return $"{count} vectors";
+            return level.TryGetProperty("cases", out _) ? $"{count} cases" : $"{count} vectors";
+        if (level.TryGetProperty("lole", out _))
+            return $"LOLE {Measure("lole")}, EUE {Measure("eue")}";
+        if (level.TryGetProperty("lolp", out _))
+            return $"LOLP {Measure("lolp")}, shortfall {Measure("shortfall")}";
+        if (level.TryGetProperty("scale", out JsonElement scale))
+            return $"scale {scale}";
         if (!level.TryGetProperty("basis", out JsonElement basis))
             return "a page";
         if (basis.GetString() == "bounds" && level.TryGetProperty("reliability", out _))
@@ -69,6 +75,10 @@ internal sealed class CommandTimer(string programPath, ScratchFolder folder)
         if (level.TryGetProperty("reliability", out _))
             return Invariant($"R = {Number("reliability"):0.000000000000}");
         return Invariant($"gap {Number("upper") - Number("lower"):0.0e0}");
+
+        string Measure(string field) => Number($"{field}Lower") == Number($"{field}Upper")
+            ? Invariant($"{Number(field):G7}")
+            : Invariant($"{Number($"{field}Lower"):G6} to {Number($"{field}Upper"):G6}");
 
         double RelativeGap() => 2 * Number("standardError") / Math.Min(Number("reliability"), Number("unreliability"));
     }

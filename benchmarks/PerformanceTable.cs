@@ -88,6 +88,7 @@ internal static class PerformanceTable
             timer.Row("grid-224x224", "reliability -d 3 --time 20 --seed 1");
         },
         ["public"] = PublicNetworks.Time,
+        ["planning"] = PublicNetworks.TimePlanning,
         ["cluster"] = timer => ClusterTable.Run(timer.ProgramPath, Console.Out),
         ["speedup"] = timer => SpeedupTable.Run(timer.ProgramPath, Console.Out),
         ["faults"] = timer => FaultTable.Run(timer.ProgramPath, Console.Out),

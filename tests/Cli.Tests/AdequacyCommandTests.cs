@@ -76,14 +76,6 @@ public sealed class AdequacyCommandTests : IDisposable
         Assert.Equal((before, 2), (File.ReadAllText(year), Directory.GetFiles(folder.Root).Length));
     }
 
-    [Fact]
-    public void A_series_too_long_for_a_cluster_is_refused_before_it_is_sent()
-    {
-        var request = new AdequacyRequest { Series = new() { Scales = new decimal[Coordinator.Submission.MostPeriods + 1] } };
-        var refusal = Assert.Throws<InputException>(() => Coordinator.Submission.ToBody(Plant, request));
-        Assert.Contains("a cluster takes at most 200,000", refusal.Message);
-    }
-
     public void Dispose() => folder.Dispose();
 
     private string Year() => folder.Write("year.csv", "time,basis,hours,scale\n=night,x,100,50%\npeak,x,10,1\n");

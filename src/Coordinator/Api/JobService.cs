@@ -110,8 +110,11 @@ internal sealed class JobService(CoordinatorServices services)
         Result result = ResultJson.Read(job.Command, services.Blobs.Get(id, Blob.Result));
         if (result is StudyResult study && (long)study.Finished * CellsPerCase <= maxCells)
             return study with { Cases = [.. Vectors(id).SelectMany(CasesIn)] };
-        if (result is AdequacyResult { Periods.Count: var periods } adequacy && maxCells > 0 && (long)periods * CellsPerPeriod > maxCells)
-            return adequacy with { Periods = null, Abridged = true };
+        if (result is AdequacyResult adequacy && job.End.VectorBlocks > 0 && maxCells > 0)
+        {
+            var periods = new PeriodBlocks((int)job.End.VectorBlocks, block => services.Blobs.Get(id, Blob.Output, block));
+            return (long)periods.Count * CellsPerPeriod > maxCells ? adequacy with { Abridged = true } : adequacy with { Periods = periods };
+        }
         if (result is not VectorsResult listed || !job.End.HasVectors || maxCells == 0)
             return result;
         if (job.End.Vectors * listed.Components.Count > maxCells)
@@ -120,10 +123,11 @@ internal sealed class JobService(CoordinatorServices services)
     }
 
     /// <summary>The bytes of each <see cref="StoredVectors"/> of a job that is done. Each is read only when it is enumerated.</summary>
+    /// <remarks>For a series they are those of its <see cref="PeriodBlocks"/>.</remarks>
     public IEnumerable<byte[]> Vectors(string id)
     {
         JobEnd end = RequireDone(id).End;
-        if (!end.HasVectors)
+        if (!end.HasVectors && end.VectorBlocks == 0)
         {
             throw new ApiException(
                 HttpStatusCode.Conflict,

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using Flowrel.Formats;
 
 namespace Flowrel.Coordinator;
@@ -12,6 +13,9 @@ internal static class ResultJson
     {
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Skip,
     };
+
+    /// <summary>The metadata of a result or of a part of one.</summary>
+    public static JsonTypeInfo<T> TypeInfo<T>() => (JsonTypeInfo<T>)Lenient.GetTypeInfo(typeof(T));
 
     public static byte[] ToBytes(Result result)
     {

@@ -10,9 +10,6 @@ namespace Flowrel.Coordinator;
 /// <summary>Converts a network and a request to and from the body that a client sends, and the form that the coordinator stores.</summary>
 internal static class Submission
 {
-    /// <summary>A result is stored and sent whole, at some 400 bytes a period, so a longer series would strain the coordinator.</summary>
-    public const int MostPeriods = 200_000;
-
     /// <summary>Leaves out settings that were not given, so that a later version need know only those that a stored job uses.</summary>
     private static readonly JsonSerializerOptions Options = new(AnalysisJsonContext.Default.Options)
     {
@@ -40,11 +37,6 @@ internal static class Submission
 
     public static StoredRequest ToStored(Network network, Request request)
     {
-        if (request is AdequacyRequest { Series.Count: > MostPeriods and var periods })
-        {
-            throw new InputException($"the series has {Numbers.Count(periods)} periods, and a cluster takes at most "
-                + $"{Numbers.Count(MostPeriods)}. Run it without --cluster, or split it and add the totals.");
-        }
         var text = new MemoryStream();
         NetworkFile.WriteJson(network, text);
         return new()

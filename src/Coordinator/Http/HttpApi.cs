@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using System.Text.Json;
 using Flowrel.Formats;
 using Flowrel.Messages;
 using Google.Protobuf;
@@ -100,13 +101,19 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
     private IResult Result(string id, string? counts, string? vectors, CancellationToken aborted)
     {
         bool withVectors = ParseFlag(vectors, nameof(vectors), ifAbsent: true);
-        bool isStudy = jobs.Status(id).Command == RequestOptionTable.Study.Command;
-        Result result = jobs.Result(id, withVectors && !isStudy ? MaxListedCells : 0);
+        // Cases and periods are streamed, so they may be any number.
+        string command = jobs.Status(id).Command;
+        long maxCells = command == RequestOptionTable.Adequacy.Command ? long.MaxValue : MaxListedCells;
+        Result result = jobs.Result(id, withVectors && command != RequestOptionTable.Study.Command ? maxCells : 0);
         if (!ParseFlag(counts, nameof(counts), ifAbsent: false))
             result = result with { Counts = null };
-        return withVectors && result is StudyResult study
-            ? Results.Stream(body => SendStudy(id, study, body, aborted), "application/json")
-            : Results.Bytes(ResultJson.ToBytes(result), "application/json");
+        return result switch
+        {
+            StudyResult study when withVectors => Results.Stream(body => SendStudy(id, study, body, aborted), "application/json"),
+            AdequacyResult adequacy => Results.Stream(
+                body => JsonSerializer.SerializeAsync(body, adequacy, AnalysisJsonContext.Default.AdequacyResult, aborted), "application/json"),
+            _ => Results.Bytes(ResultJson.ToBytes(result), "application/json"),
+        };
     }
 
     /// <summary>Streams a study's result with all its cases, a block at a time.</summary>
@@ -130,6 +137,8 @@ internal sealed class HttpApi(JobService jobs, ClusterMetrics metrics, ILogger l
         bool packed = context.Request.Headers.Accept == VectorLists.MediaType;
         var buffer = new MemoryStream();
         Result? summary = packed ? null : jobs.Result(id, maxCells: 0);
+        if (summary is AdequacyResult)
+            throw new ApiException(HttpStatusCode.Conflict, $"job {id} kept no list of vectors. Its periods are in /jobs/{id}/result.");
         VectorCsv? csv = summary is VectorsResult listed ? new VectorCsv(buffer, listed.Components) : null;
         using StudyCsv? cases = summary is StudyResult study ? new StudyCsv(buffer, study.Ask, study.Changes) : null;
         context.Response.ContentType = packed ? VectorLists.MediaType : "text/csv; charset=utf-8";

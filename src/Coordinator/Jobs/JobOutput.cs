@@ -6,7 +6,7 @@ using Google.Protobuf;
 
 namespace Flowrel.Coordinator;
 
-/// <summary>Stores a job's result: its d-MPs, d-MCs or cases in numbered blocks as they come, and at the end the rest.</summary>
+/// <summary>Stores a job's result: its d-MPs, d-MCs, cases or periods in numbered blocks, and at the end the rest.</summary>
 internal sealed class JobOutput(string job, CoordinatorServices services, CancellationToken abandoned)
 {
     /// <summary>The method may run this many blocks ahead of the store. That lets writes share a commit, and bounds the memory.</summary>
@@ -72,6 +72,16 @@ internal sealed class JobOutput(string job, CoordinatorServices services, Cancel
         {
             end.Vectors = Vectors;
             end.VectorBlocks = Blocks;
+        }
+        if (result is AdequacyResult { Periods: { } periods } adequacy)
+        {
+            foreach (byte[] block in PeriodBlocks.Pack(periods))
+            {
+                pendingWrites.Enqueue(services.Blobs.Put(job, Blob.Output, end.VectorBlocks, block, abandoned));
+                end.VectorBlocks++;
+                Flush(downTo: MaxPendingWrites);
+            }
+            result = adequacy with { Periods = null };
         }
         pendingWrites.Enqueue(services.Blobs.Put(job, Blob.Result, 0, ResultJson.ToBytes(result), abandoned));
         Flush();

@@ -12,7 +12,7 @@ internal enum Blob
     /// <summary>A piece's vectors, under the piece's number.</summary>
     Piece = 1,
 
-    /// <summary>A block of the result's vectors, under the block's number.</summary>
+    /// <summary>A block of the result's vectors, cases or periods, under the block's number.</summary>
     Output = 2,
 
     /// <summary>The result as JSON, without the vectors that are stored in blocks.</summary>

@@ -105,10 +105,17 @@ internal sealed class CoordinatorClient : IDisposable
 
     public void Remove(string id, CancellationToken cancellation) => Call(HttpMethod.Delete, Route(id), _ => 0, cancellation);
 
-    /// <summary>The result with its counts, and without any vectors that are kept apart from it.</summary>
-    public Result Result(JobStatus done, CancellationToken cancellation) =>
-        Call(HttpMethod.Get, $"{Route(done.Id)}/result?counts=true&vectors=false",
+    /// <summary>The result with its counts and periods, and without any vectors that are kept apart from it.</summary>
+    public Result Result(JobStatus done, CancellationToken cancellation)
+    {
+        Result result = Call(HttpMethod.Get, $"{Route(done.Id)}/result?counts=true&vectors=false",
             body => ResultJson.Read(done.Command, ReadAll(body)), cancellation);
+        if (result is not AdequacyResult { Hours: not null } overSeries)
+            return result;
+        List<byte[]> blocks = Call(HttpMethod.Get, $"{Route(done.Id)}/vectors", ReadBlocks, cancellation,
+            message => message.Headers.Accept.Add(new(VectorLists.MediaType)));
+        return overSeries with { Periods = new PeriodBlocks(blocks.Count, block => blocks[block]) };
+    }
 
     /// <summary>Hands over each block of a job's vectors once, also if the connection breaks on the way.</summary>
     /// <param name="reuseMemory">Whether the receiver is done with a block when it returns, so that the next can take its memory.</param>
@@ -161,6 +168,16 @@ internal sealed class CoordinatorClient : IDisposable
         var bytes = new MemoryStream();
         body.CopyTo(bytes);
         return bytes.ToArray();
+    });
+
+    /// <summary>Reads blocks that are each prefixed with their length.</summary>
+    private static List<byte[]> ReadBlocks(Stream body) => AsHttpErrors(() =>
+    {
+        using var framed = new CodedInputStream(body, leaveOpen: true);
+        List<byte[]> blocks = [];
+        while (!framed.IsAtEnd)
+            blocks.Add(framed.ReadBytes().ToByteArray());
+        return blocks;
     });
 
     private static Func<Stream, T> Json<T>(JsonTypeInfo<T> typeInfo) => body =>

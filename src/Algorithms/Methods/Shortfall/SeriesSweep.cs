@@ -18,8 +18,8 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>Of up to so many levels all are swept, since people will read each.</summary>
     private const int FewLevels = 64;
 
-    /// <summary>A long series is taken to need passes at about so many levels.</summary>
-    private const int UsualSweptLevels = 500;
+    /// <summary>A long series is taken to need passes at about so many levels: in chains, and without them.</summary>
+    private const int UsualLevelsInChains = 500, UsualLevelsWithEnvelopes = 2000;
 
     /// <summary>The peak's own passes may take this part of the work. They show which order suits deep passes.</summary>
     private const int PeakDivisor = 16;
@@ -68,6 +68,8 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
 
     private SeriesBounds Proven => passes.Proven;
 
+    private int ExpectedLevels => Math.Min(levels.Count, levels.Follows is null ? UsualLevelsWithEnvelopes : UsualLevelsInChains);
+
     private PruningDepth Depth => depths!.Last.Depth;
 
     /// <param name="seeksExact">Whether to make every level exact, where that is cheap.</param>
@@ -109,7 +111,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         passes.StepsPerLevel = first.Last.Steps;
         if (seeksExact)
             ending = SweepExactly(prover, session);
-        double expectedSteps = Math.Min(maxSteps, Math.Min(levels.Count, UsualSweptLevels) * first.Last.Steps);
+        double expectedSteps = Math.Min(maxSteps, ExpectedLevels * first.Last.Steps);
         if (ending == RoundEnding.Finished && !IsNarrow)
             ending = prover.Passes.ImproveOrder(OrderShare * expectedSteps, session);
         passes.Order = prover.Passes.Order!;
@@ -173,7 +175,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
 
         DepthModel present = depths! with { Last = MeanPass(swept, hours, Depth) };
         double wanted = present.Last.Doubt * DoubtAim / Math.Min(doubt.ShareOf(relativeGap * value), MaxNarrowing / relativeGap);
-        double finalSteps = present.For(wanted).Steps / swept.Length * Math.Min(levels.Count, UsualSweptLevels);
+        double finalSteps = present.For(wanted).Steps / swept.Length * ExpectedLevels;
         // Where the goal is out of reach, both causes shrink in turn, so that the bounds are as narrow as can be when time runs out.
         if (finalSteps > maxSteps && doubt.ShareOf(NextGap()) <= MaxDoubtShare && Proven.Unswept().Count > 0)
         {

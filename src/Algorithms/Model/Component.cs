@@ -27,6 +27,21 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
     /// <summary>Whether a unit of some commodity takes more or less than one unit of its capacity.</summary>
     internal bool IsWeighted => Weights.Count > 0 && Weights.Any(weight => weight != 1);
 
+    /// <summary>The component with a limit: all states that carried any flow become one, at its highest capacity.</summary>
+    internal Component Limited()
+    {
+        if (!HasUnlimitedState)
+            return this with { Unlimited = false };
+        int[] order = Ascending(), limited = order[..LimitedStates];
+        double rest = order[LimitedStates..].Sum(state => Probabilities[state]);
+        return this with
+        {
+            Capacities = [.. limited.Select(state => Capacities[state]), Capacities[order[^1]]],
+            Probabilities = [.. limited.Select(state => Probabilities[state]), rest],
+            Unlimited = false,
+        };
+    }
+
     /// <summary>The positions of the declared states, from the lowest capacity to the highest.</summary>
     internal int[] Ascending()
     {

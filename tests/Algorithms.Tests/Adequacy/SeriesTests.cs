@@ -86,6 +86,25 @@ public class SeriesTests
         Assert.Equal(lolp, network.Analyze(new AdequacyRequest { Series = series }).Lole.Value, 1e-12);
     }
 
+    /// <summary>The numbers of an unlimited component's upper states only name them, so both have the column's capacity of 8.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_column_gives_every_unlimited_state_its_capacity(bool hasBudget)
+    {
+        var network = new Network
+        {
+            Edges = [new("line", "s", "t", [0, 5, 10], [0.1, 0.2, 0.7]) { Unlimited = true, Costs = [1] }],
+            Sources = [new("s")],
+            Sinks = [new("t")],
+            Demand = 6,
+            Budget = hasBudget ? 100 : null,
+        };
+        AdequacyResult result = network.Analyze(new AdequacyRequest { Series = new() { Components = [new("line", [8])] } });
+        Assert.Equal(0.1, result.Lole.Value, 1e-12);
+        Assert.Equal(0.6, result.Eue.Value, 1e-12);
+    }
+
     private static void AssertDigits(AdequacyResult result, int digits)
     {
         Assert.InRange(result.LoleUpper.Value - result.LoleLower.Value, 0, Math.Pow(10, -digits) * result.LoleLower.Value);

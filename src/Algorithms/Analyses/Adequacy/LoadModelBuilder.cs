@@ -35,7 +35,7 @@ internal static class LoadModelBuilder
 
         Dictionary<string, Component> declared = network.Components().Where(IsVarying).ToDictionary(component => component.Id);
         VaryingComponent[] components =
-            [.. series.Components.Select((column, i) => Varying(declared[column.Id], series.Sinks.Count + i))];
+            [.. series.Components.Select((column, i) => Varying(declared[column.Id].Limited(), series.Sinks.Count + i))];
         readingError = RoundingError.OfReading(whole, template);
         foreach (VaryingComponent component in components)
             readingError += 2 * RoundingError.Unit * component.Capacities.Length;
@@ -79,8 +79,7 @@ internal static class LoadModelBuilder
     private static VaryingComponent Varying(Component component, int column)
     {
         int[] order = component.Ascending();
-        // The column limits an unlimited component, so all the states that carried any flow have its full capacity.
-        decimal[] capacities = Arrays.Create(order.Length, i => component.Capacities[i < component.LimitedStates ? order[i] : order[^1]]);
+        decimal[] capacities = Array.ConvertAll(order, state => component.Capacities[state]);
         double sum = component.Probabilities.Sum();
         // A component that is declared with no capacity at all has one state, and that is its full capacity.
         return new(column, capacities[^1] > 0 ? capacities : [1], Array.ConvertAll(order, state => component.Probabilities[state] / sum));

@@ -113,8 +113,8 @@ internal sealed class TrafficLevels
     {
         decimal top = component.Capacities.Max();
         if (top == 0 || full == 0)
-            return component with { Capacities = [full], Probabilities = [1], Unlimited = false };
-        return component with { Capacities = [.. component.Capacities.Select(capacity => capacity * full / top)], Unlimited = false };
+            return component with { Capacities = [full], Probabilities = [1] };
+        return component with { Capacities = [.. component.Capacities.Select(capacity => capacity * full / top)] };
     }
 
     /// <summary>The network with the load of a level, and its own capacities.</summary>
@@ -146,7 +146,7 @@ internal sealed class TrafficLevels
         return new LossProblem(problem, RoundingError.OfReading(problem, problem));
 
         Component Varied(Component component) =>
-            full.TryGetValue(component.Id, out decimal capacity) ? WithFullCapacity(component, capacity) : component;
+            full.TryGetValue(component.Id, out decimal capacity) ? WithFullCapacity(component.Limited(), capacity) : component;
     });
 
     /// <summary>Makes something of a level, and names one of its periods in an error.</summary>

@@ -26,7 +26,13 @@ internal static class Decimals
         if (unit == 1 && value.Scale == 0)
             return new BigInteger(value);
         int scale = Math.Max(value.Scale, unit.Scale);
-        BigInteger whole = BigInteger.DivRem(Digits(value, scale), Digits(unit, scale), out BigInteger rest);
+        return Quotient(Digits(value, scale), Digits(unit, scale), roundUp);
+    }
+
+    /// <summary>The quotient of two whole numbers that are not negative, rounded down or up.</summary>
+    public static BigInteger Quotient(BigInteger dividend, BigInteger divisor, bool roundUp)
+    {
+        BigInteger whole = BigInteger.DivRem(dividend, divisor, out BigInteger rest);
         return roundUp && !rest.IsZero ? whole + 1 : whole;
     }
 
@@ -39,12 +45,8 @@ internal static class Decimals
     }
 
     /// <summary>The exact product of two numbers that are 0 or more, rounded down or up to a whole number.</summary>
-    public static BigInteger WholeProduct(decimal a, decimal b, bool roundUp)
-    {
-        BigInteger digits = Digits(a, a.Scale) * Digits(b, b.Scale);
-        BigInteger whole = BigInteger.DivRem(digits, BigInteger.Pow(10, a.Scale + b.Scale), out BigInteger rest);
-        return roundUp && !rest.IsZero ? whole + 1 : whole;
-    }
+    public static BigInteger WholeProduct(decimal a, decimal b, bool roundUp) =>
+        Quotient(Digits(a, a.Scale) * Digits(b, b.Scale), BigInteger.Pow(10, a.Scale + b.Scale), roundUp);
 
     /// <summary>The size of a number times 10^scale, which must be whole.</summary>
     public static BigInteger Digits(decimal value, int scale)

@@ -16,9 +16,5 @@ internal readonly record struct Rational(BigInteger Numerator, BigInteger Denomi
     public BigInteger LeastDenominator() => Denominator / BigInteger.GreatestCommonDivisor(Numerator, Denominator);
 
     /// <summary>The product with a whole number, rounded to a whole number.</summary>
-    public BigInteger Times(BigInteger factor, bool roundUp)
-    {
-        BigInteger whole = BigInteger.DivRem(Numerator * factor, Denominator, out BigInteger rest);
-        return roundUp && !rest.IsZero ? whole + 1 : whole;
-    }
+    public BigInteger Times(BigInteger factor, bool roundUp) => Decimals.Quotient(Numerator * factor, Denominator, roundUp);
 }

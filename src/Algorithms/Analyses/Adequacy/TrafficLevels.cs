@@ -31,7 +31,7 @@ internal sealed class TrafficLevels
             if (last is null || !levels.HaveSameColumns(level - 1, level) || !HaveSameLoad(last, loaded))
             {
                 firstLevels.Add(level);
-                demands.Add(DemandOf(loaded));
+                demands.Add(DemandLevels.Own(loaded));
             }
             groupOfLevel[level] = firstLevels.Count - 1;
             last = loaded;
@@ -102,11 +102,8 @@ internal sealed class TrafficLevels
     };
 
     private static bool HaveSameLoad(Network a, Network b) =>
-        DemandOf(a) == DemandOf(b) && a.Terminals().Zip(b.Terminals()).All(pair => pair.First.Sinks.SequenceEqual(pair.Second.Sinks));
-
-    private static Demand DemandOf(Network loaded) => loaded.Commodities.Count > 0
-        ? new([.. loaded.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))], ByCommodity: true)
-        : Demand.Of(Decimals.Trim(loaded.Demand!.Value));
+        DemandLevels.Own(a) == DemandLevels.Own(b)
+        && a.Terminals().Zip(b.Terminals()).All(pair => pair.First.Sinks.SequenceEqual(pair.Second.Sinks));
 
     /// <summary>A component with another full capacity, and its lower states in proportion.</summary>
     private static Component WithFullCapacity(Component component, decimal full)

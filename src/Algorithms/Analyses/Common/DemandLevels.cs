@@ -52,13 +52,13 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
             decimal Scaled(decimal amount) =>
                 request.Scale is { } scale ? LoadScaling.Amount(amount, scale, roundsUp) : Decimals.Trim(amount);
         }
-        if (byCommodity)
-        {
-            decimal[] amounts = [.. network.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))];
-            return [new Demand(amounts, ByCommodity: true)];
-        }
-        return network.Demand is { } own ? [Demand.Of(Decimals.Trim(own))] : null;
+        return byCommodity || network.Demand is not null ? [Own(network)] : null;
     }
+
+    /// <summary>The demand of a network that has one, or has commodities.</summary>
+    public static Demand Own(Network network) => network.Commodities.Count > 0
+        ? new([.. network.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))], ByCommodity: true)
+        : Demand.Of(Decimals.Trim(network.Demand!.Value));
 
     /// <summary>Every level of a network without commodities, or null if there are too many. With no path, the one level is 1.</summary>
     public static DemandLevels? All(PreparedNetwork prepared)

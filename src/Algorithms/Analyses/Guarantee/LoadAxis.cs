@@ -19,10 +19,10 @@ internal sealed class LoadAxis
     {
         this.network = network;
         bool isWhole = TrafficScaling.IsWhole(network);
-        if (network.Commodities.Count > 0 || FillsAllSinks(network))
+        if (network.Commodities.Count > 0 || (network.Demand > 0 && LoadScaling.SumOfLimits(network.Sinks) == network.Demand))
         {
             Terminal[] sinks = [.. network.Terminals().SelectMany(ends => ends.Sinks)];
-            decimal[] amounts = [.. DemandOf(network).Amounts, .. sinks.Select(sink => sink.Limit ?? 0)];
+            decimal[] amounts = [.. DemandLevels.Own(network).Amounts, .. sinks.Select(sink => sink.Limit ?? 0)];
             double total = amounts.Sum(amount => (double)amount);
             // Whole units round up, so nothing changes once the whole load is down to one unit.
             Steps = new(Unit: null, PowerOfTen((isWhole ? 1 : NegligibleFlow(network)) / total));
@@ -52,7 +52,7 @@ internal sealed class LoadAxis
     /// <summary>A step that only unlimited components can carry, so that every higher load has the same reliability.</summary>
     public decimal Ceiling { get; }
 
-    public Demand DemandAt(decimal load) => IsScale ? DemandOf(LoadScaling.Apply(network, load)) : Demand.Of(load);
+    public Demand DemandAt(decimal load) => IsScale ? DemandLevels.Own(LoadScaling.Apply(network, load)) : Demand.Of(load);
 
     /// <summary>A text that two loads share only if their problems are equal, as those of nearby scales are in whole units.</summary>
     public string KeyOf(decimal load)
@@ -61,19 +61,11 @@ internal sealed class LoadAxis
             return Demand.Of(load).ToString();
         Network scaled = LoadScaling.Apply(network, load);
         IEnumerable<decimal> limits = scaled.Terminals().SelectMany(ends => ends.Sinks).Select(sink => sink.Limit ?? 0);
-        return new Demand([.. DemandOf(scaled).Amounts, .. limits], ByCommodity: true).ToString();
+        return new Demand([.. DemandLevels.Own(scaled).Amounts, .. limits], ByCommodity: true).ToString();
     }
 
     public LevelState LevelAt(decimal load) =>
         new(DemandAt(load), (prepared ?? new PreparedNetwork(LoadScaling.Apply(network, load), pooling: true)).At, reduce: true);
-
-    private static bool FillsAllSinks(Network network) =>
-        network.Demand > 0 && network.Sinks.All(sink => sink.Limit <= network.Demand)
-        && network.Sinks.Sum(sink => sink.Limit) == network.Demand;
-
-    private static Demand DemandOf(Network network) => network.Commodities.Count > 0
-        ? new([.. network.Commodities.Select(commodity => Decimals.Trim(commodity.Demand))], ByCommodity: true)
-        : Demand.Of(Decimals.Trim(network.Demand!.Value));
 
     /// <summary>A flow so small that any path of working components carries it, within any budget above 0.</summary>
     private static double NegligibleFlow(Network network)

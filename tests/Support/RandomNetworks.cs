@@ -10,7 +10,8 @@ public sealed record Trial(int Seed, Network Network, decimal Demand)
             '\n', Network.Components().Select(c =>
             $"  {c.Id} {(c is Edge e ? $"{e.From}{(e.Directed ? "->" : "--")}{e.To}" : "node")} "
             + $"[{string.Join(' ', c.Capacities)}] [{string.Join(' ', c.Probabilities)}]{(c.Unlimited ? " unlimited" : "")}"))
-        + string.Concat(Network.Places.Where(place => !place.Through).Select(place => $"\n  {place.Node} is a zone"));
+        + string.Concat(Network.Places.Where(place => !place.Through).Select(place => $"\n  {place.Node} is a zone"))
+        + RandomEvents.Describe(Network);
 }
 
 /// <summary>

@@ -42,6 +42,19 @@ public record Component(string Id, IReadOnlyList<decimal> Capacities, IReadOnlyL
         };
     }
 
+    /// <summary>For each state from the lowest up, the highest one within a share of its capacity, or else the lowest.</summary>
+    internal int[] Falls(decimal keeps)
+    {
+        int[] ascending = Ascending(), falls = new int[ascending.Length];
+        for (int state = 0, fallen = 0; state < falls.Length; state++)
+        {
+            while (fallen < state && Capacities[ascending[fallen + 1]] <= Capacities[ascending[state]] * keeps)
+                fallen++;
+            falls[state] = fallen;
+        }
+        return falls;
+    }
+
     /// <summary>The positions of the declared states, from the lowest capacity to the highest.</summary>
     internal int[] Ascending()
     {

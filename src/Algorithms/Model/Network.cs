@@ -1,6 +1,6 @@
 namespace Flowrel;
 
-/// <summary>A flow network whose components take their capacities at random, independently of one another.</summary>
+/// <summary>A flow network whose components take their capacities at random, independently but for its events.</summary>
 public sealed record Network
 {
     /// <summary>The most components that a network may have.</summary>
@@ -38,6 +38,9 @@ public sealed record Network
 
     /// <summary>Labels and coordinates of nodes, and whether flow may pass through them.</summary>
     public IReadOnlyList<Place> Places { get; init; } = [];
+
+    /// <summary>The common causes that hit several components at once.</summary>
+    public IReadOnlyList<NetworkEvent> Events { get; init; } = [];
 
     /// <summary>The edges and then the unreliable nodes: the order of every state vector.</summary>
     public IReadOnlyList<Component> Components() => [.. Edges, .. Nodes];

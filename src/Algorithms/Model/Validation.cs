@@ -33,6 +33,8 @@ internal static class Validation
             CheckTerminals(place, sources, sinks, nodes, needsTerminals);
         }
         CheckZones(network);
+        if (EventRules.FaultOf(network) is { } fault)
+            throw new InputException(fault.Message);
     }
 
     /// <summary>What is wrong with a list of states, or null.</summary>

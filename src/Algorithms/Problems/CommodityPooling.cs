@@ -21,7 +21,7 @@ internal static class CommodityPooling
             return null;
         }
         (IReadOnlyList<Terminal> sources, IReadOnlyList<Terminal> sinks) = network.Terminals().First();
-        return network with
+        Network pooled = network with
         {
             Edges = [.. network.Edges.Select(edge => (Edge)InUnits(edge, Weight(edge, 0)))],
             Nodes = [.. network.Nodes.Select(node => InUnits(node, Weight(node, 0)))],
@@ -29,6 +29,7 @@ internal static class CommodityPooling
             Sinks = WithWholeLimits(sinks),
             Commodities = [],
         };
+        return network.Events.Count == 0 || FallsAlike(network, pooled) ? pooled : null;
 
         decimal Weight(Component component, int commodity) => TrafficScaling.Weight(network, component, commodity);
 
@@ -45,6 +46,15 @@ internal static class CommodityPooling
         TrafficScaling.RequireWhole(demand);
         IEnumerable<decimal> amounts = demand.Amounts.Select(amount => Math.Min(amount, MaxAmount));
         return network.Simultaneous ? amounts.Sum() : amounts.Max();
+    }
+
+    /// <summary>Whether every hit that keeps a share does the same to a component in units. Rounding down may change the shares.</summary>
+    private static bool FallsAlike(Network network, Network pooled)
+    {
+        Dictionary<string, Component> declared = network.Components().ToDictionary(component => component.Id);
+        Dictionary<string, Component> inUnits = pooled.Components().ToDictionary(component => component.Id);
+        return network.Events.SelectMany(cause => cause.Outcomes).SelectMany(outcome => outcome.Hits).Where(hit => hit.Keeps > 0)
+            .All(hit => hit.Components.All(id => declared[id].Falls(hit.Keeps).AsSpan().SequenceEqual(inUnits[id].Falls(hit.Keeps))));
     }
 
     /// <summary>The component with each capacity replaced by the whole units that it holds. States that hold as many are merged.</summary>

@@ -59,9 +59,13 @@ internal sealed record LoadModel(
                 return link with { Capacities = [Capped(wholeLimits[link.Component])], Probabilities = [1] };
             int component = link.Component - Sinks.Length;
             long[] capacities = Array.ConvertAll(states[component], state => Capped(state.Times(parts, roundUp: optimistic)));
-            return WithStates(link, capacities, Components[component].Probabilities);
+            double[] probabilities = Components[component].Probabilities;
+            // Hits name the states of their link by number, so it must keep them all.
+            return link.Hazard is null
+                ? WithStates(link, capacities, probabilities)
+                : link with { Capacities = capacities, Probabilities = probabilities };
         });
-        return new(new Problem(Template.Nodes, links, Capped(demand)), (double)Unit / parts, IsRounded: exactParts is null);
+        return new(Template with { Links = links, Demand = Capped(demand) }, (double)Unit / parts, IsRounded: exactParts is null);
 
         long Capped(BigInteger value) => (long)BigInteger.Clamp(value, 0, ceiling);
     }

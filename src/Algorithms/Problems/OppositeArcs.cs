@@ -36,7 +36,7 @@ internal static class OppositeArcs
 
     private static long Key(int tail, int head) => ((long)tail * int.MaxValue) + head;
 
-    /// <summary>A link that still names a component is to stay as it is, and so is like no other.</summary>
-    private static bool AreAlike(Link a, Link b) =>
-        a.Component == b.Component && a.Capacities.SequenceEqual(b.Capacities) && a.Probabilities.SequenceEqual(b.Probabilities);
+    /// <summary>A link that still names a component is to stay as it is, and so is like no other. Nor is one with a hazard.</summary>
+    private static bool AreAlike(Link a, Link b) => (a.Hazard ?? b.Hazard) is null
+        && a.Component == b.Component && a.Capacities.SequenceEqual(b.Capacities) && a.Probabilities.SequenceEqual(b.Probabilities);
 }

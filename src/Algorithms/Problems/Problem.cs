@@ -26,11 +26,32 @@ internal sealed record Problem(
     /// </summary>
     public const long UnlimitedCapacity = MaxCapacity - Network.MostStates;
 
-    /// <summary>What a method must be able to take in order to solve this problem.</summary>
-    public ProblemFeatures Features => Traffic?.Features ?? ProblemFeatures.None;
+    /// <summary>The events that the links' hazards name. Some may hit no link.</summary>
+    [WireName("events")]
+    public ProblemEvent[] Events { get; init; } = [];
 
-    /// <summary>Whether the maximum flow alone decides if the demand is carried.</summary>
-    public bool IsPlain => Features == ProblemFeatures.None;
+    /// <summary>Whether an event can hit a link, so that the links' probabilities alone do not give that of a vector.</summary>
+    public bool HasEvents => Events.Length > 0 && Array.Exists(Links, link => link.Hazard is not null);
+
+    /// <summary>What a method must be able to take in order to solve this problem.</summary>
+    public ProblemFeatures Features => (Traffic?.Features ?? ProblemFeatures.None) | (HasEvents ? ProblemFeatures.Events : 0);
+
+    /// <summary>Whether the maximum flow alone decides if a vector carries the demand. Events have no part in that.</summary>
+    public bool IsPlain => (Traffic?.Features ?? ProblemFeatures.None) == ProblemFeatures.None;
+
+    /// <summary>
+    /// The independent things that may be given other probabilities: each link's own state, and then whether each event happens. An event
+    /// appears as a link without arcs.
+    /// </summary>
+    public Link[] Variables() =>
+        Events.Length == 0 ? Links : [.. Links, .. Array.ConvertAll(Events, cause => new Link([], [0, 1], cause.Probabilities))];
+
+    /// <summary>The problem with another distribution for each of its <see cref="Variables"/>.</summary>
+    public Problem WithDistributions(double[][] distributions) => this with
+    {
+        Links = Arrays.Create(Links.Length, link => Links[link] with { Probabilities = distributions[link] }),
+        Events = Arrays.Create(Events.Length, cause => Events[cause] with { Probabilities = distributions[Links.Length + cause] }),
+    };
 }
 
 /// <summary>One random capacity and where it lies.</summary>
@@ -38,8 +59,10 @@ internal sealed record Problem(
 /// One, except for an undirected edge at a split node, which has an arc for each direction. Both take the same state, and
 /// commodities share it. An unreliable zone may have two as well: one for the commodities that end there, and one for those that start.
 /// </param>
-/// <param name="Capacities">Strictly ascending. A state's number is its position here.</param>
-/// <param name="Probabilities">They sum to 1; some may be 0.</param>
+/// <param name="Capacities">
+/// Strictly ascending, but a reduction may leave equal ones on a link with a hazard. A state's number is its position here.
+/// </param>
+/// <param name="Probabilities">Those of its own state, before any event hits it. They sum to 1; some may be 0.</param>
 /// <param name="Component">
 /// Its position in <see cref="Network.Components"/>, or -1 for a merged link or a terminal's limit, which has one state.
 /// </param>
@@ -49,6 +72,10 @@ internal sealed record Link(
     [property: WireName("probabilities")] double[] Probabilities,
     [property: WireName("component")] int Component = -1)
 {
+    /// <summary>What events can do to it, or null.</summary>
+    [WireName("hazard")]
+    public LinkHazard? Hazard { get; init; }
+
     /// <summary>Its lowest capacity.</summary>
     public long Bottom => Capacities[0];
 

@@ -1,6 +1,6 @@
 namespace Flowrel.Problems;
 
-/// <summary>The things in a problem that the maximum flow alone does not account for.</summary>
+/// <summary>The things in a problem that a maximum flow over independent links does not account for.</summary>
 /// <remarks>
 /// A method lists those that it can take in its row of a method table, and is refused for any other. So a new feature of the model
 /// gets a flag here, and every method refuses it until its row says otherwise.
@@ -8,7 +8,7 @@ namespace Flowrel.Problems;
 [Flags]
 internal enum ProblemFeatures
 {
-    /// <summary>A plain problem, which works exactly when its maximum flow reaches the demand.</summary>
+    /// <summary>A plain problem without events, which works exactly when its maximum flow reaches the demand.</summary>
     None = 0,
 
     /// <summary>More than one commodity has a demand to meet.</summary>
@@ -25,6 +25,9 @@ internal enum ProblemFeatures
 
     /// <summary>All that a <see cref="Problems.Traffic"/> can hold and that a routing decides. A new feature is not part of it.</summary>
     Traffic = SeveralCommodities | Weights | Budget | WholeUnits,
+
+    /// <summary>Events hit links, whose states are then not independent.</summary>
+    Events = 16,
 }
 
 /// <summary>Finds the features of a network, and names them for people.</summary>
@@ -42,14 +45,19 @@ internal static class Features
             features |= ProblemFeatures.Weights | ProblemFeatures.WholeUnits;
         if (network.Budget is not null)
             features |= ProblemFeatures.Budget;
+        if (network.Events.Count > 0)
+            features |= ProblemFeatures.Events;
         return features;
     }
+
+    /// <summary>The declared features that decide whether a vector carries the demand: all but events.</summary>
+    public static ProblemFeatures OfTraffic(Network network) => Declared(network) & ProblemFeatures.Traffic;
 
     /// <summary>The features as the object of a sentence, such as "weights or a budget".</summary>
     public static string Describe(ProblemFeatures features)
     {
         // Whole units come with every commodity and weight, so they are worth naming only where they stand alone.
-        if (features != ProblemFeatures.WholeUnits)
+        if ((features & ProblemFeatures.Traffic) != ProblemFeatures.WholeUnits)
             features &= ~ProblemFeatures.WholeUnits;
         List<string> names = [];
         for (int flag = 1; flag <= (int)features; flag <<= 1)
@@ -66,6 +74,7 @@ internal static class Features
         ProblemFeatures.Weights => "weights",
         ProblemFeatures.Budget => "a budget",
         ProblemFeatures.WholeUnits => "whole units of flow on fractional capacities",
+        ProblemFeatures.Events => "events",
         _ => $"the feature {feature}",
     };
 }

@@ -7,7 +7,8 @@ namespace Flowrel.Problems;
 /// Impossible states go, capacities are capped at the demand, <see cref="OppositeArcs"/> are paired, links that always carry all
 /// of the demand are contracted, links in series become their minimum and links in parallel their sum, and all is divided by the
 /// greatest common divisor. The links no longer stand for components, so this is for probabilities only. A problem that is not plain
-/// is left as it is, since these rules do not hold for it: two parallel links of capacity 1 do not carry a unit of weight 2.
+/// is left as it is, since these rules do not hold for it: two parallel links of capacity 1 do not carry a unit of weight 2. A link
+/// that depends on others through an event keeps all its states, since what a hit leaves depends on each, and is merged with none.
 /// </remarks>
 internal sealed class Reduction : SeriesParallel
 {
@@ -46,6 +47,7 @@ internal sealed class Reduction : SeriesParallel
     /// <remarks>Those links are never merged, and keep their names. Their states in the result mean nothing.</remarks>
     public static Problem AroundComponents(Problem problem)
     {
+        problem = problem.FoldIndependentHits(link => link.Component < 0);
         // A link that may carry nothing or everything is neither contracted nor dropped.
         Link[] links = Array.ConvertAll(problem.Links, link => link.Component < 0
             ? Normalize(link, problem.Demand)
@@ -57,13 +59,13 @@ internal sealed class Reduction : SeriesParallel
     }
 
     /// <summary>Numbers the inner nodes in the order in which the links meet them.</summary>
-    public static Problem DropUnusedNodes(int nodes, Link[] links, long demand)
+    public static Problem DropUnusedNodes(Problem problem)
     {
-        int[] numbers = new int[nodes];
+        int[] numbers = new int[problem.Nodes];
         int count = TerminalNodes;
-        Link[] renumbered = [.. links.Select(link =>
+        Link[] renumbered = [.. problem.Links.Select(link =>
             link with { Arcs = Array.ConvertAll(link.Arcs, arc => new Arc(Number(arc.Tail), Number(arc.Head), arc.Undirected)) })];
-        return new Problem(count, renumbered, demand);
+        return problem with { Nodes = count, Links = renumbered };
 
         int Number(int node)
         {
@@ -84,8 +86,11 @@ internal sealed class Reduction : SeriesParallel
         return (long)Parts[a].Capacities.Length * Parts[b].Capacities.Length <= maxPairs ? Parallel(Parts[a], Parts[b]) : null;
     }
 
-    private static Problem ReduceLinks(Problem problem) =>
-        ReduceLinks(problem, Array.ConvertAll(problem.Links, link => Normalize(link, problem.Demand)), MaxPairs);
+    private static Problem ReduceLinks(Problem problem)
+    {
+        problem = problem.FoldIndependentHits();
+        return ReduceLinks(problem, Array.ConvertAll(problem.Links, link => Normalize(link, problem.Demand)), MaxPairs);
+    }
 
     private static Problem ReduceLinks(Problem problem, Link[] links, int maxPairs)
     {
@@ -99,14 +104,15 @@ internal sealed class Reduction : SeriesParallel
             var merging = new Reduction(problem, contracted.Where((_, i) => usable[i]), maxPairs);
             links = Array.ConvertAll(merging.MergeAll(), part => merging.Parts[part]);
         }
-        return DropUnusedNodes(problem.Nodes, links, problem.Demand);
+        return DropUnusedNodes(problem with { Links = links });
     }
 
     private static Problem AlwaysWorking(long demand) =>
         new(TerminalNodes, [new Link([new Arc(Problem.Source, Problem.Sink)], [demand], [1])], demand);
 
-    private static Link Normalize(Link link, long demand) =>
-        Normalize(link.Arcs, (long[])link.Capacities.Clone(), (double[])link.Probabilities.Clone(), demand);
+    private static Link Normalize(Link link, long demand) => link.Hazard is null || link.Bottom >= demand
+        ? Normalize(link.Arcs, (long[])link.Capacities.Clone(), (double[])link.Probabilities.Clone(), demand)
+        : link with { Capacities = Array.ConvertAll(link.Capacities, capacity => Math.Min(capacity, demand)), Component = -1 };
 
     /// <summary>A link from states in any order, which may repeat, be impossible or exceed the demand. It overwrites the arrays.</summary>
     private static Link Normalize(Arc[] arcs, long[] capacities, double[] probabilities, long demand)
@@ -164,7 +170,7 @@ internal sealed class Reduction : SeriesParallel
         if (unit == 0)
             unit = problem.Demand;
         Link[] divided = [.. problem.Links.Select(link => link with { Capacities = Array.ConvertAll(link.Capacities, InUnits) })];
-        return new Problem(problem.Nodes, divided, InUnits(problem.Demand));
+        return problem with { Links = divided, Demand = InUnits(problem.Demand) };
 
         long InUnits(long capacity) => (capacity + unit - 1) / unit;
     }

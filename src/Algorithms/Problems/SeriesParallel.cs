@@ -4,6 +4,7 @@ namespace Flowrel.Problems;
 /// <remarks>
 /// Two links are in series at a node if every path through the node that uses one uses the other. A path that turns back to the
 /// neighbour it came from is of no use, and does not count. The <em>parts</em> are the links and then one more for each merge.
+/// A link that an event can hit is merged with no other, and neither is a part without arcs.
 /// </remarks>
 internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
 {
@@ -77,14 +78,16 @@ internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
     {
         Arc[] arcs = Parts[part].Arcs;
         long key = Key(arcs);
-        if (partByKey.TryGetValue(key, out int other) && other != part && !removed[other] && AreParallel(arcs, Parts[other].Arcs)
-            && Combine(other, part, inSeries: false) is { } merged)
+        bool mayMerge = MayMerge(part);
+        if (mayMerge && partByKey.TryGetValue(key, out int other) && other != part && !removed[other]
+            && AreParallel(arcs, Parts[other].Arcs) && Combine(other, part, inSeries: false) is { } merged)
         {
             Remove(other);
             removed[part] = true;
             part = Add(merged, arcs);
         }
-        partByKey[key] = part;
+        if (mayMerge)
+            partByKey[key] = part;
         removed[part] = false;
         foreach (int node in Parts[part].Ends())
         {
@@ -95,6 +98,8 @@ internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
         }
         hasSplitNodes |= arcs.Length > 1;
     }
+
+    private bool MayMerge(int part) => Parts[part] is { Hazard: null, Arcs.Length: > 0 };
 
     private int Add(Link states, Arc[] arcs)
     {
@@ -146,7 +151,9 @@ internal abstract class SeriesParallel(int nodes, IEnumerable<Link> links)
         foreach (int a in parts)
         {
             int b = OnlyPartner(a, node, parts);
-            if (b < 0 || OnlyPartner(b, node, parts) != a || Combine(a, b, inSeries: true) is not { } merged)
+            if (b < 0 || !MayMerge(a) || !MayMerge(b) || OnlyPartner(b, node, parts) != a)
+                continue;
+            if (Combine(a, b, inSeries: true) is not { } merged)
                 continue;
             bool forwards = HasPathThrough(node, a, b, out Arc along);
             bool backwards = HasPathThrough(node, b, a, out Arc back);

@@ -31,7 +31,7 @@ internal static class TrafficScaling
             throw UnscaledLink.TooManyDigits("the weight or the cost of the whole demand");
 
         long? budget = network.Budget is { } declared ? (long)BigInteger.Min(Decimals.Divide(declared, costUnit), maxCost) : null;
-        var traffic = new Traffic(commodities, budget, network.Simultaneous, Features.Declared(network))
+        var traffic = new Traffic(commodities, budget, network.Simultaneous, Features.OfTraffic(network))
         {
             BudgetFraction = (double)((network.Budget ?? 0) % costUnit / costUnit),
         };

@@ -18,7 +18,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     /// <summary><c>frontier</c> stands for both sweeps, and its results name the one that proved each bound.</summary>
     public static readonly MethodTable Methods = new(
         general: Ssd,
-        new(Pruned, ProblemFeatures.None),
+        new(Pruned, ProblemFeatures.Events),
         new(Frontier, ProblemFeatures.None),
         new(Ssd, ProblemFeatures.Traffic),
         new(Paths, ProblemFeatures.Traffic));
@@ -94,10 +94,10 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
             made.Add(new(Pruned, whole));
             made.Add(new(Pruned, new NarrowedProver(level, optimistic: false), IsReserve: true));
             made.Add(new(Pruned, new NarrowedProver(level, optimistic: true), IsReserve: true));
-            if (method != Pruned)
+            if (method != Pruned && Methods.Takes(Frontier, features))
                 made.Add(new(Frontier, new FrontierProver(level, whole)));
         }
-        if (method is null or Ssd)
+        if (method is null or Ssd && Methods.Takes(Ssd, features))
         {
             var decomposition = new DecompositionProver(level);
             made.Add(whole is null ? new(Ssd, decomposition) : new(Ssd, decomposition, IsReserve: true, SsdHandicap));

@@ -12,26 +12,9 @@ internal static class Certainty
     /// <summary>An exact method's chance, with a 0 raised to the smallest double unless the outcome is proven certain.</summary>
     public static Chance Checked(Chance chance, Problem problem, Session session)
     {
-        if ((chance.Works > 0 && chance.Fails > 0) || !CanUnderflow(problem) || IsCertain(problem, session))
+        if ((chance.Works > 0 && chance.Fails > 0) || !RoundingError.CanUnderflow(problem) || IsCertain(problem, session))
             return chance;
         return new(Underflow.Possible(chance.Works), Underflow.Possible(chance.Fails));
-    }
-
-    /// <summary>Whether the least likely possible vector is so unlikely that a sum could lose it.</summary>
-    private static bool CanUnderflow(Problem problem)
-    {
-        double least = 1;
-        foreach (Link link in problem.Links)
-        {
-            double rarest = 1;
-            foreach (double probability in link.Probabilities)
-            {
-                if (probability > 0)
-                    rarest = Math.Min(rarest, probability);
-            }
-            least *= rarest;
-        }
-        return least < Underflow.Error;
     }
 
     private static bool IsCertain(Problem problem, Session session)

@@ -98,7 +98,7 @@ internal sealed record DemandLevels(IReadOnlyList<Demand> Demands, bool AreAll)
     /// <summary>Every value above 0 that the maximum flow of a plain network can have.</summary>
     private static DemandLevels? AllFlows(PreparedNetwork plain)
     {
-        Problem problem = plain.At(Demand.Of(0)) with { Demand = plain.HighestLevel };
+        Problem problem = plain.At(Demand.Of(0)).WithoutEvents() with { Demand = plain.HighestLevel };
         // A flow rises by at most 1 when a link does, so where no states have gaps it takes every value between its ends.
         bool hasGaps = !problem.Links.All(link => link.Top - link.Bottom < link.Capacities.Length);
         if (hasGaps && FrontierSweep.PossibleFlows(problem, MaxTables) is { } flows)

@@ -14,14 +14,16 @@ internal sealed class PreparedNetwork
 
     private readonly Topology topology;
     private readonly Problem? plain;
-    private readonly bool pooled;
+    private readonly NetworkHazards? hazards;
+    private readonly bool pooled, foldsHits;
     private long? topFlow;
     private bool? isFlowUnlimited;
     private decimal[][]? capacities;
 
     /// <param name="network">It has passed <see cref="Validation.Check"/>.</param>
     /// <param name="pooling">
-    /// Whether only probabilities matter, so that <see cref="CommodityPooling"/> may change the components' states.
+    /// Whether only probabilities matter, so that <see cref="CommodityPooling"/> may change the components' states, and hits
+    /// that tie no links together may become part of their distributions.
     /// </param>
     public PreparedNetwork(Network network, bool pooling = false)
     {
@@ -32,7 +34,7 @@ internal sealed class PreparedNetwork
             pooled = true;
         }
         Components = network.Components();
-        ProblemFeatures declared = Problems.Features.Declared(network);
+        ProblemFeatures declared = Problems.Features.OfTraffic(network);
         bool mayBePlain = (declared & ~ProblemFeatures.WholeUnits) == ProblemFeatures.None;
         topology = new Topology(network, joinTerminals: mayBePlain);
         decimal unit = UnscaledLink.CommonUnit(topology.Links);
@@ -40,10 +42,15 @@ internal sealed class PreparedNetwork
 
         // On whole capacities some maximum flow is whole, so whole units are no constraint. On others, cuts would count the fractions.
         Features = mayBePlain && decimal.IsInteger(Unit) ? ProblemFeatures.None : declared;
-        if (IsPlain)
-            plain = new Problem(topology.Nodes, [.. topology.Links.Select(link => link.ToLink(Unit))], 0);
-        else if (mayBePlain)
+        if (!IsPlain && mayBePlain)
             topology = new Topology(network, joinTerminals: false);
+        hazards = network.Events.Count > 0 ? new(network) : null;
+        foldsHits = pooling;
+        if (!IsPlain && hazards is null)
+            return;
+        Problem links = WithEvents(new Problem(topology.Nodes, [.. topology.Links.Select(link => link.ToLink(Unit))], 0));
+        plain = IsPlain ? links : null;
+        Features |= links.Features;
     }
 
     public Network Network { get; }
@@ -53,8 +60,11 @@ internal sealed class PreparedNetwork
     /// <summary>What a method must be able to take in order to solve this network's problems.</summary>
     public ProblemFeatures Features { get; }
 
-    /// <summary>Whether the maximum flow alone decides if a demand is carried.</summary>
-    public bool IsPlain => Features == ProblemFeatures.None;
+    /// <summary>Whether the maximum flow alone decides if a vector carries a demand. Events have no part in that.</summary>
+    public bool IsPlain => (Features & ProblemFeatures.Traffic) == ProblemFeatures.None;
+
+    /// <summary>Whether events can hit links of its problems. Those have the network's events in their order.</summary>
+    public bool HasEvents => Features.HasFlag(ProblemFeatures.Events);
 
     /// <summary>For a plain network, what a capacity of 1 in its problems stands for. Every flow is a multiple of it.</summary>
     public decimal Unit { get; }
@@ -107,7 +117,7 @@ internal sealed class PreparedNetwork
     public Problem At(Demand demand)
     {
         if (plain is null)
-            return TrafficScaling.Scale(Network, topology, demand);
+            return WithEvents(TrafficScaling.Scale(Network, topology, demand));
         // All demands above the top flow fail alike, and the least of them cannot overflow.
         return plain with { Demand = UnitsUpTo(demand, IsFlowUnlimited ? TopFlow : TopFlow + 1) };
     }
@@ -147,6 +157,13 @@ internal sealed class PreparedNetwork
                 to[componentOf[link]] = from[link];
         }
         return new VectorBlock(demand, Capacities, vectors);
+    }
+
+    private Problem WithEvents(Problem problem)
+    {
+        if (hazards is null)
+            return problem;
+        return foldsHits ? hazards.AddTo(problem).FoldIndependentHits() : hazards.AddTo(problem);
     }
 
     /// <summary>A demand in units, or a cap if that is less. The cap is above every flow that has a limit.</summary>

@@ -26,6 +26,11 @@ public abstract record Request
     /// <summary>The most that all flow may cost, in place of the network's budget.</summary>
     public decimal? Budget { get; init; }
 
+    /// <summary>
+    /// Outcomes to take as certain: <c>quake=north</c>, or <c>duct 7</c> for an only outcome. <c>quake=none</c> rules an event out.
+    /// </summary>
+    public IReadOnlyList<string>? Given { get; init; }
+
     /// <summary>The method, by its name on the command line. The default is <c>auto</c>.</summary>
     public string? Method { get; init; }
 
@@ -91,10 +96,14 @@ public abstract record Request
     }
 
     /// <summary>
-    /// The network with this request's budget and commodity demands in place of its own, and with its load scaled. A request that is
-    /// then asked of that network must have no <see cref="Scale"/>, or the load is scaled twice.
+    /// The network with this request's budget and commodity demands in place of its own, its given outcomes certain, and its load scaled.
+    /// A request that is then asked of that network must have no <see cref="Scale"/>, or the load is scaled twice.
     /// </summary>
-    internal Network Override(Network network) => Scale is { } scale ? LoadScaling.Apply(Unscaled(network), scale) : Unscaled(network);
+    internal Network Override(Network network)
+    {
+        network = Given is { Count: > 0 } ? OutcomeName.Given(Unscaled(network), Given) : Unscaled(network);
+        return Scale is { } scale ? LoadScaling.Apply(network, scale) : network;
+    }
 
     /// <summary>Throws if the scale has nothing to multiply, or if it is the reason why a problem cannot hold the numbers.</summary>
     private void CheckScale(Network unscaled, decimal scale)

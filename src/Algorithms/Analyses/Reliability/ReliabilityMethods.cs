@@ -29,7 +29,7 @@ internal static class ReliabilityMethods
         general: UnionMethods.Diagram,
         [
             new(Frontier, ProblemFeatures.None, (levels, _, session) => new(FrontierSearch.Solve(levels, session))),
-            new(BoundsRefinement.Pruned, ProblemFeatures.None, (levels, options, session) =>
+            new(BoundsRefinement.Pruned, ProblemFeatures.Events, (levels, options, session) =>
                 new(PrunedReliability.Solve(levels, options.Digits, options.Goal, session))),
             new(Ssd, ProblemFeatures.Traffic, (levels, _, session) => new(DecompositionSearch.Solve(levels, session))),
             new("enumeration", ProblemFeatures.Traffic, (levels, _, session) => new(StateEnumeration.Solve(levels, session))),

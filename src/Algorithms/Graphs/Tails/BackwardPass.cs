@@ -15,6 +15,10 @@ namespace Flowrel.Graphs;
 /// tail is below a floor is dropped, and its probability is counted once for the whole network: every cut that ends that way can fail
 /// only if that ending is small. A side with nothing left is not carried further, so the cost follows the sides that matter.
 /// </para>
+/// <para>
+/// With events, a side has a tail in each context of the <see cref="EventSchedule"/>, and what is dropped from it counts with the
+/// probability of that context. Before an event is decided, a tail is the mean of those after it.
+/// </para>
 /// </remarks>
 /// <param name="Floor">The probability up to which part of a tail is dropped.</param>
 internal sealed record BackwardPass(double Floor)
@@ -40,6 +44,9 @@ internal sealed record BackwardPass(double Floor)
     /// </summary>
     public bool BoundsSingleCuts { get; init; }
 
+    /// <summary>Whether the tails and what they drop must also be bounds if some events are made rarer, as a diagram needs.</summary>
+    public bool CoversRarerEvents { get; init; }
+
     /// <summary>The <see cref="WorkSteps"/> after which it gives up.</summary>
     public double MaxSteps { get; init; } = double.PositiveInfinity;
 
@@ -51,9 +58,20 @@ internal sealed record BackwardPass(double Floor)
             return null;
         Problem problem = schedule.Problem;
         CutStep[] steps = schedule.Steps();
+        var memory = new MemoryBudget("the backward pass", context.Memory);
+        double dropped = 0, workSteps = 0;
+        if (problem.HasEvents)
+        {
+            var settings = new EventSchedule.Settings(Math.Max(Floor, MinFloor), CoversRarerEvents, MaxSteps);
+            int[] order = Array.ConvertAll(steps, step => step.Position);
+            if (EventSchedule.TryMake(problem, order, settings, memory, context.Cancellation) is not { } events)
+                return null;
+            steps = WithEvents(steps, events);
+            dropped = events.Dropped;
+            workSteps = events.WorkSteps;
+        }
         var layers = new SideLayer[steps.Length + 1];
         layers[^1] = SideLayer.Last(problem.Demand);
-        var memory = new MemoryBudget("the backward pass", context.Memory);
         using var threads = new WorkerThreads(context.Threads);
         var builder = new SideLayerBuilder(this, problem.Demand, threads, memory, context.Cancellation);
         var sweptLinks = new SweptFrontierLinks(problem, steps);
@@ -61,9 +79,22 @@ internal sealed record BackwardPass(double Floor)
         {
             MemoryLimit.CollectGarbageFor(context.Memory);
             layers[step] = builder.Before(steps[step], layers[step + 1], sweptLinks.Before(step));
-            if (builder.WorkSteps > MaxSteps)
+            if (workSteps + builder.WorkSteps > MaxSteps)
                 return null;
         }
-        return new(schedule, steps, layers, builder.Dropped, memory.Used, builder.WorkSteps);
+        return new(schedule, steps, layers, dropped + builder.Dropped, memory.Used, workSteps + builder.WorkSteps);
+    }
+
+    /// <summary>The steps of the links, each told of its contexts, with those of the events between them.</summary>
+    private static CutStep[] WithEvents(CutStep[] ofLinks, EventSchedule events)
+    {
+        var steps = new CutStep[events.Steps.Count];
+        for (int step = 0, turn = 0; step < steps.Length; step++)
+        {
+            EventStep next = events.Steps[step];
+            steps[step] = next.Outcomes is null ? ofLinks[turn++] : CutStep.Deciding(next, step == 0 ? [] : steps[step - 1].After);
+            steps[step].Events = next;
+        }
+        return steps;
     }
 }

@@ -9,9 +9,16 @@ namespace Flowrel.Graphs;
 /// <param name="during">The entering nodes, and then the frontier before the step.</param>
 internal sealed class CutStep(int position, Link link, int[] during, int[] after, long[] fixedCapacities)
 {
-    private readonly SideArc firstArc = new(link.Arcs[0], during), lastArc = new(link.Arcs[^1], during);
+    private readonly SideArc firstArc = link.Arcs.Length > 0 ? new(link.Arcs[0], during) : default;
+    private readonly SideArc lastArc = link.Arcs.Length > 0 ? new(link.Arcs[^1], during) : default;
 
-    /// <summary>The link's position in the problem.</summary>
+    /// <summary>What the step does to the contexts, where events are carried.</summary>
+    public EventStep? Events { get; set; }
+
+    /// <summary>Whether it decides an event. Its link then has no arcs, and a state for each outcome and for none.</summary>
+    public bool IsDecision => link.Arcs.Length == 0;
+
+    /// <summary>The position of its link or its event among the problem's variables.</summary>
     public int Position => position;
 
     public Link Link => link;
@@ -29,22 +36,30 @@ internal sealed class CutStep(int position, Link link, int[] during, int[] after
     public long[] FixedCapacities => fixedCapacities;
 
     /// <summary>An arc from the exit to the entry of each split node that has both on the frontier.</summary>
-    public required SideArc[] SplitNodes { get; init; }
+    public SideArc[] SplitNodes { get; init; } = [];
 
     /// <summary>Whether all of the source's links are counted in later steps. All four are false if islands must stay.</summary>
-    public required bool IsBeforeSource { get; init; }
+    public bool IsBeforeSource { get; init; }
 
     /// <summary>Whether all of the source's links are counted in earlier steps.</summary>
-    public required bool IsAfterSource { get; init; }
+    public bool IsAfterSource { get; init; }
 
     /// <summary>Whether all of the sink's links are counted in later steps.</summary>
-    public required bool IsBeforeSink { get; init; }
+    public bool IsBeforeSink { get; init; }
 
     /// <summary>Whether all of the sink's links are counted in earlier steps.</summary>
-    public required bool IsAfterSink { get; init; }
+    public bool IsAfterSink { get; init; }
 
     /// <summary>The side on which so many nodes all stand with the source.</summary>
     public static ulong FullSide(int width) => (1UL << width) - 1;
+
+    /// <summary>The step that decides an event, and leaves the frontier as it is.</summary>
+    public static CutStep Deciding(EventStep events, int[] frontier) =>
+        new(events.Variable, new Link([], new long[events.Outcomes!.Length], events.Outcomes), frontier, frontier, [0]) { Events = events };
+
+    /// <summary>What a distribution of the link's own states becomes under each of its exposures. Without a hazard it stays, once.</summary>
+    public double[][] Distributions(double[] own) =>
+        Events?.Exposures is { } exposures ? Array.ConvertAll(exposures, exposure => link.Hazard!.Apply(exposure, own)) : [own];
 
     /// <summary>Whether a side of the frontier during the step cuts the link.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

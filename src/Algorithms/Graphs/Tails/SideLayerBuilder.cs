@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
-using Flowrel.Problems;
 
 namespace Flowrel.Graphs;
 
@@ -21,9 +20,6 @@ internal sealed class SideLayerBuilder(
     /// <summary>What a step, a move and a point of a tail count for in <see cref="WorkSteps"/>.</summary>
     private const double StepsPerStep = 400, StepsPerMove = 5, StepsPerPoint = 1;
 
-    /// <summary>What a move takes in the arrays that are held only while a layer is made.</summary>
-    private const int WorkingBytesPerMove = 100;
-
     private readonly TailArithmetic?[] arithmetic = new TailArithmetic?[threads.Threads];
 
     /// <summary>The sum of all that has been dropped from the tails.</summary>
@@ -35,11 +31,12 @@ internal sealed class SideLayerBuilder(
     /// <param name="next">The layer after it.</param>
     public SideLayer Before(CutStep step, SideLayer next, SweptLink[] sweptLinks)
     {
-        long workingBytes = ((long)next.Count << (step.During.Length - step.After.Length)) * WorkingBytesPerMove;
+        long workingBytes = SideMoves.MaxCount(step, next) * SideMoves.WorkingBytesPerMove;
         memory.Take(workingBytes);
-        SideLayer layer = AllSidesBefore(step, next);
+        SideLayer layer = SideMoves.Before(step, next, memory);
         double growth = 1 + Math.Min(Math.Max(MaxSlack, pass.Slack), pass.Slack * Math.Sqrt(Math.Max(1, layer.Count / FewSides)));
-        var work = new LayerWork(step, layer, next, StatesOf(step.Link), growth, sweptLinks);
+        TailPoint[][] states = Array.ConvertAll(step.Distributions(step.Link.Probabilities), each => StatesOf(step.Link.Capacities, each));
+        var work = new LayerWork(step, layer, next, states, growth, sweptLinks);
         var blocks = new BlockSums[(layer.Count + SidesPerBlock - 1) / SidesPerBlock];
         threads.ForEach(blocks.Length, (block, thread) =>
         {
@@ -60,63 +57,6 @@ internal sealed class SideLayerBuilder(
         return layer;
     }
 
-    /// <summary>Every side that has a move into the next layer, with its moves and still without its tail.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static SideLayer AllSidesBefore(CutStep step, SideLayer next)
-    {
-        ulong[] during = next.Sides;
-        var targets = new int[during.Length];
-        for (int i = 0; i < targets.Length; i++)
-            targets[i] = i;
-        for (int bit = 0; bit < step.During.Length; bit++)
-        {
-            if (Array.IndexOf(step.After, step.During[bit]) < 0)
-                InsertBit(bit, ref during, ref targets);
-        }
-
-        // The entering nodes have the lowest bits, so the moves of one side are next to each other.
-        var sides = new ulong[during.Length];
-        var firstMoves = new int[during.Length + 1];
-        var moves = new CutMove[during.Length];
-        int sideCount = 0, moveCount = 0;
-        for (int i = 0; i < during.Length; i++)
-        {
-            if (!step.Allows(during[i], next.Sides[targets[i]]))
-                continue;
-            ulong side = during[i] >> step.Entering;
-            if (sideCount == 0 || sides[sideCount - 1] != side)
-                sides[sideCount++] = side;
-            moves[moveCount++] = new(targets[i], (byte)(during[i] & CutStep.FullSide(step.Entering)), step.Cuts(during[i]));
-            firstMoves[sideCount] = moveCount;
-        }
-        Array.Resize(ref sides, sideCount);
-        return new(sides, new Tail[sideCount], new long[sideCount], firstMoves, moves);
-    }
-
-    /// <summary>Makes two sides of each, with a new bit clear and set. They stay in ascending order, and each keeps its target.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void InsertBit(int bit, ref ulong[] sides, ref int[] targets)
-    {
-        var wider = new ulong[2 * sides.Length];
-        var widerTargets = new int[wider.Length];
-        for (int start = 0, end = 0; start < sides.Length; start = end)
-        {
-            ulong high = sides[start] >> bit;
-            while (end < sides.Length && sides[end] >> bit == high)
-                end++;
-            for (int i = start; i < end; i++)
-            {
-                ulong clear = (high << (bit + 1)) | (sides[i] & CutStep.FullSide(bit));
-                wider[start + i] = clear;
-                wider[end + i] = clear | (1UL << bit);
-                widerTargets[start + i] = targets[i];
-                widerTargets[end + i] = targets[i];
-            }
-        }
-        sides = wider;
-        targets = widerTargets;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static SideLayer WithoutEmptyTails(SideLayer layer)
     {
@@ -127,13 +67,17 @@ internal sealed class SideLayerBuilder(
             moveCount += layer.Tails[side].IsEmpty ? 0 : layer.FirstMoves[side + 1] - layer.FirstMoves[side];
         }
         var kept = new SideLayer(
-            new ulong[sideCount], new Tail[sideCount], new long[sideCount], new int[sideCount + 1], new CutMove[moveCount]);
+            new ulong[sideCount], new Tail[sideCount], new long[sideCount], new int[sideCount + 1], new CutMove[moveCount])
+        {
+            Contexts = layer.Contexts is null ? null : new int[sideCount],
+        };
         for (int side = 0, at = 0, move = 0; side < layer.Count; side++)
         {
             if (layer.Tails[side].IsEmpty)
                 continue;
             kept.Sides[at] = layer.Sides[side];
             kept.Tails[at] = layer.Tails[side];
+            kept.Contexts?[at] = layer.Contexts![side];
             kept.TopCapacities[at] = layer.TopCapacities[side];
             for (int from = layer.FirstMoves[side]; from < layer.FirstMoves[side + 1]; from++)
                 kept.Moves[move++] = layer.Moves[from];
@@ -143,14 +87,14 @@ internal sealed class SideLayerBuilder(
     }
 
     /// <summary>A link's possible states. Of many, the unlikely ones are merged downwards.</summary>
-    private TailPoint[] StatesOf(Link link)
+    private TailPoint[] StatesOf(long[] capacities, double[] probabilities)
     {
-        var states = new TailPoint[link.Capacities.Length];
+        var states = new TailPoint[capacities.Length];
         int count = 0;
         double sum = 0, mergesUpTo = -1;
         for (int state = 0; state < states.Length; state++)
         {
-            double probability = link.Probabilities[state];
+            double probability = probabilities[state];
             sum += probability;
             if (states.Length > FewStates && sum <= mergesUpTo)
             {
@@ -158,7 +102,7 @@ internal sealed class SideLayerBuilder(
             }
             else if (probability > 0)
             {
-                states[count++] = new(link.Capacities[state], probability);
+                states[count++] = new(capacities[state], probability);
                 mergesUpTo = (1 + pass.Slack) * sum;
             }
         }
@@ -170,35 +114,15 @@ internal sealed class SideLayerBuilder(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private BlockSums FindTails(LayerWork work, int first, int end, TailArithmetic stack)
     {
-        (CutStep step, SideLayer layer, SideLayer next, TailPoint[] states, double growth, SweptLink[] sweptLinks) = work;
-        ReadOnlySpan<TailPoint> nothingAdded = [new(0, 1)];
+        SideLayer layer = work.Layer;
         Span<int> starts = stackalloc int[SidesPerBlock + 1];
         stack.Height = 0;
         stack.PointsWritten = 0;
         for (int side = first; side < end; side++)
         {
-            ReadOnlySpan<CutMove> moves = layer.MovesFrom(side);
             int start = stack.Height;
-            long top = demand;
-            foreach (CutMove move in moves)
-            {
-                long fixedCapacity = step.FixedCapacities[move.Entering];
-                top = Math.Min(top, next.TopCapacities[move.Next] + fixedCapacity + (move.Cuts ? step.Link.Top : 0));
-                Tail tail = next.Tails[move.Next];
-                if (moves.Length == 1 && !move.Cuts)
-                {
-                    layer.Tails[side] = tail.Raised(fixedCapacity, demand);
-                    break;
-                }
-                int middle = stack.Height;
-                stack.PushConvolved(tail.Points, tail.Shift + fixedCapacity, move.Cuts ? states : nothingAdded);
-                if (pass.BoundsSingleCuts)
-                    stack.MaxOfTopTwo(start, middle);
-                else
-                    stack.AddTopTwo(start, middle);
-            }
-            stack.Coarsen(start, growth, pass.Ceiling);
-            layer.TopCapacities[side] = top;
+            layer.TopCapacities[side] = work.Step.IsDecision ? PushMixture(work, side, stack) : PushSum(work, side, stack);
+            stack.Coarsen(start, work.Growth, pass.Ceiling);
             starts[side - first + 1] = stack.Height;
         }
 
@@ -210,16 +134,83 @@ internal sealed class SideLayerBuilder(
             int start = starts[side - first], length = starts[side - first + 1] - start;
             if (length > 0)
                 layer.Tails[side] = new Tail(points, start, length, 0);
-            dropped += DropUnlikelyPoints(ref layer.Tails[side], layer.Sides[side], sweptLinks);
+            double reach = work.Step.Events?.Reach[layer.Contexts![side]] ?? 1;
+            dropped += DropUnlikelyPoints(ref layer.Tails[side], layer.Sides[side], reach, work.Swept);
         }
         return new(dropped, stack.PointsWritten);
     }
 
-    /// <summary>Takes the points up to the floor off a tail, and returns the probability that goes with them.</summary>
+    /// <summary>Pushes the sum of the tails along a side's moves through a link, and returns its top capacity.</summary>
+    /// <remarks>A side with one move that cuts nothing shares the points of the next tail, and pushes none.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double DropUnlikelyPoints(ref Tail tail, ulong side, SweptLink[] sweptLinks)
+    private long PushSum(LayerWork work, int side, TailArithmetic stack)
     {
-        double allShort = 1;
+        (CutStep step, SideLayer layer, SideLayer next, _, _, _) = work;
+        ReadOnlySpan<TailPoint> nothingAdded = [new(0, 1)];
+        TailPoint[] states = work.States[step.Events?.ExposureOf?[layer.Contexts![side]] ?? 0];
+        ReadOnlySpan<CutMove> moves = layer.MovesFrom(side);
+        int start = stack.Height;
+        long top = demand;
+        foreach (CutMove move in moves)
+        {
+            long fixedCapacity = step.FixedCapacities[move.Entering];
+            top = Math.Min(top, next.TopCapacities[move.Next] + fixedCapacity + (move.Cuts ? step.Link.Top : 0));
+            Tail tail = next.Tails[move.Next];
+            if (moves.Length == 1 && !move.Cuts)
+            {
+                layer.Tails[side] = tail.Raised(fixedCapacity, demand);
+                break;
+            }
+            int middle = stack.Height;
+            stack.PushConvolved(tail.Points, tail.Shift + fixedCapacity, move.Cuts ? states : nothingAdded);
+            if (pass.BoundsSingleCuts)
+                stack.MaxOfTopTwo(start, middle);
+            else
+                stack.AddTopTwo(start, middle);
+        }
+        return top;
+    }
+
+    /// <summary>Pushes the mean of a side's tails over the states of an event, and returns its top capacity.</summary>
+    /// <remarks>The mean is linear in the event's probability, so it and the tail without the event cover every lower one.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private long PushMixture(LayerWork work, int side, TailArithmetic stack)
+    {
+        (CutStep step, SideLayer layer, SideLayer next, _, _, _) = work;
+        ReadOnlySpan<CutMove> moves = layer.MovesFrom(side);
+        int start = stack.Height;
+        long top = demand;
+        for (int state = 0; state < moves.Length; state++)
+        {
+            if (moves[state].Next == CutMove.Nowhere)
+                continue;
+            top = Math.Min(top, next.TopCapacities[moves[state].Next]);
+            if (step.Link.Probabilities[state] == 0)
+                continue;
+            int middle = Push(moves[state], step.Link.Probabilities[state]);
+            stack.AddTopTwo(start, middle);
+        }
+        if (pass.CoversRarerEvents && moves[^1].Next != CutMove.Nowhere)
+        {
+            int middle = Push(moves[^1], weight: 1);
+            stack.MaxOfTopTwo(start, middle);
+        }
+        return top;
+
+        int Push(CutMove move, double weight)
+        {
+            int height = stack.Height;
+            stack.PushConvolved(next.Tails[move.Next].Points, next.Tails[move.Next].Shift, [new TailPoint(0, weight)]);
+            return height;
+        }
+    }
+
+    /// <summary>Takes the points up to the floor off a tail, and returns the probability that goes with them.</summary>
+    /// <param name="reach">The probability of the side's context.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double DropUnlikelyPoints(ref Tail tail, ulong side, double reach, SweptLink[] sweptLinks)
+    {
+        double allShort = reach;
         foreach (SweptLink link in sweptLinks)
             allShort *= link.Arc.IsCut(side) ? link.ShortProbability : 1;
         ReadOnlySpan<TailPoint> points = tail.Points;
@@ -232,8 +223,9 @@ internal sealed class SideLayerBuilder(
     }
 
     /// <summary>What the blocks of one step share.</summary>
+    /// <param name="States">The link's states under each of its exposures.</param>
     /// <param name="Growth">The factor by which merging its points may raise a tail.</param>
-    private sealed record LayerWork(CutStep Step, SideLayer Layer, SideLayer Next, TailPoint[] States, double Growth, SweptLink[] Swept);
+    private sealed record LayerWork(CutStep Step, SideLayer Layer, SideLayer Next, TailPoint[][] States, double Growth, SweptLink[] Swept);
 
     private readonly record struct BlockSums(double Dropped, long Points);
 }

@@ -50,6 +50,9 @@ internal sealed class SweptFrontierLinks
 
     private static double ShortProbability(Link link, long demand)
     {
+        // A link that events can hit is not independent of the context.
+        if (link.Hazard is not null || link.Arcs.Length == 0)
+            return 1;
         double sum = 0;
         for (int state = 0; state < link.Capacities.Length && link.Capacities[state] < demand; state++)
             sum += link.Probabilities[state];

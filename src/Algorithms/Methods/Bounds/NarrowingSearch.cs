@@ -24,10 +24,10 @@ internal sealed record NarrowingSearch(
         var tally = new Tally().Add(WorkSteps.TallyName, SetUpStepsPerLink * Problem.Links.Length);
         if (Radius is not { } radius)
         {
-            List<int> inCuts = LinkContractionBound.Rank(Problem, Effort, context.Cancellation);
+            List<int> inCuts = LinkContractionBound.Rank(Problem.WithMarginals(), Effort, context.Cancellation);
             return new(tally.Add(WorkSteps.TallyName, Effort), IntegerRows.Of([.. inCuts]));
         }
-        int[] distances = LinkDeletionBound.Distances(Problem, Effort, context.Cancellation);
+        int[] distances = LinkDeletionBound.Distances(Problem.WithMarginals(), Effort, context.Cancellation);
         int[] near = Array.FindAll(Arrays.Range(distances.Length), link => distances[link] <= radius);
         return new(tally.Add(WorkSteps.TallyName, near.Length == 0 ? Effort : 0), IntegerRows.Of(near));
     }

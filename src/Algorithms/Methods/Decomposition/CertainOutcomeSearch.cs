@@ -6,6 +6,7 @@ using Flowrel.Problems;
 namespace Flowrel.Methods.Decomposition;
 
 /// <summary>Gives the chance if every possible vector has the same outcome, and otherwise an empty tally.</summary>
+/// <remarks>With events, it takes each link's possible states to be possible together, and so may miss a certainty.</remarks>
 [WireName("certain-outcome")]
 internal sealed record CertainOutcomeSearch([property: WireName("problem")] Problem Problem) : Search
 {
@@ -21,7 +22,7 @@ internal sealed record CertainOutcomeSearch([property: WireName("problem")] Prob
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        Witness? witness = InitialFlowCache.CreateWitness(Problem, context.Cancellation);
+        Witness? witness = InitialFlowCache.CreateWitness(Problem.WithMarginals(), context.Cancellation);
         if (witness is null)
             return new(Chance.Certain(false).AddTo(new Tally()));
         bool lowestStatesWork = witness.Pivots().Length == 0;

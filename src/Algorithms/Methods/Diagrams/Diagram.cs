@@ -4,7 +4,8 @@ namespace Flowrel.Methods.Diagrams;
 /// <remarks>
 /// Each layer decides one link, and every link has a layer. Node 0 of a layer means "fails" and node 1 "works", whatever follows;
 /// both lead to themselves. Every other node leads, for each declared state of the link, to a node of the next layer, so no path
-/// skips a layer. After the last there are only nodes 0 and 1. It holds no probabilities, so it serves for any.
+/// skips a layer. After the last there are only nodes 0 and 1. It holds no probabilities, so it serves for any. With events it
+/// has further layers, which <see cref="EventLayers"/> describes.
 /// </remarks>
 /// <param name="Root">A node of the first layer; 0 or 1 if the outcome is certain.</param>
 internal sealed record Diagram(DiagramLayer[] Layers, int Root)

@@ -3,15 +3,26 @@ using System.Runtime.CompilerServices;
 
 namespace Flowrel.Methods.Diagrams;
 
-/// <summary>The nodes of a diagram that decide one link.</summary>
-/// <param name="Link">The position in the problem of the link that it decides.</param>
-/// <param name="States">The number of that link's states.</param>
+/// <summary>The nodes of a diagram that decide one link, or one thing about events.</summary>
+/// <param name="Link">The position among the problem's variables of the one that it decides, or <see cref="NoVariable"/>.</param>
+/// <param name="States">The number of its states.</param>
 /// <param name="Successors">For each node and then each state, a node of the next layer.</param>
 internal sealed record DiagramLayer(
     [property: WireName("link")] int Link,
     [property: WireName("states")] int States,
     [property: WireName("successors")] int[] Successors)
 {
+    /// <summary>Marks a layer that has <see cref="Chances"/> of its own: which outcome an event has, or how far a link is hit.</summary>
+    public const int NoVariable = -1;
+
+    /// <summary>For a layer of no variable, the different distributions that its nodes have.</summary>
+    [WireName("chances")]
+    public double[][]? Chances { get; init; }
+
+    /// <summary>For each node, the position of its distribution in <see cref="Chances"/>; null if all have the first.</summary>
+    [WireName("chancesOf")]
+    public int[]? ChancesOf { get; init; }
+
     /// <summary>In a pruned diagram: for each node, a bound on the probability of failing in one of the ways that it forgets.</summary>
     [WireName("doubts")]
     public double[]? Doubts { get; init; }
@@ -21,7 +32,11 @@ internal sealed record DiagramLayer(
     /// <summary>The successors of a node.</summary>
     public ReadOnlySpan<int> this[int node] => Successors.AsSpan(node * States, States);
 
-    /// <summary>This layer with each set of equal nodes made one.</summary>
+    /// <summary>In a layer of no variable, the probability of each successor of a node.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double[] ChancesAt(int node) => Chances![ChancesOf?[node] ?? 0];
+
+    /// <summary>This layer of a variable with each set of equal nodes made one.</summary>
     /// <param name="newNumbers">In: the new number of each node of the next layer. Out: the same for this layer.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public DiagramLayer WithoutRepeats(ref int[] newNumbers)

@@ -29,11 +29,15 @@ internal sealed unsafe class FailureExpander<TEntry>(int needBits, int maxSides,
             double doubt = Math.Min(1, MoveEntries(step, table, step.Threshold / mass));
             int count = ListCandidates(step, out long failsBelow, out long sameFrom);
             int node = firstNode + number;
+            int exposure = step.ExposureAt(SideOf(*(TEntry*)(table + 1)));
             if (recorded is not null)
+            {
                 recorded.Doubts![node] = doubt;
+                recorded.ChancesOf?[node] = exposure;
+            }
             batch.Doubt.Add(mass * doubt);
             batch.Entries += table->Length;
-            AddSuccessors(step, count, failsBelow, sameFrom, mass, node, batch);
+            AddSuccessors(step, step.Weights[exposure], count, failsBelow, sameFrom, mass, node, batch);
             table = (TableHead*)((ulong*)(table + 1) + table->Length);
         }
     }
@@ -64,7 +68,8 @@ internal sealed unsafe class FailureExpander<TEntry>(int needBits, int maxSides,
 
     /// <summary>Decides the mass of each state of the link, or makes its table from the candidates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddSuccessors(PrunedStep step, int count, long failsBelow, long sameFrom, double mass, int node, SuccessorBatch batch)
+    private void AddSuccessors(
+        PrunedStep step, StateWeights weights, int count, long failsBelow, long sameFrom, double mass, int node, SuccessorBatch batch)
     {
         long[] capacities = step.Cut.Link.Capacities;
         int[]? successors = step.Recorded?.Successors;
@@ -72,8 +77,8 @@ internal sealed unsafe class FailureExpander<TEntry>(int needBits, int maxSides,
         while (state < capacities.Length && capacities[state] < failsBelow)
             state++;
         if (state > 0)
-            batch.Fails.Add(mass * step.WeightsBelow[state]);
-        for (; state < capacities.Length; state++)
+            batch.Fails.Add(mass * weights.Below[state]);
+        for (; state <= weights.Last; state++)
         {
             long capacity = capacities[state];
             bool isLast = capacity >= sameFrom;
@@ -82,9 +87,9 @@ internal sealed unsafe class FailureExpander<TEntry>(int needBits, int maxSides,
             int live = WriteEntries(entries, count, capacity);
             batch.Entries += count;
 
-            double share = mass * (isLast ? step.WeightsFrom[state] : step.Weights[state]);
+            double share = mass * (isLast ? weights.From[state] : weights.Each[state]);
             if (share < step.UnlikelyShare * mass)
-                live = ForgetEarly(step, entries, live, share, batch);
+                live = ForgetEarly(step, entries, live, share, hasFailed: false, batch);
             int origin = (node * capacities.Length) + state;
             if (live > 0)
                 Keep(table, live, share, origin, batch);
@@ -102,10 +107,8 @@ internal sealed unsafe class FailureExpander<TEntry>(int needBits, int maxSides,
         }
     }
 
-    /// <summary>Forgets the entries of a new table that are far below the threshold, and returns how many are left.</summary>
-    /// <remarks>Its mass may yet grow by merging. But most unlikely tables merge only once they have lost these entries.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, SuccessorBatch batch)
+    protected override int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, bool hasFailed, SuccessorBatch batch)
     {
         Tail[] tails = step.After.Tails;
         double minRisk = EarlyThresholdShare * step.Threshold / mass, forgotten = 0;

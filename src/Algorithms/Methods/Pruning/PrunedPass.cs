@@ -1,6 +1,7 @@
 using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.Pruning;
 
@@ -58,6 +59,30 @@ internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backwa
         .Add(ForwardDoubt, Forward.Doubt, position).Add(ForwardSteps, Forward.Steps, position)
         .Add(BackwardDoubt, Backward.Doubt, position).Add(BackwardSteps, Backward.Steps, position)
         .Count("tables", Tables);
+
+    /// <summary>Whether it shows that every way for events and links to turn out works, or that every way fails; null if neither.</summary>
+    /// <remarks>The states that each link can have may not all be possible together, so with events only a pass can show this.</remarks>
+    public bool? CertainOutcome(Problem problem)
+    {
+        double doubt = Shortfall is null ? Doubt : Shortfall.ForgottenFailures + Shortfall.Dropped;
+        bool isOneSided = Seen.Works == 0 || Seen.Fails + doubt == 0;
+        return isOneSided && problem.HasEvents && !RoundingError.CanUnderflow(problem) ? Seen.Works > 0 : null;
+    }
+
+    /// <summary>A pass over the shortfall, marked if it is sure that no possible state fails or that all do.</summary>
+    /// <param name="cannotWork">Whether the demand is known to be above the top flow.</param>
+    public PrunedPass WithCertainty(Problem problem, bool cannotWork)
+    {
+        bool? works = cannotWork ? false : CertainOutcome(problem);
+        if (works is null && Seen.Fails == 0 && MaxFlow.Between(problem.WithMarginals(), LowestPossible, problem.Demand) == problem.Demand)
+            works = true;
+        if (works is not { } outcome)
+            return this;
+        ShortfallPart part = outcome ? new(Seen: 0, Forgotten: 0, ForgottenFailures: 0, Dropped: 0) : Shortfall!;
+        return this with { Seen = Chance.Certain(outcome), Shortfall = part with { IsFailureDecided = true } };
+
+        static long LowestPossible(Link link) => link.Capacities[Array.FindIndex(link.Probabilities, probability => probability > 0)];
+    }
 
     /// <summary>A pass over the shortfall, with the doubts that it has under a <see cref="PruningDepth.ShortfallScale"/>.</summary>
     public PrunedPass WithShortfallScale(double scale) => this with

@@ -61,7 +61,11 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     {
         RoundEnding ending = passes.Step(WantedDoubt, Level.Proven, session);
         if (passes.Best?.Pass is { } pass)
-            Prove(pass.Bounds(Level.ReadingError + PrunedSweep.RoundingErrorOf(Level.Problem)));
+        {
+            Prove(pass.CertainOutcome(Level.Problem) is { } works
+                ? ReliabilityBounds.Certain(works)
+                : pass.Bounds(Level.ReadingError + PrunedSweep.RoundingErrorOf(Level.Problem)));
+        }
         LimitMessage = passes.LimitMessage;
         return ending;
     }

@@ -6,7 +6,7 @@ using Flowrel.Problems;
 namespace Flowrel.Methods.Pruning;
 
 /// <summary>One pass of the <see cref="PrunedSweep"/> with its backward pass. Its tally has no pass if the steps ran out.</summary>
-/// <param name="Weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
+/// <param name="Weights">For each variable, what its states weigh in the masses; null for their probabilities.</param>
 [WireName("pruned")]
 internal sealed record PrunedSearch(
     [property: WireName("problem")] Problem Problem,
@@ -28,7 +28,8 @@ internal sealed record PrunedSearch(
     /// <param name="hasTails">Whether the backward pass finished.</param>
     public PrunedPass? TryPass(PieceContext context, out bool hasTails)
     {
-        CutTails? tails = (Depth.ToBackwardPass() with { MaxSteps = MaxSteps }).Run(new CutSchedule(Problem, Order), context);
+        BackwardPass backward = Depth.ToBackwardPass() with { MaxSteps = MaxSteps, CoversRarerEvents = Weights is not null };
+        CutTails? tails = backward.Run(new CutSchedule(Problem, Order), context);
         hasTails = tails is not null;
         return tails is null ? null : new PrunedSweep(tails, Weights, context).Run(Depth, MaxSteps - tails.WorkSteps);
     }

@@ -19,9 +19,12 @@ namespace Flowrel.Methods.Pruning;
 /// leaves less doubt and takes more tables; their number does not depend on how fine the capacities are, but on how many combinations of
 /// failures are likely enough to matter.
 /// </para>
-/// <para>The same pass can bound the mean shortfall too, as <see cref="ShortfallExpander{TEntry}"/> describes.</para>
+/// <para>
+/// Events are carried as the <see cref="EventSchedule"/> says, and only tables of one context merge. The same pass can bound the mean
+/// shortfall too, as <see cref="ShortfallExpander{TEntry}"/> describes.
+/// </para>
 /// </remarks>
-/// <param name="weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
+/// <param name="weights">For each variable, what its states weigh in the masses; null for their probabilities.</param>
 internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceContext context)
 {
     /// <summary>Besides the sum of its link's states, a mass passes through a product and a few compensated sums in each step.</summary>
@@ -58,7 +61,7 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
     /// <remarks>A link that has one state may get no layer.</remarks>
     public Diagram Record(double threshold)
     {
-        var recorder = new DiagramRecorder(memory);
+        var recorder = new DiagramRecorder(tails.Problem, memory);
         PrunedPass pass = Sweep(threshold, shortfallScale: null, double.PositiveInfinity, recorder)!;
         int root = certain switch
         {
@@ -84,8 +87,8 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
             using TailAreas? areasBefore = areas;
             areas = areas is null ? null : new(tails.Layers[number + 1], memory);
             var pruned = new PrunedStep(
-                step, tails.Layers[number], tails.Layers[number + 1], neighbours,
-                weights?[step.Position] ?? step.Link.Probabilities, threshold, recorder?.Begin(step, layers.Count))
+                step, tails.Layers[number], tails.Layers[number + 1], neighbours, WeightsOf(step), threshold,
+                recorder?.Begin(step, layers.Count))
             {
                 // A diagram keeps doubts at its nodes alone, and a pass with weights is made to predict one.
                 UnlikelyShare = weights is null && recorder is null ? UnlikelyShare : 0,
@@ -93,7 +96,7 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
             };
             if (!layers.Advance(pruned, maxSteps))
                 return null;
-            recorder?.Finish(layers.FirstTables, layers.PartitionBits);
+            recorder?.Finish(step, layers.FirstTables, layers.PartitionBits);
             context.Report?.Invoke((number + 1.0) / tails.Steps.Length);
         }
         if (shortfallScale is not null)
@@ -102,19 +105,23 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
         return new(certain ?? new(layers.Works, layers.Fails), new(layers.Doubt, layers.WorkSteps), backward, layers.TotalTables);
     }
 
+    private StateWeights[] WeightsOf(CutStep step)
+    {
+        double[] own = weights?[step.Position] ?? step.Link.Probabilities;
+        if (step.IsDecision && weights is not null)
+            own = (tails.Problem.Events[step.Position - tails.Problem.Links.Length] with { Probabilities = own }).Distribution();
+        double[][] distributions = step.Distributions(own);
+        return Arrays.Create(distributions.Length, i => new StateWeights(
+            distributions[i], step.Events?.Exposures is { } exposures ? step.Link.Hazard!.TopState(exposures[i]) : own.Length - 1));
+    }
+
     private PrunedPass ShortfallPass(SparseLayers layers, double scale)
     {
         long demand = tails.Problem.Demand;
-        bool cannotFail = layers.Fails == 0 && MaxFlow.Between(tails.Problem, LowestPossible, demand) == demand;
-        bool cannotWork = certain is { Fails: > 0 };
-        ShortfallPart shortfall = cannotFail
-            ? new(Seen: 0, Forgotten: 0, ForgottenFailures: 0, Dropped: 0, IsFailureDecided: true)
-            : new(layers.Shortfall / demand, layers.ShortfallDoubt / demand, layers.Doubt, tails.Dropped, IsFailureDecided: cannotWork);
-        Chance seen = shortfall.IsFailureDecided ? Chance.Certain(cannotFail) : certain ?? new(layers.Works, layers.Fails);
+        var shortfall = new ShortfallPart(layers.Shortfall / demand, layers.ShortfallDoubt / demand, layers.Doubt, tails.Dropped);
+        Chance seen = certain ?? new(layers.Works, layers.Fails);
         var pass = new PrunedPass(seen, new(0, layers.WorkSteps), new(0, tails.WorkSteps), layers.TotalTables) { Shortfall = shortfall };
-        return pass.WithShortfallScale(scale);
-
-        static long LowestPossible(Link link) => link.Capacities[Array.FindIndex(link.Probabilities, probability => probability > 0)];
+        return pass.WithCertainty(tails.Problem, cannotWork: certain is { Fails: > 0 }).WithShortfallScale(scale);
     }
 
     private List<int>[] StepsAtNodes()

@@ -46,7 +46,8 @@ internal sealed unsafe class ShortfallExpander<TEntry>(int needBits, int maxSide
             MoveEntries(step, entries + (hasFailed ? 1 : 0), last, mass, hasFailed, batch);
             int count = ListCandidates(step, out long failsBelow, out long sameFrom);
             batch.Entries += table->Length;
-            AddSuccessors(step, count, failsBelow, Math.Max(sameFrom, failsBelow), mass, hasFailed, batch);
+            StateWeights weights = step.Weights[step.ExposureAt(SideOf(entries[hasFailed ? 1 : 0]))];
+            AddSuccessors(step, weights, count, failsBelow, Math.Max(sameFrom, failsBelow), mass, hasFailed, batch);
             table = (TableHead*)last;
         }
     }
@@ -73,14 +74,14 @@ internal sealed unsafe class ShortfallExpander<TEntry>(int needBits, int maxSide
     /// <summary>Books what the table lacks in each state of the link, and makes its table from the candidates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddSuccessors(
-        PrunedStep step, int count, long failsBelow, long sameFrom, double mass, bool hadFailed, SuccessorBatch batch)
+        PrunedStep step, StateWeights weights, int count, long failsBelow, long sameFrom, double mass, bool hadFailed, SuccessorBatch batch)
     {
         long[] capacities = step.Cut.Link.Capacities;
-        for (int state = 0; state < capacities.Length; state++)
+        for (int state = 0; state <= weights.Last; state++)
         {
             long capacity = capacities[state], lack = Math.Max(0, failsBelow - capacity);
             bool isLast = capacity >= sameFrom, hasFailed = hadFailed || lack > 0;
-            double share = mass * (isLast ? step.WeightsFrom[state] : step.Weights[state]);
+            double share = mass * (isLast ? weights.From[state] : weights.Each[state]);
             if (lack > 0)
             {
                 batch.Shortfall.Add(share * lack);
@@ -121,9 +122,8 @@ internal sealed unsafe class ShortfallExpander<TEntry>(int needBits, int maxSide
         return kept;
     }
 
-    /// <summary>Forgets the entries of a new table that are far below the threshold, and returns how many are left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, bool hasFailed, SuccessorBatch batch)
+    protected override int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, bool hasFailed, SuccessorBatch batch)
     {
         var forgotten = new Forgotten(step.Shortfall!, EarlyThresholdShare * step.Threshold / mass, hasFailed);
         TailAreas areas = step.Shortfall!.After;

@@ -9,7 +9,7 @@ namespace Flowrel.Methods.Pruning;
 /// <param name="ForgottenFailures">The most that they can add to Q.</param>
 /// <param name="Dropped">The probability that the backward pass left out. Those states may fail, and may lack the whole demand.</param>
 /// <param name="IsFailureDecided">Whether every possible state fails, or none does.</param>
-internal sealed record ShortfallPart(double Seen, double Forgotten, double ForgottenFailures, double Dropped, bool IsFailureDecided)
+internal sealed record ShortfallPart(double Seen, double Forgotten, double ForgottenFailures, double Dropped, bool IsFailureDecided = false)
 {
     /// <summary>The scale of a first pass. A power system that fails lacks about this share of its load.</summary>
     public const double UsualScale = 1.0 / 16;

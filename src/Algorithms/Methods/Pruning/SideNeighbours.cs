@@ -37,7 +37,7 @@ internal sealed class SideNeighbours : IDisposable
         Hold((long)layer.Count * IntPtr.Size);
         found = new Neighbour[]?[layer.Count];
         List<NodeGroup> all = [];
-        foreach (int node in step.After)
+        foreach (int node in step.IsDecision ? [] : step.After)
         {
             all.Add(Group([node]));
             int mate = tails.Schedule.Mates[node];
@@ -100,6 +100,7 @@ internal sealed class SideNeighbours : IDisposable
         ulong side = layer.Sides[position];
         Span<Neighbour> neighbours = stackalloc Neighbour[groups.Length];
         int count = 0;
+        (int first, int sides) = layer.SidesOf(layer.Contexts?[position] ?? 0);
         // These two sides stand in for the cuts with islands, which the tails leave out. So no neighbour can stand in for them.
         bool isNeeded = (side == 0 && step.IsBeforeSource) || (side == CutStep.FullSide(step.After.Length) && step.IsBeforeSink);
         foreach (NodeGroup group in isNeeded ? [] : groups)
@@ -107,7 +108,7 @@ internal sealed class SideNeighbours : IDisposable
             ulong withSource = side & group.Bits;
             if (withSource != 0 && withSource != group.Bits)
                 continue;
-            int other = Array.BinarySearch(layer.Sides, side ^ group.Bits);
+            int other = Array.BinarySearch(layer.Sides, first, sides, side ^ group.Bits);
             long extra = ExtraCapacity(group, side);
             // An entry needs more than its least capacity and at most its top one, so other neighbours would never leave it out.
             if (other >= 0 && layer.TopCapacities[other] - extra > layer.Tails[position].Least)

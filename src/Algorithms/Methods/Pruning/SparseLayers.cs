@@ -96,7 +96,7 @@ internal sealed class SparseLayers : IDisposable
     /// <returns>Whether it finished the step.</returns>
     public bool Advance(PrunedStep step, double maxSteps)
     {
-        List<Block> blocks = Blocks(step.Weights.Length);
+        List<Block> blocks = Blocks(step.Cut.Link.Capacities.Length);
         BeginLayer(Math.Min(MaxPartitionBits, BitOperations.Log2((uint)(blocks.Count / BlocksPerPartition))));
         WorkSteps += StepsPerStep + (StepsPerTable * Count);
         for (int first = 0; first < blocks.Count && WorkSteps <= maxSteps; first += batches.Length)
@@ -145,7 +145,10 @@ internal sealed class SparseLayers : IDisposable
         cancellation.ThrowIfCancellationRequested();
         batch.Clear();
         int firstNode = Diagram.ConstantNodes + FirstTables[block.Partition];
-        ExpanderOf(thread).Expand(step, current[block.Partition], block.First, block.End, firstNode, batch);
+        if (step.Cut.IsDecision)
+            ExpanderOf(thread).Decide(step, current[block.Partition], block.First, block.End, firstNode, batch);
+        else
+            ExpanderOf(thread).Expand(step, current[block.Partition], block.First, block.End, firstNode, batch);
         batch.Sort(PartitionBits);
     }
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
 using Flowrel.Graphs;
+using Flowrel.Methods.Diagrams;
 
 namespace Flowrel.Methods.Pruning;
 
@@ -30,9 +31,12 @@ internal abstract unsafe class TableExpander : IDisposable
     /// <summary>Writes the table before the first step, whose one side needs the whole demand.</summary>
     public abstract void Start(CutTails tails, SuccessorBatch batch);
 
-    /// <summary>Adds to a batch what a range of tables leads to.</summary>
+    /// <summary>Adds to a batch what a range of tables leads to in the step of a link.</summary>
     /// <param name="firstNode">The node in the diagram of the set's first table.</param>
     public abstract void Expand(PrunedStep step, SparseTableSet tables, int first, int end, int firstNode, SuccessorBatch batch);
+
+    /// <summary>The same for a step that decides an event.</summary>
+    public abstract void Decide(PrunedStep step, SparseTableSet tables, int first, int end, int firstNode, SuccessorBatch batch);
 
     public abstract void Dispose();
 }
@@ -40,7 +44,8 @@ internal abstract unsafe class TableExpander : IDisposable
 /// <inheritdoc/>
 /// <remarks>
 /// An entry has the position of a side above its <em>need</em>: the demand less the least cut so far. It fails if the cut to come is less
-/// than that. A table's entries ascend, and zeros fill its last word, so equal tables have equal words.
+/// than that. A table's entries ascend, and zeros fill its last word, so equal tables have equal words. With events, all
+/// its sides stand in one context, so it needs no other memory of them.
 /// </remarks>
 internal abstract unsafe class TableExpander<TEntry> : TableExpander
     where TEntry : unmanaged, IBinaryInteger<TEntry>
@@ -78,6 +83,27 @@ internal abstract unsafe class TableExpander<TEntry> : TableExpander
         candidates = (Candidate*)(start + cleared);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Decide(PrunedStep step, SparseTableSet tables, int first, int end, int firstNode, SuccessorBatch batch)
+    {
+        double[] weights = step.Weights[0].Each;
+        for (int number = first; number < end; number++)
+        {
+            TableHead* table = tables[number];
+            var entries = (TEntry*)(table + 1);
+            // A table that has failed starts with a mark, which has no need.
+            int marks = NeedOf(*entries) == 0 ? 1 : 0, origin = (firstNode + number) * weights.Length;
+            if (step.Cut.Events!.IsIrrelevantIn(step.Before.Contexts![SideOf(entries[marks])]))
+            {
+                AddDecided(step, table, marks, state: 0, weight: 1, origin, batch);
+                step.Recorded?.Successors.AsSpan(origin + 1, weights.Length - 1).Fill(DiagramRecorder.SameAsBelow);
+                continue;
+            }
+            for (int state = 0; state < weights.Length; state++)
+                AddDecided(step, table, marks, state, weights[state], origin + state, batch);
+        }
+    }
+
     public override void Dispose() => scratch.Dispose();
 
     private static int WordsFor(int bits) => (bits + 63) / 64;
@@ -110,6 +136,10 @@ internal abstract unsafe class TableExpander<TEntry> : TableExpander
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected long NeedOf(TEntry entry) => long.CreateTruncating(entry) & needMask;
+
+    /// <summary>Forgets the entries of a new table that are far below the threshold, and returns how many are left.</summary>
+    /// <remarks>Its mass may yet grow by merging. But most unlikely tables merge only once they have lost these entries.</remarks>
+    protected abstract int ForgetEarly(PrunedStep step, TEntry* entries, int count, double mass, bool hasFailed, SuccessorBatch batch);
 
     /// <summary>Takes an entry of the table in hand along the moves of its side.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -198,6 +228,33 @@ internal abstract unsafe class TableExpander<TEntry> : TableExpander
         failsBelow = fails;
         sameFrom = same;
         return count;
+    }
+
+    /// <summary>Moves a table's entries to the context that follows a state of an event. Their needs stay as they are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddDecided(PrunedStep step, TableHead* table, int marks, int state, double weight, int origin, SuccessorBatch batch)
+    {
+        TEntry* entry = (TEntry*)(table + 1), end = (TEntry*)((ulong*)entry + table->Length);
+        SuccessorHead* successor = batch.Next(table->Length + WordsOfEntries(1));
+        *(TEntry*)(successor + 1) = *entry;
+        TEntry* entries = (TEntry*)(successor + 1) + marks;
+        int live = 0;
+        for (entry += marks; entry < end && *entry != TEntry.Zero; entry++)
+        {
+            int next = step.Before.Moves[step.Before.FirstMoves[SideOf(*entry)] + state].Next;
+            if (next != CutMove.Nowhere && NeedOf(*entry) > step.After.Tails[next].Least)
+                entries[live++] = EntryOf(next, NeedOf(*entry));
+        }
+        batch.Entries += table->Length;
+        double share = table->Mass.Value * weight;
+        if (live > 0 && weight < step.UnlikelyShare)
+            live = ForgetEarly(step, entries, live, share, hasFailed: marks > 0, batch);
+        if (live > 0)
+            Keep(successor, marks + live, share, origin, batch);
+        else if (marks == 0)
+            batch.Works.Add(share);
+        // Merging the table overwrites this.
+        step.Recorded?.Successors[origin] = Diagram.Works;
     }
 
     /// <summary>The greatest need of the cuts that reach a side without the step's link, and with it but before it is counted.</summary>

@@ -1,6 +1,5 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Pruning;
-using Flowrel.Methods.StructureFunctions;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Resilience;
@@ -31,12 +30,8 @@ internal sealed record ShortfallAtTimesSearch(
     private MergedProblem? merged;
 
     /// <summary>The merged problem under some distributions of the links that it was merged from.</summary>
-    public static Problem WithDistributions(MergedProblem merged, IEnumerable<double[]> ofLinks)
-    {
-        double[][] distributions = new PartDistributions(merged, ofLinks).OfMergedLinks();
-        Link[] links = [.. merged.Problem.Links.Zip(distributions, (link, now) => link with { Probabilities = now })];
-        return merged.Problem with { Links = links };
-    }
+    public static Problem WithDistributions(MergedProblem merged, IEnumerable<double[]> ofLinks) =>
+        merged.Problem.WithDistributions(new PartDistributions(merged, ofLinks).OfMergedVariables());
 
     public override PieceOutcome Run(Piece piece, PieceContext context) => RangePieces.Run(piece, context, PassesPerPiece, (first, end) =>
     {

@@ -1,7 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Pruning;
 using Flowrel.Methods.Shortfall;
-using Flowrel.Methods.StructureFunctions;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 

@@ -93,14 +93,10 @@ internal sealed record Timeline(
             return [.. ascending.Select(state => declared[state] / sum)];
         }
 
-        // Each state falls to the highest one within the share of its capacity that the stage keeps, or else to the lowest.
-        var distribution = new double[ascending.Length];
-        for (int state = 0, fallen = 0; state < distribution.Length; state++)
-        {
-            while (fallen < state && component.Capacities[ascending[fallen + 1]] <= component.Capacities[ascending[state]] * stage.Keeps)
-                fallen++;
-            distribution[fallen] += link.Probabilities[state];
-        }
+        int[] falls = component.Falls(stage.Keeps!.Value);
+        var distribution = new double[falls.Length];
+        for (int state = 0; state < falls.Length; state++)
+            distribution[falls[state]] += link.Probabilities[state];
         return distribution;
     }
 

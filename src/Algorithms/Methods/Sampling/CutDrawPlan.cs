@@ -24,7 +24,7 @@ internal sealed class CutDrawPlan
 
     /// <summary>The problem with only the given links, in their order, and only the nodes that they touch.</summary>
     public static Problem Part(Problem problem, int[] links) =>
-        Reduction.DropUnusedNodes(problem.Nodes, Array.ConvertAll(links, link => problem.Links[link]), problem.Demand);
+        Reduction.DropUnusedNodes(problem with { Links = Array.ConvertAll(links, link => problem.Links[link]) });
 
     /// <summary>The tails, or null if they take more than so many steps. Their problem is the plan's <see cref="Part"/>.</summary>
     public CutTails? Tails(Problem problem, PieceContext context, double maxSteps = double.PositiveInfinity)

@@ -5,6 +5,7 @@ using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Methods.Diagrams;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.StructureFunctions;
 
@@ -41,7 +42,7 @@ internal sealed class BatchEvaluator
         below = new Vector512<double>[function.Width];
         probabilities = new Vector512<double>[states];
         int state = 0;
-        foreach (double probability in function.Problem.Links.SelectMany(link => link.Probabilities))
+        foreach (double probability in function.Problem.Variables().SelectMany(variable => variable.Probabilities))
             probabilities[state++] = Vector512.Create(probability);
     }
 
@@ -51,11 +52,11 @@ internal sealed class BatchEvaluator
     /// </summary>
     public double Doubt(int lane) => CutTails.RoundingFactor * doubts[lane];
 
-    /// <summary>Gives a link another distribution in one lane, until it is set again.</summary>
+    /// <summary>Gives a variable another distribution in one lane, until it is set again.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Set(int lane, int link, ReadOnlySpan<double> distribution)
+    public void Set(int lane, int variable, ReadOnlySpan<double> distribution)
     {
-        Span<double> cells = MemoryMarshal.Cast<Vector512<double>, double>(probabilities.AsSpan(function.Merged.FirstState[link]));
+        Span<double> cells = MemoryMarshal.Cast<Vector512<double>, double>(probabilities.AsSpan(function.Merged.FirstState[variable]));
         for (int state = 0; state < distribution.Length; state++)
             cells[(state * Lanes) + lane] = distribution[state];
     }
@@ -77,7 +78,11 @@ internal sealed class BatchEvaluator
             DiagramLayer layer = diagram.Layers[i];
             Span<Vector512<double>> next = below.AsSpan(0, function.NodesAfter(i));
             next.Clear();
-            PassDown(layer.Successors, above.AsSpan(0, layer.Nodes), probabilities.AsSpan(function.FirstState(layer), layer.States), next);
+            Span<Vector512<double>> reach = above.AsSpan(0, layer.Nodes);
+            if (layer.Chances is null)
+                PassDown(layer.Successors, reach, probabilities.AsSpan(function.FirstState(layer), layer.States), next);
+            else
+                PassDownByChance(layer, reach, next);
             for (int node = Diagram.ConstantNodes; node < layer.Doubts?.Length; node++)
                 doubts += above[node] * layer.Doubts[node];
             works += next[Diagram.Works];
@@ -98,6 +103,17 @@ internal sealed class BatchEvaluator
             Vector512<double> reached = reach[node];
             for (int state = 0; state < states.Length; state++)
                 next[successors[at++]] += reached * states[state];
+        }
+    }
+
+    /// <summary>The same for a layer whose chances are its own, and so alike in all lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void PassDownByChance(DiagramLayer layer, ReadOnlySpan<Vector512<double>> reach, Span<Vector512<double>> next)
+    {
+        for (int node = Diagram.ConstantNodes, at = node * layer.States; node < reach.Length; node++)
+        {
+            foreach (double chance in layer.ChancesAt(node))
+                next[layer.Successors[at++]] += reach[node] * chance;
         }
     }
 

@@ -2,10 +2,11 @@ using System.Runtime.CompilerServices;
 using Flowrel.Execution;
 using Flowrel.Methods.Diagrams;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.StructureFunctions;
 
-/// <summary>The chance of carrying the demand given each state of each link, from one pass down a diagram and one up.</summary>
+/// <summary>The chance of carrying the demand given each state of each variable, from one pass down a diagram and one up.</summary>
 /// <remarks>
 /// The pass down finds the probability of reaching each node, and the pass up the probability of the rarer outcome from it. Their
 /// products, summed over a layer, are the chances given the states of its link. The gain from one state to the next may be many
@@ -19,7 +20,7 @@ internal sealed class Conditionals
     // For each state of each part, laid out as in MergedProblem: its probability, R and Q given it, and its gain.
     private readonly double[] probabilities, works, fails, gains;
 
-    /// <param name="distributions">One for each link of the problem.</param>
+    /// <param name="distributions">One for each variable of the problem. Events that have none keep their own.</param>
     public Conditionals(StructureFunction function, IEnumerable<double[]> distributions, PieceContext context)
     {
         this.function = function;
@@ -52,6 +53,27 @@ internal sealed class Conditionals
     /// <summary>For each state, how much higher the reliability is given that state than given the one below; 0 for the lowest.</summary>
     public ReadOnlySpan<double> Gains(int link) => gains.AsSpan(function.Merged.FirstState[link], function.Merged.States(link));
 
+    /// <summary>Passes the probability of the rarer outcome up through a layer that decides no variable.</summary>
+    /// <remarks>Each node has other chances. The likeliest successor is weighed by what the others leave, so that all sum to 1 alike.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void LayerUpByChance(DiagramLayer layer, DoubleDouble[] below, DoubleDouble[] above)
+    {
+        for (int node = 0; node < layer.Nodes; node++)
+        {
+            double[] chances = layer.ChancesAt(node);
+            int likeliest = 0;
+            for (int state = 1; state < chances.Length; state++)
+                likeliest = chances[state] > chances[likeliest] ? state : likeliest;
+            DoubleDouble usual = below[layer[node][likeliest]], sum = usual;
+            for (int state = 0; state < chances.Length; state++)
+            {
+                if (layer[node][state] != layer[node][likeliest])
+                    sum = sum.AddProduct(chances[state], below[layer[node][state]]).AddProduct(-chances[state], usual);
+            }
+            above[node] = sum;
+        }
+    }
+
     /// <summary>The probability of reaching each node of each layer, and then each of the two outcomes.</summary>
     private double[][] PassDown(CancellationToken cancellation)
     {
@@ -78,7 +100,10 @@ internal sealed class Conditionals
         for (int i = layers.Length - 1; i >= 0; i--)
         {
             cancellation.ThrowIfCancellationRequested();
-            LayerUp(layers[i], reach[i], rarer, below, above);
+            if (layers[i].Chances is null)
+                LayerUp(layers[i], reach[i], rarer, below, above);
+            else
+                LayerUpByChance(layers[i], below, above);
             (above, below) = (below, above);
         }
     }
@@ -86,10 +111,12 @@ internal sealed class Conditionals
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LayerDown(DiagramLayer layer, double[] reach, double[] next)
     {
-        ReadOnlySpan<double> states = probabilities.AsSpan(function.FirstState(layer), layer.States);
+        ReadOnlySpan<double> states = layer.Chances is null ? probabilities.AsSpan(function.FirstState(layer), layer.States) : default;
         int[] successors = layer.Successors;
-        for (int node = Diagram.ConstantNodes, at = node * states.Length; node < reach.Length; node++)
+        for (int node = Diagram.ConstantNodes, at = node * layer.States; node < reach.Length; node++)
         {
+            if (layer.Chances is not null)
+                states = layer.ChancesAt(node);
             for (int state = 0; state < states.Length; state++)
                 next[successors[at++]] += reach[node] * states[state];
         }

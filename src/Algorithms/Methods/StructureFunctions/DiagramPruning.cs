@@ -6,21 +6,22 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.StructureFunctions;
 
-/// <summary>The probabilities that a pruned diagram is to serve for. Each array has a row for each link of the problem.</summary>
+/// <summary>The probabilities that a pruned diagram is to serve for. Each array has a row for each variable of the problem.</summary>
+/// <remarks>The rows of the events may be left out, and they then keep their own probabilities.</remarks>
 /// <param name="Weights">
 /// What each state weighs in a table's mass, such as its largest probability. They need not sum to 1. They only steer what is forgotten,
 /// so any weights give true bounds, and good ones give narrow bounds.
 /// </param>
 /// <param name="Worst">
-/// A distribution for each link, from which the risks are found. The diagram's doubt holds for all distributions that are nowhere
+/// A distribution for each variable, from which the risks are found. The diagram's doubt holds for all distributions that are nowhere
 /// likelier than these to be at or below a state.
 /// </param>
 internal sealed record PruningWeights(
     [property: WireName("weights")] double[][] Weights,
     [property: WireName("worst")] double[][] Worst)
 {
-    /// <summary>The weights that serve for every way to give each link one of its distributions.</summary>
-    /// <param name="distributions">For each link, one distribution or more.</param>
+    /// <summary>The weights that serve for every way to give each variable one of its distributions.</summary>
+    /// <param name="distributions">For each variable, one distribution or more.</param>
     public static PruningWeights Covering(IEnumerable<IReadOnlyList<double[]>> distributions)
     {
         List<double[]> weights = [], worst = [];
@@ -32,12 +33,11 @@ internal sealed record PruningWeights(
         return new([.. weights], [.. worst]);
     }
 
-    /// <summary>The merged problem with the worst distributions, and the weights of its links.</summary>
+    /// <summary>The merged problem with the worst distributions, and the weights of its variables.</summary>
     public (Problem Problem, double[][] Weights) Through(MergedProblem merged)
     {
-        double[][] worst = new PartDistributions(merged, Worst).OfMergedLinks();
-        Link[] links = Arrays.Create(worst.Length, link => merged.Problem.Links[link] with { Probabilities = worst[link] });
-        return (merged.Problem with { Links = links }, new PartDistributions(merged, Weights).OfMergedLinks());
+        double[][] worst = new PartDistributions(merged, Worst).OfMergedVariables();
+        return (merged.Problem.WithDistributions(worst), new PartDistributions(merged, Weights).OfMergedVariables());
     }
 
     /// <summary>The distribution whose probability of being at or below each state is the largest of theirs.</summary>
@@ -66,7 +66,7 @@ internal sealed record DiagramPruning(
     public Diagram Build(MergedProblem merged, PieceContext context)
     {
         (Problem problem, double[][] weights) = Weights.Through(merged);
-        CutTails tails = Depth.ToBackwardPass().Run(new CutSchedule(problem, Order), context)!;
+        CutTails tails = (Depth.ToBackwardPass() with { CoversRarerEvents = true }).Run(new CutSchedule(problem, Order), context)!;
         return new PrunedSweep(tails, weights, context).Record(Depth.Threshold);
     }
 }

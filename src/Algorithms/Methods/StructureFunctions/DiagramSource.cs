@@ -20,7 +20,11 @@ internal sealed record DiagramSource(
     private const double DefaultAttemptSeconds = 60;
 
     private static readonly MethodRow[] ExactRows =
-        [new(Frontier, ProblemFeatures.None), new(Pruned, ProblemFeatures.None), new(FromPaths, ProblemFeatures.Traffic)];
+    [
+        new(Frontier, ProblemFeatures.Events),
+        new(Pruned, ProblemFeatures.Events),
+        new(FromPaths, ProblemFeatures.Traffic | ProblemFeatures.Events),
+    ];
 
     /// <summary>How to prune the sweep. With null the diagram is exact; otherwise it has doubts.</summary>
     [WireName("pruning")]
@@ -33,7 +37,8 @@ internal sealed record DiagramSource(
     /// <summary>The methods that build a diagram, so that their answers are exact or proven.</summary>
     public static MethodTable ExactMethods { get; } = new(general: FromPaths, ExactRows);
 
-    public static MethodTable Methods { get; } = new(general: FromPaths, [.. ExactRows, new(Sampling, ProblemFeatures.Traffic)]);
+    public static MethodTable Methods { get; } =
+        new(general: FromPaths, [.. ExactRows, new(Sampling, ProblemFeatures.Traffic | ProblemFeatures.Events)]);
 
     /// <summary>The exact method that was chosen, or else the one that suits the problem.</summary>
     public static string MethodFor(Problem problem, string? chosen)
@@ -48,7 +53,7 @@ internal sealed record DiagramSource(
 
     /// <summary>The source for a method, with the d-MPs found if it needs them.</summary>
     public static DiagramSource For(Problem problem, string? chosen, Session session) =>
-        new(problem, MethodFor(problem, chosen) == FromPaths ? PathMethods.Collect(problem, null, session) : null);
+        new(problem, MethodFor(problem, chosen) == FromPaths ? PathMethods.Collect(problem.WithoutEvents(), null, session) : null);
 
     public StructureFunction Build(PieceContext context)
     {
@@ -56,8 +61,8 @@ internal sealed record DiagramSource(
         if (Pruning is not null)
             return new(Problem, merged, Pruning.Build(merged, context));
         Diagram diagram = Vectors is null
-            ? FrontierSweep.BuildDiagram(merged.Problem, context, MaxForecast ?? double.PositiveInfinity)
-            : VectorDiagram.Build(Problem, Vectors, context);
-        return new(Problem, merged, diagram);
+            ? FrontierSweep.BuildDiagram(merged.Problem.WithoutEvents(), context, MaxForecast ?? double.PositiveInfinity)
+            : VectorDiagram.Build(Problem.WithoutEvents(), Vectors, context);
+        return new(Problem, merged, EventDiagram.Expand(diagram, merged.Problem, context));
     }
 }

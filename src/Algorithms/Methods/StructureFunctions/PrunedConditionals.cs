@@ -10,7 +10,7 @@ namespace Flowrel.Methods.StructureFunctions;
 /// <summary>The chance that a pruned diagram shows, and a bound on the probability of the failures that it takes to work.</summary>
 internal readonly record struct DoubtedChance(Chance Seen, double Doubt);
 
-/// <summary>What a pruned diagram proves about the chance given each state of each link, from one pass down and one up.</summary>
+/// <summary>What a pruned diagram proves about the chance given each state of each variable, from one pass down and one up.</summary>
 /// <remarks>
 /// <para>
 /// The chances that it shows are found as in <see cref="Conditionals"/>. A failure is hidden only if its path passes a node which forgot
@@ -45,7 +45,7 @@ internal sealed class PrunedConditionals
         if (function.Bytes + (doubles * sizeof(double)) > context.Memory)
             throw MemoryLimit.Exceeded("evaluating the diagram", context.Memory);
         int states = function.Merged.TotalStates;
-        parts = new(function.Merged, function.Problem.Links.Select(link => link.Probabilities));
+        parts = new(function.Merged, function.Problem.Variables().Select(variable => variable.Probabilities));
         works = new double[states];
         fails = new double[states];
         doubtsBelow = new double[states];
@@ -84,6 +84,19 @@ internal sealed class PrunedConditionals
         return given;
     }
 
+    /// <summary>Passes the outcomes up through a layer that decides no variable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void LayerUpByChance(DiagramLayer layer, Outcomes[] below, Outcomes[] above)
+    {
+        for (int node = 0, at = 0; node < layer.Nodes; node++)
+        {
+            var sum = new Outcomes(Works: 0, Fails: 0, layer.Doubts![node]);
+            foreach (double chance in layer.ChancesAt(node))
+                sum = sum.AddProduct(chance, below[layer.Successors[at++]]);
+            above[node] = sum;
+        }
+    }
+
     /// <summary>The probability of reaching each node of each layer. It also adds up the doubts down to each layer.</summary>
     private double[][] PassDown(CancellationToken cancellation)
     {
@@ -98,7 +111,8 @@ internal sealed class PrunedConditionals
             cancellation.ThrowIfCancellationRequested();
             reach[i + 1] = new double[function.NodesAfter(i)];
             doubts += LayerDown(layers[i], reach[i], sums, reach[i + 1]);
-            doubtsAbove.AsSpan(function.FirstState(layers[i]), layers[i].States).Fill(doubts);
+            if (layers[i].Chances is null)
+                doubtsAbove.AsSpan(function.FirstState(layers[i]), layers[i].States).Fill(doubts);
         }
         return reach;
     }
@@ -113,7 +127,10 @@ internal sealed class PrunedConditionals
         for (int i = layers.Length - 1; i >= 0; i--)
         {
             cancellation.ThrowIfCancellationRequested();
-            LayerUp(layers[i], reach[i], below, above);
+            if (layers[i].Chances is null)
+                LayerUp(layers[i], reach[i], below, above);
+            else
+                LayerUpByChance(layers[i], below, above);
             (above, below) = (below, above);
         }
         return below[function.Diagram.Root];
@@ -123,12 +140,14 @@ internal sealed class PrunedConditionals
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LayerDown(DiagramLayer layer, double[] reach, DoubleDouble[] sums, double[] next)
     {
-        ReadOnlySpan<double> states = parts.Probabilities.AsSpan(function.FirstState(layer), layer.States);
+        ReadOnlySpan<double> states = layer.Chances is null ? parts.Probabilities.AsSpan(function.FirstState(layer), layer.States) : [];
         int[] successors = layer.Successors;
         Array.Clear(sums, 0, next.Length);
         double doubts = 0;
         for (int node = 0, at = 0; node < reach.Length; node++)
         {
+            if (layer.Chances is not null)
+                states = layer.ChancesAt(node);
             doubts += reach[node] * layer.Doubts![node];
             for (int state = 0; state < states.Length; state++, at++)
                 sums[successors[at]] = sums[successors[at]].Plus(reach[node] * states[state]);

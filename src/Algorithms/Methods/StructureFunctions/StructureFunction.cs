@@ -4,8 +4,8 @@ using Flowrel.Problems;
 namespace Flowrel.Methods.StructureFunctions;
 
 /// <summary>Whether a problem carries its demand, for every state vector: built once, and evaluated for any probabilities.</summary>
-/// <param name="Problem">The problem before any merge, whose links are the ones that callers name.</param>
-/// <param name="Diagram">The diagram over the links of the merged problem.</param>
+/// <param name="Problem">The problem before any merge, whose variables are the ones that callers name.</param>
+/// <param name="Diagram">The diagram over the variables of the merged problem.</param>
 internal sealed record StructureFunction(Problem Problem, MergedProblem Merged, Diagram Diagram)
 {
     /// <summary>The multiplications in one pass.</summary>
@@ -24,8 +24,8 @@ internal sealed record StructureFunction(Problem Problem, MergedProblem Merged, 
     /// <summary>The number of nodes in the layer that holds the root.</summary>
     public int RootLayerNodes => NodesAfter(-1);
 
-    /// <summary>Where the states of a layer's link start in the flat list of <see cref="Merged"/>.</summary>
-    public int FirstState(DiagramLayer layer) => Merged.FirstState[Merged.PartOfLink[layer.Link]];
+    /// <summary>Where the states of a layer's variable start in the flat list of <see cref="Merged"/>.</summary>
+    public int FirstState(DiagramLayer layer) => Merged.FirstState[Merged.PartOfVariable[layer.Link]];
 
     /// <summary>The number of nodes that a layer leads to.</summary>
     public int NodesAfter(int layer) => layer + 1 < Diagram.Layers.Length ? Diagram.Layers[layer + 1].Nodes : Diagram.ConstantNodes;

@@ -1,25 +1,24 @@
-using Flowrel.Problems;
-
-namespace Flowrel.Methods.StructureFunctions;
+namespace Flowrel.Problems;
 
 /// <summary>A plain problem with its links in series and in parallel merged, and the record of how.</summary>
 /// <remarks>
 /// Unlike <see cref="Reduction"/>, it keeps every declared state and never looks at a probability, so any distributions can be
-/// carried forwards through the merges and any conditional chances back. A part is an original link or the result of a merge; the
-/// links come first, and the states of all parts lie in one flat list.
+/// carried forwards through the merges and any conditional chances back. A part is one of the problem's variables or the result of a merge;
+/// the variables come first, and the states of all parts lie in one flat list.
 /// </remarks>
 internal sealed class MergedProblem : SeriesParallel
 {
     private readonly List<Merge> merges = [];
     private readonly long demand;
 
-    /// <param name="merging">Whether to merge at all. If not, the parts are just the links.</param>
+    /// <param name="merging">Whether to merge at all. If not, the parts are just the variables.</param>
     public MergedProblem(Problem problem, bool merging)
-        : base(problem.Nodes, problem.Links)
+        : base(problem.Nodes, problem.Variables())
     {
         demand = problem.Demand;
-        PartOfLink = merging ? MergeAll() : Arrays.Range(Parts.Count);
-        Problem = problem with { Links = Array.ConvertAll(PartOfLink, part => Parts[part]) };
+        int[] links = Array.FindAll(merging ? MergeAll() : Arrays.Range(Parts.Count), part => Parts[part].Arcs.Length > 0);
+        PartOfVariable = [.. links, .. Arrays.Create(problem.Events.Length, cause => problem.Links.Length + cause)];
+        Problem = problem with { Links = Array.ConvertAll(links, part => Parts[part]) };
         FirstState = new int[Parts.Count + 1];
         for (int part = 0; part < Parts.Count; part++)
             FirstState[part + 1] = FirstState[part] + Parts[part].Capacities.Length;
@@ -28,8 +27,8 @@ internal sealed class MergedProblem : SeriesParallel
     /// <summary>What is left to sweep. The probabilities of its merged links mean nothing.</summary>
     public Problem Problem { get; }
 
-    /// <summary>For each link of <see cref="Problem"/>, the part that it is.</summary>
-    public int[] PartOfLink { get; }
+    /// <summary>For each variable of <see cref="Problem"/>, the part that it is.</summary>
+    public int[] PartOfVariable { get; }
 
     /// <summary>Where each part's states start in the flat list; the last entry is the length of the list.</summary>
     public int[] FirstState { get; }

@@ -1,4 +1,4 @@
-namespace Flowrel.Methods.StructureFunctions;
+namespace Flowrel.Problems;
 
 /// <summary>The distributions of all parts of a <see cref="MergedProblem"/>, and the way back from merged parts to their links.</summary>
 /// <remarks>Every array here has a number for each state of each part, laid out as in the merged problem.</remarks>
@@ -6,13 +6,18 @@ internal sealed class PartDistributions
 {
     private readonly MergedProblem merged;
 
-    /// <param name="ofLinks">A distribution for each link of the problem before any merge, or any other weights.</param>
-    public PartDistributions(MergedProblem merged, IEnumerable<double[]> ofLinks)
+    /// <param name="ofVariables">
+    /// A distribution for each variable of the problem before any merge, or any other weights. Events that have none keep their own.
+    /// </param>
+    public PartDistributions(MergedProblem merged, IEnumerable<double[]> ofVariables)
     {
         this.merged = merged;
         Probabilities = new double[merged.TotalStates];
-        foreach ((int link, double[] distribution) in ofLinks.Index())
-            distribution.CopyTo(Probabilities, merged.FirstState[link]);
+        ProblemEvent[] events = merged.Problem.Events;
+        for (int cause = 0; cause < events.Length; cause++)
+            events[cause].Probabilities.CopyTo(Probabilities, merged.FirstState[merged.PartOfVariable[^(events.Length - cause)]]);
+        foreach ((int variable, double[] distribution) in ofVariables.Index())
+            distribution.CopyTo(Probabilities, merged.FirstState[variable]);
         foreach (Merge merge in merged.Merges)
             MergeForwards(merge);
     }
@@ -21,9 +26,9 @@ internal sealed class PartDistributions
 
     public double[] Probabilities { get; }
 
-    /// <summary>The distribution of each link of the merged problem.</summary>
-    public double[][] OfMergedLinks() =>
-        Array.ConvertAll(merged.PartOfLink, part => Probabilities[merged.FirstState[part]..merged.FirstState[part + 1]]);
+    /// <summary>The distribution of each variable of the merged problem.</summary>
+    public double[][] OfMergedVariables() =>
+        Array.ConvertAll(merged.PartOfVariable, part => Probabilities[merged.FirstState[part]..merged.FirstState[part + 1]]);
 
     /// <summary>From a probability given each state of the parts that are left, fills in that given each state of all others.</summary>
     public void CarryBack(double[] given) => CarryBack(given, AverageBack);

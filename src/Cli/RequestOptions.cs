@@ -19,21 +19,25 @@ internal sealed class RequestOptions(RequestOption[] rows)
     {
         for (int i = 0; i < rows.Length; i++)
         {
-            if (TextOf(options[i], line) is { } text)
+            foreach (string text in TextsOf(options[i], line))
                 request = rows[i].ApplyTo(request, text);
         }
         return request;
     }
 
-    private static Option ToOption(RequestOption row) => row.Sample is null
-        ? new Option<bool>(row.Name, row.Aliases) { Description = row.Help }
-        : new TextOption(row.Name, row.Sample, row.Help, row.Aliases).WithChoices(row.Choices);
-
-    /// <summary>What was typed for an option, or null if it was left out. A flag that is off counts as left out.</summary>
-    private static string? TextOf(Option option, ParseResult line)
+    private static Option ToOption(RequestOption row) => row switch
     {
-        if (option is Option<bool> flag)
-            return line.GetValue(flag) ? bool.TrueString : null;
-        return line.GetValue((TextOption)option);
-    }
+        { Sample: null } => new Option<bool>(row.Name, row.Aliases) { Description = row.Help },
+        { Repeats: true } =>
+            new Option<string[]>(row.Name, row.Aliases) { HelpName = row.Sample, Description = row.Help, Arity = ArgumentArity.OneOrMore },
+        _ => new TextOption(row.Name, row.Sample, row.Help, row.Aliases).WithChoices(row.Choices),
+    };
+
+    /// <summary>What was typed for an option, each time that it was given. A flag that is off counts as left out.</summary>
+    private static string[] TextsOf(Option option, ParseResult line) => option switch
+    {
+        Option<bool> flag => line.GetValue(flag) ? [bool.TrueString] : [],
+        Option<string[]> repeated => line.GetValue(repeated) ?? [],
+        _ => line.GetValue((TextOption)option) is { } text ? [text] : [],
+    };
 }

@@ -4,7 +4,10 @@ namespace Flowrel.Formats;
 internal static class FaultLocator
 {
     /// <summary>The error for a fault, at the line of the value that it names. For a missing field, that is its object's line.</summary>
-    public static InputException ToError(this InputFault fault, JsonPart root)
+    public static InputException ToError(this InputFault fault, JsonPart root) => root.File.Error(fault.LineIn(root), fault.Message);
+
+    /// <summary>The line of the value that a fault names, whose place starts at <paramref name="root"/>.</summary>
+    public static int LineIn(this InputFault fault, JsonPart root)
     {
         JsonPart part = root;
         foreach (object step in fault.Place)
@@ -13,6 +16,6 @@ internal static class FaultLocator
                 ? part.Items()[index]
                 : part.Members().FirstOrDefault(member => step.Equals(member.Field), part);
         }
-        return root.File.Error(part.Line, fault.Message);
+        return part.Line;
     }
 }

@@ -42,7 +42,7 @@ internal sealed class NetworkDraft(InputFile file, ReadOptions options)
     /// <summary>Whether the file has a column or attribute of capacities, so that an edge without one may be an oversight.</summary>
     public bool HasCapacities { get; set; }
 
-    /// <summary>The network's name, terminals, demand and so on: all of it but its edges, nodes and places.</summary>
+    /// <summary>The network's name, terminals, demand and so on: all of it but its edges, nodes, places and events.</summary>
     public Network Properties { get; set; } = new() { Edges = [] };
 
     public List<Edge> Edges { get; } = [];
@@ -52,6 +52,9 @@ internal sealed class NetworkDraft(InputFile file, ReadOptions options)
 
     /// <summary>The nodes that the file declares, with their labels and coordinates.</summary>
     public List<Place> Places { get; } = [];
+
+    /// <summary>The list of events in network JSON. It is read last, since its faults are found against the finished network.</summary>
+    public JsonPart? Events { get; set; }
 
     /// <summary>The names that were given to <see cref="InternNode"/>. They include both ends of every edge.</summary>
     public IReadOnlySet<string> NodeNames => nodeNames;

@@ -8,7 +8,7 @@ internal sealed class NetworkJsonReader
     internal static readonly string[] NetworkFields =
     [
         "name", "description", "directed", "source", "sink", "demand", "edges", "nodes", "commodities", "budget", "simultaneous",
-        "places", "$schema",
+        "places", "events", "$schema",
     ];
 
     internal static readonly string[] EdgeFields =
@@ -83,6 +83,7 @@ internal sealed class NetworkJsonReader
             draft.Add(part.Start, ReadNode(part.Fields("node", NodeFields)));
         foreach (JsonPart part in fields["places"]?.Items(NetworkDraft.MaxPlaces) ?? [])
             draft.Add(part.Start, ReadPlace(part.Fields("place", PlaceFields)));
+        draft.Events = fields["events"];
         draft.Properties = draft.Properties with
         {
             Name = fields["name"]?.Name(),

@@ -34,6 +34,8 @@ internal sealed class NetworkJsonWriter(TextWriter text)
             WriteObjects("nodes", network.Nodes, node => WriteFields(node, directed));
         if (network.Places.Count > 0)
             WriteObjects("places", network.Places, WriteFields);
+        if (network.Events.Count > 0)
+            WriteObjects("events", network.Events, WriteFields);
         text.Write("\n}\n");
     }
 
@@ -86,18 +88,50 @@ internal sealed class NetworkJsonWriter(TextWriter text)
             StartField("through").Write("false");
     }
 
-    private void WriteObjects<T>(string name, IReadOnlyList<T> items, Action<T> writeFields)
+    /// <summary>Writes an event in the short form if its only outcome has no name.</summary>
+    private void WriteFields(NetworkEvent cause)
+    {
+        WriteText("id", cause.Id);
+        if (cause.Outcomes is [{ Name: null } only])
+            WriteFields(only);
+        else
+            WriteObjects("outcomes", cause.Outcomes, WriteFields, ("\n      {", ",\n      {", "]"));
+    }
+
+    private void WriteFields(EventOutcome outcome)
+    {
+        WriteText("name", outcome.Name);
+        WriteNumber<double>("probability", outcome.Probability);
+        WriteObjects("hits", outcome.Hits, WriteFields, ("{", ", {", "]"));
+    }
+
+    private void WriteFields(EventHit hit)
+    {
+        StartField("components").Write($"[{string.Join(", ", hit.Components.Select(Quoted))}]");
+        if (hit.Chance != 1)
+            WriteNumber<double>("chance", hit.Chance);
+        if (hit.Keeps != 0 || hit.Keeps.Scale != 0)
+            WriteNumber<decimal>("keeps", hit.Keeps);
+    }
+
+    /// <summary>Writes one of the network's lists, with a line for each item.</summary>
+    private void WriteObjects<T>(string name, IReadOnlyList<T> items, Action<T> writeFields) =>
+        WriteObjects(name, items, writeFields, ("\n    {", ",\n    {", "\n  ]"));
+
+    /// <param name="layout">The text that opens the first item, that opens each later one, and that ends the list.</param>
+    private void WriteObjects<T>(
+        string name, IReadOnlyList<T> items, Action<T> writeFields, (string First, string Later, string End) layout)
     {
         StartField(name).Write('[');
         var outer = separators;
         for (int i = 0; i < items.Count; i++)
         {
-            separators = (i == 0 ? "\n    {" : ",\n    {", ", ");
+            separators = (i == 0 ? layout.First : layout.Later, ", ");
             writeFields(items[i]);
             text.Write('}');
         }
         separators = outer;
-        text.Write("\n  ]");
+        text.Write(layout.End);
     }
 
     /// <summary>Writes terminals in the shortest form that holds them: a map of limits, a list, one name, or nothing.</summary>

@@ -14,6 +14,9 @@ internal sealed record RequestOption(string Name, string? Sample, string Help, F
     /// </summary>
     public string[] Choices { get; init; } = [];
 
+    /// <summary>Whether the option may be given several times. <see cref="Apply"/> then adds each value to those before it.</summary>
+    public bool Repeats { get; init; }
+
     /// <summary>A help text followed by the values to choose from, if there are any.</summary>
     public static string HelpWithChoices(string help, string[] choices) =>
         choices.Length == 0 ? help : $"{help} One of {string.Join(", ", choices)}.";

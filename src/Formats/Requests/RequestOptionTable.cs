@@ -166,6 +166,9 @@ internal static class RequestOptionTable
             (request, value) => request with { Scale = value.AsDecimal() }),
         new("--budget", "B", "The most that all flow may cost, in place of the file's.",
             (request, value) => request with { Budget = value.AsDecimal() }),
+        new("--given", "EVENT=OUTCOME", "Take an outcome as certain. EVENT alone names an only outcome, and EVENT=none rules it out. "
+            + "Repeat it for several events.",
+            (request, value) => request with { Given = [.. request.Given ?? [], value.Text] }) { Repeats = true },
         new(MethodName, "NAME", "The method. Default: auto.",
             (request, value) => request with { Method = value.Text }) { Aliases = ["-m"], Choices = ["auto", .. methods] },
         new("--threads", "N", "The most threads to use. Default: all. It changes no result.",

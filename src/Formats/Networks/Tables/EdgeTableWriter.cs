@@ -86,6 +86,8 @@ internal static class EdgeTableWriter
             yield return $"unreliable nodes, such as {InputFile.Quote(network.Nodes[0].Id)}";
         if (network.Commodities.Count > 0)
             yield return "commodities";
+        if (network.Events.Count > 0)
+            yield return $"events, such as {InputFile.Quote(network.Events[0].Id)}";
         if (network.Edges.FirstOrDefault(edge => edge.Weights.Any(weight => weight != 1)) is { } weighted)
             yield return $"weights, as on the edge {InputFile.Quote(weighted.Id)}";
         if (network.Sources.Concat(network.Sinks).FirstOrDefault(terminal => terminal.Limit is not null) is { } limited)

@@ -78,7 +78,8 @@ internal sealed class EventConditioning
                 dealt[link]!.Add(hit with { Outcome = 0 });
             }
         }
-        return GivenNone with { Links = Arrays.Create(dealt.Length, link => dealt[link] is { } own ? Hit(link, own) : GivenNone.Links[link]) };
+        Link[] links = Arrays.Create(dealt.Length, link => dealt[link] is { } own ? Hit(link, own) : GivenNone.Links[link]);
+        return GivenNone with { Links = links };
     }
 
     /// <summary>The cases whose outcomes together are likelier than a floor; null if there are more than so many.</summary>

@@ -9,7 +9,7 @@ internal static class EventFolding
         : problem with { Links = Array.ConvertAll(problem.Links, link => link with { Hazard = null }), Events = [] };
 
     /// <summary>The problem with independent links, each of which has the distribution that it has with the events.</summary>
-    /// <remarks>Its reliability is another. But every possible vector stays possible, and it suits heuristics that look at single links.</remarks>
+    /// <remarks>Its reliability differs. But every possible vector stays possible, and it suits heuristics about single links.</remarks>
     public static Problem WithMarginals(this Problem problem) => problem.Events.Length == 0
         ? problem
         : problem with { Links = Array.ConvertAll(problem.Links, link => Marginal(link, problem.Events)), Events = [] };
@@ -23,11 +23,11 @@ internal static class EventFolding
             return problem;
         Link[] links = Array.ConvertAll(problem.Links, link => WithPossibleHits(link, problem.Events));
         int[] counts = LinkCounts(problem with { Links = links });
-        links = Array.ConvertAll(links, link => IsIndependent(link) && mayFold?.Invoke(link) != false ? Marginal(link, problem.Events) : link);
+        links = Array.ConvertAll(links, link => IsFoldable(link) ? Marginal(link, problem.Events) : link);
         return problem with { Links = links, Events = Array.Exists(links, link => link.Hazard is not null) ? problem.Events : [] };
 
-        bool IsIndependent(Link link) =>
-            Array.TrueForAll(link.Hazard?.Hits ?? [], hit => counts[hit.Event] == 1 || problem.Events[hit.Event].IsFixed);
+        bool IsFoldable(Link link) => mayFold?.Invoke(link) != false
+            && Array.TrueForAll(link.Hazard?.Hits ?? [], hit => counts[hit.Event] == 1 || problem.Events[hit.Event].IsFixed);
     }
 
     /// <summary>For each event, how many links it can hit.</summary>

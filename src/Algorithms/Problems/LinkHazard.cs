@@ -65,7 +65,7 @@ internal sealed record LinkHazard(
         return exposure;
     }
 
-    /// <summary>The distribution of the link's state under an exposure, from that of its own state. It serves for any weights too.</summary>
+    /// <summary>The distribution of the link's state under an exposure, from that of its own state or from any weights.</summary>
     public double[] Apply(double[] exposure, double[] own)
     {
         var sums = new CompensatedSum[own.Length];

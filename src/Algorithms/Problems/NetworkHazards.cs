@@ -19,7 +19,8 @@ internal sealed class NetworkHazards
             {
                 foreach (EventHit hit in outcomes[outcome].Hits.Where(hit => hit.Chance > 0))
                 {
-                    var declared = new DeclaredHit(new(cause, outcome, hit.Chance, ProblemEvent.Complement(hit.Chance), Fall: 0), hit.Keeps);
+                    double miss = ProblemEvent.Complement(hit.Chance);
+                    var declared = new DeclaredHit(new(cause, outcome, hit.Chance, miss, Fall: 0), hit.Keeps);
                     foreach (string id in hit.Components)
                     {
                         hits.TryAdd(id, []);

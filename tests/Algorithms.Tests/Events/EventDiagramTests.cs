@@ -74,7 +74,8 @@ public class EventDiagramTests
         Problem leaves = stays with { Events = [.. problem.Events, ProblemEvent.Of([0])] };
         double staying = Fails(trial), leaving = Fails(Without(trial, cause, trial.Network.Components()[link.Component].Id));
 
-        var weights = PruningWeights.Covering(stays.Variables().Zip(leaves.Variables(), (a, b) => (double[][])[a.Probabilities, b.Probabilities]));
+        var weights = PruningWeights.Covering(
+            stays.Variables().Zip(leaves.Variables(), (a, b) => (double[][])[a.Probabilities, b.Probabilities]));
         int[] order = NarrowOrder.Find(new MergedProblem(stays, merging: true).Problem, attempt: 0, steps: 0, default).Links;
         foreach (DiagramPruning pruning in Depths.Select(depth => new DiagramPruning(weights, order, depth)).Append(null))
         {

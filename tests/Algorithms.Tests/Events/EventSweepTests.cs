@@ -22,7 +22,7 @@ public class EventSweepTests
 
     /// <summary>Where failures are rare they seldom overlap, so a bound fails if any likely cut or context is wrongly left out.</summary>
     [Fact]
-    public void The_bounds_of_a_pass_hold_the_value_from_the_dense_sweep_where_failures_are_rare() => Gen.Int[0, int.MaxValue].ForAll(30, seed =>
+    public void A_pass_bounds_the_value_from_dense_sweeps_where_failures_are_rare() => Gen.Int[0, int.MaxValue].ForAll(30, seed =>
     {
         var random = new Random(seed);
         double q = Math.Pow(10, -1.5 - (3 * random.NextDouble()));

@@ -47,7 +47,8 @@ internal sealed class EventSchedule
     /// <summary>The schedule, or null if it takes more steps than the settings allow.</summary>
     /// <param name="order">The positions of the links. It may leave out links without a hazard.</param>
     /// <exception cref="LimitException">It does not fit the memory.</exception>
-    public static EventSchedule? TryMake(Problem problem, int[] order, Settings settings, MemoryBudget memory, CancellationToken cancellation)
+    public static EventSchedule? TryMake(
+        Problem problem, int[] order, Settings settings, MemoryBudget memory, CancellationToken cancellation)
     {
         var schedule = new EventSchedule(problem, order, settings, memory);
         var isDecided = new bool[problem.Events.Length];

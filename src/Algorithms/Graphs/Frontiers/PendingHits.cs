@@ -60,7 +60,7 @@ internal sealed class PendingHits
     public int[] After(int[] context, int cause, int outcome, bool isGuard)
     {
         if (!isGuard)
-            return outcome == ProblemEvent.NoOutcome || dealt[cause][outcome] is not { } added ? context : Simplified([.. context, .. added]);
+            return outcome >= 0 && dealt[cause][outcome] is { } added ? Simplified([.. context, .. added]) : context;
         if (outcome == ProblemEvent.NoOutcome)
             return Array.FindAll(context, number => hits[number].Guard != cause);
         return Simplified(Array.ConvertAll(

@@ -57,7 +57,7 @@ internal sealed class CutStep(int position, Link link, int[] during, int[] after
     public static CutStep Deciding(EventStep events, int[] frontier) =>
         new(events.Variable, new Link([], new long[events.Outcomes!.Length], events.Outcomes), frontier, frontier, [0]) { Events = events };
 
-    /// <summary>What a distribution of the link's own states becomes under each of its exposures. Without a hazard it stays, once.</summary>
+    /// <summary>What the link's own distribution becomes under each of its exposures. Without a hazard it stays, once.</summary>
     public double[][] Distributions(double[] own) =>
         Events?.Exposures is { } exposures ? Array.ConvertAll(exposures, exposure => link.Hazard!.Apply(exposure, own)) : [own];
 

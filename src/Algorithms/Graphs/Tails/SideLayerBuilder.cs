@@ -77,7 +77,8 @@ internal sealed class SideLayerBuilder(
                 continue;
             kept.Sides[at] = layer.Sides[side];
             kept.Tails[at] = layer.Tails[side];
-            kept.Contexts?[at] = layer.Contexts![side];
+            if (kept.Contexts is not null)
+                kept.Contexts[at] = layer.Contexts![side];
             kept.TopCapacities[at] = layer.TopCapacities[side];
             for (int from = layer.FirstMoves[side]; from < layer.FirstMoves[side + 1]; from++)
                 kept.Moves[move++] = layer.Moves[from];

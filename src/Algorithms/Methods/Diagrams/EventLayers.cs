@@ -3,11 +3,11 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Diagrams;
 
-/// <summary>Rewrites the layers in which events play a part, so that every layer of a diagram is drawn independently of the others.</summary>
+/// <summary>Rewrites the layers in which events play a part, so that the layers of a diagram are independent of one another.</summary>
 /// <remarks>Whatever evaluates a diagram then needs to know nothing of events, but that a layer may have chances of its own.</remarks>
 internal static class EventLayers
 {
-    /// <summary>For a layer over an event's outcomes and none: a layer for whether it happens, and one for which outcome it then has.</summary>
+    /// <summary>For a layer over an event's outcomes and none: one for whether it happens, and one for which outcome it has.</summary>
     public static DiagramLayer[] OfDecision(DiagramLayer layer, ProblemEvent cause, MemoryBudget memory)
     {
         int outcomes = cause.Shares.Length;
@@ -52,8 +52,8 @@ internal static class EventLayers
                 drawn[(node * falls) + fall] = own.Add(row);
             }
         }
-        DiagramLayer upper = new(DiagramLayer.NoVariable, falls, drawn) { Doubts = layer.Doubts, Chances = exposures, ChancesOf = exposureOf };
-        return [upper, own.ToLayer(layer.Link, layer)];
+        DiagramLayer upper = new(DiagramLayer.NoVariable, falls, drawn) { Chances = exposures, ChancesOf = exposureOf };
+        return [upper with { Doubts = layer.Doubts }, own.ToLayer(layer.Link, layer)];
     }
 
     /// <summary>The nodes of a layer that is being made. It starts with the constant ones.</summary>

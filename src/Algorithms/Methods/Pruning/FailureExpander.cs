@@ -31,10 +31,9 @@ internal sealed unsafe class FailureExpander<TEntry>(int needBits, int maxSides,
             int node = firstNode + number;
             int exposure = step.ExposureAt(SideOf(*(TEntry*)(table + 1)));
             if (recorded is not null)
-            {
                 recorded.Doubts![node] = doubt;
-                recorded.ChancesOf?[node] = exposure;
-            }
+            if (recorded?.ChancesOf is { } exposures)
+                exposures[node] = exposure;
             batch.Doubt.Add(mass * doubt);
             batch.Entries += table->Length;
             AddSuccessors(step, step.Weights[exposure], count, failsBelow, sameFrom, mass, node, batch);

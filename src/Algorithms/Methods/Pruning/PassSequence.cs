@@ -6,7 +6,7 @@ namespace Flowrel.Methods.Pruning;
 
 /// <summary>Runs ever deeper passes of the pruned sweep on one problem, and looks for better orders as they get costlier.</summary>
 /// <remarks>Each pass is a round of its own, so one that has finished is kept whatever happens to the next.</remarks>
-/// <param name="weights">For each link, what its states weigh in the masses; null for their probabilities.</param>
+/// <param name="weights">For each variable, what its states weigh in the masses; null for their probabilities.</param>
 /// <param name="forShortfall">Whether the passes bound the mean shortfall too.</param>
 internal sealed class PassSequence(Problem problem, double[][]? weights = null, bool forShortfall = false)
 {
@@ -53,6 +53,9 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
     /// <summary>Every pass so far, as it went or is expected to go in the present order. Trials repeat one of them.</summary>
     private readonly List<DepthPoint> history = [];
 
+    /// <summary>Null unless the passes condition on wide events.</summary>
+    private readonly OutcomePasses? outcomes = weights is null && OutcomeProblems.Of(problem) is { } wide ? new(wide, forShortfall) : null;
+
     private DepthModel? model;
     private double effort = Math.Max(MinEffort, MinEffortPerLink * problem.Links.Length);
     private double spentOnOrders;
@@ -84,7 +87,7 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
     public string? LimitMessage { get; private set; }
 
     /// <summary>About the work of the next step towards a doubt.</summary>
-    public double NextSteps(double wantedDoubt) => model is null ? effort : Plan(wantedDoubt).Steps;
+    public double NextSteps(double wantedDoubt) => model is null ? outcomes?.FirstSteps ?? effort : Plan(wantedDoubt).Steps;
 
     /// <summary>About the work of the one pass that would leave so much doubt. Infinite until there has been a pass.</summary>
     public double StepsFor(double doubt) => model?.For(Aim * doubt).Steps ?? double.PositiveInfinity;
@@ -103,9 +106,13 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
     /// <param name="known">What has been proven so far, for the progress display.</param>
     public RoundEnding Step(double wantedDoubt, ReliabilityBounds known, Session session)
     {
+        if (model is null && Order is null)
+            return outcomes is null ? TryFirstOrders(known, session) : OrderOutcomes(steps: 0, known, session);
         if (model is null)
-            return Order is null ? TryFirstOrders(known, session) : TryTakenOrder(known, session);
+            return TryTakenOrder(known, session);
         DepthPoint planned = Plan(wantedDoubt);
+        if (outcomes?.WantsOrderBefore(planned.Steps) == true)
+            return OrderOutcomes(planned.Steps, known, session);
         double forOrders = (OrderShare * planned.Steps) - spentOnOrders;
         DepthPoint? trial = AffordableTrial(forOrders);
         if (trial is not null && forOrders > spentOnOrders && overflows == 0)
@@ -118,7 +125,8 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
         ? TryOtherOrders(trial, steps, ReliabilityBounds.Unknown, session)
         : RoundEnding.Finished;
 
-    private DepthPoint? AffordableTrial(double steps) => history.FindLast(pass => MinAttempts * TrialsPerAttempt * pass.Steps <= steps);
+    private DepthPoint? AffordableTrial(double steps) =>
+        outcomes is not null ? null : history.FindLast(pass => MinAttempts * TrialsPerAttempt * pass.Steps <= steps);
 
     /// <summary>The point that a pass makes in the model, under the scale that the pass suggests for the next.</summary>
     private DepthPoint Learn(PruningDepth depth, PrunedPass pass)
@@ -145,13 +153,9 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
 
     private RoundEnding Deepen(DepthPoint planned, ReliabilityBounds known, Session session)
     {
-        double maxSteps = MaxOverrun * Math.Max(effort, planned.Steps);
-        var search = new PrunedSearch(problem, weights, Order!, planned.Depth, maxSteps) { Known = known };
-        RoundOutcome outcome = session.TryRun("the pruned sweep", search);
-        Spent += WorkSteps.Of(outcome.Tally);
-        if (PrunedPass.Read(outcome.Tally) is { } pass)
+        (RoundOutcome outcome, PrunedPass? pass) = RunPass(planned.Depth, MaxOverrun * Math.Max(effort, planned.Steps), known, session);
+        if (pass is not null)
         {
-            Keep(pass, planned.Depth, Order!);
             model = model!.After(Learn(planned.Depth, pass));
             history.Add(model.Last);
             unreachedDoubt = overflows == 0 ? null : unreachedDoubt;
@@ -173,24 +177,51 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
         return outcome.Ending;
     }
 
-    /// <summary>Makes the first pass in an order that was taken from another problem, and gives that up if it does not finish.</summary>
+    /// <summary>Makes the first pass in an order that was found on another problem, and gives that up if it does not finish.</summary>
     private RoundEnding TryTakenOrder(ReliabilityBounds known, Session session)
     {
         PruningDepth depth = FirstDepth with { ShortfallScale = ShortfallScale };
-        var search = new PrunedSearch(problem, weights, Order!, depth, MaxOverrun * effort) { Known = known };
-        RoundOutcome outcome = session.TryRun("the pruned sweep", search);
-        Spent += WorkSteps.Of(outcome.Tally);
-        if (PrunedPass.Read(outcome.Tally) is { } pass)
+        (RoundOutcome outcome, PrunedPass? pass) = RunPass(depth, MaxOverrun * effort, known, session);
+        if (pass is not null)
         {
-            Keep(pass, depth, Order!);
             model = DepthModel.From(Learn(depth, pass));
             history.Add(model.Last);
         }
         else if (outcome.Ending is RoundEnding.Finished or RoundEnding.OverLimit)
         {
             Order = null;
+            // The cases have had the best order there is, and shallower passes where that was too slow.
+            LimitMessage = outcomes is null ? null : outcome.Limit;
         }
         return outcome.Ending;
+    }
+
+    /// <summary>Runs a pass in the present order and keeps what it proves. The pass is returned only if it was finished.</summary>
+    private (RoundOutcome Outcome, PrunedPass? Pass) RunPass(PruningDepth depth, double maxSteps, ReliabilityBounds known, Session session)
+    {
+        (RoundOutcome outcome, PrunedPass? pass) = outcomes?.Run(Order!, depth, maxSteps, known, session) ?? RunWhole();
+        Spent += WorkSteps.Of(outcome.Tally);
+        if (pass is not null)
+            Keep(pass, depth, Order!);
+        return (outcome, outcomes is null || outcome.Ending == RoundEnding.Finished ? pass : null);
+
+        (RoundOutcome, PrunedPass?) RunWhole()
+        {
+            var search = new PrunedSearch(problem, weights, Order!, depth, maxSteps) { Known = known };
+            RoundOutcome whole = session.TryRun("the pruned sweep", search);
+            return (whole, PrunedPass.Read(whole.Tally));
+        }
+    }
+
+    /// <param name="steps">The work of the pass that is to follow, or 0 while there is no order.</param>
+    private RoundEnding OrderOutcomes(double steps, ReliabilityBounds known, Session session)
+    {
+        double spentBefore = outcomes!.Spent;
+        RoundEnding ending = outcomes.ImproveOrder(steps, known, session);
+        Spent += outcomes.Spent - spentBefore;
+        Order = outcomes.Order ?? Order;
+        LimitMessage = Order is null ? outcomes.LimitMessage : null;
+        return ending;
     }
 
     private RoundEnding TryFirstOrders(ReliabilityBounds known, Session session)

@@ -33,6 +33,9 @@ internal sealed record PassPart(double Doubt, double Steps);
 /// <param name="Backward">The backward pass that it used.</param>
 internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backward, long Tables)
 {
+    /// <summary>The name of the count of its tables.</summary>
+    public const string TablesName = "tables";
+
     private const string ForwardDoubt = "forgotten", BackwardDoubt = "dropped", ForwardSteps = "forward", BackwardSteps = "backward";
 
     /// <summary>Null unless the depth had a <see cref="PruningDepth.ShortfallScale"/>. The doubts then cover the shortfall too.</summary>
@@ -58,7 +61,7 @@ internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backwa
     public Tally AddTo(Tally tally, int position = 0) => Seen.AddTo(Shortfall?.AddTo(tally, position) ?? tally, position)
         .Add(ForwardDoubt, Forward.Doubt, position).Add(ForwardSteps, Forward.Steps, position)
         .Add(BackwardDoubt, Backward.Doubt, position).Add(BackwardSteps, Backward.Steps, position)
-        .Count("tables", Tables);
+        .Count(TablesName, Tables);
 
     /// <summary>Whether it shows that every way for events and links to turn out works, or that every way fails; null if neither.</summary>
     /// <remarks>The states that each link can have may not all be possible together, so with events only a pass can show this.</remarks>

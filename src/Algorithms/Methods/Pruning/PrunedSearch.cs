@@ -28,6 +28,16 @@ internal sealed record PrunedSearch(
     /// <param name="hasTails">Whether the backward pass finished.</param>
     public PrunedPass? TryPass(PieceContext context, out bool hasTails)
     {
+        // A pass with weights predicts a diagram, and that carries all events.
+        if (Weights is not null || OutcomeProblems.Of(Problem) is not { } outcomes)
+            return TryCarrying(context, out hasTails);
+        hasTails = true;
+        return OutcomeSweep.At(outcomes, Order, Depth)?.Run(MaxSteps, context);
+    }
+
+    /// <summary>The same pass with every event carried, however wide it is.</summary>
+    public PrunedPass? TryCarrying(PieceContext context, out bool hasTails)
+    {
         BackwardPass backward = Depth.ToBackwardPass() with { MaxSteps = MaxSteps, CoversRarerEvents = Weights is not null };
         CutTails? tails = backward.Run(new CutSchedule(Problem, Order), context);
         hasTails = tails is not null;

@@ -5,7 +5,7 @@ using Flowrel.Methods.Diagrams;
 namespace Flowrel.Methods.Pruning;
 
 /// <summary>All that the threads need in order to take the tables of one layer through one step.</summary>
-/// <param name="Weights">The weights of the step's states: for a link with a hazard under each of its exposures, and otherwise once.</param>
+/// <param name="Weights">Those of the step's states: for a link with a hazard under each of its exposures, and otherwise once.</param>
 /// <param name="Recorded">The layer of the diagram to fill in, if the pass is kept.</param>
 internal sealed record PrunedStep(
     CutStep Cut, SideLayer Before, SideLayer After, SideNeighbours Neighbours, StateWeights[] Weights, double Threshold,

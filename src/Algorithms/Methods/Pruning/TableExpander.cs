@@ -254,7 +254,8 @@ internal abstract unsafe class TableExpander<TEntry> : TableExpander
         else if (marks == 0)
             batch.Works.Add(share);
         // Merging the table overwrites this.
-        step.Recorded?.Successors[origin] = Diagram.Works;
+        if (step.Recorded is not null)
+            step.Recorded.Successors[origin] = Diagram.Works;
     }
 
     /// <summary>The greatest need of the cuts that reach a side without the step's link, and with it but before it is counted.</summary>

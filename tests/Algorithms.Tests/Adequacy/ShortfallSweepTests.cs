@@ -86,7 +86,7 @@ public class ShortfallSweepTests
         Assert.Equal(trial.Demand == 0 ? 1 : 1 - (shortfall / (double)trial.Demand), result.Served, 1e-12);
     });
 
-    private static void AssertEveryDepthHolds(Problem problem, double lolp, double share, int seed)
+    internal static void AssertEveryDepthHolds(Problem problem, double lolp, double share, int seed)
     {
         var narrow = NarrowOrder.Find(problem, attempt: Math.Abs(seed % 5), steps: 0, default);
         foreach (int[] order in (int[][])[narrow.Links, narrow.Reversed().Links])

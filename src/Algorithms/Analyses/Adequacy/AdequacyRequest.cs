@@ -15,9 +15,9 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
 {
     internal static readonly MethodTable Table = new(
         general: DecomposedAdequacy.Ssd,
-        new(PrunedProver.Name, ProblemFeatures.None),
-        new(DecomposedAdequacy.Ssd, ProblemFeatures.Traffic),
-        new(DecomposedAdequacy.Enumeration, ProblemFeatures.Traffic),
+        new(PrunedProver.Name, ProblemFeatures.Events),
+        new(DecomposedAdequacy.Ssd, ProblemFeatures.Traffic | ProblemFeatures.Events),
+        new(DecomposedAdequacy.Enumeration, ProblemFeatures.Traffic | ProblemFeatures.Events),
         new(SampledAdequacy.Name, ProblemFeatures.Traffic));
 
     /// <summary>The periods to sum over. They are independent of one another.</summary>
@@ -60,7 +60,7 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
             SingleDemand.Check("adequacy", network, this);
 
         Network asked = Override(network);
-        ProblemFeatures features = Features.Declared(asked);
+        ProblemFeatures features = Features.OfTraffic(asked);
         if (features != ProblemFeatures.None && Series is not null)
             TrafficLevels.Check(Series, asked);
         if (features != ProblemFeatures.None && !TrafficLevels.CanPool(asked, Series))
@@ -77,7 +77,7 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
         {
             var levels = new PeriodLevels((this with { Scale = null }).Override(network), OwnDemand(network), Scale ?? 1, Series);
             var plan = new AdequacyPlan(this, Table.Chosen(Method), session);
-            AdequacyResult result = Features.Declared(levels.Network) == ProblemFeatures.None
+            AdequacyResult result = Features.OfTraffic(levels.Network) == ProblemFeatures.None
                 ? AnswerPlain(levels, plan, session)
                 : AnswerTraffic(levels, OwnDemand(network), plan, session);
             bool isSampled = result.Basis == Basis.Samples || result.Sinks?.Any(sink => sink.Basis == Basis.Samples) == true;

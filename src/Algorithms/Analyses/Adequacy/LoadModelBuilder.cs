@@ -24,18 +24,26 @@ internal static class LoadModelBuilder
             Sinks = [.. network.Sinks.Select(sink => sinks.ContainsKey(sink.Node) ? sink with { Limit = ample } : sink)],
             Edges = [.. network.Edges.Select(edge => (Edge)Widened(edge))],
             Nodes = [.. network.Nodes.Select(Widened)],
+            Events = [],
         });
         BigInteger demand = Decimals.Divide(ample, prepared.Unit, roundUp: true);
         if (demand > Problem.UnlimitedCapacity)
             throw UnscaledLink.TooManyDigits("the demand");
 
-        Problem whole = prepared.At(Demand.Of(ample)) with { Demand = (long)demand };
+        Problem whole = DeclaredHazards.AddTo(prepared.At(Demand.Of(ample)) with { Demand = (long)demand }, network);
         whole = whole with { Links = Arrays.Create(whole.Links.Length, link => whole.Links[link] with { Component = PositionOf(link) }) };
-        Problem template = Reduction.AroundComponents(whole);
+        Problem folded = whole.FoldIndependentHits();
+        Problem template = Reduction.AroundComponents(folded);
 
         Dictionary<string, Component> declared = network.Components().Where(IsVarying).ToDictionary(component => component.Id);
+        var hitDistributions = new double[]?[series.Components.Count];
+        foreach ((int position, Link link) in whole.Links.Index())
+        {
+            if (link.Hazard is not null && link.Component >= limited.Length)
+                hitDistributions[link.Component - limited.Length] = folded.Links[position].Probabilities;
+        }
         VaryingComponent[] components =
-            [.. series.Components.Select((column, i) => Varying(declared[column.Id].Limited(), series.Sinks.Count + i))];
+            [.. series.Components.Select((column, i) => Varying(declared[column.Id], series.Sinks.Count + i, hitDistributions[i]))];
         readingError = RoundingError.OfReading(whole, template);
         foreach (VaryingComponent component in components)
             readingError += 2 * RoundingError.Unit * component.Capacities.Length;
@@ -76,12 +84,14 @@ internal static class LoadModelBuilder
         return positions;
     }
 
-    private static VaryingComponent Varying(Component component, int column)
+    /// <param name="hitDistribution">If events can hit it, the probabilities of its link, which has all the declared states.</param>
+    private static VaryingComponent Varying(Component declared, int column, double[]? hitDistribution)
     {
-        int[] order = component.Ascending();
-        decimal[] capacities = Array.ConvertAll(order, state => component.Capacities[state]);
-        double sum = component.Probabilities.Sum();
+        Component limited = declared.Limited();
+        double[] probabilities = hitDistribution ?? DeclaredHazards.Distribution(limited);
+        int[] order = limited.Ascending();
+        decimal[] capacities = Arrays.Create(probabilities.Length, state => limited.Capacities[order[Math.Min(state, order.Length - 1)]]);
         // A component that is declared with no capacity at all has one state, and that is its full capacity.
-        return new(column, capacities[^1] > 0 ? capacities : [1], Array.ConvertAll(order, state => component.Probabilities[state] / sum));
+        return new(column, capacities[^1] > 0 ? capacities : [1], probabilities);
     }
 }

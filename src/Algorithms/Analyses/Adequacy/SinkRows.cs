@@ -31,7 +31,7 @@ internal sealed class SinkRows
     /// <param name="demand">That of the request or the network, if either has one.</param>
     public static void Check(Network network, decimal? demand, LoadSeries? series)
     {
-        if (Features.Declared(network) is not ProblemFeatures.None and var features)
+        if (Features.OfTraffic(network) is not ProblemFeatures.None and var features)
         {
             string kind = network.Commodities.Count > 0 ? "commodities" : Features.Describe(features);
             throw new InputException($"--by-sink shares out one flow that only capacities limit, so it cannot take {kind}. Leave it out.");

@@ -140,7 +140,8 @@ internal sealed class TrafficLevels
         Dictionary<string, decimal> full = levels.Series.Components.Index().ToDictionary(one => one.Item.Id, one => columns[one.Index]);
         loaded = loaded with { Edges = [.. loaded.Edges.Select(edge => (Edge)Varied(edge))], Nodes = [.. loaded.Nodes.Select(Varied)] };
         Problem problem = TrafficScaling.Scale(loaded, new Topology(loaded, joinTerminals: false), demands[group]);
-        return new LossProblem(problem, RoundingError.OfReading(problem, problem));
+        problem = DeclaredHazards.AddTo(problem, network);
+        return new LossProblem(problem.FoldIndependentHits(), RoundingError.OfReading(problem, problem));
 
         Component Varied(Component component) =>
             full.TryGetValue(component.Id, out decimal capacity) ? WithFullCapacity(component.Limited(), capacity) : component;

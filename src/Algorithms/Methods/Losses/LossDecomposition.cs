@@ -10,8 +10,17 @@ namespace Flowrel.Methods.Losses;
 /// <param name="Worse">Where its numbers were rounded in its favour, the problem with them rounded the other way.</param>
 internal sealed record LossProblem(Problem Problem, double ReadingError, Problem? Worse = null)
 {
-    /// <summary>The number of its state vectors.</summary>
-    public double Vectors => Problem.Links.Aggregate(1.0, (product, link) => product * link.Capacities.Length);
+    /// <summary>The number of its state vectors, counted once for each way in which the events that can hit a link turn out.</summary>
+    public double Vectors
+    {
+        get
+        {
+            double vectors = Problem.Links.Aggregate(1.0, (product, link) => product * link.Capacities.Length);
+            foreach ((int cause, int links) in EventFolding.LinkCounts(Problem).Index())
+                vectors *= links == 0 ? 1 : Problem.Events[cause].Distribution().Count(probability => probability > 0);
+            return vectors;
+        }
+    }
 }
 
 /// <summary>Bounds the losses of one problem by ever deeper decompositions, and then samples what is left open.</summary>

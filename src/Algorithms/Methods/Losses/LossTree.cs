@@ -1,27 +1,9 @@
 using Flowrel.Execution;
 using Flowrel.Graphs;
-using Flowrel.Methods.Decomposition;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
-
-/// <summary>The state vectors in which each link lies between a low state and a high one.</summary>
-internal sealed record StateBox(int[] Low, int[] High, double Mass)
-{
-    /// <summary>The links that the flow at the high states needs above their low ones, each with the mass of its part.</summary>
-    public Pivot[] Pivots { get; init; } = [];
-
-    /// <summary>The vectors in which one of the pivots is the first to fall short.</summary>
-    public StateBox Part(int pivot)
-    {
-        var part = new StateBox([.. Low], [.. High], Pivots[pivot].Mass);
-        foreach (Pivot before in Pivots.AsSpan(0, pivot))
-            part.Low[before.Link] = before.Needed;
-        part.High[Pivots[pivot].Link] = Pivots[pivot].Needed - 1;
-        return part;
-    }
-}
 
 /// <summary>The walk of one piece of a <see cref="LossDecompositionSearch"/>.</summary>
 internal sealed class LossTree : SearchTree
@@ -29,10 +11,14 @@ internal sealed class LossTree : SearchTree
     /// <summary>One of a routing's steps takes about so many work steps, with what a box adds to it.</summary>
     public const long StepsPerRoutingStep = 12;
 
+    /// <summary>The work of a pivot. It counts only with events, whose outcomes may far outnumber the links.</summary>
+    private const long StepsPerPivot = 4;
+
     private readonly LossDecompositionSearch search;
     private readonly Link[] links;
-    private readonly UnspecifiedSet all;
+    private readonly BoxDivision division;
     private readonly long[] capacities;
+    private readonly int[] needed;
 
     // The sinks' shares take the fair flow, and the total alone takes the routing.
     private readonly FairFlow? fair;
@@ -50,13 +36,14 @@ internal sealed class LossTree : SearchTree
     {
         this.search = search;
         links = search.Problem.Links;
-        all = new(search.Problem);
+        division = new(search.Problem);
         capacities = new long[links.Length];
+        needed = new int[links.Length];
         if (search.Sinks > 0)
             fair = new(search.Problem);
         else
-            routing = new(search.Problem, cancellation);
-        boxes = [new(all.Low, all.High, Mass: 1)];
+            routing = new(search.Problem.WithoutEvents(), cancellation);
+        boxes = [division.Whole];
         lost = new CompensatedSum[search.Sinks + 1];
         shares = new CompensatedSum[search.Sinks + 1];
     }
@@ -81,7 +68,8 @@ internal sealed class LossTree : SearchTree
         double mass = boxes[depth].Pivots[choice].Mass;
         if (mass == 0 || mass < search.Threshold)
             return false;
-        boxes.Add(boxes[depth].Part((int)choice));
+        boxes.Add(division.Part(boxes[depth], (int)choice));
+        Steps += boxes[depth].Pivots[choice].IsEvent ? division.StepsPerOutcome : 0;
         return true;
     }
 
@@ -110,24 +98,19 @@ internal sealed class LossTree : SearchTree
         return shortfall == 0 ? 0 : shortfall / (routing?.Demand ?? search.Problem.Demand);
     }
 
-    /// <param name="decided">The mass of the vectors in which no pivot falls short.</param>
+    /// <summary>The box with the pivots of the flow that was last found.</summary>
+    /// <param name="decided">The mass of the vectors in which no pivot comes true.</param>
     private StateBox WithPivots(StateBox box, out double decided)
     {
-        List<Pivot> pivots = [];
-        decided = box.Mass;
-        for (int link = 0; link < links.Length && decided > 0; link++)
+        for (int link = 0; link < links.Length; link++)
         {
-            int low = box.Low[link], high = box.High[link];
-            int needed = low == high || search.VisitsAll
-                ? high
+            needed[link] = box.Low[link] == box.High[link] || search.VisitsAll
+                ? box.High[link]
                 : Routing.StateFor(links[link].Capacities, fair?.Used(link) ?? routing!.Used(link));
-            if (needed <= low)
-                continue;
-            double whole = all.Mass(link, low, high);
-            pivots.Add(new(link, needed, low) { Mass = decided * (all.Mass(link, low, needed - 1) / whole) });
-            decided *= all.Mass(link, needed, high) / whole;
         }
-        return box with { Pivots = [.. pivots] };
+        box = division.WithPivots(box, needed, out decided);
+        Steps += box.Outcomes.Length > 0 ? StepsPerPivot * box.Pivots.Length : 0;
+        return box;
     }
 
     private void Book(StateBox box, double share, double decided)

@@ -18,7 +18,7 @@ internal sealed record OpenBoxSearch(
     /// <summary>The name in a tally of the <see cref="LossSums"/>.</summary>
     public const string SumsName = "losses";
 
-    /// <summary>The place in a sample's stream of the number that picks its box. The links have the places from 0 up.</summary>
+    /// <summary>The place in a sample's stream of the number that picks its box. The variables have the places from 0 up.</summary>
     private const int PickPlace = -1;
 
     private readonly Lock finding = new();
@@ -28,25 +28,25 @@ internal sealed record OpenBoxSearch(
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         FindParts(context);
-        var routing = new ShortfallRouting(Problem, context.Cancellation);
-        var sampler = StateSampler.Of(Problem);
+        var routing = new ShortfallRouting(Problem.WithoutEvents(), context.Cancellation);
+        var sampler = new BoxSampler(Problem);
         var states = new ushort[Problem.Links.Length];
         RandomStream stream = RandomStream.Seeded(Seed).Fork(Stream);
         LossSums sums = default;
         long sample = first;
-        for (; sample < end && LossTree.StepsPerRoutingStep * routing.Steps < steps; sample++)
+        for (; sample < end && Spent() < steps; sample++)
         {
             RandomStream random = stream.Fork(sample);
             (StateBox box, int pivot) = parts![picker!.Draw(0, random.Uniform(PickPlace))];
-            StateBox part = box.Part(pivot);
-            for (int link = 0; link < states.Length; link++)
-                states[link] = (ushort)sampler.Draw(link, random.Uniform(link), part.Low[link], part.High[link]);
+            sampler.Fill(box, pivot, random, states);
             if (routing.Shortfall(states) is > 0 and var shortfall)
                 sums += LossSums.Of(1, shortfall / routing.Demand);
         }
         sums.AddTo(tally, SumsName);
-        tally.Add(WorkSteps.TallyName, LossTree.StepsPerRoutingStep * routing.Steps);
+        tally.Add(WorkSteps.TallyName, Spent());
         return sample;
+
+        long Spent() => (LossTree.StepsPerRoutingStep * routing.Steps) + sampler.EventSteps;
     }
 
     private void FindParts(PieceContext context)

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization.Metadata;
+using Flowrel.Analyses;
 
 namespace Flowrel.Formats;
 
@@ -32,19 +33,25 @@ internal static class ResultCsv
         }
     }
 
+    /// <summary>Events are ranked among the components, and a column then tells the two apart.</summary>
     private static void WriteComponents(CsvRowWriter csv, ImportanceResult result)
     {
-        Field<LevelComponent>[] ofLevel = Within<LevelComponent, ImportanceLevel>(row => row.Level, without: ["components", "exact"]);
+        Field<LevelComponent>[] ofLevel = Within<LevelComponent, ImportanceLevel>(row => row.Level, without: ["components", "events", "exact"]);
+        Field<LevelComponent>[] kind = result.Levels.Any(level => level.Events is not null) ? [new("kind", row => row.Kind)] : [];
         Field<LevelComponent>[] errors = Within<LevelComponent, ImportanceMeasures>(row => row.Component.StandardErrors, without: []);
         Field<LevelComponent>[] fields =
         [
             .. ofLevel.Where(field => field.Name == "demand"),
+            .. kind,
             .. Within<LevelComponent, ComponentImportance>(row => row.Component, without: ["standardErrors"]),
             .. errors.Select(field => field with { Name = $"standardErrors.{field.Name}" }),
             new("basis", row => row.Basis),
             .. ofLevel.Where(field => field.Name is not ("demand" or "basis")),
         ];
-        WriteRows(csv, result.Levels.SelectMany(level => level.Components.Select(each => new LevelComponent(level, each))), fields);
+        WriteRows(csv, result.Levels.SelectMany(RowsOf), fields);
+
+        IEnumerable<LevelComponent> RowsOf(ImportanceLevel level) => ImportanceRanking.Together(result.RankedBy, level)
+            .Select(row => new LevelComponent(level, row.Importance, ImportanceValues.Kind(row)));
     }
 
     private static void WritePoints(CsvRowWriter csv, ResilienceResult result) => WriteRows(
@@ -113,7 +120,7 @@ internal static class ResultCsv
 
     private sealed record ScenarioPoint(string Name, ResiliencePoint Point);
 
-    private sealed record LevelComponent(ImportanceLevel Level, ComponentImportance Component)
+    private sealed record LevelComponent(ImportanceLevel Level, ComponentImportance Component, string Kind)
     {
         /// <summary>A level's R may be exact while its measures come from bounds, and a row is only as sure as those.</summary>
         public Basis Basis => Level.Basis == Basis.Exact && Component.ImprovementLower is not null ? Basis.Bounds : Level.Basis;

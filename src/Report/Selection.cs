@@ -15,7 +15,7 @@ internal static class Selection
 
     /// <summary>The rank of each of those components, which is a range where bounds leave it open.</summary>
     public static string[] Ranks(this ReportResult report) =>
-        report.Importance is { } importance ? ImportanceValues.Ranks(importance, importance.Levels[0]) : [];
+        report.Importance is { } importance ? ImportanceValues.Ranks(importance, report.Ranking()) : [];
 
     /// <summary>The first components of the ranking, as far as improving them is known to raise the reliability.</summary>
     public static ComponentImportance[] Weakest(this ReportResult report) =>

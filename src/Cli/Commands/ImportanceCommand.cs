@@ -1,10 +1,14 @@
 using System.CommandLine;
+using Flowrel.Analyses;
 using Flowrel.Formats;
+using Flowrel.Problems;
 
 namespace Flowrel.Cli;
 
 internal sealed class ImportanceCommand() : TabularCommand<ImportanceResult>(
-    RequestOptionTable.Importance, "Rank the components by how much they matter to the reliability.", row: "component at each demand")
+    RequestOptionTable.Importance,
+    "Rank the components and events by how much they matter to the reliability.",
+    row: "component and event at each demand")
 {
     /// <summary>To keep its row readable, a component with more states shows R given only its lowest and its highest.</summary>
     private const int MostStatesShown = 6;
@@ -29,13 +33,23 @@ internal sealed class ImportanceCommand() : TabularCommand<ImportanceResult>(
                 + (level.Basis == Basis.Bounds ? ", from proven bounds" : ""));
             if (level.Unchecked)
                 Screen.Line(UncheckedText.Warning);
-            Screen.Table(
-                [">rank", "component", ">improvement", ">Fussell-Vesely", ">Birnbaum", ">RAW", ">RRW", "R given its capacity"],
-                level.Components.Zip(ImportanceValues.Ranks(result, level), Row));
+            ShowRanking(result, level);
             Screen.Line();
         }
         Screen.Line($"Ranked by {result.RankedBy}. Improvement is the rise in R if the component were always in its top state.");
+        if (result.Levels.Any(level => level.Events is not null))
+            Screen.Line("An event's top state is that it does not happen. A component's state is its own, and events may still hit it.");
         ExplainBases(result);
+    }
+
+    private static void ShowRanking(ImportanceResult result, ImportanceLevel level)
+    {
+        bool hasEvents = level.Events is not null;
+        string[] names = hasEvents ? ["kind", "id"] : ["component"];
+        string given = hasEvents ? "R given its state" : "R given its capacity";
+        Screen.Table(
+            [">rank", .. names, ">improvement", ">Fussell-Vesely", ">Birnbaum", ">RAW", ">RRW", given],
+            ImportanceValues.RankedTogether(result, level).Select(each => Row(each.Row, each.Rank, hasEvents)));
     }
 
     private static void ExplainBases(ImportanceResult result)
@@ -51,14 +65,21 @@ internal sealed class ImportanceCommand() : TabularCommand<ImportanceResult>(
             Screen.Line($"Not exact: numbers with ± are estimates from samples (--seed {seed}), with one standard error.");
     }
 
-    private static string[] Row(ComponentImportance component, string rank)
+    private static string[] Row(RankedRow row, string rank, bool showsKind)
     {
+        ComponentImportance component = row.Importance;
+        string[] names = showsKind ? [ImportanceValues.Kind(row), component.Id] : [component.Id];
         int[] states = [.. Enumerable.Range(0, component.Capacities.Count).OrderBy(state => component.Capacities[state])];
         IEnumerable<string> conditionals =
             states.Length > MostStatesShown ? [Conditional(states[0]), "...", Conditional(states[^1])] : states.Select(Conditional);
-        return [rank, component.Id, .. ImportanceValues.Measures(component).Select(KnownDigits.Measure), string.Join("  ", conditionals)];
+        return [rank, .. names, .. ImportanceValues.Measures(component).Select(KnownDigits.Measure), string.Join("  ", conditionals)];
 
-        string Conditional(int state) =>
-            $"{Numbers.Exact(component.Capacities[state])}: {KnownDigits.ShortReliability(ImportanceValues.Conditional(component, state))}";
+        string Conditional(int state) => $"{State(state)}: {KnownDigits.ShortReliability(ImportanceValues.Conditional(component, state))}";
+
+        string State(int state) => row.IsEvent switch
+        {
+            true => state == ProblemEvent.Happens ? "happens" : "does not",
+            false => Numbers.Exact(component.Capacities[state]),
+        };
     }
 }

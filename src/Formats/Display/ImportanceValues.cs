@@ -29,10 +29,20 @@ internal static class ImportanceValues
         return UncertainValue.Reliability(Basis.Bounds, new(value, (proven.FailsLow + proven.FailsHigh) / 2), proven);
     }
 
-    /// <summary>The rank of each component of a level. Where bounds leave it open, it is a range such as 3-5.</summary>
-    public static string[] Ranks(ImportanceResult result, ImportanceLevel level) => Array.ConvertAll(
-        ImportanceRanking.PossibleRanks(result.RankedBy, level),
+    /// <summary>The rank of each row of a ranking. Where bounds leave it open, it is a range such as 3-5.</summary>
+    public static string[] Ranks(ImportanceResult result, IReadOnlyList<ComponentImportance> ranking) => Array.ConvertAll(
+        ImportanceRanking.PossibleRanks(result.RankedBy, ranking),
         rank => rank.First == rank.Last ? $"{rank.First}" : $"{rank.First}-{rank.Last}");
+
+    /// <summary>The components and the events of a level in one ranking, each with its rank among all of them.</summary>
+    public static IEnumerable<(RankedRow Row, string Rank)> RankedTogether(ImportanceResult result, ImportanceLevel level)
+    {
+        RankedRow[] rows = ImportanceRanking.Together(result.RankedBy, level);
+        return rows.Zip(Ranks(result, Array.ConvertAll(rows, row => row.Importance)));
+    }
+
+    /// <summary>The word by which a table tells events from components.</summary>
+    public static string Kind(RankedRow row) => row.IsEvent ? "event" : "component";
 
     private static UncertainValue Improvement(ComponentImportance component) =>
         Of(component.Improvement, component.ImprovementLower, component.ImprovementUpper, component.StandardErrors?.Improvement)!;

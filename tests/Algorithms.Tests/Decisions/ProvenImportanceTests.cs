@@ -77,7 +77,7 @@ public class ProvenImportanceTests
             ImportanceLevel level = Grid.Analyze(AtThree with { Method = "pruned", RankBy = measure }).Levels[0];
             ImportanceLevel exact = ImportanceRanking.Apply(measure, ExactGrid.Value);
             List<string> truth = [.. exact.Components.Select(component => component.Id)];
-            (int First, int Last)[] ranks = ImportanceRanking.PossibleRanks(measure, level);
+            (int First, int Last)[] ranks = ImportanceRanking.PossibleRanks(measure, level.Components);
             // The four edges at the corners are alike.
             Assert.Equal((1, 4), ranks[0]);
             foreach ((int place, ComponentImportance component) in level.Components.Index())

@@ -3,7 +3,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>The importance of one link, with its states in ascending order.</summary>
+/// <summary>The importance of one variable, with its states in ascending order.</summary>
 /// <param name="StandardErrors">Null unless the values are estimates.</param>
 internal sealed record LinkMeasures(ImportanceMeasures Values, ImportanceMeasures? StandardErrors)
 {
@@ -11,7 +11,7 @@ internal sealed record LinkMeasures(ImportanceMeasures Values, ImportanceMeasure
     public (ImportanceMeasures Lower, ImportanceMeasures Upper)? Bounds { get; init; }
 }
 
-/// <summary>Turns the measures of a problem's links into those of the user's components.</summary>
+/// <summary>Turns the measures of a problem's variables into those of the user's components and events.</summary>
 internal static class ComponentMeasures
 {
     /// <summary>Every component in file order, with its states as they were declared.</summary>
@@ -42,6 +42,19 @@ internal static class ComponentMeasures
                 : importance;
         })];
     }
+
+    /// <summary>Every event in file order, or null if the network has none.</summary>
+    /// <param name="ofVariable">Gives the measures of the variable at a position.</param>
+    public static ComponentImportance[]? OfEvents(PreparedNetwork prepared, Problem problem, Func<int, LinkMeasures> ofVariable) =>
+        problem.Events.Length == 0 ? null : Arrays.Create(problem.Events.Length, cause =>
+        {
+            LinkMeasures measures = ofVariable(problem.Links.Length + cause);
+            var importance = new ComponentImportance(prepared.Network.Events[cause], measures.Values)
+            {
+                StandardErrors = measures.StandardErrors,
+            };
+            return measures.Bounds is { } bounds ? importance.Between(bounds.Lower, bounds.Upper) : importance;
+        });
 
     /// <summary>A component that no path uses has no link, and the network's chance is the same in all its states.</summary>
     private static LinkMeasures OfUnused(Component component, Chance chance, double? standardError)

@@ -21,9 +21,12 @@ internal static class DiagramImportance
     {
         Chance chance = tally.ReadChance();
         LinkConditionals[] conditionals = ConditionalsSearch.Read(problem, tally);
-        ComponentImportance[] components = ComponentMeasures.InFileOrder(prepared, problem, chance, standardError: null,
-            link => new(ImportanceFormulas.Of(problem.Links[link], conditionals[link], chance.Fails), StandardErrors: null));
+        Link[] variables = problem.Variables();
+        ComponentImportance[] components = ComponentMeasures.InFileOrder(prepared, problem, chance, standardError: null, Measures);
         Chance shown = Certainty.Checked(chance, problem, session);
-        return new(demand, shown.Works, shown.Fails, Exact: true, components);
+        return new(demand, shown.Works, shown.Fails, Exact: true, components) { Events = ComponentMeasures.OfEvents(prepared, problem, Measures) };
+
+        LinkMeasures Measures(int variable) =>
+            new(ImportanceFormulas.Of(variables[variable], conditionals[variable], chance.Fails), StandardErrors: null);
     }
 }

@@ -12,12 +12,12 @@ namespace Flowrel.Analyses;
 /// </remarks>
 internal sealed class ImportanceBounds
 {
-    private readonly Problem problem;
+    private readonly Link[] variables;
     private readonly DoubtedConditionals found;
 
     public ImportanceBounds(Problem problem, DoubtedConditionals found)
     {
-        this.problem = problem;
+        variables = problem.Variables();
         this.found = found;
         Overall = found.IsCertain ? ReliabilityBounds.Certain(found.Overall.Seen.Works > 0) : Proven(found.Overall);
     }
@@ -27,11 +27,11 @@ internal sealed class ImportanceBounds
 
     private Interval Unreliability => Fails(Overall);
 
-    /// <summary>The measures of the link at a position, with its states in ascending order.</summary>
-    public LinkMeasures Of(int link)
+    /// <summary>The measures of the variable at a position, with its states in ascending order.</summary>
+    public LinkMeasures Of(int variable)
     {
-        double[] probabilities = problem.Links[link].Probabilities;
-        if (found.Given[link] is not [_, _, ..] doubted)
+        double[] probabilities = variables[variable].Probabilities;
+        if (found.Given[variable] is not [_, _, ..] doubted)
             return OfIrrelevant(probabilities.Length);
 
         ReliabilityBounds[] given = Monotone(Array.ConvertAll(doubted, Proven));

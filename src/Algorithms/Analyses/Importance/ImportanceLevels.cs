@@ -12,7 +12,7 @@ namespace Flowrel.Analyses;
 /// Exact diagrams come first. Each level that is left then gets a first pruned diagram, or else samples. Only when all levels have an
 /// answer are the pruned diagrams deepened, side by side, so whatever ends that stage loses no level.
 /// </remarks>
-internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<Demand> demands, ImportanceRequest request, Session session)
+internal sealed class ImportanceLevels(ImportanceProblems problems, IReadOnlyList<Demand> demands, ImportanceRequest request, Session session)
 {
     /// <summary>Under <c>auto</c>, the share of the time by which the first pruned diagrams must be built.</summary>
     private const double FirstDiagramsEnd = 0.75;
@@ -20,6 +20,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
     /// <summary>The share of the time that the passes before the first diagrams may take. Each diagram repeats one of them.</summary>
     private const double FirstPassesShare = 0.4;
 
+    private readonly PreparedNetwork prepared = problems.Prepared;
     private readonly string? chosen = DiagramSource.Methods.Chosen(request.Method);
     private readonly ImportanceLevel?[] levels = new ImportanceLevel?[demands.Count];
     private readonly DiagramChoice?[] choices = new DiagramChoice?[demands.Count];
@@ -41,7 +42,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
         if (sampled.Length > 0)
             return (found, DiagramSource.Sampling);
         bool isPruned = Array.Exists(pruned, one => one is not null);
-        return (found, isPruned ? DiagramSource.Pruned : DiagramSource.MethodFor(prepared.At(demands[0]), chosen));
+        return (found, isPruned ? DiagramSource.Pruned : DiagramSource.MethodFor(problems.At(demands[0]), chosen));
     }
 
     private int[] Unanswered() => Array.FindAll(Arrays.Range(levels.Length), level => levels[level] is null);
@@ -53,7 +54,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
         int solved = 0;
         SideBySide.Run(levels.Length, attempt, (level, own) =>
         {
-            Problem problem = prepared.At(demands[level]);
+            Problem problem = problems.At(demands[level]);
             var choice = new DiagramChoice(problem, chosen, request.Digits, () => ImportanceWeights.For(problem));
             levels[level] = DiagramImportance.TrySolve(prepared, demands[level], problem, choice, own.Step(solved, levels.Length));
             if (levels[level] is null)
@@ -74,7 +75,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
             double seconds = FirstPassesShare * (session.Deadline ?? WorkSteps.UsualSeconds) / open.Length;
             if (choices[level]!.TryPrune(chosen is null ? own.Subanalysis(seconds) : own) is not { } planner)
                 return;
-            var refinement = new PrunedImportance(prepared, demands[level], planner, choices[level]!.Digits);
+            var refinement = new PrunedImportance(prepared, demands[level], problems.At(demands[level]), planner, choices[level]!.Digits);
             if (refinement.Step(own) == RoundEnding.Cancelled)
                 throw new OperationCanceledException(session.Cancellation);
             levels[level] = refinement.Level;
@@ -95,7 +96,7 @@ internal sealed class ImportanceLevels(PreparedNetwork prepared, IReadOnlyList<D
             int level = open[turn];
             double end = start + ((1 - start) * (turn + 1) / open.Length);
             own = own.Step(turn, open.Length) with { Deadline = end * part.Deadline };
-            levels[level] = SampledImportance.Solve(prepared, demands[level], rounds, request.Seed!.Value, own);
+            levels[level] = SampledImportance.Solve(prepared, demands[level], problems.At(demands[level]), rounds, request.Seed!.Value, own);
         });
     }
 

@@ -6,7 +6,10 @@ namespace Flowrel.Analyses;
 internal sealed record RankingKey(
     Func<ComponentImportance, double> Value, Func<ComponentImportance, double?> Lower, Func<ComponentImportance, double?> Upper);
 
-/// <summary>Puts the components of a level in order of one measure.</summary>
+/// <summary>A component or an event, in a ranking of both.</summary>
+internal sealed record RankedRow(ComponentImportance Importance, bool IsEvent);
+
+/// <summary>Puts the components and the events of a level in order of one measure.</summary>
 internal static class ImportanceRanking
 {
     /// <summary>The measure to rank by if the request names none.</summary>
@@ -28,27 +31,41 @@ internal static class ImportanceRanking
         ("rrw", ByImprovement),
         ("fussell-vesely", ByImprovement));
 
-    /// <summary>The level with the most important component first. Ties go by Birnbaum's measure, and then keep their order.</summary>
-    public static ImportanceLevel Apply(string measure, ImportanceLevel level)
+    /// <summary>The level with its most important component and its most important event first.</summary>
+    public static ImportanceLevel Apply(string measure, ImportanceLevel level) => level with
     {
-        Func<ComponentImportance, double> value = Measures[measure].Value;
-        return level with
-        {
-            Components = [.. level.Components.OrderByDescending(c => SortKey(value(c))).ThenByDescending(c => SortKey(c.Birnbaum))],
-        };
+        Components = Sorted(measure, level.Components, each => each),
+        Events = level.Events is null ? null : Sorted(measure, level.Events, each => each),
+    };
+
+    /// <summary>The components and the events of a level in one ranking. A component comes before an event that ties with it.</summary>
+    public static RankedRow[] Together(string measure, ImportanceLevel level)
+    {
+        IEnumerable<RankedRow> components = level.Components.Select(each => new RankedRow(each, IsEvent: false));
+        return level.Events is null
+            ? [.. components]
+            : Sorted(measure, components.Concat(level.Events.Select(each => new RankedRow(each, IsEvent: true))), row => row.Importance);
     }
 
-    /// <summary>For each component of a ranked level, the first and the last place, from 1, that its bounds leave open.</summary>
+    /// <summary>For each row of a ranking, the first and the last place, from 1, that its bounds leave open.</summary>
     /// <remarks>Where the measures have no bounds, that is its place in the list.</remarks>
-    public static (int First, int Last)[] PossibleRanks(string measure, ImportanceLevel level)
+    public static (int First, int Last)[] PossibleRanks(string measure, IReadOnlyList<ComponentImportance> ranking)
     {
-        int count = level.Components.Count;
-        if (level.Components is not [{ ImprovementLower: not null }, ..])
+        int count = ranking.Count;
+        if (ranking is not [{ ImprovementLower: not null }, ..])
             return Arrays.Create(count, place => (place + 1, place + 1));
         RankingKey key = Measures[measure];
-        double[] lower = [.. level.Components.Select(component => key.Lower(component) ?? 0)];
-        double[] upper = [.. level.Components.Select(component => key.Upper(component) ?? double.PositiveInfinity)];
+        double[] lower = [.. ranking.Select(component => key.Lower(component) ?? 0)];
+        double[] upper = [.. ranking.Select(component => key.Upper(component) ?? double.PositiveInfinity)];
         return Arrays.Create(count, i => (1 + lower.Count(other => other > upper[i]), count - upper.Count(other => other < lower[i])));
+    }
+
+    /// <summary>The most important first. Ties go by Birnbaum's measure, and then keep their order.</summary>
+    private static T[] Sorted<T>(string measure, IEnumerable<T> rows, Func<T, ComponentImportance> importanceOf)
+    {
+        Func<ComponentImportance, double> value = Measures[measure].Value;
+        IOrderedEnumerable<T> byMeasure = rows.OrderByDescending(row => SortKey(value(importanceOf(row))));
+        return [.. byMeasure.ThenByDescending(row => SortKey(importanceOf(row).Birnbaum))];
     }
 
     /// <summary>The middles of bounds on two differences say nothing of a third, so a RAW that has bounds is taken as it is.</summary>

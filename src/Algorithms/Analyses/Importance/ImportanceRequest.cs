@@ -4,7 +4,7 @@ using Flowrel.Methods.StructureFunctions;
 
 namespace Flowrel;
 
-/// <summary>Asks how much each component matters to the reliability at each demand.</summary>
+/// <summary>Asks how much each component and each event matters to the reliability at each demand.</summary>
 /// <remarks>If time, memory or cancellation ends the deepening of pruned diagrams, it returns the best that were finished.</remarks>
 public sealed record ImportanceRequest : Request<ImportanceResult>
 {
@@ -38,9 +38,9 @@ public sealed record ImportanceRequest : Request<ImportanceResult>
 
     internal override ImportanceResult Answer(Network network, Session session)
     {
-        var prepared = PreparedNetwork.For(network, this);
+        var problems = new ImportanceProblems(network, this);
         (ImportanceLevel[] levels, string method) =
-            new ImportanceLevels(prepared, DemandLevels.For(prepared, this).Demands, this, session).Solve();
+            new ImportanceLevels(problems, DemandLevels.For(problems.Prepared, this).Demands, this, session).Solve();
         string measure = ImportanceRanking.Measures.Chosen(RankBy) ?? ImportanceRanking.Default;
         return new()
         {

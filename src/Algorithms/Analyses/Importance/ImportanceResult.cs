@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel;
 
@@ -29,6 +30,11 @@ public sealed record ImportanceResult : Result
 public sealed record ImportanceLevel(
     Demand Demand, double Reliability, double Unreliability, bool Exact, IReadOnlyList<ComponentImportance> Components)
 {
+    /// <summary>Every event, ranked as the components are; null if the network has none.</summary>
+    /// <remarks>An event is measured as a component with two states: at capacity 0 it happens, and at capacity 1 it does not.</remarks>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ComponentImportance>? Events { get; init; }
+
     /// <summary>What the numbers of this level rest on.</summary>
     public Basis Basis { get => field.Or(Exact ? Basis.Exact : Basis.Samples); init; }
 
@@ -79,8 +85,11 @@ public sealed record ImportanceLevel(
 public record ImportanceMeasures(
     IReadOnlyList<double> Conditional, double Birnbaum, double Improvement, double? Raw, double? Rrw, double? FussellVesely);
 
-/// <summary>The importance of one edge or unreliable node.</summary>
-/// <remarks>A measure that has bounds is their middle. A ratio that has no finite upper bound is null, though it has a lower one.</remarks>
+/// <summary>The importance of one edge, unreliable node or event.</summary>
+/// <remarks>
+/// A component's measures are given its own state, from which events may still make it fall. A measure that has bounds is their middle.
+/// A ratio that has no finite upper bound is null, though it has a lower one.
+/// </remarks>
 public sealed record ComponentImportance : ImportanceMeasures
 {
     /// <summary>Makes the record from its parts.</summary>
@@ -101,7 +110,14 @@ public sealed record ComponentImportance : ImportanceMeasures
         Capacities = component.Capacities;
     }
 
-    /// <summary>The component's id in the network.</summary>
+    internal ComponentImportance(NetworkEvent cause, ImportanceMeasures measures)
+        : base(measures)
+    {
+        Id = cause.Id;
+        Capacities = [ProblemEvent.Happens, ProblemEvent.DoesNotHappen];
+    }
+
+    /// <summary>The component's or the event's id in the network.</summary>
     [JsonPropertyOrder(-2)]
     public string Id { get; }
 

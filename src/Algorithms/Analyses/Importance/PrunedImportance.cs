@@ -12,12 +12,11 @@ namespace Flowrel.Analyses;
 /// <remarks>Each better pass is built as a diagram before the next is begun, so there is an answer whenever the work is ended.</remarks>
 /// <param name="planner">It has finished a pass.</param>
 /// <param name="digits">The digits to prove of the smaller of R and Q.</param>
-internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, PrunedDiagramPlanner planner, int digits) : Refinement
+internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, Problem problem, PrunedDiagramPlanner planner, int digits)
+    : Refinement
 {
     /// <summary>The bounds of a Fussell–Vesely share may be this many times as far apart as those of Q, as a share of Q.</summary>
     private const double ShareFactor = 10;
-
-    private readonly Problem problem = prepared.At(demand);
 
     /// <summary>The doubt of the pass that was last built as a diagram, in the measure of the planner's weights.</summary>
     private double builtDoubt = double.PositiveInfinity;
@@ -53,6 +52,7 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
         ReliabilityLevel level = ReliabilityLevel.From(demand, ReliabilityAnswer.Between(bounds.Overall, ExcessOverExact(found) <= 1));
         return new(demand, level.Reliability, level.Unreliability, level.Exact, components)
         {
+            Events = ComponentMeasures.OfEvents(prepared, problem, bounds.Of),
             Basis = level.Basis,
             StandardError = level.StandardError,
             Lower = level.Lower,
@@ -74,7 +74,7 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
         return outcome.Ending;
     }
 
-    /// <summary>The factor by which the doubts are too large to count as rounding, in Q or in Q given any link's top state.</summary>
+    /// <summary>The factor by which the doubts are too large to count as rounding, in Q or in Q given any variable's top state.</summary>
     private static double ExcessOverExact(DoubtedConditionals found)
     {
         (Chance seen, double doubt) = found.Overall;
@@ -101,7 +101,7 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
         Level = LevelOf(prepared, demand, problem, found);
         ReliabilityBounds proven = Level.Proven()!.Value;
         Answer = ReliabilityAnswer.Between(proven);
-        double widestShare = Level.Components.Max(component => component.FussellVeselyUpper - component.FussellVeselyLower) ?? 0;
+        double widestShare = Level.Components.Concat(Level.Events ?? []).Max(each => each.FussellVeselyUpper - each.FussellVeselyLower) ?? 0;
         double gap = Math.Max(Share(proven.Gap, Math.Min(proven.WorksLow, proven.FailsLow)), widestShare / ShareFactor);
         // Rounding may keep the bounds further apart than the digits allow, and then only an exact diagram is enough.
         excess = Math.Min(gap / DiagramChoice.DoubtShare(digits), ExcessOverExact(found));

@@ -14,9 +14,8 @@ namespace Flowrel.Analyses;
 internal sealed class SampledImportance(SamplingTilts tilts, long samples)
 {
     /// <summary>The level with its components in file order.</summary>
-    public static ImportanceLevel Solve(PreparedNetwork prepared, Demand demand, SampleRounds rounds, long seed, Session session)
+    public static ImportanceLevel Solve(PreparedNetwork prepared, Demand demand, Problem problem, SampleRounds rounds, long seed, Session session)
     {
-        Problem problem = prepared.At(demand);
         var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem, rounds.ProblemCount, seed, session), seed);
         Tally tally = rounds.Run(search, sums => search.Failures(sums).Moments.EffectiveCount, session);
         long samples = SampleRounds.Drawn(tally);

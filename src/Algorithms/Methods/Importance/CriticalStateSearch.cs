@@ -37,7 +37,7 @@ internal sealed record CriticalStateSearch(
     private int[]? positions;
 
     /// <summary>Where each link's thresholds start in the tally, and then the end of the last.</summary>
-    private int[] Positions => positions ??= TallyPositions.Of(Problem, extraPerLink: 1);
+    private int[] Positions => positions ??= TallyPositions.Of(Problem, extraPerVariable: 1);
 
     /// <summary>The weights of the samples that estimate Q.</summary>
     public SampleWeights Failures(Tally tally) => new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), maxFailureWeight, Unseen: 1);

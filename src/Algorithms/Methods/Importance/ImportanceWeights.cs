@@ -7,6 +7,7 @@ namespace Flowrel.Methods.Importance;
 /// <remarks>
 /// The chance given a state is known to about the doubt divided by the state's probability. So a declared state that is impossible, or
 /// far rarer than is usual in the network, is given a floor. The floors of a link add up to little beside a usual link's rarest state.
+/// An event is weighed as a link of two states, so one that is rare, impossible or certain gets a floor too.
 /// </remarks>
 internal static class ImportanceWeights
 {
@@ -18,16 +19,17 @@ internal static class ImportanceWeights
 
     public static PruningWeights For(Problem problem)
     {
-        double floors = FloorShare * UsualRarest(problem);
+        Link[] variables = problem.Variables();
+        double floors = FloorShare * UsualRarest(variables);
         return new(
-            Array.ConvertAll(problem.Links, link => Floored(link.Probabilities, floors / link.Probabilities.Length)),
-            Array.ConvertAll(problem.Links, link => WithLikelierBottom(link.Probabilities, floors / link.Probabilities.Length)));
+            Array.ConvertAll(variables, link => Floored(link.Probabilities, floors / link.Probabilities.Length)),
+            Array.ConvertAll(variables, link => WithLikelierBottom(link.Probabilities, floors / link.Probabilities.Length)));
     }
 
-    /// <summary>The median, over the random links, of the probability of their rarest possible state.</summary>
-    private static double UsualRarest(Problem problem)
+    /// <summary>The median, over the random variables, of the probability of their rarest possible state.</summary>
+    private static double UsualRarest(Link[] variables)
     {
-        double[] rarest = [.. problem.Links.Select(link => link.Probabilities.Where(p => p > 0).Min()).Where(p => p < 1).Order()];
+        double[] rarest = [.. variables.Select(link => link.Probabilities.Where(p => p > 0).Min()).Where(p => p < 1).Order()];
         return rarest.Length > 0 ? rarest[rarest.Length / 2] : DefaultRarest;
     }
 

@@ -7,9 +7,9 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Importance;
 
-/// <summary>What a pruned diagram has shown of a problem and of each of its links.</summary>
+/// <summary>What a pruned diagram has shown of a problem and of each of its variables.</summary>
 /// <param name="IsCertain">Whether every possible state has the same outcome, which <paramref name="Overall"/> then gives exactly.</param>
-/// <param name="Given">For each link, the chance given each state from the lowest up; null for a link that cannot matter.</param>
+/// <param name="Given">For each variable, the chance given each state from the lowest up; null for one that cannot matter.</param>
 /// <param name="Error">The largest relative error of the chances.</param>
 internal sealed record DoubtedConditionals(DoubtedChance Overall, bool IsCertain, DoubtedChance[]?[] Given, double Error);
 
@@ -28,13 +28,14 @@ internal sealed record PrunedConditionalsSearch([property: WireName("source")] D
         double error = tally[RoundingError.TallyName].ToDouble();
         if (error == 0)
             return null;
-        int[] first = TallyPositions.Of(problem, extraPerLink: 0);
-        return new(At(0), IsCertain: tally[Certain].ToDouble() > 0, Arrays.Create(problem.Links.Length, Given), error);
+        int[] first = TallyPositions.Of(problem, extraPerVariable: 0);
+        return new(At(0), IsCertain: tally[Certain].ToDouble() > 0, Arrays.Create(first.Length - 1, Given), error);
 
         DoubtedChance At(int position) => new(tally.ReadChance(position), tally[Doubt, position].ToDouble());
 
-        DoubtedChance[]? Given(int link) =>
-            At(first[link]) == default ? null : Arrays.Create(first[link + 1] - first[link], state => At(first[link] + state));
+        DoubtedChance[]? Given(int variable) => At(first[variable]) == default
+            ? null
+            : Arrays.Create(first[variable + 1] - first[variable], state => At(first[variable] + state));
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -49,11 +50,11 @@ internal sealed record PrunedConditionalsSearch([property: WireName("source")] D
         Chance certain = new CertainOutcomeSearch(Source.Problem).Run(piece, context).Tally.ReadChance();
         Add(certain == default ? conditionals.Overall : new(certain, Doubt: 0), position: 0);
         tally.Add(Certain, certain.Works + certain.Fails);
-        int[] first = TallyPositions.Of(Source.Problem, extraPerLink: 0);
-        for (int link = 0; link < Source.Problem.Links.Length; link++)
+        int[] first = TallyPositions.Of(Source.Problem, extraPerVariable: 0);
+        for (int variable = 0; variable < first.Length - 1; variable++)
         {
-            foreach ((int state, DoubtedChance given) in (conditionals.Given(link) ?? []).Index())
-                Add(given, first[link] + state);
+            foreach ((int state, DoubtedChance given) in (conditionals.Given(variable) ?? []).Index())
+                Add(given, first[variable] + state);
         }
         return new(tally);
 

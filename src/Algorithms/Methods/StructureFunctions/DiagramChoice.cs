@@ -15,6 +15,7 @@ namespace Flowrel.Methods.StructureFunctions;
 /// <para>
 /// A dense diagram that is forecast to be cheap is built at once. A costlier one is built unless short passes of the pruned sweep get
 /// there sooner: to the digits that were asked for, or else to an exact answer. One that outgrows its forecast is given up early.
+/// Events count in every forecast, by <see cref="EventGrowth"/>.
 /// </para>
 /// </remarks>
 /// <param name="chosen">The method that the request names, if any.</param>
@@ -45,6 +46,9 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
 
     /// <summary>The share of the progress bar that goes to finding the d-MPs, where the diagram is built from them.</summary>
     private const double PathsShare = 0.5;
+
+    /// <summary>The share of the time that carrying events through that diagram may take. The caller has yet to evaluate it.</summary>
+    private const double EventsShare = 0.25;
 
     private PrunedDiagramPlanner? planner;
 
@@ -79,7 +83,7 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
         if (chosen is not null)
             return DiagramSource.For(problem, chosen, session);
         if (!CanPrune)
-            return HasPathsDiagram ? DiagramSource.For(problem, null, session) : null;
+            return HasPathsDiagram ? PathsSource(session) : null;
         if (!IsDenseWorthTrying(session))
             return null;
         return new(problem, Vectors: null) { MaxForecast = Math.Max(WorkSteps.UsualSeconds, session.Deadline ?? 0) };
@@ -128,9 +132,18 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
 
     private static double AllSteps(Session session) => WorkSteps.PerSecond * (session.Deadline ?? WorkSteps.UsualSeconds);
 
+    /// <summary>The source of the diagram of the d-MPs, or null if the events leave no hope for it, so that they are not sought.</summary>
+    private DiagramSource? PathsSource(Session session)
+    {
+        if (EventGrowth.IsHopeless(problem, session.Cancellation))
+            return null;
+        double seconds = Math.Max(MinForecastSeconds, EventsShare * (session.Deadline ?? WorkSteps.UsualSeconds));
+        return DiagramSource.For(problem, null, session) with { MaxForecast = problem.HasEvents ? seconds : null };
+    }
+
     private bool IsDenseWorthTrying(Session session)
     {
-        SweepForecast forecast = FrontierSweep.Forecast(new MergedProblem(problem, merging: true).Problem);
+        SweepForecast forecast = EventGrowth.ForecastOfDiagram(new MergedProblem(problem, merging: true).Problem, session.Cancellation);
         Fit fit = forecast.FitIn(Math.Max(MinForecastSeconds, session.Deadline ?? double.PositiveInfinity), session.Memory);
         if (fit < Fit.Possible)
             return false;

@@ -30,7 +30,7 @@ internal sealed record DiagramSource(
     [WireName("pruning")]
     public DiagramPruning? Pruning { get; init; }
 
-    /// <summary>If set, the dense sweep gives up as soon as its layers show that it would take more seconds than this.</summary>
+    /// <summary>If set, an exact diagram is given up as soon as its layers show that it would take more seconds than this.</summary>
     [WireName("maxForecast")]
     public double? MaxForecast { get; init; }
 
@@ -63,6 +63,8 @@ internal sealed record DiagramSource(
         Diagram diagram = Vectors is null
             ? FrontierSweep.BuildDiagram(merged.Problem.WithoutEvents(), context, MaxForecast ?? double.PositiveInfinity)
             : VectorDiagram.Build(Problem.WithoutEvents(), Vectors, context);
+        if (MaxForecast is { } seconds)
+            EventGrowth.Require(diagram, merged.Problem, seconds, context);
         return new(Problem, merged, EventDiagram.Expand(diagram, merged.Problem, context));
     }
 }

@@ -16,6 +16,9 @@ internal abstract class AnalysisCommand : FlowrelCommand
     /// <summary>Whether an analysis is running that answers Ctrl-C with the result so far. The signal's thread reads it.</summary>
     private volatile bool hasPartialResult;
 
+    /// <summary>The outcomes that the request in hand takes as certain. A result does not repeat them.</summary>
+    private IReadOnlyList<string>? given;
+
     protected AnalysisCommand(AnalysisOptions analysis, string description)
         : base(analysis.Command, description)
     {
@@ -47,6 +50,13 @@ internal abstract class AnalysisCommand : FlowrelCommand
         output.Write("\n"u8);
     }
 
+    /// <summary>Says which outcomes were taken as certain, if any were, since every number below depends on them.</summary>
+    public static void ShowGiven(IReadOnlyList<string>? outcomes)
+    {
+        if (outcomes is { Count: > 0 })
+            Screen.Line($"Given: {string.Join(", ", outcomes)}");
+    }
+
     /// <summary>The request that a command line asks for.</summary>
     public Request ReadRequest(ParseResult line, Network network)
     {
@@ -63,6 +73,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
             WriteJson(result, withCounts, output);
             return;
         }
+        ShowGiven(given);
         ShowAny(result);
         Screen.Line($"Method {result.Method}, {Numbers.Duration(result.Seconds)}.");
         if (withCounts && result.Counts is { Count: > 0 } counts)
@@ -120,6 +131,7 @@ internal abstract class AnalysisCommand : FlowrelCommand
         bool onCluster = cluster.IsWanted(line);
         Network network = ReadNetwork(line);
         Request request = ReadRequest(line, network);
+        given = request.Given;
         if (request.Note(network) is { } note)
             NetworkArgument.Note(note);
         Answer(line, network, request, vectors => Input.NameFileInErrors(line, () => RunRequest(vectors)), cancellation);

@@ -18,6 +18,13 @@ internal sealed class NetworkArgument
     private readonly TextOption states =
         new("--states", "0.01,0.04,0.95", "The distribution of every edge without one: on even fractions of its capacity, or on 0, 1, 2.");
     private readonly TextOption availability = new("--availability", "0.99", "The same as --states 0.01,0.99.");
+    private readonly Option<string[]> events = new("--events")
+    {
+        HelpName = "FILE",
+        Description = "Events that hit several components at once: JSON, or a table with a row for each hit. Repeat it for several.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
     private readonly TextOption capacity =
         new("--capacity", "NAME", "The column or attribute that holds capacities. Default: capacity, or the format's own.");
     private readonly Option<bool> directed = new("--directed") { Description = "Make a table's edges directed, where it does not say." };
@@ -29,7 +36,7 @@ internal sealed class NetworkArgument
     public void AddTo(Command command)
     {
         command.Arguments.Add(file);
-        Option[] options = [sources, sinks, states, availability, capacity, directed, format, sheet, decimalMark, encoding];
+        Option[] options = [sources, sinks, states, availability, events, capacity, directed, format, sheet, decimalMark, encoding];
         foreach (Option option in options)
             command.Options.Add(option);
     }
@@ -46,7 +53,7 @@ internal sealed class NetworkArgument
     /// <summary>Starts an output file, which may be neither the network's file nor one of the other inputs.</summary>
     /// <returns>Null if the output is <c>-</c>, which stands for standard output.</returns>
     public OutputFile? CreateOutput(ParseResult line, string output, params IEnumerable<string> otherInputs) =>
-        output == "-" ? null : new OutputFile(output, otherInputs.Append(Path(line)));
+        output == "-" ? null : new OutputFile(output, [.. otherInputs, .. line.GetValue(events) ?? [], Path(line)]);
 
     /// <summary>Writes an output file whole or not at all, under the rules of <see cref="CreateOutput"/>.</summary>
     public void WriteTo(ParseResult line, string output, IEnumerable<string> otherInputs, Action<Stream> write)
@@ -78,6 +85,7 @@ internal sealed class NetworkArgument
         Sinks = line.GetValue(sinks) ?? [],
         States = line.GetValue(states)?.Split(',').Select(Probability).ToArray(),
         Availability = line.GetValue(availability) is { } chance ? NumberOrPercentage(chance.Replace(',', '.'), availability) : null,
+        Events = EventPaths(line),
         Capacity = line.GetValue(capacity),
         Directed = line.GetValue(directed),
         Sheet = line.GetValue(sheet),
@@ -103,6 +111,14 @@ internal sealed class NetworkArgument
 
     private static InputException Unknown(Option option, string value, string[] known) =>
         new($"{option.Name}: {InputFile.Quote(value)} is not known. Give one of {string.Join(", ", known)}.");
+
+    private string[] EventPaths(ParseResult line)
+    {
+        string[] paths = line.GetValue(events) ?? [];
+        if (Path(line) == "-" && paths.Contains("-"))
+            throw new InputException("the network and --events cannot both come from standard input. Name a file for one of them.");
+        return paths;
+    }
 
     private Encoding EncodingNamed(string codePage) =>
         InputFile.EncodingNamed(codePage) ?? throw Unknown(encoding, codePage, ["utf-8", "windows-1252", "shift_jis", "another code page"]);

@@ -48,14 +48,17 @@ public static class NetworkFile
     }
 
     /// <summary>Reads network JSON and no other format.</summary>
-    internal static Network ReadJson(ReadOnlyMemory<byte> bytes, string name, bool needsTerminals = true)
+    internal static Network ReadJson(ReadOnlyMemory<byte> bytes, string name, bool needsTerminals = true) =>
+        ReadJson(bytes, name, new ReadOptions { NeedsTerminals = needsTerminals });
+
+    internal static Network ReadJson(ReadOnlyMemory<byte> bytes, string name, ReadOptions options)
     {
-        var draft = new NetworkDraft(new InputFile(name, bytes), new ReadOptions { NeedsTerminals = needsTerminals });
+        var draft = new NetworkDraft(new InputFile(name, bytes), options);
         NetworkJsonReader.Read(draft);
         return NetworkBuilder.Build(draft);
     }
 
-    private static Network Read(InputFile file, ReadOptions options)
+    internal static Network Read(InputFile file, ReadOptions options)
     {
         var draft = new NetworkDraft(file, options);
         try

@@ -73,11 +73,19 @@ public sealed record ReadOptions
     /// <summary>The encoding of text with no byte-order mark. Default: UTF-8, and Windows-1252 for what is not.</summary>
     public Encoding? Encoding { get; init; }
 
+    /// <summary>
+    /// The paths of files of events to add, each as JSON or a table. With any, a column or attribute <c>srlg</c> names an edge's events.
+    /// </summary>
+    public IReadOnlyList<string> Events { get; init; } = [];
+
     /// <summary>Receives a sentence for each thing that was assumed or left out in reading.</summary>
     public Action<string>? Notes { get; init; }
 
     /// <summary>Receives the id of each edge that gets its distribution from these options.</summary>
     internal Action<string>? FilledEdges { get; init; }
+
+    /// <summary>Opens one of <see cref="Events"/>, where they are not paths that may be opened as they stand.</summary>
+    internal Func<string, InputFile>? OpenEvents { get; init; }
 
     /// <summary>Whether the network must have a source and a sink. One that is only to be converted need not.</summary>
     internal bool NeedsTerminals { get; init; } = true;

@@ -62,7 +62,7 @@ internal static class EventRules
     {
         double sum = cause.Outcomes.Sum(outcome => outcome.Probability);
         return sum <= 1 + SumTolerance ? null : InputFault.In("outcomes", Invariant(
-            $"those of \"{cause.Id}\" have probabilities that sum to {sum:G10}. At most one happens, so they cannot sum past 1."));
+            $"the outcomes of \"{cause.Id}\" have probabilities that sum to {sum:G10}. At most one happens, so they cannot sum past 1."));
     }
 
     private static InputFault OutOfRange(string field, IFormattable value) =>

@@ -40,19 +40,36 @@ internal sealed record OutcomeName(int Event, EventOutcome? Outcome)
     /// <exception cref="InputException">A text names no outcome, or two name outcomes of one event.</exception>
     public static Network Given(Network network, IReadOnlyList<string> texts)
     {
+        if (FaultOf(texts, network) is { } fault)
+            throw new InputException($"--given {fault}");
         NetworkEvent[] events = [.. network.Events];
-        var givenBy = new string?[events.Length];
         foreach (string text in texts)
         {
-            (int position, EventOutcome? outcome) =
-                Find(text ?? "", network, out string cause) ?? throw new InputException($"--given \"{text}\": {cause}");
-            if (givenBy[position] is { } earlier && earlier != text)
-                throw new InputException($"--given names \"{earlier}\" and \"{text}\", but an event has one outcome at most. Keep one.");
-            givenBy[position] = text;
+            (int position, EventOutcome? outcome) = Find(text, network, out _)!;
             events[position] = events[position] with { Outcomes = outcome is null ? [] : [outcome with { Probability = 1 }] };
         }
         return network with { Events = events };
     }
+
+    /// <summary>Why some texts cannot be given together, or null. It starts with the text that is at fault.</summary>
+    public static string? FaultOf(IReadOnlyList<string> texts, Network network)
+    {
+        Dictionary<int, (string Text, EventOutcome? Outcome)> given = [];
+        foreach (string text in texts)
+        {
+            if (Find(text ?? "", network, out string cause) is not { } named)
+                return $"\"{text}\": {cause}";
+            given.TryAdd(named.Event, (text!, named.Outcome));
+            if (!ReferenceEquals(given[named.Event].Outcome, named.Outcome))
+                return $"\"{text}\": \"{given[named.Event].Text}\" is given too, but an event has one outcome at most. Keep one.";
+        }
+        return null;
+    }
+
+    /// <summary>Every text that names an outcome of a network, or rules an event out.</summary>
+    public static IEnumerable<string> All(Network network) => network.Events.SelectMany(cause =>
+        cause.Outcomes.Select(outcome => outcome.Name).OfType<string>().Append(NetworkEvent.NoOutcome)
+            .Select(name => $"{cause.Id}={name}").Concat(cause.Outcomes.Count == 1 ? [cause.Id] : []));
 
     /// <summary>The cause of an error for an id that no event has.</summary>
     public static string UnknownEvent(string id, Network network) => network.Events.Count == 0
@@ -63,6 +80,8 @@ internal sealed record OutcomeName(int Event, EventOutcome? Outcome)
     {
         string[] names = [.. named.Outcomes.Select(outcome => outcome.Name).OfType<string>()];
         string listed = string.Concat(names.Take(MaxListed).Select(each => $"{each}, ")) + (names.Length > MaxListed ? "…, " : "");
+        if (named.Outcomes.Count == 0)
+            return $"\"{named.Id}\" has no outcomes, so it cannot happen. Leave it out.";
         if (name is null)
             return $"\"{named.Id}\" has {named.Outcomes.Count} outcomes. Name one after an equals sign: {listed}or none.";
         string advice = names.Length == 0 ? $"Write \"{named.Id}\" alone, or \"{named.Id}=none\"." : $"Choose {listed}or none.";

@@ -34,7 +34,7 @@ internal sealed class CheckCommand : FlowrelCommand
         result = result with { Warnings = [.. notes, .. result.Warnings] };
         if (!line.GetValue(json))
         {
-            Show(result, network);
+            Show(result, network, request);
             return;
         }
         using Stream output = Console.OpenStandardOutput();
@@ -59,13 +59,16 @@ internal sealed class CheckCommand : FlowrelCommand
         }
     }
 
-    private static void Show(CheckResult result, Network network)
+    private static void Show(CheckResult result, Network network, Request request)
     {
         var labels = network.Places.Where(place => place.Label is not null).ToDictionary(place => place.Node, place => place.Label);
         if (result.Name is { } name)
             Screen.Line(name);
         Screen.Line($"Nodes: {Numbers.Count(result.Nodes)}{OfWhich(result.UnreliableNodes, "unreliable")}");
         Screen.Line($"Edges: {Numbers.Count(result.Edges)}{OfWhich(result.DirectedEdges, "directed")}");
+        if (result.Events > 0)
+            Screen.Line($"Events: {Numbers.Count(result.Events)}{Outcomes(result)}");
+        AnalysisCommand.ShowGiven(request.Given);
         Screen.Line($"From {NodeList(result.Sources)} to {NodeList(result.Sinks)}");
         Screen.Line($"Maximum flow: {(result.Unlimited ? "unlimited" : Numbers.Exact(result.MaxFlow))}");
         Screen.Line();
@@ -81,6 +84,9 @@ internal sealed class CheckCommand : FlowrelCommand
         }
 
         static string OfWhich(int count, string kind) => count == 0 ? "" : $" ({Numbers.Count(count)} {kind})";
+
+        static string Outcomes(CheckResult result) =>
+            $" ({Numbers.Count(result.Outcomes)} {(result.Outcomes == 1 ? "outcome" : "outcomes")})";
 
         string NodeList(IReadOnlyList<string> nodes) =>
             NetworkWarnings.FirstFew([.. nodes.Select(node => labels.TryGetValue(node, out string? label) ? $"{node} ({label})" : node)]);

@@ -75,8 +75,11 @@ internal sealed class CommandTable(JobService jobs)
             string name = key.TrimStart('-');
             if (!known.Contains(name))
                 throw new InputException($"{command.Name} has no argument {InputFile.Quote(name)}.{Spelling.Suggest(name, known)}");
-            if (!given.TryAdd(name, value))
+            if (given.TryAdd(name, value))
+                continue;
+            if (!command.Arguments.Single(argument => argument.Name == name).Repeats)
                 throw new InputException($"--{name} is given twice. Keep one.");
+            given[name] += $"\n{value}";
         }
         return command.Arguments.FirstOrDefault(argument => argument.Required && !given.ContainsKey(argument.Name)) is { } missing
             ? throw new InputException($"--{missing.Name} is missing. Add it.")

@@ -5,7 +5,8 @@ internal sealed record TextCommand(string Name, string Description, IReadOnlyLis
 
 /// <summary>An argument of a <see cref="TextCommand"/>.</summary>
 /// <param name="Name">Without the dashes of its switch.</param>
-internal sealed record TextArgument(string Name, string Description, bool Required = false);
+/// <param name="Repeats">Whether it may be given several times. Its values are then passed on together, each on a line.</param>
+internal sealed record TextArgument(string Name, string Description, bool Required = false, bool Repeats = false);
 
 /// <summary>Text that a <see cref="TextCommand"/> sends back.</summary>
 /// <param name="Final">Whether it is the command's last reply. Every command has exactly one.</param>

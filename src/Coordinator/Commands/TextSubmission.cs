@@ -12,14 +12,15 @@ internal static class TextSubmission
     /// <summary>An argument for each name in the <see cref="RequestOptionTable"/>, whichever analyses take it.</summary>
     private static readonly TextArgument[] OptionArguments =
     [
-        .. RequestOptionTable.Analyses.SelectMany(analysis => analysis.All()).Select(option => option.Name).Distinct()
-            .Select(name => new TextArgument(ArgumentName(name), Describe(name))),
+        .. RequestOptionTable.Analyses.SelectMany(analysis => analysis.All()).DistinctBy(option => option.Name)
+            .Select(option => new TextArgument(ArgumentName(option.Name), Describe(option.Name), Repeats: option.Repeats)),
     ];
 
     public static readonly TextArgument[] Arguments =
     [
         new("file", "A network file within the coordinator's --networks folder."),
         new("network", "The network itself, as JSON."),
+        new("events", "A file of events within the coordinator's --networks folder. Repeat it for several.", Repeats: true),
         new("analysis", $"One of {string.Join(", ", AnalysisJson.Analyses.Select(analysis => analysis.Command))}. Default: reliability."),
         .. OptionArguments,
         new("request", "Any other settings, as the JSON of \"request\" in POST /jobs."),
@@ -32,11 +33,16 @@ internal static class TextSubmission
         if (given.Values.Sum(value => (long)value.Length) > settings.MaxBodyBytes)
             throw ApiException.TooLarge(settings.MaxBodyBytes);
         Request request = ReadRequest(given);
-        bool needsTerminals = Submission.NeedsTerminals(request);
+        var options = new ReadOptions
+        {
+            NeedsTerminals = Submission.NeedsTerminals(request),
+            Events = given.GetValueOrDefault("events")?.Split('\n') ?? [],
+            OpenEvents = name => Open("--events", name, settings),
+        };
         Network network = (given.GetValueOrDefault("file"), given.GetValueOrDefault("network")) switch
         {
-            ({ } name, null) => ReadFile(name, settings, needsTerminals),
-            (null, { } json) => NetworkFile.ReadJson(Encoding.UTF8.GetBytes(json), "--network", needsTerminals),
+            ({ } name, null) => NetworkFile.Read(Open("--file", name, settings), options),
+            (null, { } json) => NetworkFile.ReadJson(Encoding.UTF8.GetBytes(json), "--network", options),
             _ => throw new InputException("give the network with either --file or --network."),
         };
         return (network, request);
@@ -54,7 +60,8 @@ internal static class TextSubmission
                 continue;
             RequestOption option = options.FirstOrDefault(option => ArgumentName(option.Name) == argument.Name)
                 ?? throw new InputException($"{command} has no option --{argument.Name}. Leave it out, or give another --analysis.");
-            request = option.ApplyTo(request, text);
+            foreach (string value in option.Repeats ? text.Split('\n') : [text])
+                request = option.ApplyTo(request, value);
         }
         return request;
     }
@@ -77,13 +84,14 @@ internal static class TextSubmission
         return string.Join(' ', commandsByHelp.Select(commands => $"For {string.Join(", ", commands)}: {commands.Key}"));
     }
 
-    private static Network ReadFile(string name, CoordinatorSettings settings, bool needsTerminals)
+    /// <summary>Reads a file of the coordinator's folder, which an argument names.</summary>
+    private static InputFile Open(string argument, string name, CoordinatorSettings settings)
     {
         string folder = settings.Networks ?? throw new InputException(
-            "--file: this coordinator reads no files. Start it with --networks FOLDER, or use --network.");
+            $"{argument}: this coordinator reads no files. Start it with --networks FOLDER, or use --network.");
         // One message for all that is wrong with a name, so that it tells nothing of what lies outside the folder.
         var noSuchFile = new InputException(
-            $"--file: there is no file {InputFile.Quote(name)} in the coordinator's --networks folder. Name one in it.");
+            $"{argument}: there is no file {InputFile.Quote(name)} in the coordinator's --networks folder. Name one in it.");
         try
         {
             string root = FollowLinks(folder);
@@ -96,7 +104,7 @@ internal static class TextSubmission
             using FileStream file = File.OpenRead(path);
             return file.Length > settings.MaxBodyBytes
                 ? throw ApiException.TooLarge(settings.MaxBodyBytes)
-                : NetworkFile.Read(file, name, new ReadOptions { NeedsTerminals = needsTerminals });
+                : InputFile.From(file, name);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -34,13 +34,7 @@ internal static class NetworkBuilder
         }
         if (lacksTerminals)
             throw draft.File.Error("there is no source and no sink. Name them with --source and --sink.");
-        return draft.Events is { } events ? WithEvents(network, events) : network;
-    }
-
-    private static Network WithEvents(Network network, JsonPart list)
-    {
-        network = network with { Events = EventJson.Read(list) };
-        return EventRules.FaultOf(network) is { } fault ? throw EventJson.ToError(fault, list) : network;
+        return draft.Events is null && options.Events.Count == 0 ? network : NetworkEvents.Add(network, draft);
     }
 
     /// <summary>The probabilities that <c>--availability</c> or <c>--states</c> gives, or null if there is neither.</summary>

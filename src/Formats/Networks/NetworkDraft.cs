@@ -56,6 +56,9 @@ internal sealed class NetworkDraft(InputFile file, ReadOptions options)
     /// <summary>The list of events in network JSON. It is read last, since its faults are found against the finished network.</summary>
     public JsonPart? Events { get; set; }
 
+    /// <summary>The values under <c>srlg</c>, which are read only if the options name a file of events.</summary>
+    public List<RiskGroupCell> RiskGroups { get; } = [];
+
     /// <summary>The names that were given to <see cref="InternNode"/>. They include both ends of every edge.</summary>
     public IReadOnlySet<string> NodeNames => nodeNames;
 
@@ -122,6 +125,14 @@ internal sealed class NetworkDraft(InputFile file, ReadOptions options)
         if (!nodesWithPlaces.Add(place.Node))
             throw Error(position, $"the node {InputFile.Quote(place.Node)} is declared twice. Give every node an id of its own.");
         Places.Add(place);
+    }
+
+    /// <summary>Keeps the events that an edge or a node names, until they can be looked up.</summary>
+    /// <param name="edge">The edge's index, or null for a node.</param>
+    public void AddRiskGroups(AttributeSet attributes, int? edge, string? node = null)
+    {
+        for (int i = 0; i < attributes.RiskGroups.Count; i++)
+            RiskGroups.Add(new(attributes, attributes.RiskGroups[i], edge, node));
     }
 
     /// <summary>Gives the edges the ids e1, e2, …, in place of ids that do not tell them apart.</summary>

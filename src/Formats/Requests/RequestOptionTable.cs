@@ -184,6 +184,7 @@ internal static class RequestOptionTable
     {
         "--demand" => option with { Help = "The demand. It is needed unless the file or the cases give one." },
         MethodName => option with { Help = "The method, as for the question's own command. Default: auto.", Choices = [] },
+        "--given" => option with { Help = $"{option.Help} A case's own outcome of an event goes before it." },
         "--time" => option with { Help = "The most time to take for each case." },
         _ => option,
     });

@@ -22,6 +22,7 @@ internal sealed class CaseColumns(CaseField[] fields) : IReadOnlyList<StudyCase>
         Budget = (decimal?)Cell(CaseField.Budget, index),
         Availability = (decimal?)Cell(CaseField.Availability, index),
         Without = (string?)Cell(CaseField.Without, index),
+        Given = (string?)Cell(CaseField.Given, index),
     };
 
     /// <param name="valueOf">Gives the new case's text or decimal in a field, or null.</param>

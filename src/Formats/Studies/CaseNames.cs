@@ -2,7 +2,7 @@ using Flowrel.Analyses;
 
 namespace Flowrel.Formats;
 
-/// <summary>Finds the nodes and the components that the cells of a table of cases name.</summary>
+/// <summary>Finds the nodes, the components and the outcomes that the cells of a table of cases name.</summary>
 internal sealed class CaseNames(Network network, InputTable table)
 {
     /// <summary>How many ids a message lists, so that it stays short.</summary>
@@ -39,6 +39,13 @@ internal sealed class CaseNames(Network network, InputTable table)
             ids = Split(text, IdSeparators[1]);
         string joined = ids.Length == 0 ? text : string.Join($" {CaseRules.IdSeparator} ", ids);
         return rules.FaultOf(CaseField.Without, joined) is { } cause ? throw table.Error(row, column, cause) : joined;
+    }
+
+    /// <summary>The name of one outcome, or those of several as a <see cref="StudyCase.Given"/> has them.</summary>
+    public string Outcomes(string text, TableRow row, int column)
+    {
+        string joined = string.Join($" {CaseRules.IdSeparator} ", NameCell.Split(text, rules.IsOutcome).DefaultIfEmpty(text));
+        return rules.FaultOf(CaseField.Given, joined) is { } cause ? throw table.Error(row, column, cause) : joined;
     }
 
     private static string[] Split(string text, char[] separators) =>

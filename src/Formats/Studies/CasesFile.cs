@@ -1,4 +1,3 @@
-using Fastenshtein;
 using Flowrel.Analyses;
 
 namespace Flowrel.Formats;
@@ -10,13 +9,8 @@ namespace Flowrel.Formats;
 /// </remarks>
 internal sealed class CasesFile
 {
-    private const string Given = "given";
-
     /// <summary>How many names a message lists, so that it stays short.</summary>
     private const int MaxNamesListed = 20;
-
-    /// <summary>A name of up to so many letters is taken for a misspelling if it is one edit away, and a longer one if it is two.</summary>
-    private const int ShortName = 5;
 
     private static readonly string[] FieldNames = Array.ConvertAll(CaseField.All, field => field.Name);
 
@@ -38,12 +32,12 @@ internal sealed class CasesFile
     /// <param name="options">Its encoding, decimal mark and notes apply.</param>
     public CasesFile(InputFile file, ReadOptions options)
     {
-        table = InputTable.Open(file, options, name => FieldOf(name) is not null || InputTable.KeyOf(name) == Given, sheetName: "cases");
-        List<string> unread = [];
+        table = InputTable.Open(file, options, name => FieldOf(name) is not null, sheetName: "cases");
+        List<int> unread = [];
         for (int column = 0; column < table.Names.Count; column++)
         {
-            if (!TryAddColumn(column) && table.Rows.Any(row => row[column].Trim().Length > 0))
-                unread.Add(table.Names[column] is "" ? TableRow.ColumnLetters(column) : table.Names[column]);
+            if (!TryAddColumn(column))
+                unread.Add(column);
         }
         if (!columns.Keys.Any(field => field != CaseField.CaseName))
         {
@@ -51,11 +45,7 @@ internal sealed class CasesFile
                 $"no column says what a case changes: the row has {InputFile.QuoteList(table.Names, MaxNamesListed)}. "
                 + $"Name a column {string.Join(", ", FieldNames[1..^1])} or {FieldNames[^1]}.");
         }
-        if (unread.Count > 0)
-        {
-            table.Note($"these columns are not read: {InputFile.QuoteList(unread, MaxNamesListed)}. "
-                + $"A case can have {string.Join(", ", FieldNames)}.");
-        }
+        table.NoteUnread(unread, $"A case can have {string.Join(", ", FieldNames)}.");
     }
 
     public bool Has(CaseField field) => columns.ContainsKey(field);
@@ -77,7 +67,7 @@ internal sealed class CasesFile
             cases.Add(field => ValueOf(row, field, names));
         if (cases.Count == 0)
             throw table.Error("it has no cases. Add a row for each under the header.");
-        if (cases[^1].Name is { } last && NameText.Key(last) is "total" or "totals" or "sum" or "grandtotal")
+        if (cases[^1].Name is { } last && NameText.IsTotal(last))
             table.Note($"the last row, {InputFile.Quote(last)}, is read as a case. If it only adds up the others, delete it.");
         return cases;
     }
@@ -86,16 +76,6 @@ internal sealed class CasesFile
     {
         string key = InputTable.KeyOf(name);
         return FieldNames.Contains(key) ? CaseField.Named(key) : Synonyms.GetValueOrDefault(key);
-    }
-
-    /// <summary>The field that a name was probably meant to be, since it differs by a slip or only adds to it; or null.</summary>
-    private static string? NearMiss(string name)
-    {
-        string key = InputTable.KeyOf(name);
-        return Array.Find(FieldNames, field =>
-            key.StartsWith(field, StringComparison.Ordinal)
-            || Levenshtein.Distance(field, key) <= (field.Length <= ShortName ? 1 : 2)
-            || field.Order().SequenceEqual(key.Order()));
     }
 
     /// <summary>Takes a column that names a field, and refuses one that may have been meant to. Returns false for any other.</summary>
@@ -111,16 +91,7 @@ internal sealed class CasesFile
                 table.NumberColumns.Add(column);
             return true;
         }
-        if (InputTable.KeyOf(name) == Given && table.Rows.FirstOrDefault(row => table.Text(row, column) is not null) is { } filled)
-        {
-            throw table.Error(filled, column,
-                "\"given\" names events, and this version of flowrel has none. To take components out, use \"without\".");
-        }
-        if (NearMiss(name) is { } meant && !table.Names.Any(other => FieldOf(other)?.Name == meant))
-        {
-            throw table.Error(table.Header, column,
-                $"the column {InputFile.Quote(name)} is not known. Did you mean \"{meant}\"? If not, give it a name that is less alike.");
-        }
+        table.RefuseNearMiss(column, FieldNames.Except(table.Names.Select(other => FieldOf(other)?.Name ?? "")));
         return false;
     }
 
@@ -135,6 +106,8 @@ internal sealed class CasesFile
             return null;
         if (field == CaseField.CaseName)
             return text;
+        if (field == CaseField.Given)
+            return names.Outcomes(text, row, column);
         return field == CaseField.Without ? names.Components(text, row, column) : names.Node(text, field, row, column);
     }
 }

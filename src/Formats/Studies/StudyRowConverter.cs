@@ -19,6 +19,7 @@ internal sealed class StudyRowConverter : JsonConverter<StudyRow>
             Source = Text(CaseField.Source.Name),
             Sink = Text(CaseField.Sink.Name),
             Without = Text(CaseField.Without.Name),
+            Given = Text(CaseField.Given.Name),
             Availability = Number(CaseField.Availability.Name),
             Budget = Number(CaseField.Budget.Name),
         };

@@ -29,6 +29,9 @@ internal static class NameText
     /// <summary>Only the letters and digits, in lower case: what two spellings of a header have in common.</summary>
     public static string Key(string name) => string.Concat(Clean(name).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
+    /// <summary>Whether a text is what a spreadsheet calls its row of totals.</summary>
+    public static bool IsTotal(string text) => Key(text) is "total" or "totals" or "sum" or "grandtotal";
+
     /// <summary>For a combining accent, each European letter that takes it, followed by the two as one character.</summary>
     private static string LetterPairs(char accent) => accent switch
     {

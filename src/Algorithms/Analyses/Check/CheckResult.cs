@@ -21,6 +21,14 @@ public sealed record CheckResult
     /// <summary>How many of the nodes can fail or limit flow.</summary>
     public required int UnreliableNodes { get; init; }
 
+    /// <summary>How many events it has.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Events { get; init; }
+
+    /// <summary>How many outcomes its events have in all.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Outcomes { get; init; }
+
     /// <summary>The nodes that may supply flow, of any commodity.</summary>
     public required IReadOnlyList<string> Sources { get; init; }
 

@@ -42,6 +42,8 @@ public static class Inspection
         // The methods see the network with its commodities pooled, where that is possible.
         PreparedNetwork solved = prepared.IsPlain ? prepared : PreparedNetwork.For(network, request);
         MethodPlan plan = Plan(solved, demands, request, cancellation);
+        if (asked.Events.Count > 0)
+            warnings.InsertRange(0, EventWarnings.Of(asked, byTerminals, named ? demands : [], cancellation));
         if (named)
             warnings.InsertRange(0, NetworkWarnings.InDemands(solved, demands, plan, cancellation));
         if (request.Note(network) is { } note)
@@ -55,6 +57,8 @@ public static class Inspection
             Edges = network.Edges.Count,
             DirectedEdges = network.Edges.Count(edge => edge.Directed),
             UnreliableNodes = network.Nodes.Count,
+            Events = network.Events.Count,
+            Outcomes = network.Events.Sum(cause => cause.Outcomes.Count),
             Sources = [.. asked.Terminals().SelectMany(ends => ends.Sources).Select(terminal => terminal.Node).Distinct()],
             Sinks = [.. asked.Terminals().SelectMany(ends => ends.Sinks).Select(terminal => terminal.Node).Distinct()],
             MaxFlow = maxFlow,

@@ -7,7 +7,7 @@ namespace Flowrel.Analyses;
 internal static class NetworkWarnings
 {
     /// <summary>A warning names so many examples, which is enough to find the pattern, and counts the rest.</summary>
-    private const int MaxNamed = 5;
+    public const int MaxNamed = 5;
 
     /// <summary>A sum of probabilities that is further from 1 than this was written so, and is not just rounded in binary.</summary>
     private const double WrittenError = 1e-9;
@@ -34,7 +34,7 @@ internal static class NetworkWarnings
             .Where(component => component is not Edge edge || !(zones.Contains(edge.From) || zones.Contains(edge.To)));
         if (Warning("On no path from a source to a sink, so of no effect", idle) is { } unused)
             yield return unused;
-        if (prepared.Components.All(component => component.Probabilities.Count(p => p > 0) == 1))
+        if (!prepared.HasEvents && prepared.Components.All(component => component.Probabilities.Count(p => p > 0) == 1))
             yield return "No component has more than one possible state, so the reliability is 0 or 1.";
         bool hasCosts = prepared.Components.Any(component => component.Costs.Any(cost => cost > 0));
         if (hasCosts && network.Budget is null)

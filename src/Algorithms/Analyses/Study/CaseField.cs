@@ -12,9 +12,10 @@ internal sealed class CaseField(string name, Func<StudyCase, object?> of)
     public static readonly CaseField Budget = new("budget", one => one.Budget);
     public static readonly CaseField Availability = new("availability", one => one.Availability);
     public static readonly CaseField Without = new("without", one => one.Without);
+    public static readonly CaseField Given = new("given", one => one.Given);
 
     /// <summary>Every field, in the order of a table's columns.</summary>
-    public static readonly CaseField[] All = [CaseName, Source, Sink, Without, Availability, Budget, Scale, Demand];
+    public static readonly CaseField[] All = [CaseName, Source, Sink, Without, Given, Availability, Budget, Scale, Demand];
 
     public string Name => name;
 

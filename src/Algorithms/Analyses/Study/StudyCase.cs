@@ -38,4 +38,11 @@ public sealed record StudyCase
     /// <summary>The id of a component that is held at its lowest state, or several ids with <c>+</c> between them.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Without { get; init; }
+
+    /// <summary>
+    /// An outcome to take as certain, as <see cref="Request.Given"/> names it, or several with <c>+</c> between them. Each replaces what
+    /// the request gives for the same event.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Given { get; init; }
 }

@@ -15,6 +15,9 @@ internal sealed class StudyCases
     private readonly CaseRules rules;
     private readonly HashSet<string>? availabilityEdges;
 
+    /// <summary>The ids of the components that some hit leaves a share of their capacity.</summary>
+    private readonly Lazy<HashSet<string>> partlyHit;
+
     /// <summary>Under <c>--each sink</c>, the sinks that have a limit.</summary>
     private readonly Dictionary<string, Terminal> limitedSinks = [];
 
@@ -27,6 +30,8 @@ internal sealed class StudyCases
         unchanged = Question.RequestOf(study);
         rules = new CaseRules(network);
         availabilityEdges = study.AvailabilityEdges?.ToHashSet();
+        partlyHit = new(() => network.Events.SelectMany(cause => cause.Outcomes).SelectMany(outcome => outcome.Hits)
+            .Where(hit => hit.Keeps > 0).SelectMany(hit => hit.Components).ToHashSet());
         foreach (Terminal sink in network.Sinks)
         {
             if (study.Each == CaseSeries.EachSink && sink.Limit is not null)
@@ -83,12 +88,18 @@ internal sealed class StudyCases
         return component with { Probabilities = probabilities };
     }
 
+    /// <summary>The edge in its highest state or its lowest. It keeps the states between them only if a hit may leave it in one.</summary>
     private Edge WithAvailability(Edge edge, double[] downAndUp)
     {
         int[] states = edge.Ascending();
-        return states.Length == 1 || availabilityEdges?.Contains(edge.Id) == false
-            ? edge
-            : edge with { Capacities = [edge.Capacities[states[0]], edge.Capacities[states[^1]]], Probabilities = downAndUp };
+        if (states.Length == 1 || availabilityEdges?.Contains(edge.Id) == false)
+            return edge;
+        if (!partlyHit.Value.Contains(edge.Id))
+            return edge with { Capacities = [edge.Capacities[states[0]], edge.Capacities[states[^1]]], Probabilities = downAndUp };
+        var probabilities = new double[states.Length];
+        probabilities[states[0]] = downAndUp[0];
+        probabilities[states[^1]] = downAndUp[1];
+        return edge with { Probabilities = probabilities };
     }
 
     private bool Changes(CaseField field) => Array.IndexOf(Series.Changes, field) >= 0;
@@ -103,7 +114,10 @@ internal sealed class StudyCases
             throw new InputException($"availabilityEdges: \"{unknown}\" is not an edge of the network.");
         CheckCommodities();
         CheckQuestion();
-        Question.Check(StandIn(), unchanged);
+        if (study.Given is { Count: > 0 } given)
+            OutcomeName.Given(network, given);
+        // A method that cannot take events may still take the cases, if they say how every event turns out.
+        Question.Check(StandIn(), unchanged with { Given = GivenIn(Series.At(0)) });
     }
 
     /// <summary>The network with something harmless in place of whatever the cases supply, which it may well lack.</summary>
@@ -159,7 +173,19 @@ internal sealed class StudyCases
         Demands = change.Demand is { } demand ? [demand] : unchanged.Demands,
         Scale = change.Scale ?? unchanged.Scale,
         Budget = change.Budget ?? unchanged.Budget,
+        Given = GivenIn(change),
     };
+
+    /// <summary>A case's own outcomes, and those of the study for the other events.</summary>
+    private IReadOnlyList<string>? GivenIn(StudyCase change)
+    {
+        if (change.Given is null)
+            return unchanged.Given;
+        List<string> own = rules.OutcomesIn(change.Given);
+        return [.. (unchanged.Given ?? []).Where(text => !own.Exists(other => EventOf(other) == EventOf(text))), .. own];
+
+        int? EventOf(string text) => OutcomeName.Find(text, network, out _)?.Event;
+    }
 
     private Network NetworkOf(StudyCase change)
     {

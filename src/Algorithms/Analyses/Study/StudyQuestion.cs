@@ -33,6 +33,7 @@ internal abstract class StudyQuestion(string name)
         Commodities = study.Commodities,
         Scale = study.Scale,
         Budget = study.Budget,
+        Given = study.Given,
         Method = study.Method,
         Threads = study.Threads,
         Memory = study.Memory,

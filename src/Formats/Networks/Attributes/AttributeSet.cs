@@ -17,6 +17,7 @@ internal sealed class AttributeSet(int position, int rowNumber = 0)
 {
     private readonly AttributeValue?[] byRole = new AttributeValue?[(int)ColumnRole.State];
     private List<AttributeValue>? states;
+    private List<AttributeValue>? riskGroups;
 
     public int Position => position;
 
@@ -24,6 +25,9 @@ internal sealed class AttributeSet(int position, int rowNumber = 0)
 
     /// <summary>The values of p0, p1, …, in any order.</summary>
     public IReadOnlyList<AttributeValue> States => states ?? (IReadOnlyList<AttributeValue>)[];
+
+    /// <summary>The values under <c>srlg</c>, of which there may be several columns, or a list.</summary>
+    public IReadOnlyList<AttributeValue> RiskGroups => riskGroups ?? (IReadOnlyList<AttributeValue>)[];
 
     /// <summary>Whether there is a capacity or a list of capacities.</summary>
     public bool HasCapacity => (this[ColumnRole.Capacity] ?? this[ColumnRole.Capacities]) is not null;
@@ -43,6 +47,11 @@ internal sealed class AttributeSet(int position, int rowNumber = 0)
         {
             states ??= [];
             states.Add(value);
+        }
+        else if (column.Role == ColumnRole.RiskGroups)
+        {
+            riskGroups ??= [];
+            riskGroups.Add(value);
         }
         else if (this[column.Role] is not { } earlier || column.Rank < earlier.Column.Rank)
         {

@@ -55,7 +55,10 @@ internal enum ColumnRole
     X,
     Y,
 
-    /// <summary>The probability of a numbered state: p0, p1, … Only this role may occur many times, and it must stay last.</summary>
+    /// <summary>The events that hit it: its shared-risk link groups. This role may occur many times.</summary>
+    RiskGroups,
+
+    /// <summary>The probability of a numbered state: p0, p1, … This role may occur many times too, and it must stay last.</summary>
     State,
 }
 

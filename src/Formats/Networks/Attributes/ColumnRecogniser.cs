@@ -104,8 +104,19 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
         }
         foreach (string header in unused)
             NoteIfMisspeltOrAmbiguous(draft, header);
+        NoteUnreadRiskGroups(draft);
         if (!HasCapacity && (CapacityCandidates() ?? OtherCandidates(unused)) is { } candidates)
             draft.Note($"no {Noun} is named \"capacity\", so capacities are 0, 1, … To use another, give --capacity: {candidates}.");
+    }
+
+    /// <summary>Notes a name such as <c>srlg</c> that was seen although there is no file of events.</summary>
+    public void NoteUnreadRiskGroups(NetworkDraft draft)
+    {
+        if (seen.Keys.FirstOrDefault(header => seen[header] is null && NamesRiskGroups(header)) is { } unread)
+        {
+            draft.Note($"the {Noun} {InputFile.Quote(unread)} is not read, so its groups do not fail together. "
+                + "Give their probabilities with --events FILE: a table with the columns \"event\" and \"probability\".");
+        }
     }
 
     /// <summary>The unused names that sound like a capacity, listed for a message; null if there are none.</summary>
@@ -117,6 +128,9 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
 
     private static string List(string[] names) => InputFile.QuoteList(names, MaxNamesListed);
 
+    private static bool NamesRiskGroups(string header) =>
+        header.Length <= MaxHeaderLength && RiskGroupsName().IsMatch(NameText.Key(BracketedUnit().Replace(header, "")));
+
     private bool Has(ColumnRole role) => seen.Values.Any(column => column?.Role == role);
 
     /// <summary>The unused names that may hold capacities although they do not sound like it, listed for a message, or null.</summary>
@@ -125,7 +139,7 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
         if (Has(ColumnRole.State) || Has(ColumnRole.Probabilities))
             return null;
         // Any column of a table is offered. Graphs from maps have too many attributes for that.
-        string[] names = Array.FindAll(unused, name => !inGraph || name == "weight");
+        string[] names = Array.FindAll(unused, name => inGraph ? name == "weight" : !NamesRiskGroups(name));
         return names.Length > 0 ? List(names) : null;
     }
 
@@ -154,6 +168,8 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
             return new Column(header, ColumnRole.Capacity, rank, unit);
         if (StateName().Match(key) is { Success: true } state)
             return new Column(header, ColumnRole.State, int.Parse(state.Groups[1].ValueSpan, provider: null), unit);
+        if (options.Events.Count > 0 && NamesRiskGroups(header))
+            return new Column(header, ColumnRole.RiskGroups, 0, unit);
         // In a graph of streets, a street that is not one-way is already two directed edges.
         if (inGraph && keyWithoutUnit == "oneway")
             return null;
@@ -187,6 +203,9 @@ internal sealed partial class ColumnRecogniser(ReadOptions options, bool inGraph
 
     [GeneratedRegex(@"^(?:p|prob|probability)([0-9]{1,4})\z")]
     private static partial Regex StateName();
+
+    [GeneratedRegex(@"^(?:srlg|sharedrisk(?:link)?group)(?:s|ids?|names?|[0-9]+)?\z")]
+    private static partial Regex RiskGroupsName();
 
     /// <summary>A key that ends in a unit with no brackets round it, as that of <c>capacity_mw</c> does.</summary>
     [GeneratedRegex(

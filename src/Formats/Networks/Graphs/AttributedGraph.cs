@@ -57,6 +57,7 @@ internal sealed class AttributedGraph
         string? label = LabelOf(attributes);
         var place = new Place(id, label == id ? null : label, Coordinate(attributes[ColumnRole.X]), Coordinate(attributes[ColumnRole.Y]));
         draft.Add(attributes.Position, place with { Through = parser.Flag(attributes, ColumnRole.Through) ?? true });
+        draft.AddRiskGroups(attributes, edge: null, id);
         bool hasTwoStates = parser.DownAndUp(attributes) is not null;
         if (hasTwoStates || attributes[ColumnRole.Probabilities] is not null || attributes.States.Any(state => state.Column.Rank == 0))
         {
@@ -104,6 +105,7 @@ internal sealed class AttributedGraph
             Costs = parser.Costs(attributes),
         };
         draft.Add(attributes.Position, edge);
+        draft.AddRiskGroups(attributes, draft.Edges.Count - 1);
     }
 
     /// <summary>Checks the graph as a whole and completes the draft, once every node and edge has been added.</summary>
@@ -113,6 +115,7 @@ internal sealed class AttributedGraph
         if (draft.Edges.Count == 0)
             throw draft.File.Error("the graph has no edges. Check that this is the right file, and its --format.");
         EdgeColumns.ReviewUnusedNames(draft);
+        NodeColumns.NoteUnreadRiskGroups(draft);
         if (EdgeColumns.HasCapacity && edgeWithoutCapacity is { } position)
             throw draft.Error(position, "the edge has an availability but, unlike others, no capacity. Give it one.");
         CheckEndsAreDeclared();

@@ -91,6 +91,18 @@ internal sealed partial class NodeLinkJsonReader(NetworkDraft draft)
         _ => new Cell(Encoding.UTF8.GetString(value.Raw), IsNumber: true),
     };
 
+    /// <summary>Keeps an attribute. The items of a list of events are kept one by one, since they are names and not numbers.</summary>
+    private static void Set(AttributeSet attributes, Column column, JsonPart value)
+    {
+        if (column.Role != ColumnRole.RiskGroups || !value.IsList)
+        {
+            attributes.Set(column, CellOf(value));
+            return;
+        }
+        foreach (JsonPart item in value.Items())
+            attributes.Set(column, CellOf(item));
+    }
+
     /// <summary>The members of an object. A repeated key is an error.</summary>
     private static List<JsonPart> UniqueMembers(JsonPart jsonObject)
     {
@@ -135,6 +147,10 @@ internal sealed partial class NodeLinkJsonReader(NetworkDraft draft)
         {
             graph.SetGraphAttribute(attribute.Field!, attribute.Name());
         }
+        else if (attribute is { Field: "events", IsList: true } && draft.Options.Events.Count == 0)
+        {
+            draft.Note("its \"events\" are not read, because it is node-link JSON. Put them in a file of their own, for --events.");
+        }
         else if (attribute is { Field: "source" or "sink", Kind: JsonTokenType.StartArray or JsonTokenType.StartObject })
         {
             // A list may be one node whose id is a tuple, or several terminals.
@@ -165,7 +181,7 @@ internal sealed partial class NodeLinkJsonReader(NetworkDraft draft)
             }
             else if (graph.NodeColumns.Find(member.Field!) is { } column)
             {
-                attributes.Set(column, CellOf(member));
+                Set(attributes, column, member);
             }
         }
         id ??= draft.Places.Count.ToString(CultureInfo.InvariantCulture);
@@ -186,7 +202,7 @@ internal sealed partial class NodeLinkJsonReader(NetworkDraft draft)
             else if (member.Field == "target")
                 to = End(member);
             else if (graph.EdgeColumns.Find(member.Field!) is { } column)
-                attributes.Set(column, CellOf(member));
+                Set(attributes, column, member);
         }
         graph.AddEdge(from ?? attributes[ColumnRole.From]?.Text, to ?? attributes[ColumnRole.To]?.Text, attributes);
 

@@ -72,7 +72,7 @@ internal sealed class EdgeTableReader
     {
         Column[] numeric = Array.FindAll(header.Columns, column => column.Role is not (
             ColumnRole.From or ColumnRole.To or ColumnRole.Id or ColumnRole.DirectionOrType or ColumnRole.Directed
-            or ColumnRole.Unlimited or ColumnRole.FromThrough or ColumnRole.ToThrough));
+            or ColumnRole.Unlimited or ColumnRole.FromThrough or ColumnRole.ToThrough or ColumnRole.RiskGroups));
         DecimalMarks marks = DecimalMarks.None;
         foreach (TableRow row in body)
         {
@@ -122,7 +122,7 @@ internal sealed class EdgeTableReader
         if (header.Columns.All(column => string.IsNullOrWhiteSpace(row[column.Index!.Value])))
             return true;
         string[] texts = row.NonBlankTexts();
-        if (texts[0] == "```" || NameText.Key(texts[0]) is "total" or "totals" or "sum" or "grandtotal")
+        if (texts[0] == "```" || NameText.IsTotal(texts[0]))
             return true;
         // A lone cell is a remark, except right below an edge, where it is more likely a row that was cut short.
         if (texts.Length > 1 || row.Number == lastRowNumber + 1)
@@ -143,6 +143,7 @@ internal sealed class EdgeTableReader
             throw EmptyCell(attributes, column);
         }
         draft.Add(attributes.Position, edge);
+        draft.AddRiskGroups(attributes, draft.Edges.Count - 1);
         ReadZones(attributes, edge);
     }
 
@@ -166,6 +167,7 @@ internal sealed class EdgeTableReader
         AttributeValue capacity = attributes[capacityColumn.Role] ?? throw EmptyCell(attributes, capacityColumn);
         ((List<decimal>)edge.Capacities).Add(parser.Amount(attributes, capacity));
         ((List<double>)edge.Probabilities).Add(parser.Probability(attributes, probability));
+        draft.AddRiskGroups(attributes, lastEdgeIndex);
         ReadZones(attributes, edge);
     }
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Fastenshtein;
 
 namespace Flowrel.Formats;
 
@@ -15,6 +16,12 @@ internal sealed partial class InputTable
     private const int MaxRowsAbove = 100;
 
     private const int Percent = 100;
+
+    /// <summary>How many names a note lists, so that it stays short.</summary>
+    private const int MaxNamesListed = 20;
+
+    /// <summary>A name of up to so many letters is taken for a misspelling if it is one edit away, and a longer one if it is two.</summary>
+    private const int ShortName = 5;
 
     private readonly NetworkDraft place;
     private readonly AttributeParser parser;
@@ -86,6 +93,37 @@ internal sealed partial class InputTable
     /// <summary>The probability or percentage in a cell, or null if the cell is blank.</summary>
     public decimal? Probability(TableRow row, int column) =>
         ValueOf(row, column) is { } value ? parser.ExactProbability(new AttributeSet(row.Position, row.Number), value) : null;
+
+    /// <summary>The same as a double, which holds probabilities that are too small for a decimal.</summary>
+    public double? DoubleProbability(TableRow row, int column) =>
+        ValueOf(row, column) is { } value ? parser.Probability(new AttributeSet(row.Position, row.Number), value) : null;
+
+    /// <summary>Refuses a column that is not read, if its name differs by a slip from that of a field, or only adds to it.</summary>
+    /// <param name="missing">The fields that no column has.</param>
+    public void RefuseNearMiss(int column, IEnumerable<string> missing)
+    {
+        string key = KeyOf(Names[column]);
+        string? meant = missing.FirstOrDefault(field =>
+            key.StartsWith(field, StringComparison.Ordinal)
+            || Levenshtein.Distance(field, key) <= (field.Length <= ShortName ? 1 : 2)
+            || field.Order().SequenceEqual(key.Order()));
+        if (meant is null)
+            return;
+        throw Error(Header, column, $"the column {InputFile.Quote(Names[column])} is not known. "
+            + $"Did you mean \"{meant}\"? If not, give it a name that is less alike.");
+    }
+
+    /// <summary>Notes those of some columns that are not read and are not empty.</summary>
+    public void NoteUnread(IEnumerable<int> unread, string advice)
+    {
+        string[] names =
+        [
+            .. unread.Where(column => Rows.Any(row => row[column].Trim().Length > 0))
+                .Select(column => Names[column] is "" ? TableRow.ColumnLetters(column) : Names[column]),
+        ];
+        if (names.Length > 0)
+            Note($"these columns are not read: {InputFile.QuoteList(names, MaxNamesListed)}. {advice}");
+    }
 
     /// <summary>An error that names a cell, which may be one of the header. The cause is a sentence of its own.</summary>
     public InputException Error(TableRow row, int column, string cause) =>

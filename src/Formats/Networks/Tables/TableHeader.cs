@@ -71,7 +71,8 @@ internal sealed class TableHeader
         IEnumerable<Column> useful = Columns
             .Where(column => column.Role is not (ColumnRole.Label or ColumnRole.X or ColumnRole.Y or ColumnRole.Through))
             .Where(column => hasStateZero || column.Role != ColumnRole.State);
-        List<Column> kept = [];
+        List<Column> kept = [.. useful.Where(column => column.Role == ColumnRole.RiskGroups)];
+        useful = useful.Where(column => column.Role != ColumnRole.RiskGroups);
         foreach (var sameMeaning in useful.GroupBy(column => (column.Role, column.Role == ColumnRole.State ? column.Rank : 0)))
         {
             Column[] ranked = [.. sameMeaning.OrderBy(column => column.Rank)];

@@ -68,6 +68,11 @@ internal static class XlsxReader
         if (tables.Count > 1)
             draft.Note($"the sheet {InputFile.Quote(chosen.Name)} is read. "
                 + $"{InputFile.Quote(tables[1].Sheet.Name)} holds an edge table too; --sheet chooses.");
+        if (draft.Options.Events.Count == 0 && book.Sheets.Find(sheet => NameText.Key(sheet.Name) == EventTable.SheetName) is { } events
+            && events != chosen)
+        {
+            draft.Note($"the sheet {InputFile.Quote(events.Name)} is not read. To add its events, give this workbook to --events too.");
+        }
         draft.DescribePosition = row => $"sheet {InputFile.Quote(chosen.Name)}, row {row}";
         IEnumerable<TableRow> body = WorksheetReader.Rows(book, chosen).Where(row => row.Number > header.Row.Number);
         EdgeTableReader.Read(draft, header, body, DecimalMarks.Point);

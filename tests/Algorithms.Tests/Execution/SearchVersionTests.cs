@@ -75,6 +75,12 @@ public class SearchVersionTests
             yield return ($"bounds {method}", Grids.Make(4, 4), new BoundsRequest { Method = method, Demands = [3], Gap = 0.05 });
         yield return ("bounds on a wide network", Grids.Make(30, 30), new BoundsRequest { Method = "pruned", Demands = [3], Gap = 0.05 });
         yield return ("bounds by both sweeps", Grids.Make(6, 6), new BoundsRequest { Demands = [3], Gap = 0 });
+        Network ducts = EventNetworks.TwinLinks(ducts: 3, q: 0.1, withBudget: false);
+        foreach (string method in (string[])["frontier", "ssd", "enumeration", "diagram"])
+            yield return ($"reliability {method} with events", ducts, new ReliabilityRequest { Method = method });
+        yield return ("bounds ssd with events", ducts, new BoundsRequest { Method = "ssd", Gap = 1e-3 });
+        Network storms = Grids.Make(6, 6) with { Events = [new("storm", [new(0.1, [new([.. grid.Edges.Select(edge => edge.Id)])])])] };
+        yield return ("bounds by both sweeps with events", storms, new BoundsRequest { Demands = [3], Gap = 0 });
         yield return ("estimate crude", grid, new EstimateRequest { Method = "crude", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate rare", rare, new EstimateRequest { Method = "importance", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate from all cuts", RouteNetworks.WideRoutes(5, 10),

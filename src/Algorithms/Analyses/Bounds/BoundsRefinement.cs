@@ -19,9 +19,9 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
     public static readonly MethodTable Methods = new(
         general: Ssd,
         new(Pruned, ProblemFeatures.Events),
-        new(Frontier, ProblemFeatures.None),
-        new(Ssd, ProblemFeatures.Traffic),
-        new(Paths, ProblemFeatures.Traffic));
+        new(Frontier, ProblemFeatures.Events),
+        new(Ssd, ProblemFeatures.Traffic | ProblemFeatures.Events),
+        new(Paths, ProblemFeatures.Traffic | ProblemFeatures.Events));
 
     /// <summary>A step counts as helpful if it takes at least this share off the gap.</summary>
     private const double HelpfulShare = 0.03;
@@ -68,8 +68,8 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
         if (provers is null)
         {
             provers = MakeProvers();
-            // A certain outcome has been looked for if the sweep has begun, and the decomposition settles one in its first step.
-            if (begun is null && provers[0].Name != Ssd)
+            // A certain outcome has been looked for if the sweep has begun. Without events, the decomposition's first step settles one.
+            if (begun is null && (provers[0].Name != Ssd || level.Problem.HasEvents))
                 return CertainOutcomeSearch.Prove(level, session);
         }
         RankedProver next = Next()!;
@@ -94,7 +94,7 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
             made.Add(new(Pruned, whole));
             made.Add(new(Pruned, new NarrowedProver(level, optimistic: false), IsReserve: true));
             made.Add(new(Pruned, new NarrowedProver(level, optimistic: true), IsReserve: true));
-            if (method != Pruned && Methods.Takes(Frontier, features))
+            if (method != Pruned && Methods.Takes(Frontier, features) && AllCases.AreFew(level.Problem))
                 made.Add(new(Frontier, new FrontierProver(level, whole)));
         }
         if (method is null or Ssd && Methods.Takes(Ssd, features))

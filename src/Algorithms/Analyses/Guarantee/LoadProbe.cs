@@ -106,7 +106,7 @@ internal sealed class LoadProbe : Refinement
             LimitMessage = bounds.LimitMessage;
             return stepped;
         }
-        RoundEnding ending = CertainOutcomeSearch.Prove(level, session);
+        RoundEnding ending = CertainOutcomeSearch.Prove(level, session, exhaustive: target.IsCertainty);
         if (ending == RoundEnding.OverLimit)
             throw new LimitException("finding a first flow needs more memory than is allowed. Allow more --memory.");
         isCertaintyChecked = ending == RoundEnding.Finished;

@@ -60,7 +60,7 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
 
     public ReliabilityResult Answer()
     {
-        var plan = MethodPlan.For(prepared, levels.Demands, request, seconds, session);
+        var plan = MethodPlan.For(prepared, levels.Demands, request, seconds, session, needsWidths: false);
         try
         {
             Solve(plan);

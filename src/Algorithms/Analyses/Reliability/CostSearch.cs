@@ -36,20 +36,22 @@ internal sealed record CostSearch(
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
         int level = BitConverter.ToInt32(piece.Data);
-        Problem reduced = Demands is null ? Reduction.UpTo(Problem) : Reduction.Apply(Problem with { Demand = Demands[level] });
+        Problem marginals = Problem.WithMarginals();
+        Problem reduced = Demands is null ? Reduction.UpTo(marginals) : Reduction.Apply(marginals with { Demand = Demands[level] });
+        double cases = AllCases.Count(Problem);
         context.Cancellation.ThrowIfCancellationRequested();
         var tally = new Tally();
         bool isBrief = false;
         if (ReliabilityMethods.Table.Takes(ReliabilityMethods.Frontier, Problem.Features))
         {
-            SweepForecast sweep = reduced.Links.Length == 0 ? new(0, 0, 0) : FrontierSweep.Forecast(reduced);
+            SweepForecast sweep = FrontierSweep.Forecast(reduced, cases);
             Write(tally, Width, level, sweep.Width);
             Write(tally, SweepSeconds, level, sweep.Seconds);
             Write(tally, SweepBytes, level, sweep.Bytes);
             isBrief = sweep.Seconds < BriefSweep;
         }
         if (Demands is not null && !isBrief && ReliabilityMethods.Table.Takes(ReliabilityMethods.Ssd, Problem.Features))
-            Write(tally, DecompositionSeconds, level, DecompositionForecast.Seconds(reduced, context.Cancellation));
+            Write(tally, DecompositionSeconds, level, DecompositionForecast.Seconds(reduced, cases, context.Cancellation));
         return new(tally);
     }
 

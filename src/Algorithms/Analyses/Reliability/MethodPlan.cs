@@ -43,6 +43,12 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     /// </summary>
     private const double RareDeviation = 0.02;
 
+    /// <summary>
+    /// The dense sweep repeats itself for each case of the events. The pruned one carries local events and gives rare cases little work, so
+    /// it goes first where there are more cases than this.
+    /// </summary>
+    private const int FewCases = 16;
+
     /// <summary>Whether the pruned sweep can take the problems.</summary>
     public bool CanPrune { get; private init; }
 
@@ -54,18 +60,23 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
 
     /// <param name="seconds">The time that the methods are to fit in.</param>
     /// <param name="session">Forecasting takes a share of the time to its deadline.</param>
+    /// <param name="needsWidths">Whether to find the <see cref="Widths"/> even where no forecast could change the plan.</param>
     public static MethodPlan For(
-        PreparedNetwork prepared, IReadOnlyList<Demand> demands, ReliabilityRequest request, double seconds, Session session)
+        PreparedNetwork prepared, IReadOnlyList<Demand> demands, ReliabilityRequest request, double seconds, Session session,
+        bool needsWidths = true)
     {
         if (request.UnionMethod() is { } union)
-            return new(JointSweep: false, Arrays.Create<PlannedMethod[]>(demands.Count, _ => [new(union)]), new int?[demands.Count]);
-        MethodPlan plan = OfExactMethods(prepared, demands, seconds, session);
+            return WithoutForecasts(demands.Count, [new(union)]);
+        double cases = prepared.HasEvents ? AllCases.Count(prepared.At(demands[0])) : 1;
+        MethodPlan plan = prepared.IsPlain && cases > AllCases.MaxCount && !needsWidths
+            ? WithoutForecasts(demands.Count, [])
+            : OfExactMethods(prepared, demands, seconds, session);
         if (!ReliabilityMethods.Table.Takes(BoundsRefinement.Pruned, prepared.Features))
             return plan;
 
         Problem highest = prepared.At(demands.MaxBy(demand => demand.Amounts[0])!);
         bool isFine = EntryRounding.Helps(highest.Demand);
-        bool suitsPruning = request.Digits is not null || isFine || MeanDeviation(highest) < RareDeviation;
+        bool suitsPruning = request.Digits is not null || isFine || cases > FewCases || MeanDeviation(highest.WithoutEvents()) < RareDeviation;
         plan = plan with
         {
             Attempts = Array.ConvertAll(plan.Attempts, all => Array.ConvertAll(all, one => one with { IsPromising = Promises(one) })),
@@ -84,6 +95,9 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     public double? StepsOfExactMethod(int level) => Array.Find(Attempts[level], one => one.Fit >= Fit.Expected)?.Forecast is { } forecast
         ? forecast.Seconds * WorkSteps.PerSecond / (JointSweep ? Attempts.Length : 1)
         : null;
+
+    private static MethodPlan WithoutForecasts(int levels, PlannedMethod[] attempts) =>
+        new(JointSweep: false, Arrays.Create(levels, _ => attempts), new int?[levels]);
 
     /// <summary>The mean over the random links of the probability of being in any but the likeliest state.</summary>
     private static double MeanDeviation(Problem problem)
@@ -121,7 +135,8 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
             return joint;
 
         CostEstimate[] estimates = EstimateEach(prepared, demands, session);
-        PlannedMethod? withoutForecast = prepared.Components.Count <= MaxComponentsWithoutForecast
+        bool hasTooManyCases = canSweep && prepared.HasEvents && !AllCases.AreFew(prepared.At(demands[0]));
+        PlannedMethod? withoutForecast = prepared.Components.Count <= MaxComponentsWithoutForecast && !hasTooManyCases
             ? new(canSweep ? ReliabilityMethods.Frontier : UnionMethods.Diagram)
             : null;
         return new(

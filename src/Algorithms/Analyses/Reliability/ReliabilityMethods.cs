@@ -23,16 +23,18 @@ internal delegate LevelAnswers ReliabilityMethod(IReadOnlyList<Problem> levels, 
 /// <summary>The methods that <c>reliability</c> can be told to use.</summary>
 internal static class ReliabilityMethods
 {
-    public const string Frontier = "frontier", Ssd = "ssd";
+    public const string Frontier = FrontierSearch.Name, Ssd = DecompositionSearch.Name;
+
+    private const ProblemFeatures TrafficAndEvents = ProblemFeatures.Traffic | ProblemFeatures.Events;
 
     public static readonly MethodTable<ReliabilityMethod> Table = new(
         general: UnionMethods.Diagram,
         [
-            new(Frontier, ProblemFeatures.None, (levels, _, session) => new(FrontierSearch.Solve(levels, session))),
+            new(Frontier, ProblemFeatures.Events, (levels, _, session) => new(FrontierSearch.Solve(levels, session))),
             new(BoundsRefinement.Pruned, ProblemFeatures.Events, (levels, options, session) =>
                 new(PrunedReliability.Solve(levels, options.Digits, options.Goal, session))),
-            new(Ssd, ProblemFeatures.Traffic, (levels, _, session) => new(DecompositionSearch.Solve(levels, session))),
-            new("enumeration", ProblemFeatures.Traffic, (levels, _, session) => new(StateEnumeration.Solve(levels, session))),
+            new(Ssd, TrafficAndEvents, (levels, _, session) => new(DecompositionSearch.Solve(levels, session))),
+            new("enumeration", TrafficAndEvents, (levels, _, session) => new(StateEnumeration.Solve(levels, session))),
             .. Array.ConvertAll(UnionMethods.Table.Names, UnionRow),
         ]);
 

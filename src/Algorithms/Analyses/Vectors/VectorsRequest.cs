@@ -66,7 +66,7 @@ public abstract record VectorsRequest : Request<VectorsResult>
 
         Listing ListingAt(Demand demand)
         {
-            Problem problem = prepared.At(demand);
+            Problem problem = prepared.At(demand).WithoutEvents();
             if (Count)
                 return Listing.Counted(problem);
             if (session.Output is { } output)

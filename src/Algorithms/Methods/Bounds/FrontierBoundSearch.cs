@@ -39,7 +39,9 @@ internal sealed record FrontierBoundSearch(
             }
             tally.Add(WorkSteps.TallyName, steps);
         }
-        SweepForecast forecast = FrontierSweep.Forecast(Problem);
+        SweepForecast forecast = Problem.HasEvents
+            ? FrontierSweep.Forecast(Reduction.Apply(Problem.WithMarginals()), AllCases.Count(Problem))
+            : FrontierSweep.Forecast(Problem);
         return new(double.IsFinite(forecast.Seconds) ? tally.Add(Seconds, forecast.Seconds).Add(Bytes, forecast.Bytes) : tally);
     }
 }

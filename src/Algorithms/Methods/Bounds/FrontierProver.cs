@@ -23,6 +23,7 @@ internal sealed class FrontierProver(LevelState level, PrunedProver pruned) : Pr
     /// <summary>Where the pruned sweep is expected to take longer, the dense one starts when that has had this share of its work.</summary>
     private const double HeadStart = 0.1;
 
+    private SweepForecast? forecast;
     private double? expectedSteps;
     private bool exact, isTooLarge;
 
@@ -39,18 +40,21 @@ internal sealed class FrontierProver(LevelState level, PrunedProver pruned) : Pr
     public override RoundEnding Step(Session session)
     {
         double? maxSteps = MaxOverrun * expectedSteps;
-        var search = new FrontierBoundSearch(Level.Problem, maxSteps) { Known = Level.Proven };
+        Search search = maxSteps is { } steps && Level.Problem.HasEvents
+            ? new FrontierBoundCaseSearch(Level.Problem, steps / AllCases.Count(Level.Problem), Level.Proven)
+            : new FrontierBoundSearch(Level.Problem, maxSteps) { Known = Level.Proven };
         (RoundEnding ending, Tally tally, _) = Run(session, maxSteps is null ? "choosing a method" : FrontierSearch.Stage, search);
         if (ending != RoundEnding.Finished)
             return ending;
         Chance chance = tally.ReadChance();
-        exact = chance.Works + chance.Fails > 0;
+        exact = search is ConditionedSearch ? ConditionedSearch.IsComplete(tally, level: 0) : chance.Works + chance.Fails > 0;
         if (exact)
         {
             Prove(ReliabilityBounds.WithDoubt(chance, doubt: 0, Level.ReadingError + tally[RoundingError.TallyName].ToDouble()));
             return ending;
         }
-        SweepForecast forecast = FrontierBoundSearch.ReadForecast(tally);
+        // A sweep that was given up repeats its forecast, but those of several cases would add up.
+        forecast ??= FrontierBoundSearch.ReadForecast(tally);
         expectedSteps = MaxOverrun * maxSteps ?? forecast.Seconds * WorkSteps.PerSecond;
         forecast = forecast with { Seconds = expectedSteps.Value / WorkSteps.PerSecond };
         isTooLarge = forecast.FitIn(session.Deadline ?? double.PositiveInfinity, session.Memory) < Fit.Expected;

@@ -39,11 +39,13 @@ internal sealed record PartialUnionSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        if (InitialFlowCache.CreateWitness(Problem, context.Cancellation) is not { } witness)
+        // Any vectors give a bound, so they may be drawn as if the links were independent.
+        Problem marginals = Problem.WithMarginals();
+        if (InitialFlowCache.CreateWitness(marginals, context.Cancellation) is not { } witness)
             return new(Chance.Certain(false).AddTo(new Tally()));
         var finder = new LikelyVectorFinder(witness, context.Cancellation);
         int affordable = (int)Math.Clamp(context.Memory / BytesPerVectorLink / (Problem.Links.Length + VectorOverheadLinks), 1, MaxVectors);
-        List<(int Link, int State)[]> found = finder.Find(Problem, Cuts, affordable, FindingShare * Effort);
+        List<(int Link, int State)[]> found = finder.Find(marginals, Cuts, affordable, FindingShare * Effort);
         double steps = finder.Steps + (StepsPerLink * Problem.Links.Length);
 
         // A diagram that outgrows the effort is tried again with half the vectors. One that outgrows the real memory ends the method.
@@ -53,7 +55,7 @@ internal sealed record PartialUnionSearch(
         {
             try
             {
-                Tally tally = Union(found[..count], piece, context with { Memory = bytes });
+                Tally tally = Union(found[..count], context with { Memory = bytes });
                 return new(tally.Add(WorkSteps.TallyName, steps + (StepsPerDiagramNode * tally.Counts["nodes"])).Count(VectorsName, count));
             }
             catch (LimitException) when (bytes < maxBytes)
@@ -65,10 +67,10 @@ internal sealed record PartialUnionSearch(
     }
 
     /// <summary>The union over just the links that the vectors name.</summary>
-    private Tally Union(List<(int Link, int State)[]> found, Piece piece, PieceContext context)
+    private Tally Union(List<(int Link, int State)[]> found, PieceContext context)
     {
         int[] named = [.. found.SelectMany(vector => vector).Select(entry => entry.Link).Distinct().Order()];
-        var part = new Problem(Problem.Nodes, Array.ConvertAll(named, link => Problem.Links[link]), Problem.Demand);
+        Problem part = (Problem with { Links = Array.ConvertAll(named, link => Problem.Links[link]), Traffic = null }).FoldIndependentHits();
         ushort[] unnamedStates = Array.ConvertAll(part.Links, link => (ushort)(Cuts ? link.Capacities.Length - 1 : 0));
         var rows = new VectorRows(named.Length, found.Count);
         foreach ((int Link, int State)[] vector in found)
@@ -78,6 +80,7 @@ internal sealed record PartialUnionSearch(
             foreach ((int link, int state) in vector)
                 row[Array.BinarySearch(named, link)] = (ushort)state;
         }
-        return new DiagramUnion(new VectorUnion(part, rows, Cuts)).Run(piece, context).Tally;
+        // The floor starts at about 1e-12, and falls faster than the gap can as the effort grows.
+        return new DiagramUnion(new VectorUnion(part, rows, Cuts)).Evaluate(floor: 1 / (Effort * Effort), context);
     }
 }

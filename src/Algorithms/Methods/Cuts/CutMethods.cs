@@ -23,10 +23,13 @@ internal static class CutMethods
     /// <summary>A diagram that takes no longer than this is chosen without the cost of forecasting the other method.</summary>
     private const double NegligibleSeconds = 0.1;
 
+    /// <summary>Events change how likely a vector is and not whether it works, so every search takes them.</summary>
+    private const ProblemFeatures Plain = ProblemFeatures.Events, Any = ProblemFeatures.Traffic | ProblemFeatures.Events;
+
     public static readonly MethodTable<VectorMethod> Table = new(
         general: ByDiagram,
-        new(ByMinimalCuts, ProblemFeatures.None, Listing.EachLevel(CutCandidates.Find)),
-        new(ByDiagram, ProblemFeatures.Traffic, Listing.EachLevel(DiagramPaths.FindCuts)));
+        new(ByMinimalCuts, Plain, Listing.EachLevel(CutCandidates.Find)),
+        new(ByDiagram, Any, Listing.EachLevel(DiagramPaths.FindCuts)));
 
     /// <summary>Fills the listings by the named method, or else the best, and returns the name of the one that ran.</summary>
     public static string Find(string? method, IReadOnlyList<Listing> levels, Session session)

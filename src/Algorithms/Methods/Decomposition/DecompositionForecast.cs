@@ -16,8 +16,18 @@ internal static class DecompositionForecast
     /// <summary>The steps that a set costs besides its pivots and the repair of its witness.</summary>
     private const int StepsPerSet = 10;
 
-    /// <summary>The forecast for a decomposition of so many <see cref="Seconds"/>. It needs next to no memory.</summary>
+    /// <summary>The forecast for a decomposition of so many seconds. It needs next to no memory.</summary>
     public static CostForecast Of(double seconds) => new(seconds, Bytes: 0, MostTooHigh: 3, OftenTooLow: 30);
+
+    /// <summary>The seconds for a decomposition in each of so many cases of the events, which are taken to cost alike.</summary>
+    /// <param name="reduced">The problem with its marginals, reduced. It has every state that a link can have in any case.</param>
+    public static double Seconds(Problem reduced, double cases, CancellationToken cancellation)
+    {
+        if (cases > AllCases.MaxCount)
+            return double.PositiveInfinity;
+        double setUpSteps = cases == 1 ? 0 : (double)DecompositionCaseSearch.SetUpStepsPerLink * reduced.Links.Length;
+        return cases * (Seconds(reduced, cancellation) + (setUpSteps / WorkSteps.PerSecond));
+    }
 
     /// <summary>Seconds on one core; infinite if it could never end.</summary>
     public static double Seconds(Problem problem, CancellationToken cancellation)

@@ -10,6 +10,7 @@ namespace Flowrel.Methods.Decomposition;
 /// A round splits every set above a threshold of probability (Jane and Laih). What works and what fails then bound R from both
 /// sides, and the sets left open are the gap. The next round lowers the threshold and starts again, which takes the sets in the
 /// breadth-first order of Liu et al. without holding any of them. Each round is about three times the last, so the repeats add half.
+/// With events, the cases above the threshold are the first sets, and all the others are open.
 /// </remarks>
 internal sealed class DecompositionProver(LevelState level) : Prover(level)
 {
@@ -57,27 +58,38 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
 
     public override RoundEnding Step(Session session)
     {
-        var search = new DecompositionSearch(Level.Problem, Math.ScaleB(1, -thresholdClass)) { Known = Level.Proven };
-        (RoundEnding ending, Tally tally, _) = Run(session, DecompositionSearch.Stage, search, DecompositionSearch.Start);
+        double threshold = Math.ScaleB(1, -thresholdClass);
+        (RoundEnding ending, Tally tally, _) = RunRound(threshold, session);
         var decided = tally.ReadChance();
         Prove(ReliabilityBounds.AtLeast(decided, Level.Error));
         if (ending != RoundEnding.Finished)
             return ending;
 
-        double open = tally[OpenSum].ToDouble();
+        double open = (tally[OpenSum] + tally[ConditionedSearch.UnlistedSum]).ToDouble();
         Prove(ReliabilityBounds.Pessimistic(decided with { Fails = decided.Fails + open }, Level.Error));
         Prove(ReliabilityBounds.Optimistic(decided with { Works = decided.Works + open }, Level.Error));
         // With nothing open at the root, the demand is carried by the lowest states or not by the highest.
         if (LastRound is null && open == 0)
             Prove(ReliabilityBounds.Certain(decided.Works > 0));
         double largest = open > 0 ? LowerThreshold(tally) : 0;
-        LastRound = new(search.Threshold, decided, open, largest, WorkSteps.Of(tally));
+        LastRound = new(threshold, decided, open, largest, WorkSteps.Of(tally));
         return ending;
+    }
+
+    private RoundOutcome RunRound(double threshold, Session session)
+    {
+        const string Stage = DecompositionSearch.Stage;
+        return Level.Problem.HasEvents
+            ? Run(session, Stage, new DecompositionCaseSearch(Level.Problem, threshold) { Known = Level.Proven })
+            : Run(session, Stage, new DecompositionSearch(Level.Problem, threshold) { Known = Level.Proven }, DecompositionSearch.Start);
     }
 
     /// <summary>Chooses the next threshold, and returns the most probability that an open set has.</summary>
     private double LowerThreshold(Tally tally)
     {
+        // How the probability of the unlisted cases is divided is not known. They are taken to lie just below the threshold.
+        int unlistedClass = thresholdClass + 1;
+        double unlistedSets = Math.ScaleB(tally[ConditionedSearch.UnlistedSum].ToDouble(), unlistedClass);
         do
         {
             thresholdClass++;
@@ -85,7 +97,7 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
         while (thresholdClass < SizeClasses - 1 && OpenSetsIn(thresholdClass) == 0);
         int largestOpenClass = thresholdClass;
         int lastClassAllowed = Math.Min(largestOpenClass + MaxHalvingsPerRound, SizeClasses - 2);
-        double sets = tally.Counts[DecompositionSearch.Sets];
+        double sets = Math.Max(1, tally.Counts.GetValueOrDefault(DecompositionSearch.Sets));
         double newSets = OpenSetsIn(thresholdClass);
         while (newSets < NewSetsPerSet * sets && thresholdClass < lastClassAllowed)
         {
@@ -96,7 +108,7 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
         nextSteps = (WorkSteps.Of(tally) * (1 + (newSets / sets))) + firstRepairs;
         return Math.ScaleB(2, -largestOpenClass);
 
-        double OpenSetsIn(int sizeClass) => tally[OpenSetsSum, sizeClass].ToDouble();
+        double OpenSetsIn(int sizeClass) => tally[OpenSetsSum, sizeClass].ToDouble() + (sizeClass == unlistedClass ? unlistedSets : 0);
     }
 }
 

@@ -18,8 +18,8 @@ internal sealed record DecompositionSearch(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("threshold")] double Threshold = 0) : Search
 {
-    /// <summary>What progress reports and errors call this search.</summary>
-    public const string Stage = "the decomposition";
+    /// <summary>The name of the method, and what progress reports and errors call its search.</summary>
+    public const string Name = "ssd", Stage = "the decomposition";
 
     /// <summary>The name in a tally of the number of sets that were split or found to fail.</summary>
     public const string Sets = "sets";
@@ -37,19 +37,21 @@ internal sealed record DecompositionSearch(
     /// <summary>The one piece that is the whole tree.</summary>
     public static IReadOnlyList<Piece> Start => [SubtreeRange.Whole.ToPiece(1)];
 
-    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session) => Arrays.Create(levels.Count, level =>
-    {
-        Tally tally = session.Step(level, levels.Count).Run(Stage, new DecompositionSearch(Reduction.Apply(levels[level])), Start);
-        return ReliabilityAnswer.Exact(tally.ReadChance());
-    });
+    public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session) =>
+        Arrays.Create(levels.Count, level => ReliabilityAnswer.Exact(Solve(levels[level], session.Step(level, levels.Count))));
 
-    public override PieceOutcome Run(Piece piece, PieceContext context)
+    public override PieceOutcome Run(Piece piece, PieceContext context) => Run(piece, mass: 1, context);
+
+    /// <summary>Runs a piece of a problem that is only a part of all that can happen.</summary>
+    /// <param name="mass">The probability of all its vectors together.</param>
+    public PieceOutcome Run(Piece piece, double mass, PieceContext context)
     {
+        Problem.RequireIndependentLinks();
         if (InitialFlowCache.CreateWitness(Problem, context.Cancellation) is not { } witness)
-            return new(Chance.Certain(false).AddTo(new Tally()));
+            return new(new Chance(Works: 0, Fails: mass).AddTo(new Tally()));
         var range = SubtreeRange.Read(piece.Data);
         OpenSetSampler? sampler = Sampling is null ? null : new(witness, Sampling, piece.Data);
-        return new DecompositionWalk(witness, range, Threshold, sampler, context).Run();
+        return new DecompositionWalk(witness, range, Threshold, sampler, context).Run(mass);
     }
 
     public override (double Lower, double Upper)? BoundsSoFar(Tally tally)
@@ -60,5 +62,14 @@ internal sealed record DecompositionSearch(
         roundingError ??= RoundingError.Of(Problem);
         ReliabilityBounds proven = Known.Intersect(ReliabilityBounds.AtLeast(tally.ReadChance(), roundingError.Value));
         return (proven.WorksLow, proven.WorksHigh);
+    }
+
+    private static Chance Solve(Problem problem, Session session)
+    {
+        Problem reduced = Reduction.Apply(problem).FoldIndependentHits();
+        if (!reduced.HasEvents)
+            return session.Run(Stage, new DecompositionSearch(reduced), Start).ReadChance();
+        AllCases.RequireAtMost(AllCases.MaxCount, reduced, Name);
+        return session.Run(Stage, new DecompositionCaseSearch(reduced)).ReadChance();
     }
 }

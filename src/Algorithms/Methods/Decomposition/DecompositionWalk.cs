@@ -44,12 +44,13 @@ internal sealed class DecompositionWalk(
 
     private long Steps => witness.Steps + ownSteps;
 
-    public PieceOutcome Run()
+    /// <param name="mass">The probability of the root.</param>
+    public PieceOutcome Run(double mass)
     {
         pivots = witness.Pivots();
         if (!retracing)
             EnterRange();
-        Split(depth: 0, mass: 1, inheritedFrom: 0, inheritedTo: pivots.Length, witness.Changes);
+        Split(depth: 0, mass, inheritedFrom: 0, inheritedTo: pivots.Length, witness.Changes);
 
         Tally tally = new Tally()
             .Add(ChanceTallies.Works, works.Exact)

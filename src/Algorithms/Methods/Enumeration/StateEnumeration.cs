@@ -12,7 +12,8 @@ namespace Flowrel.Methods.Enumeration;
 /// <remarks>
 /// It visits the product of the links' numbers of states, and serves as a check on small networks. The flow is kept from one vector
 /// to the next, and one maximum flow answers all demands. With commodities or a budget, each vector is routed unless it lies above
-/// the last routing found or below the last vector that failed. A piece is a range of vectors.
+/// the last routing found or below the last vector that failed. A piece is a range of vectors. With events, it goes through the
+/// vectors once for each way in which they can turn out, and leaves out those that are impossible then.
 /// </remarks>
 /// <param name="Demands">Ascending. With commodities or a budget, just the problem's own.</param>
 [WireName("enumeration")]
@@ -51,11 +52,12 @@ internal sealed record StateEnumeration(
 
     private static void RequireAtMost(double maxVectors, Problem problem)
     {
-        double logVectors = problem.Links.Sum(link => Math.Log10(link.Capacities.Length));
+        double logVectors = problem.Links.Sum(link => Math.Log10(link.Capacities.Length)) + OutcomeChoices.LogCases(problem);
         if (logVectors > Math.Log10(maxVectors) + LogTolerance)
         {
             throw new LimitException(
-                Invariant($"enumeration would visit {Math.Pow(10, logVectors % 1):0.#}e{Math.Floor(logVectors)} state vectors, ")
+                (problem.HasEvents ? "over all ways in which the events can turn out, enumeration could" : "enumeration would")
+                + Invariant($" visit {Math.Pow(10, logVectors % 1):0.#}e{Math.Floor(logVectors)} state vectors, ")
                 + Invariant($"and it takes at most {maxVectors:N0}. {UnionVectorSource.Advice(problem)}"));
         }
     }
@@ -80,22 +82,38 @@ internal sealed record StateEnumeration(
         }
     }
 
-    /// <summary>The tree of all vectors. It has a depth for each link, and a choice for each of its states, from the top.</summary>
-    private abstract class StateTree(Link[] links, int demands) : SearchTree(0)
+    /// <summary>The tree of all vectors. It has a depth for each event and then for each link, whose states it takes from the top.</summary>
+    private abstract class StateTree(Problem problem, int demands) : SearchTree(0)
     {
-        /// <summary>For each depth, the probability of the states that were chosen above it.</summary>
-        private readonly double[] probabilities = [1, .. new double[links.Length]];
+        /// <summary>Applying the hits of a case takes about so many steps for each link.</summary>
+        private const int CaseStepsPerLink = 20;
+
+        private readonly OutcomeChoices? outcomes = problem.HasEvents ? new(problem) : null;
+
+        /// <summary>For each link, the probability of the outcomes and the states that were chosen before it.</summary>
+        private readonly double[] probabilities = [1, .. new double[problem.Links.Length]];
         private readonly CompensatedSum[] sums = new CompensatedSum[demands + 1];
         private long visited;
 
-        protected ushort[] Vector { get; } = new ushort[links.Length];
+        /// <summary>The links, with their probabilities under the outcomes that have been chosen.</summary>
+        private Link[] links = problem.Links;
+
+        protected ushort[] Vector { get; } = new ushort[problem.Links.Length];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected sealed override long Open(int depth)
         {
-            if (depth < links.Length)
-                return links[depth].Capacities.Length;
-            sums[DemandsMet()].Add(probabilities[depth]);
+            int link = depth - (outcomes?.Events ?? 0);
+            if (link < 0)
+                return outcomes!.CountOf(depth);
+            if (link == 0 && outcomes is not null)
+            {
+                (links, probabilities[0]) = outcomes.Case();
+                Steps += CaseStepsPerLink * links.Length;
+            }
+            if (link < links.Length)
+                return links[link].Capacities.Length;
+            sums[DemandsMet()].Add(probabilities[link]);
             visited++;
             Steps += links.Length;
             return 0;
@@ -104,9 +122,17 @@ internal sealed record StateEnumeration(
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected sealed override bool Take(int depth, long choice)
         {
-            long state = links[depth].Capacities.Length - 1 - choice;
-            Vector[depth] = (ushort)state;
-            probabilities[depth + 1] = probabilities[depth] * links[depth].Probabilities[state];
+            int link = depth - (outcomes?.Events ?? 0);
+            if (link < 0)
+            {
+                outcomes!.Choose(depth, choice);
+                return true;
+            }
+            long state = links[link].Capacities.Length - 1 - choice;
+            if (outcomes is not null && links[link].Probabilities[state] == 0)
+                return false;
+            Vector[link] = (ushort)state;
+            probabilities[link + 1] = probabilities[link] * links[link].Probabilities[state];
             return true;
         }
 
@@ -127,16 +153,17 @@ internal sealed record StateEnumeration(
         protected abstract int DemandsMet();
     }
 
-    private sealed class MaxFlowTree(Problem problem, long[] demands) : StateTree(problem.Links, demands.Length)
+    private sealed class MaxFlowTree(Problem problem, long[] demands) : StateTree(problem, demands.Length)
     {
         private readonly MaxFlow flow = new(problem);
+        private readonly Link[] declared = problem.Links;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override int DemandsMet()
         {
             for (int link = 0; link < Vector.Length; link++)
             {
-                long capacity = problem.Links[link].Capacities[Vector[link]];
+                long capacity = declared[link].Capacities[Vector[link]];
                 if (capacity != flow.Capacity(link))
                     flow.SetCapacity(link, capacity);
             }
@@ -145,12 +172,12 @@ internal sealed record StateEnumeration(
         }
     }
 
-    private sealed class RoutingTree(Problem problem, CancellationToken cancellation) : StateTree(problem.Links, 1)
+    private sealed class RoutingTree(Problem problem, CancellationToken cancellation) : StateTree(problem, 1)
     {
         /// <summary>One of a routing's steps takes as long as about so many of this tree's.</summary>
         private const int StepsPerRoutingStep = 6;
 
-        private readonly Routing routing = Routing.For(problem, cancellation);
+        private readonly Routing routing = Routing.For(problem.WithoutEvents(), cancellation);
 
         // The states that the last routing found needs, and the last vector that had no routing.
         private ushort[]? needed, failed;

@@ -9,14 +9,17 @@ internal static class PathMethods
 {
     public const string Diagram = "diagram";
 
+    /// <summary>Events change how likely a vector is and not whether it works, so every search takes them.</summary>
+    private const ProblemFeatures Plain = ProblemFeatures.Events, Any = ProblemFeatures.Traffic | ProblemFeatures.Events;
+
     public static readonly MethodTable<VectorMethod> Table = new(
         general: FlowVectors.Name,
-        new(AcyclicFlows.Name, ProblemFeatures.None, AcyclicFlows.Find),
-        new(QualifiedVectors.Name, ProblemFeatures.None, Listing.EachLevel(QualifiedVectors.Find)),
-        new(FlowVectors.Name, ProblemFeatures.Traffic, FlowVectors.Find),
-        new(RecursivePaths.Name, ProblemFeatures.None, RecursivePaths.Find),
-        new(Diagram, ProblemFeatures.Traffic, Listing.EachLevel(DiagramPaths.Find)),
-        new(DecompositionPaths.Name, ProblemFeatures.Traffic, Listing.EachLevel(DecompositionPaths.Find)));
+        new(AcyclicFlows.Name, Plain, AcyclicFlows.Find),
+        new(QualifiedVectors.Name, Plain, Listing.EachLevel(QualifiedVectors.Find)),
+        new(FlowVectors.Name, Any, FlowVectors.Find),
+        new(RecursivePaths.Name, Plain, RecursivePaths.Find),
+        new(Diagram, Any, Listing.EachLevel(DiagramPaths.Find)),
+        new(DecompositionPaths.Name, Any, Listing.EachLevel(DecompositionPaths.Find)));
 
     /// <summary>Fills the listings by a method, or by the best one if none is named, and returns the name of the one that ran.</summary>
     public static string Find(string? method, IReadOnlyList<Listing> levels, Session session)
@@ -35,7 +38,7 @@ internal static class PathMethods
     /// <summary>The d-MPs of one problem, as rows of its links' state numbers.</summary>
     public static VectorRows Collect(Problem problem, string? method, Session session)
     {
-        var listing = Listing.ForUnion(problem, session);
+        var listing = Listing.ForUnion(problem.WithoutEvents(), session);
         Find(method, [listing], session);
         return listing.Kept!;
     }

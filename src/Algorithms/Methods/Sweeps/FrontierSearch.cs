@@ -29,13 +29,15 @@ internal sealed record FrontierSearch(
     /// <summary>The shares of the levels' pieces fall by a trace, so that they run in their order: the low ones are the quickest.</summary>
     private const double ShareTieBreak = 1e-6;
 
-    public const string Stage = "the frontier sweep";
+    /// <summary>The name of the method, and what progress reports and errors call its search.</summary>
+    public const string Name = "frontier", Stage = "the frontier sweep";
 
     internal override bool UsesAllThreads => true;
 
     /// <summary>The answers for problems that differ only in their demands.</summary>
     public static ReliabilityAnswer[] Solve(IReadOnlyList<Problem> levels, Session session)
     {
+        AllCases.RequireAtMost(AllCases.MaxCount, levels[0], Name);
         Tally tally = session.Run(Stage, For(levels, SweepLimit.None));
         return Arrays.Create(levels.Count, i => ReliabilityAnswer.Exact(tally.ReadChance(i)));
     }
@@ -51,13 +53,15 @@ internal sealed record FrontierSearch(
         ReliabilityAnswer?[] answers = Arrays.Create(levels.Count, level =>
         {
             Chance chance = outcome.Tally.ReadChance(level);
-            return chance.Works + chance.Fails > 0 ? ReliabilityAnswer.Exact(chance) : null;
+            bool isAnswered = levels[0].HasEvents ? ConditionedSearch.IsComplete(outcome.Tally, level) : chance.Works + chance.Fails > 0;
+            return isAnswered ? ReliabilityAnswer.Exact(chance) : null;
         });
         return (answers, outcome.Ending, outcome.Tally[SweepLimit.HopelessName].ToDouble() > 0);
     }
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
+        Problem.RequireIndependentLinks();
         // A piece that was left for one level holds its position. The first piece holds nothing.
         if (piece.Data.Length > 0)
             return new(SweepLevel(BitConverter.ToInt32(piece.Data), context));
@@ -70,8 +74,13 @@ internal sealed record FrontierSearch(
         return new(new Tally(), Leftovers: pieces);
     }
 
-    private static FrontierSearch For(IReadOnlyList<Problem> levels, SweepLimit limit) =>
-        new(levels[0], Arrays.Create(levels.Count, i => levels[i].Demand), limit);
+    private static Search For(IReadOnlyList<Problem> levels, SweepLimit limit)
+    {
+        long[] demands = Arrays.Create(levels.Count, i => levels[i].Demand);
+        return levels[0].HasEvents
+            ? new FrontierCaseSearch(levels[0], demands, limit.SharedBy(AllCases.Count(levels[0])))
+            : new FrontierSearch(levels[0], demands, limit);
+    }
 
     private Tally SweepLevel(int level, PieceContext context)
     {

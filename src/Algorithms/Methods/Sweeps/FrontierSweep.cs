@@ -31,6 +31,9 @@ internal static class FrontierSweep
     /// <summary>A diagram is also recorded, reduced and evaluated, and takes at least so many times as long as a plain sweep.</summary>
     private const double DiagramTimeFactor = 3;
 
+    /// <summary>Reducing a case of the events and finding its order takes about this long for each link.</summary>
+    private const double CaseSecondsPerLink = 2e-5;
+
     /// <summary>The exact chance of a plain problem. Reduce it first.</summary>
     public static Chance Evaluate(Problem problem, PieceContext context) => Evaluate(problem, [problem.Demand], context, new Tally())[0];
 
@@ -46,6 +49,7 @@ internal static class FrontierSweep
     public static Chance[]? TryEvaluate(
         Problem problem, long[] demands, PieceContext context, Tally work, SweepLimit limit, LaneWidth? lanes = null)
     {
+        problem.RequireIndependentLinks();
         if (problem.Links.Length == 0)
             return Array.ConvertAll(demands, demand => Chance.Certain(demand == 0));
         CostedOrder order = OrderTrials.BestOrder(problem, context.Cancellation);
@@ -110,6 +114,17 @@ internal static class FrontierSweep
 
     /// <summary>A quick estimate of the cost of <see cref="Evaluate(Problem, PieceContext)"/>.</summary>
     public static SweepForecast Forecast(Problem problem) => SweepForecast.Of(SweepOrder.Quick(problem));
+
+    /// <summary>The same for a sweep in each of so many cases of the events, which are taken to cost alike.</summary>
+    /// <param name="reduced">The problem with its marginals, reduced. It has every state that a link can have in any case.</param>
+    public static SweepForecast Forecast(Problem reduced, double cases)
+    {
+        SweepForecast one = reduced.Links.Length == 0 ? new(0, 0, 0) : Forecast(reduced);
+        if (cases == 1)
+            return one;
+        double seconds = cases * (one.Seconds + (CaseSecondsPerLink * (reduced.Links.Length + 1)));
+        return one with { Seconds = cases <= AllCases.MaxCount ? seconds : double.PositiveInfinity };
+    }
 
     /// <summary>For each link, what turns the share done of its step into a report on the whole sweep. Null if nobody listens.</summary>
     private static Action<double>?[]? Progress(CostedOrder order, PieceContext context)

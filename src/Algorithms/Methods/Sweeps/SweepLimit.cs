@@ -17,6 +17,9 @@ internal sealed record SweepLimit(
 
     public static SweepLimit None { get; } = new();
 
+    /// <summary>The limit of each of so many sweeps that share this one's work and time.</summary>
+    public SweepLimit SharedBy(double sweeps) => this with { MaxSteps = MaxSteps / sweeps, MaxSeconds = MaxSeconds / sweeps };
+
     /// <summary>Makes the check that a sweep in an order passes before each of its steps.</summary>
     public Predicate<SweepStep> CheckFor(Sweep sweep, CostedOrder order, Tally tally)
     {

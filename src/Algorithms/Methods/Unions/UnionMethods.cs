@@ -14,8 +14,11 @@ internal static class UnionMethods
     /// <summary>The share of the progress bar that goes to finding the vectors, which is usually the quicker phase.</summary>
     private const double FindingShare = 0.2;
 
+    /// <summary>The most cases of events for the unions that need independent links. Each case takes a round or two of its own.</summary>
+    private const int MaxCases = 2000;
+
     /// <summary>
-    /// A union sees only the vectors, so it takes any feature that leaves the network monotone and its links independent. Each limit
+    /// A union sees only the vectors, so it takes any feature that leaves the network monotone. Events change no vector. Each limit
     /// on the vectors lies where that union's cost is sure to be out of reach.
     /// </summary>
     public static readonly MethodTable<UnionMethod> Table = new(
@@ -31,6 +34,9 @@ internal static class UnionMethods
         string name, IReadOnlyList<Problem> levels, VectorChoice vectors, Session session)
     {
         UnionMethod method = Table.For(name, levels[0].Features);
+        Problem[] folded = [.. levels.Select(level => level.FoldIndependentHits())];
+        if (name != Diagram)
+            AllCases.RequireAtMost(MaxCases, folded[0], name);
         var source = new UnionVectorSource(levels, vectors.FromCuts, name, method.MaxVectors);
         (Listing[] listings, string search) = source.Find(vectors.Search, session.Part(0, FindingShare));
         session.Count("vectors", listings.Sum(listing => (long)listing.Count));
@@ -38,14 +44,32 @@ internal static class UnionMethods
         Session evaluating = session.Part(FindingShare, 1);
         ReliabilityAnswer[] answers = Arrays.Create(listings.Length, level =>
         {
-            var union = new VectorUnion(listings[level].Problem, listings[level].Kept!, vectors.FromCuts);
-            return ReliabilityAnswer.Exact(method.Evaluate(union, evaluating.Step(level, listings.Length)));
+            var union = new VectorUnion(folded[level], listings[level].Kept!, vectors.FromCuts);
+            Session part = evaluating.Step(level, listings.Length);
+            bool needsCases = union.Problem.HasEvents && name != Diagram;
+            return ReliabilityAnswer.Exact(needsCases ? SumOverCases(union, method, part) : method.Evaluate(union, part));
         });
         return (answers, search);
     }
 
+    /// <summary>Evaluates the same vectors in each way in which the events can turn out.</summary>
+    private static Chance SumOverCases(VectorUnion union, UnionMethod method, Session session)
+    {
+        var conditioning = EventConditioning.OnAll(union.Problem);
+        EventCase[] cases = conditioning.Cases(floor: 0, int.MaxValue)!.Listed;
+        var tally = new Tally();
+        SideBySide.Run(cases.Length, session, (number, part) =>
+        {
+            var given = new VectorUnion(conditioning.Given(cases[number].Outcomes), union.Vectors, union.FromCuts);
+            Chance chance = ReliabilityAnswer.Exact(method.Evaluate(given, part.Step(number, cases.Length))).Value;
+            double probability = cases[number].Probability;
+            new Chance(probability * chance.Works, probability * chance.Fails).AddTo(tally);
+        });
+        return tally.ReadChance();
+    }
+
     private static MethodRow<UnionMethod> Row(string name, int? maxVectors, Func<VectorUnion, Session, Chance> evaluate) =>
-        new(name, ProblemFeatures.Traffic, new(maxVectors, evaluate));
+        new(name, ProblemFeatures.Traffic | ProblemFeatures.Events, new(maxVectors, evaluate));
 
     /// <param name="MaxVectors">The most vectors that it takes at one level, or null if only memory limits them.</param>
     internal sealed record UnionMethod(int? MaxVectors, Func<VectorUnion, Session, Chance> Evaluate);

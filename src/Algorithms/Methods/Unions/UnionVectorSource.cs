@@ -26,13 +26,17 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
     /// <summary>From here on a message gives a count as a power of ten, since its digits would be too many to read.</summary>
     private const long MinCountAsPower = 1_000_000_000_000_000;
 
-    private readonly Problem highest = levels.MaxBy(level => level.Demand)!;
+    // Events change no vector, so the searches never see them.
+    private readonly Problem[] searched = [.. levels.Select(level => level.WithoutEvents())];
+    private readonly Problem highest = levels.MaxBy(level => level.Demand)!.WithoutEvents();
 
     /// <summary>What to use where a method would not end.</summary>
     public static string Advice(Problem problem)
     {
         if (!problem.IsPlain)
             return "For the reliability, use --method diagram or `flowrel estimate`.";
+        if (problem.HasEvents)
+            return "For the reliability, use --method pruned.";
         return FrontierSweep.Forecast(problem).IsWorthRecommending
             ? "For the reliability, use --method frontier."
             : "For the reliability, use --method auto, which estimates where no exact method fits.";
@@ -53,7 +57,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
             if (countable && search is not (null or CutMethods.ByDiagram or AcyclicFlows.Name))
             {
                 // In a session of its own, so that the counts of work are those of the search that was asked for.
-                Listing[] counted = [.. levels.Select(Listing.Counted)];
+                Listing[] counted = [.. searched.Select(Listing.Counted)];
                 find(null, counted, session.ForTrial());
                 // Giving the counts to listings that are then dropped refuses those that are too large.
                 foreach ((Listing trial, Listing known) in LimitedListings(session.Memory).Zip(counted))
@@ -64,7 +68,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
         }
         catch (LimitException limit)
         {
-            throw new LimitException($"{limit.Message} {Advice(highest)}");
+            throw new LimitException($"{limit.Message} {Advice(levels.MaxBy(level => level.Demand)!)}");
         }
     }
 
@@ -85,7 +89,7 @@ internal sealed class UnionVectorSource(IReadOnlyList<Problem> levels, bool cuts
         long maxHeld = Listing.MaxKeptBytes(memory) / sizeof(ushort) / Math.Max(1, highest.Links.Length);
         string kind = cuts ? "d-MCs" : "d-MPs";
         BigInteger total = 0;
-        return [.. levels.Select(problem =>
+        return [.. searched.Select(problem =>
         {
             BigInteger count = 0;
             return Listing.Held(problem, more =>

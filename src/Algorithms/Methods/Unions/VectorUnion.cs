@@ -18,8 +18,11 @@ internal sealed record VectorUnion(
     private object? bitSetsLock;
 
     /// <summary>The vectors as sets of bits, made once on each machine.</summary>
-    public VectorBitSets ToBitSets(PieceContext context) =>
-        LazyInitializer.EnsureInitialized(ref bitSets, ref bitSetsLock, () => new VectorBitSets(this, context));
+    public VectorBitSets ToBitSets(PieceContext context)
+    {
+        Problem.RequireIndependentLinks();
+        return LazyInitializer.EnsureInitialized(ref bitSets, ref bitSetsLock, () => new VectorBitSets(this, context));
+    }
 
     /// <summary>A state's number as the methods count it: from the top for d-MCs. Applied twice, it gives the state back.</summary>
     public int Oriented(int link, int state) => FromCuts ? Problem.Links[link].Capacities.Length - 1 - state : state;

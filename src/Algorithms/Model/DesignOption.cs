@@ -1,55 +1,55 @@
-using static System.FormattableString;
+using System.Text.Json.Serialization;
 
 namespace Flowrel;
 
-/// <summary>Something that can be bought for a component: another distribution in place of its own.</summary>
-/// <param name="Component">The id of an edge or an unreliable node. At most one option is chosen for each.</param>
-/// <param name="Name">Unique among the component's options.</param>
+/// <summary>
+/// Something that can be bought for a component: another distribution in place of its own. <see cref="ForEvent"/> and
+/// <see cref="OutOfEvent"/> make the two kinds of option that change an event instead.
+/// </summary>
+/// <remarks>At most one option is chosen for each component, for each event, and for each pair of an event and a component.</remarks>
+/// <param name="Component">The id of an edge or an unreliable node. It is empty if the option has a <see cref="Probability"/>.</param>
+/// <param name="Name">Unique among the options of its component, event or pair.</param>
 /// <param name="Price">0 or more.</param>
-/// <param name="Probabilities">One for each of the option's capacities, or for each of the component's as they are declared.</param>
+/// <param name="Probabilities">
+/// One for each of the option's capacities, or for each of the component's as they are declared. An option on an event has none.
+/// </param>
 public sealed record DesignOption(string Component, string Name, decimal Price, IReadOnlyList<double> Probabilities)
 {
-    /// <summary>The most options that a design may have.</summary>
-    internal const int MaxCount = 10_000;
-
-    /// <summary>The highest price, at which the sum of all prices still fits a decimal.</summary>
-    private const decimal MaxPrice = 1e20m;
+    /// <summary>JSON leaves out the fields that an option on an event does not have.</summary>
+    [JsonConstructor]
+    internal DesignOption(string name, decimal price, string? component = null, IReadOnlyList<double>? probabilities = null)
+        : this(component ?? "", name, price, probabilities ?? [])
+    {
+    }
 
     /// <summary>The capacity of each state, if they are not the component's.</summary>
     public IReadOnlyList<decimal>? Capacities { get; init; }
 
-    /// <summary>The first thing that is wrong with a network's options, or null.</summary>
-    internal static InputFault? FaultOf(IReadOnlyList<DesignOption> options, Network network)
-    {
-        if (options.Count > MaxCount)
-        {
-            return InputFault.In(
-                "options", Invariant($"there are {options.Count:N0}, and the limit is {MaxCount:N0}. Keep the likeliest."));
-        }
-        Dictionary<string, Component> components = network.Components().ToDictionary(component => component.Id);
-        HashSet<(string, string)> seen = [];
-        Dictionary<string, HashSet<decimal>> states = [];
-        return InputFault.Among("options", options, (option, _) => option switch
-        {
-            { Component: null } => InputFault.Missing("component"),
-            { Name: null } => InputFault.Missing("name"),
-            { Probabilities: null } => InputFault.Missing("probabilities"),
-            _ when !components.ContainsKey(option.Component) => InputFault.Unknown(option.Component, network).Within("component"),
-            _ when !seen.Add((option.Component, option.Name)) =>
-                InputFault.In("name", $"\"{option.Component}\" already has an option \"{option.Name}\". Give each a name of its own."),
-            { Price: < 0 or > MaxPrice } => InputFault.In("price", Invariant($"it is {option.Price}. Give a price from 0 to 1e20.")),
-            { Capacities: null } => InputFault.OfStates(components[option.Component], option.Probabilities, ", or add \"capacities\""),
-            _ when Validation.StatesFault(option.Capacities, option.Probabilities) is { } cause => new InputFault([], cause),
-            _ => AddStates(components[option.Component], option.Capacities),
-        });
+    /// <summary>The id of the event that it gives a <see cref="Probability"/> or takes the component out of, if any.</summary>
+    public string? Event { get; init; }
 
-        // A component gets the capacities of all its options as states, so together they must stay within the limit.
-        InputFault? AddStates(Component component, IReadOnlyList<decimal> capacities)
-        {
-            states.TryAdd(component.Id, [.. component.Capacities]);
-            states[component.Id].UnionWith(capacities);
-            return states[component.Id].Count <= Network.MostStates ? null : InputFault.In("capacities", Invariant(
-                $"\"{component.Id}\" and its options have more than {Network.MostStates:N0} different capacities. Group them."));
-        }
-    }
+    /// <summary>The probability of the event with this option. Its outcomes keep their shares.</summary>
+    public double? Probability { get; init; }
+
+    /// <summary>What it is one of the alternatives for.</summary>
+    internal OptionSubject Subject => new(Event, Event is not null && Probability is not null ? null : Component);
+
+    /// <summary>An option that gives an event another probability, such as armour for a duct.</summary>
+    public static DesignOption ForEvent(string eventId, string name, decimal price, double probability) =>
+        new(name, price) { Event = eventId, Probability = probability };
+
+    /// <summary>An option that takes a component out of every hit of an event, such as another duct for a fibre.</summary>
+    public static DesignOption OutOfEvent(string eventId, string component, string name, decimal price) =>
+        new(name, price, component) { Event = eventId };
+}
+
+/// <summary>A component, an event, or a component's part in an event, by their ids.</summary>
+internal sealed record OptionSubject(string? Event, string? Component)
+{
+    public override string ToString() => this switch
+    {
+        { Event: null } => $"\"{Component}\"",
+        { Component: null } => $"the event \"{Event}\"",
+        _ => $"\"{Component}\" in the event \"{Event}\"",
+    };
 }

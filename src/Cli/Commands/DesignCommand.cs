@@ -25,17 +25,7 @@ internal sealed class DesignCommand : AnalysisCommand<DesignResult>
 
     protected override void Show(DesignResult result)
     {
-        if (result.Choices.Count == 0)
-        {
-            Screen.Line("Buy nothing.");
-        }
-        else
-        {
-            Screen.Table(
-                ["component", "buy", ">price"],
-                result.Choices.Select(choice => (string[])[choice.Key, choice.Value, Numbers.Exact(result.Prices[choice.Key])]));
-        }
-        Screen.Line();
+        ShowChoices(result);
         var asItIs = UncertainValue.Reliability(
             result.Basis, new(result.BaseReliability, result.BaseUnreliability), result.BaseProven(), result.BaseStandardError);
         var upgraded = UncertainValue.Reliability(
@@ -45,6 +35,36 @@ internal sealed class DesignCommand : AnalysisCommand<DesignResult>
             [Row("as it is", 0, asItIs), Row("with this choice", result.Price, upgraded)]);
         Screen.Line();
         Explain(result, hasRange: KnownDigits.IsRange(asItIs) || KnownDigits.IsRange(upgraded));
+    }
+
+    private static void ShowChoices(DesignResult result)
+    {
+        IReadOnlyList<EventChoice> ofEvents = result.EventChoices ?? [];
+        if (result.Choices.Count > 0)
+        {
+            Screen.Table(
+                ["component", "buy", ">price"],
+                result.Choices.Select(choice => (string[])[choice.Key, choice.Value, Numbers.Exact(result.Prices[choice.Key])]));
+            Screen.Line();
+        }
+        if (ofEvents.Count > 0)
+        {
+            Screen.Table(["event", "buy", ">price", "effect"], ofEvents.Select(Row));
+            Screen.Line();
+        }
+        if (result.Choices.Count + ofEvents.Count == 0)
+        {
+            Screen.Line("Buy nothing.");
+            Screen.Line();
+        }
+    }
+
+    private static string[] Row(EventChoice choice)
+    {
+        string effect = choice.Component is null
+            ? $"its probability falls to {Numbers.Write(choice.Probability ?? 0, "0.###############e0")}"
+            : $"it no longer hits {choice.Component}";
+        return [choice.Event, choice.Name, Numbers.Exact(choice.Price), effect];
     }
 
     private static string[] Row(string name, decimal price, UncertainValue reliability) =>

@@ -190,8 +190,7 @@ public class PrunedDesignTests
         DesignCase known, Trial trial, DesignGoal goal, double tolerance)
     {
         var catalogue = new OptionCatalogue(known.Network, [.. known.Options.Where(option => goal.CanPay(option.Price))]);
-        Problem problem = new PreparedNetwork(catalogue.Network).At(Demand.Of(trial.Demand));
-        LinkOptions[] links = catalogue.OptionsByLink(problem);
+        (Problem problem, LinkOptions[] links) = catalogue.Place(new PreparedNetwork(catalogue.Network).At(Demand.Of(trial.Demand)));
         var session = new Session(new WireDriver(trial.Seed % 2 == 0 ? 1 : 1e-9), 1L << 30, null, default);
         int[] order = [.. Enumerable.Range(0, new MergedProblem(problem, merging: true).Problem.Links.Length)];
         foreach (double threshold in (double[])[0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0001])

@@ -101,14 +101,14 @@ public class SampledDesignTests
     {
         var known = DesignCase.Of(trial, skew: 30);
         var catalogue = new Analyses.OptionCatalogue(known.Network, known.Options);
-        Problems.Problem problem = new Analyses.PreparedNetwork(catalogue.Network).At(Demand.Of(trial.Demand));
-        LinkOptions[] links = catalogue.OptionsByLink(problem);
+        (Problems.Problem problem, LinkOptions[] links) =
+            catalogue.Place(new Analyses.PreparedNetwork(catalogue.Network).At(Demand.Of(trial.Demand)));
         var goal = new DesignGoal(null, null);
         var all = ChoiceBatch.All(links, goal, int.MaxValue);
         var session = new Execution.Session(new WireDriver(1), 1L << 30, null, default);
         int[] biased = [0, all.Changes.Length - 1];
         FailureBias[] biases = [.. biased.Select(all.Picks)
-            .Select(picks => FailureBias.Find(LinkOptions.Apply(problem, links, picks), picks, sharers: 100, trial.Seed, session))];
+            .SelectMany(picks => FailureBias.Find(LinkOptions.Apply(problem, links, picks), picks, sharers: 100, trial.Seed, session))];
         const int Samples = 6000;
         var comparison = new SampledComparison(problem, links, goal, biases, Samples, stepsPerBatch: 0, trial.Seed);
         Func<int, DesignChoice> estimate = comparison.Compare(all, session);

@@ -98,6 +98,11 @@ public class SearchVersionTests
         DesignOption perfect = new(first.Id, "perfect", 1, [1]) { Capacities = [first.Capacities.Max()] };
         yield return ("design sampled with commodities", commodities,
             new DesignRequest { Method = "sampling", Options = [perfect], Spend = 1, Samples = 1000, Seed = 1 });
+        Network ducted = bridge with { Events = [new("duct", [new(1e-4, [new(["e1", "e5"])])])] };
+        DesignOption[] rerouted = [DesignOption.OutOfEvent("duct", "e1", "moved", 1), DesignOption.ForEvent("duct", "armour", 1, 1e-6)];
+        yield return ("design with events", ducted, new DesignRequest { Demands = [1], Options = rerouted, Spend = 1 });
+        yield return ("design sampled with events", ducted,
+            new DesignRequest { Method = "sampling", Demands = [1], Options = rerouted, Spend = 1, Samples = 1000, Seed = 1 });
         LoadSeries loads = new() { Scales = [.. Enumerable.Range(0, 100).Select(period => 0.5m + (period / 200m))] };
         yield return ("adequacy", works, new AdequacyRequest { Seed = 1 });
         yield return ("adequacy over a series", works, new AdequacyRequest { Series = loads, Digits = 2, Seed = 1 });

@@ -49,21 +49,27 @@ public sealed record DesignRequest : Request<DesignResult>
             throw new InputException(Invariant($"--spend is {Spend}. It cannot be negative."));
         if (Target is < 0 or > 1)
             throw new InputException(Invariant($"--target is {Target}. Give a reliability from 0 to 1, such as 0.999."));
-        InputFault? fault = Options is null ? InputFault.Missing("options") : DesignOption.FaultOf(Options, network);
+        InputFault? fault = Options is null ? InputFault.Missing("options") : OptionRules.FaultOf(Options, network);
         if (fault is not null)
             throw new InputException(fault.Message);
+    }
+
+    internal override string? Note(Network network)
+    {
+        string[] notes = [.. new[] { base.Note(network), new UnusedOptions(network, Given).Note(Options) }.OfType<string>()];
+        return notes.Length == 0 ? null : string.Join(" Also, ", notes);
     }
 
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
 
     internal override DesignResult Answer(Network network, Session session)
     {
-        DesignOption[] affordable = [.. Options.Where(option => Spend is null || option.Price <= Spend)];
+        var unused = new UnusedOptions(network, Given);
+        DesignOption[] affordable = [.. Options.Where(option => (Spend is null || option.Price <= Spend) && unused.Reason(option) is null)];
         var catalogue = new OptionCatalogue(Override(network), affordable);
         var prepared = new PreparedNetwork(catalogue.Network);
         Demand demand = SingleDemand.Of(prepared, this);
-        Problem problem = prepared.At(demand);
-        LinkOptions[] links = catalogue.OptionsByLink(problem);
+        (Problem problem, LinkOptions[] links) = catalogue.Place(prepared.At(demand));
         var goal = new DesignGoal(Spend, Target);
         string? chosen = Methods.Chosen(Method);
         // A job that version 0.1.0 stored has no seed, and must draw the same samples each time it is recovered.
@@ -72,6 +78,7 @@ public sealed record DesignRequest : Request<DesignResult>
             ?? EstimatedDesign.Solve(new(problem, links, goal, Samples, seed), afterDiagrams: chosen is null, session);
 
         DesignOption[] bought = catalogue.Bought(links, answer.Picks);
+        DesignOption[] ofComponents = Array.FindAll(bought, option => option.Event is null);
         decimal price = Decimals.Trim(bought.Sum(option => option.Price));
         if (answer.Target != TargetOutcome.Reached)
             throw TargetNotReached(answer, price);
@@ -83,8 +90,9 @@ public sealed record DesignRequest : Request<DesignResult>
         {
             Method = answer.Method,
             Demand = demand,
-            Choices = bought.ToDictionary(option => option.Component, option => option.Name),
-            Prices = bought.ToDictionary(option => option.Component, option => option.Price),
+            Choices = ofComponents.ToDictionary(option => option.Component, option => option.Name),
+            Prices = ofComponents.ToDictionary(option => option.Component, option => option.Price),
+            EventChoices = Options.Any(option => option.Event is not null) ? [.. bought.Except(ofComponents).Select(EventChoice.Of)] : null,
             Price = price,
             Basis = basis,
             Reliability = upgraded.Works,

@@ -12,10 +12,14 @@ public sealed record DesignResult : Result
     /// <summary>The name of the chosen option for each component that gets one, by its id.</summary>
     public required IReadOnlyDictionary<string, string> Choices { get; init; }
 
-    /// <summary>The price of each chosen option, by its component's id.</summary>
+    /// <summary>The price of each of those options, by its component's id.</summary>
     public required IReadOnlyDictionary<string, decimal> Prices { get; init; }
 
-    /// <summary>What they cost together.</summary>
+    /// <summary>The chosen options that change events, in the order of the request. Null if it offered none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<EventChoice>? EventChoices { get; init; }
+
+    /// <summary>What all chosen options cost together.</summary>
     public required decimal Price { get; init; }
 
     /// <summary>What the reliabilities rest on.</summary>

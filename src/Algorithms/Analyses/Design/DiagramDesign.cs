@@ -22,11 +22,14 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
 
     private readonly double tolerance = DiagramChoice.DoubtShare(digits ?? Bases.UsualDigits);
 
+    /// <summary>The problem and the options as a diagram takes them. The picks mean the same.</summary>
+    private readonly (Problem Problem, LinkOptions[] Links) chained = SeriesCopies.Add(problem, links);
+
     /// <summary>The answer from a diagram; null if none fits and the caller is to sample.</summary>
     /// <exception cref="LimitException">The request names a method whose diagram does not fit.</exception>
     public DesignAnswer? TrySolve(Session session)
     {
-        var diagrams = new DiagramChoice(problem, chosen, digits, () => LinkOptions.Weights(problem, links));
+        var diagrams = new DiagramChoice(chained.Problem, chosen, digits, () => LinkOptions.Weights(chained.Problem, chained.Links));
         Session attempt = chosen is null ? DiagramSource.Attempt(session) : session;
         Session planning = attempt.Part(0, PlanningProgress);
         Session searching = session.Part(PlanningProgress, 1);
@@ -35,7 +38,7 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
         if (diagrams.TryPrune(Until(FirstPassesShare)) is not { } planner)
             return null;
         bool isNearlyExact = digits is null && diagrams.Digits == DiagramChoice.ExactDigits;
-        var pruned = new PrunedDesign(planner, links, goal, tolerance, isNearlyExact);
+        var pruned = new PrunedDesign(planner, chained.Links, goal, tolerance, isNearlyExact);
         if (SearchFirst(pruned.Rough, searching.Part(0, 0)) is not { } rough)
             return null;
         return Describe(DiagramSource.Pruned, pruned.Refine(rough, Until(DeepeningShare), searching), session);
@@ -57,7 +60,7 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
 
     private BestDesign? SearchExact(DiagramSource source, Session attempt, Session session)
     {
-        var search = new DesignSearch(source, links, goal, tolerance);
+        var search = new DesignSearch(source, chained.Links, goal, tolerance);
         if (chosen is not null || session.Deadline is null)
             return SearchFirst(search, session);
 

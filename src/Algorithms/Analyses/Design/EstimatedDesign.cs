@@ -4,6 +4,7 @@ using Flowrel.Methods.Refining;
 using Flowrel.Methods.Sampling;
 using Flowrel.Methods.StructureFunctions;
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
@@ -40,7 +41,9 @@ internal static class EstimatedDesign
         if (design.Samples is null && session.Deadline is null)
             session = session.Subanalysis(WorkSteps.UsualSeconds);
         IEnumerable<LevelState> levels = choices.Select(picks => new LevelState(
-            Demand.Of(design.Problem.Demand), _ => LinkOptions.Apply(design.Problem, design.Links, picks), reduce: true));
+            Demand.Of(design.Problem.Demand),
+            _ => LinkOptions.Apply(design.Problem, design.Links, picks).FoldIndependentHits(),
+            reduce: true));
         Estimator[] estimators = EstimateMethods.Start(method: null, design.Problem.Features, levels, goal, design.Seed);
         RoundEnding ending = Refinement.Run(estimators, session);
         return Array.ConvertAll(estimators, estimator => estimator.Answer switch

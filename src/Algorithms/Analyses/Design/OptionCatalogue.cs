@@ -3,91 +3,130 @@ using Flowrel.Problems;
 
 namespace Flowrel.Analyses;
 
-/// <summary>Options as distributions over one set of states for each component, so that one diagram serves every choice.</summary>
+/// <summary>Options as distributions of the variables of one problem, so that one diagram serves every choice.</summary>
+/// <remarks>
+/// A component gets the states of all its options. An event is a variable already. A component's part in an event becomes one: a guard
+/// of those hits, which happens for sure until an option makes it impossible.
+/// </remarks>
 internal sealed class OptionCatalogue
 {
-    /// <summary>The positions in <see cref="Options"/> of each component's options, by its id.</summary>
-    private readonly ILookup<string, int> byComponent;
+    private readonly DesignOption[] options;
 
-    /// <summary>The components as the user declared them, and as they are in <see cref="Network"/>.</summary>
-    private readonly IReadOnlyList<Component> declared, widened;
+    /// <summary>The positions in <see cref="options"/> of each subject's options, by ascending price.</summary>
+    private readonly ILookup<OptionSubject, int> bySubject;
 
+    /// <summary>The states of each component that has options, by its id.</summary>
+    private readonly Dictionary<string, ComponentStates> states = [];
+
+    /// <summary>The hits on each component that can happen, by its id, with the shares that they keep.</summary>
+    private readonly ILookup<string, (LinkHit Hit, decimal Keeps)> hits;
+
+    /// <param name="options">A <see cref="LinkOption.Number"/> is a position here.</param>
     public OptionCatalogue(Network network, DesignOption[] options)
     {
-        Options = options;
-        byComponent = Enumerable.Range(0, options.Length).ToLookup(i => options[i].Component);
+        this.options = options;
+        bySubject = Enumerable.Range(0, options.Length).OrderBy(i => options[i].Price).ToLookup(i => options[i].Subject);
+        hits = HitsByComponent(network);
         Network = network with
         {
             Edges = [.. network.Edges.Select(edge => (Edge)Widen(edge))],
             Nodes = [.. network.Nodes.Select(Widen)],
         };
-        declared = network.Components();
-        widened = Network.Components();
     }
-
-    /// <summary>The options. A <see cref="LinkOption.Number"/> is a position here.</summary>
-    public DesignOption[] Options { get; }
 
     /// <summary>The network in which each component also has its options' capacities, with probability 0.</summary>
     public Network Network { get; }
 
-    /// <summary>The options of each link that has any, in a problem of <see cref="Network"/>.</summary>
-    public LinkOptions[] OptionsByLink(Problem problem) =>
-    [
-        .. from link in problem.Links.Index()
-           let component = link.Item.Component
-           where component >= 0 && byComponent.Contains(declared[component].Id)
-           let options = byComponent[declared[component].Id].OrderBy(i => Options[i].Price).Select(i => ToLinkOption(i, component))
-           select new LinkOptions(link.Index, [new LinkOption(LinkOption.Unchanged, 0, link.Item.Probabilities), .. options]),
-    ];
+    /// <summary>A problem of <see cref="Network"/> with the hazards and guards that the options need, and its variables' options.</summary>
+    /// <remarks>An option is left out if its link is not in the problem, or its event hits none that is.</remarks>
+    public (Problem Problem, LinkOptions[] Links) Place(Problem problem)
+    {
+        IReadOnlyList<Component> components = Network.Components();
+        Link[] links = [.. problem.Links];
+        List<LinkOptions> placed = [];
+        List<ProblemEvent> events = [.. problem.Events];
+        for (int link = 0; link < links.Length; link++)
+        {
+            if (links[link].Component < 0)
+                continue;
+            string id = components[links[link].Component].Id;
+            if (states.TryGetValue(id, out ComponentStates? wide))
+                placed.Add(PlaceOnLink(wide, links, link));
+            foreach (int cause in (links[link].Hazard?.Hits ?? []).Select(hit => hit.Event).Distinct())
+            {
+                IEnumerable<int> numbers = bySubject[new(Network.Events[cause].Id, id)];
+                if (!numbers.Any())
+                    continue;
+                links[link] = Guarded(links[link], cause, guard: events.Count);
+                placed.Add(OfEvent(links.Length + events.Count, ProblemEvent.Certain, numbers));
+                events.Add(ProblemEvent.Certain);
+            }
+        }
+
+        problem = problem with { Links = links, Events = [.. events] };
+        int[] linkCounts = EventFolding.LinkCounts(problem);
+        foreach ((int cause, NetworkEvent declared) in Network.Events.Index())
+        {
+            int[] numbers = [.. bySubject[new(declared.Id, null)]];
+            if (numbers.Length > 0 && linkCounts[cause] > 0)
+                placed.Add(OfEvent(links.Length + cause, events[cause], numbers));
+        }
+        return (problem, [.. placed]);
+    }
 
     /// <summary>The user's options among those picked for the links, in the order of the catalogue.</summary>
     public DesignOption[] Bought(LinkOptions[] links, int[] picks) =>
     [
         .. links.Zip(picks, (link, pick) => link.Options[pick].Number)
-            .Where(number => number != LinkOption.Unchanged).Order().Select(i => Options[i]),
+            .Where(number => number != LinkOption.Unchanged).Order().Select(i => options[i]),
     ];
 
-    /// <summary>A distribution over the states of a widened component, scaled to sum to 1. The added states get 0.</summary>
-    private static double[] DistributionOver(Component wide, IReadOnlyList<decimal> capacities, IReadOnlyList<double> probabilities)
+    private static ILookup<string, (LinkHit Hit, decimal Keeps)> HitsByComponent(Network network) => (
+        from cause in network.Events.Index()
+        from outcome in cause.Item.Outcomes.Index()
+        from hit in outcome.Item.Hits
+        where hit.Chance > 0
+        let placed = new LinkHit(cause.Index, outcome.Index, hit.Chance, ProblemEvent.Complement(hit.Chance), Fall: 0)
+        from id in hit.Components
+        select (Id: id, Hit: (placed, hit.Keeps))).ToLookup(each => each.Id, each => each.Hit);
+
+    private static Link Guarded(Link link, int cause, int guard)
     {
-        decimal[] all = [.. wide.Capacities];
-        decimal lowest = capacities.Min();
-        var distribution = new double[all.Length];
-        double sum = probabilities.Sum();
-        for (int state = 0; state < capacities.Count; state++)
-        {
-            bool isUnlimited = wide.Unlimited && capacities[state] > lowest;
-            distribution[isUnlimited ? all.Length - 1 : Array.BinarySearch(all, capacities[state])] += probabilities[state] / sum;
-        }
-        return distribution;
+        LinkHit[] guarded = Array.ConvertAll(link.Hazard!.Hits, hit => hit.Event == cause ? hit with { Guard = guard } : hit);
+        return link with { Hazard = link.Hazard with { Hits = guarded } };
     }
 
-    private LinkOption ToLinkOption(int number, int component)
+    /// <summary>The options of an event, or of a guard, which each of them makes impossible.</summary>
+    private LinkOptions OfEvent(int variable, ProblemEvent cause, IEnumerable<int> numbers) => new(variable,
+    [
+        new(LinkOption.Unchanged, 0, cause.Probabilities),
+        .. numbers.Select(i => new LinkOption(i, options[i].Price, ProblemEvent.Of([options[i].Probability ?? 0]).Probabilities)),
+    ]);
+
+    /// <summary>The options of a component's link, whose hazard is replaced by one that knows which states each option declares.</summary>
+    private LinkOptions PlaceOnLink(ComponentStates wide, Link[] links, int link)
     {
-        DesignOption option = Options[number];
-        IReadOnlyList<decimal> capacities = option.Capacities ?? declared[component].Capacities;
-        return new(number, option.Price, DistributionOver(widened[component], capacities, option.Probabilities));
+        int[] numbers = [.. bySubject[new(null, wide.Declared.Id)]];
+        IReadOnlyList<decimal>[] capacities = [wide.Declared.Capacities, .. numbers.Select(i => wide.CapacitiesOf(options[i]))];
+        LinkOption[] alternatives =
+        [
+            new(LinkOption.Unchanged, 0, links[link].Probabilities),
+            .. numbers.Select(i => new LinkOption(
+                i, options[i].Price, wide.Distribution(wide.CapacitiesOf(options[i]), options[i].Probabilities))),
+        ];
+        if (!hits.Contains(wide.Declared.Id))
+            return new(link, alternatives);
+        var hazard = OptionHazard.Of(wide, capacities, [.. hits[wide.Declared.Id]]);
+        links[link] = links[link] with { Hazard = hazard.Hazard };
+        return new(link, [.. alternatives.Zip(hazard.OwnFalls, (option, falls) => option with { Falls = falls })]);
     }
 
-    /// <summary>The component with the capacities of all its options among its states.</summary>
-    /// <remarks>
-    /// An unlimited component stays so under every option. Its states are then the lowest of each distribution, which keep their
-    /// capacities, and one above them for all the others.
-    /// </remarks>
     private Component Widen(Component component)
     {
-        if (!byComponent.Contains(component.Id))
+        DesignOption[] own = [.. bySubject[new(null, component.Id)].Select(i => options[i])];
+        if (own.Length == 0)
             return component;
-        IReadOnlyList<decimal>[] lists =
-            [component.Capacities, .. byComponent[component.Id].Select(i => Options[i].Capacities ?? component.Capacities)];
-        decimal[] all = [.. lists.SelectMany(list => list).Distinct().Order()];
-        Component wide = component with { Capacities = all };
-        if (component.Unlimited)
-        {
-            decimal[] lowest = [.. lists.Select(list => list.Min()).Distinct().Order()];
-            wide = component with { Capacities = [.. lowest, lowest[^1] + 1], StatesBelowUnlimited = lowest.Length };
-        }
-        return wide with { Probabilities = DistributionOver(wide, component.Capacities, component.Probabilities) };
+        states[component.Id] = new(component, own, hits.Contains(component.Id));
+        return states[component.Id].Wide;
     }
 }

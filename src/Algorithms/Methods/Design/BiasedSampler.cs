@@ -7,7 +7,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Design;
 
-/// <summary>Draws state vectors as a <see cref="FailureBias"/> says, and gives the density of any vector. For one thread.</summary>
+/// <summary>Draws the variables' states as a <see cref="FailureBias"/> says, and gives the density of any vector. For one thread.</summary>
 /// <remarks>
 /// With d-MCs, half of the vectors are drawn below one of them, as Karp and Luby do. The other half are drawn as they come, so every
 /// vector can turn up and none weighs more than 2.
@@ -21,6 +21,9 @@ internal sealed class BiasedSampler
 
     /// <summary>The place in a sample's stream of the number that picks the d-MC. The links have the places from 0 up.</summary>
     private const int PickPlace = -1;
+
+    /// <summary>The fork of a tilted sample's stream for its events, which are not tilted. The mixtures have the forks from 0 up.</summary>
+    private const long EventsFork = -1;
 
     private readonly Problem problem;
     private readonly TiltMixture? mixture;
@@ -38,9 +41,10 @@ internal sealed class BiasedSampler
     public BiasedSampler(Problem problem, FailureBias bias, PieceContext context)
     {
         this.problem = problem;
-        States = StateSampler.Of(problem);
-        mixture = bias.Tilts.Mixture(problem, context);
-        drawn = new(new UnspecifiedSet(problem), States);
+        States = new(Array.ConvertAll(problem.Variables(), variable => variable.Probabilities));
+        Problem links = problem.WithoutEvents();
+        mixture = bias.Tilts.Mixture(links, context);
+        drawn = new(new UnspecifiedSet(links), States);
         cuts = bias.Cuts;
         double total = cuts.Sum(cut => cut.Probability);
         picks = Array.ConvertAll(cuts, cut => (1 - UnbiasedShare) * double.Lerp(cut.Probability / total, 1.0 / cuts.Length, UniformShare));
@@ -61,8 +65,11 @@ internal sealed class BiasedSampler
         {
             drawn.Begin(sample);
             mixture.Tilt(sample, ref drawn, out double share);
-            for (int link = 0; link < states.Length; link++)
+            for (int link = 0; link < problem.Links.Length; link++)
                 states[link] = Routing.StateFor(problem.Links[link].Capacities, drawn.Of(link));
+            RandomStream events = sample.Fork(EventsFork);
+            for (int variable = problem.Links.Length; variable < states.Length; variable++)
+                states[variable] = (ushort)States.Draw(variable, events.Uniform(variable));
             return share;
         }
         States.Fill(sample, states);
@@ -79,7 +86,7 @@ internal sealed class BiasedSampler
     {
         if (mixture is not null)
         {
-            for (int link = 0; link < states.Length; link++)
+            for (int link = 0; link < problem.Links.Length; link++)
                 drawn.Fix(link, problem.Links[link].Capacities[states[link]]);
             return 1 / mixture.Weigh(ref drawn);
         }

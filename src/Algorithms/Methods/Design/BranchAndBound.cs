@@ -23,7 +23,7 @@ namespace Flowrel.Methods.Design;
 internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] links, int[] order, DesignGoal goal, double tolerance)
 {
     /// <summary>For each link and option, the envelope of that option and all cheaper ones.</summary>
-    private readonly double[][][] envelopes = [.. links.Select(Envelopes)];
+    private readonly LinkOption[][] envelopes = [.. links.Select(Envelopes)];
 
     /// <summary>Opens the root again if there may be ties: at first, and whenever one has lowered the reliability to match.</summary>
     public static void RestartForTies(DesignState state, DesignGoal goal, double tolerance)
@@ -76,11 +76,15 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
     public double ShareOpen(DesignState state) =>
         state.OpenBranches.Sum(path => order.Take(path.Length).Aggregate(1.0, (share, i) => share / links[i].Options.Length));
 
-    private static double[][] Envelopes(LinkOptions link)
+    /// <remarks>An envelope of several options goes on the link itself and on no copy, since the link has the mildest falls.</remarks>
+    private static LinkOption[] Envelopes(LinkOptions link)
     {
-        double[][] envelopes = [.. link.Options.Select(option => option.Probabilities)];
+        LinkOption[] envelopes = [.. link.Options];
         for (int i = 1; i < envelopes.Length; i++)
-            envelopes[i] = Envelope(envelopes[i - 1], envelopes[i]);
+        {
+            double[] probabilities = Envelope(envelopes[i - 1].Probabilities, envelopes[i].Probabilities);
+            envelopes[i] = envelopes[i] with { Probabilities = probabilities, Copy = null };
+        }
         return envelopes;
     }
 
@@ -170,7 +174,7 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
             LinkOptions link = links[order[depth]];
             LinkOption option = link.Options[path[depth]];
             picks[order[depth]] = path[depth];
-            evaluator.Set(lane, link.Link, option.Probabilities);
+            link.Set(evaluator, lane, option);
             price += option.Price;
         }
         var branch = new Branch(picks, price, Depth: order.Length, AffordableOptions: 0);
@@ -181,7 +185,7 @@ internal sealed class BranchAndBound(BatchEvaluator evaluator, LinkOptions[] lin
             int affordable = 1;
             while (affordable < link.Options.Length && link.Options[affordable].Price <= moneyLeft)
                 affordable++;
-            evaluator.Set(lane, link.Link, envelopes[order[depth]][affordable - 1]);
+            link.Set(evaluator, lane, envelopes[order[depth]][affordable - 1]);
             if (affordable > 1)
                 branch = branch with { Depth = depth, AffordableOptions = affordable };
         }

@@ -18,6 +18,10 @@ namespace Flowrel.Methods.Design;
 /// drawn within its state. A sample weighs one over the mean of all the biases' densities (the balance heuristic of Veach and Guibas,
 /// 1995). The weight is the same for every choice, and leaves each estimate unbiased.
 /// </para>
+/// <para>
+/// Events and guards are drawn like links. The outcomes and hits are drawn once for all events that happen under any option, and a choice
+/// takes the hits of those that happen under its own. Fewer events never lower a link's state, so a range of choices is judged at once.
+/// </para>
 /// </remarks>
 [WireName("design-samples")]
 internal sealed record ComparisonSearch(
@@ -32,8 +36,8 @@ internal sealed record ComparisonSearch(
     /// <summary>The fork of the seed's stream for these samples. It is far from the estimators', whose samples must be fresh.</summary>
     private const long StreamFork = long.MinValue;
 
-    /// <summary>The forks of a sample's stream: for its states, and for its uniform numbers and the pick of its bias.</summary>
-    private const long StatesFork = 0, UniformsFork = 1;
+    /// <summary>The forks of a sample's stream: for its states, for its uniform numbers and its bias, and for its hits.</summary>
+    private const long StatesFork = 0, UniformsFork = 1, HitsFork = 2;
 
     /// <summary>The place of the number that picks the bias. The links have the places from 0 up.</summary>
     private const int PickPlace = -1;
@@ -76,7 +80,17 @@ internal sealed record ComparisonSearch(
         Problem problem, LinkOptions[] links, SharedSetup setup, BiasedSampler[] samplers, CancellationToken cancellation)
     {
         private readonly NetworkState network = AtLowestStates(problem, cancellation);
-        private readonly ushort[] states = new ushort[problem.Links.Length];
+        private readonly DrawnHits? hits = problem.HasEvents ? new(problem) : null;
+
+        // The variables' states: as the sample was drawn or is weighed, and for the range of choices in hand.
+        private readonly ushort[] states = new ushort[problem.Links.Length + problem.Events.Length];
+        private readonly ushort[] judged = new ushort[problem.Links.Length + problem.Events.Length];
+
+        /// <summary>For each variable, its position among those with options, or -1.</summary>
+        private readonly int[] positions = Positions(problem, links);
+
+        /// <summary>For each link with options, its picks in the range of choices in hand.</summary>
+        private readonly int[][] picksInRange = new int[links.Length][];
 
         // For each link with options: its uniform number in the sample in hand, and the state that this gives each option.
         private readonly double[] uniforms = new double[links.Length];
@@ -92,7 +106,7 @@ internal sealed record ComparisonSearch(
         /// <summary>For each choice, the weights of the samples in which it failed.</summary>
         public Moments[] Failures { get; } = new Moments[setup.Tree.End];
 
-        public long Steps => network.Steps + ownSteps;
+        public long Steps => network.Steps + ownSteps + (hits?.Steps ?? 0);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Add(RandomStream sample)
@@ -101,7 +115,7 @@ internal sealed record ComparisonSearch(
             RandomStream numbers = sample.Fork(UniformsFork);
             BiasedSampler sampler = samplers[(int)(numbers.Uniform(PickPlace) * samplers.Length)];
             share = sampler.Draw(sample.Fork(StatesFork), states);
-            for (int link = 0; link < states.Length; link++)
+            for (int link = 0; link < problem.Links.Length; link++)
                 network[link] = states[link];
             ownSteps += 1 + (StepsPerLink * states.Length);
             for (int i = 0; i < links.Length; i++)
@@ -111,15 +125,33 @@ internal sealed record ComparisonSearch(
                     optionStates[i][pick] = setup.Options[i].Draw(pick, uniforms[i]);
                 ownSteps += StepsPerLink * optionStates[i].Length;
             }
+            if (hits is not null)
+                DrawHits(sample.Fork(HitsFork), hits);
             weight = null;
             Judge(setup.Tree);
         }
 
+        private static int[] Positions(Problem problem, LinkOptions[] links)
+        {
+            int[] positions = Arrays.Create(problem.Links.Length + problem.Events.Length, _ => -1);
+            foreach ((int position, LinkOptions link) in links.Index())
+                positions[link.Link] = position;
+            return positions;
+        }
+
         private static NetworkState AtLowestStates(Problem problem, CancellationToken cancellation)
         {
-            var network = new NetworkState(problem, problem.Demand, cancellation);
+            var network = new NetworkState(problem.WithoutEvents(), problem.Demand, cancellation);
             network.SetAll(new ushort[problem.Links.Length]);
             return network;
+        }
+
+        private void DrawHits(RandomStream random, DrawnHits drawn)
+        {
+            states.CopyTo(judged, 0);
+            for (int i = 0; i < links.Length; i++)
+                judged[links[i].Link] = (ushort)optionStates[i].Min();
+            drawn.Draw(random, judged);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -149,10 +181,34 @@ internal sealed record ComparisonSearch(
                 int state = given[picks[0]];
                 foreach (int pick in picks)
                     state = highest ? Math.Max(state, given[pick]) : Math.Min(state, given[pick]);
-                network[links[position].Link] = state;
+                int variable = links[position].Link;
+                picksInRange[position] = picks;
+                judged[variable] = (ushort)state;
+                if (variable < problem.Links.Length)
+                    network[variable] = state;
                 ownSteps += picks.Length;
             }
+            for (int i = 0; i < hits?.Links.Count; i++)
+                network[hits.Links[i]] = StateAfter(hits.Links[i], hits.Fall(hits.Links[i], judged), highest);
             return network.Carries();
+        }
+
+        /// <summary>The lowest or highest state that a fall leaves a link in, over its picks in the range in hand.</summary>
+        private int StateAfter(int link, int fall, bool highest)
+        {
+            int[][] falls = problem.Links[link].Hazard!.Falls;
+            if (fall == falls.Length)
+                return judged[link];
+            int position = positions[link];
+            if (position < 0)
+                return falls[fall][judged[link]];
+            int state = highest ? 0 : int.MaxValue;
+            foreach (int pick in picksInRange[position])
+            {
+                int fallen = (links[position].Options[pick].Falls ?? falls)[fall][optionStates[position][pick]];
+                state = highest ? Math.Max(state, fallen) : Math.Min(state, fallen);
+            }
+            return state;
         }
 
         private double Weigh()
@@ -165,7 +221,7 @@ internal sealed record ComparisonSearch(
                 densities += sampler.Density(states);
                 ownSteps += sampler.StepsToWeigh;
             }
-            return share * samplers.Length / densities;
+            return share * samplers.Length / densities / (hits?.Density ?? 1);
         }
     }
 }

@@ -105,8 +105,8 @@ internal sealed record DesignSearch(
         long stepsPerPass = function.Steps + (StepsPerLink * Links.Length) + StepsPerPass;
         long passes = Math.Max(1, steps / stepsPerPass);
         state.Steps += passes * stepsPerPass;
-        for (; passes > 0 && state.GreedyPicks is not null; passes -= GreedyDesign.PassesPerStep)
-            greedy.Step(state);
+        while (passes > 0 && state.GreedyPicks is not null)
+            passes -= greedy.Step(state);
         var branching = new BranchAndBound(evaluator, Links, order, Goal, Tolerance);
         for (; passes > 0 && state.OpenBranches.Count > 0; passes--)
             tally.Count("bounds", branching.Step(state, context.Cancellation));

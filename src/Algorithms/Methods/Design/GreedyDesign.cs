@@ -8,13 +8,13 @@ namespace Flowrel.Methods.Design;
 /// <remarks>
 /// R is linear in each link's distribution, so one pass for the conditionals gives the exact gain of every single change. It makes
 /// the change with the most gain for its price until none is left or the target is reached. Then, for each bought option in turn,
-/// it gives that one up and fills the gap with others.
+/// it gives that one up and fills the gap with others. A change to other falls moves two variables, so it is evaluated by itself.
 /// </remarks>
 internal sealed class GreedyDesign(
     StructureFunction function, BatchEvaluator evaluator, bool isPruned, LinkOptions[] links, DesignGoal goal, PieceContext context)
 {
-    /// <summary>What a step costs, in passes of <see cref="BatchEvaluator"/>.</summary>
-    public const int PassesPerStep = 6;
+    /// <summary>What the conditionals and the doubt of a step cost, in passes of <see cref="BatchEvaluator"/>.</summary>
+    private const int PassesPerStep = 6;
 
     /// <summary>A free change is given this price, which is below any decimal above 0. So it goes first, at a finite ratio.</summary>
     private const double FreePrice = 1e-30;
@@ -22,10 +22,10 @@ internal sealed class GreedyDesign(
     /// <summary>A change in reliability over what it costs or saves.</summary>
     public static double ForPrice(double change, decimal price) => change / Math.Max((double)price, FreePrice);
 
-    /// <summary>The rise in reliability if the option picked for a link gives way to another.</summary>
+    /// <summary>The rise in reliability if the option picked for a link gives way to another that has the same falls.</summary>
     public static double Gain(Conditionals conditionals, LinkOptions link, int pick, LinkOption other)
     {
-        ReadOnlySpan<double> gains = conditionals.Gains(link.Link);
+        ReadOnlySpan<double> gains = conditionals.Gains(link.VariableOf(link.Options[pick]));
         double[] picked = link.Options[pick].Probabilities;
         double gain = 0;
         // How much likelier the other option makes it that the link is in a state or above.
@@ -39,25 +39,27 @@ internal sealed class GreedyDesign(
     }
 
     /// <summary>Evaluates the greedy picks, and then makes one change to them or starts again from the best choice.</summary>
-    public void Step(DesignState state)
+    /// <returns>What that has cost, in passes of <see cref="BatchEvaluator"/>.</returns>
+    public int Step(DesignState state)
     {
         int[] picks = state.GreedyPicks!;
-        double[][] distributions = [.. function.Problem.Links.Select(link => link.Probabilities)];
-        decimal price = 0;
-        foreach ((LinkOptions link, int pick) in links.Zip(picks))
-        {
-            distributions[link.Link] = link.Options[pick].Probabilities;
-            price += link.Options[pick].Price;
-        }
-        var conditionals = new Conditionals(function, distributions, context);
-        DesignChoice choice = WithDoubt(new([.. picks], price, conditionals.Chance));
+        var conditionals = new Conditionals(function, LinkOptions.Distributions(function.Problem, links, picks), context);
+        DesignChoice choice = WithDoubt(new([.. picks], LinkOptions.Price(links, picks), conditionals.Chance));
         if (goal.Prefers(choice, state.Best))
             state.Best = choice;
 
-        if (!goal.IsReached(choice.Worst) && BestChange(conditionals, choice, state) is { } change)
-            picks[change.Link] = change.Pick;
+        PickChange[] changes = goal.IsReached(choice.Worst) ? [] : [.. AffordableChanges(choice, state)];
+        PickChange[][] batches = [.. changes.Where(change => ChangesFalls(choice, change)).Chunk(BatchEvaluator.Lanes)];
+        Dictionary<PickChange, double> evaluated = batches.SelectMany(batch => batch.Zip(Gains(choice, batch))).ToDictionary();
+        if (BestChange(choice, changes, GainOf) is { } best)
+            picks[best.Position] = best.Pick;
         else
             GiveUpNextOption(state);
+        return PassesPerStep + batches.Length;
+
+        double GainOf(PickChange change) => ChangesFalls(choice, change)
+            ? evaluated[change]
+            : Gain(conditionals, links[change.Position], choice.Picks[change.Position], OptionOf(change));
     }
 
     /// <summary>A choice with its doubt. The conditionals do not give that, so on a pruned diagram it is evaluated again.</summary>
@@ -66,8 +68,7 @@ internal sealed class GreedyDesign(
     /// <summary>The choice of some picks, from one pass of the evaluator.</summary>
     public DesignChoice Evaluate(int[] picks)
     {
-        foreach ((LinkOptions link, int pick) in links.Zip(picks))
-            evaluator.Set(lane: 0, link.Link, link.Options[pick].Probabilities);
+        SetLane(lane: 0, picks);
         Span<Chance> chance = stackalloc Chance[1];
         evaluator.Run(chance, context.Cancellation);
         return new DesignChoice(picks, LinkOptions.Price(links, picks), chance[0]).WithDoubt(evaluator.Doubt(lane: 0));
@@ -81,30 +82,57 @@ internal sealed class GreedyDesign(
         state.GreedyPicks = excluded < 0 ? null : [.. state.Best.Picks.Select((pick, i) => i == excluded ? 0 : pick)];
     }
 
-    /// <summary>The affordable change with the most gain for its price; null if none gains anything.</summary>
-    private (int Link, int Pick)? BestChange(Conditionals conditionals, DesignChoice choice, DesignState state)
+    private void SetLane(int lane, int[] picks)
+    {
+        foreach ((LinkOptions link, int pick) in links.Zip(picks))
+            link.Set(evaluator, lane, link.Options[pick]);
+    }
+
+    private LinkOption OptionOf(PickChange change) => links[change.Position].Options[change.Pick];
+
+    private LinkOption Replaced(DesignChoice choice, PickChange change) => links[change.Position].Options[choice.Picks[change.Position]];
+
+    private bool ChangesFalls(DesignChoice choice, PickChange change) => OptionOf(change).Copy != Replaced(choice, change).Copy;
+
+    /// <summary>The rise in reliability by each of a few changes, from one pass of the evaluator.</summary>
+    private double[] Gains(DesignChoice choice, PickChange[] changes)
+    {
+        foreach ((int lane, PickChange change) in changes.Index())
+        {
+            SetLane(lane, choice.Picks);
+            links[change.Position].Set(evaluator, lane, OptionOf(change));
+        }
+        var chances = new Chance[changes.Length];
+        evaluator.Run(chances, context.Cancellation);
+        return Array.ConvertAll(chances, chance => choice.Chance.Below(chance));
+    }
+
+    /// <remarks>Only later options are tried, so that rounding cannot make the search go round in circles.</remarks>
+    private IEnumerable<PickChange> AffordableChanges(DesignChoice choice, DesignState state)
     {
         decimal moneyLeft = goal.PriceLimit(state.Best) - choice.Price;
-        (int, int)? best = null;
+        return from position in Enumerable.Range(0, links.Length)
+               where position != state.ExcludedLink
+               let options = links[position].Options
+               let picked = choice.Picks[position]
+               from pick in Enumerable.Range(picked + 1, options.Length - picked - 1)
+               where options[pick].Price - options[picked].Price <= moneyLeft
+               select new PickChange(position, pick);
+    }
+
+    /// <summary>The change with the most gain for its price; null if none gains anything.</summary>
+    private PickChange? BestChange(DesignChoice choice, PickChange[] changes, Func<PickChange, double> gainOf)
+    {
+        PickChange? best = null;
         double bestGainForPrice = 0;
-        foreach ((int i, LinkOptions link) in links.Index())
+        foreach (PickChange change in changes)
         {
-            if (i == state.ExcludedLink)
-                continue;
-            int picked = choice.Picks[i];
-            // Only later options are tried, so that rounding cannot make the search go round in circles.
-            for (int pick = picked + 1; pick < link.Options.Length; pick++)
+            double gain = gainOf(change);
+            double gainForPrice = ForPrice(gain, OptionOf(change).Price - Replaced(choice, change).Price);
+            if (gain > choice.Chance.Noise() && gainForPrice > bestGainForPrice)
             {
-                decimal extraPrice = link.Options[pick].Price - link.Options[picked].Price;
-                if (extraPrice > moneyLeft)
-                    continue;
-                double gain = Gain(conditionals, link, picked, link.Options[pick]);
-                double gainForPrice = ForPrice(gain, extraPrice);
-                if (gain > choice.Chance.Noise() && gainForPrice > bestGainForPrice)
-                {
-                    best = (i, pick);
-                    bestGainForPrice = gainForPrice;
-                }
+                best = change;
+                bestGainForPrice = gainForPrice;
             }
         }
         return best;

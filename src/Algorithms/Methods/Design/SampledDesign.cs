@@ -34,12 +34,12 @@ internal sealed record SampledDesign(Problem Problem, LinkOptions[] Links, Desig
         double stepsPerBatch = all is null ? steps / LocalDesignSearch.UsualBatches : steps;
         // The first bias may take only its share of the time, so that some is left for samples.
         Session firstBias = session with { Deadline = session.Deadline - (seconds / UsualComparisons) };
-        List<FailureBias> biases = [BiasFor(new int[Links.Length], firstBias)];
+        List<FailureBias> biases = [.. BiasesFor(new int[Links.Length], firstBias)];
         int[]? picks = null;
-        while (true)
+        for (int count = 1; ; count++)
         {
             // Each comparison gets half of the progress that is left.
-            Session part = session.Part(1 - Math.ScaleB(1, 1 - biases.Count), 1 - Math.ScaleB(1, -biases.Count));
+            Session part = session.Part(1 - Math.ScaleB(1, 1 - count), 1 - Math.ScaleB(1, -count));
             var comparison = new SampledComparison(Problem, Links, Goal, [.. biases], Samples, stepsPerBatch, Seed);
             if (all is null)
                 new LocalDesignSearch(Links, Goal, comparison, part.Part(0, 0)).Run();
@@ -50,11 +50,12 @@ internal sealed record SampledDesign(Problem Problem, LinkOptions[] Links, Desig
 
             picks = comparison.Best!.Picks;
             bool hasOwnBias = biases.Exists(bias => bias.Picks.AsSpan().SequenceEqual(picks));
-            if (comparison.IsFailureOfBestCommon || hasOwnBias || biases.Count == MaxComparisons)
+            if (comparison.IsFailureOfBestCommon || hasOwnBias || count == MaxComparisons)
                 return picks;
-            biases.Add(BiasFor(picks, part.Part(1, 1)));
-            if (!biases[^1].IsBiased())
+            FailureBias[] own = BiasesFor(picks, part.Part(1, 1));
+            if (!Array.Exists(own, bias => bias.IsBiased()))
                 return picks;
+            biases.AddRange(own);
         }
     }
 
@@ -65,6 +66,6 @@ internal sealed record SampledDesign(Problem Problem, LinkOptions[] Links, Desig
         return picks ?? throw new LimitException(stop.Limit ?? $"no sample was finished in {session.TimeAllowed}. Allow more --time.");
     }
 
-    private FailureBias BiasFor(int[] picks, Session session) =>
+    private FailureBias[] BiasesFor(int[] picks, Session session) =>
         FailureBias.Find(LinkOptions.Apply(Problem, Links, picks), picks, UsualComparisons, Seed, session.Part(0, 0));
 }

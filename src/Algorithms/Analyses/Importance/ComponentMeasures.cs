@@ -20,7 +20,7 @@ internal static class ComponentMeasures
     /// <param name="ofLink">Gives the measures of the link at a position.</param>
     public static ComponentImportance[] InFileOrder(
         PreparedNetwork prepared, Problem problem, Chance chance, double? standardError, Func<int, LinkMeasures> ofLink) =>
-        InFileOrder(prepared, problem, ofLink, component => OfUnused(component, chance, standardError));
+        InFileOrder(prepared, problem, ofLink, component => OfUnused(component.Capacities.Count, chance, standardError));
 
     /// <summary>Every component in file order, with its states as they were declared.</summary>
     /// <param name="ofLink">Gives the measures of the link at a position.</param>
@@ -56,8 +56,8 @@ internal static class ComponentMeasures
             return measures.Bounds is { } bounds ? importance.Between(bounds.Lower, bounds.Upper) : importance;
         });
 
-    /// <summary>A component that no path uses has no link, and the network's chance is the same in all its states.</summary>
-    private static LinkMeasures OfUnused(Component component, Chance chance, double? standardError)
+    /// <summary>For a component that no path uses, or an event that hits no link, the chance is the same in all states.</summary>
+    public static LinkMeasures OfUnused(int states, Chance chance, double? standardError)
     {
         // Both are null if Q is 0, as the ratios of every other component then are.
         double? one = ImportanceFormulas.Ratio(chance.Fails, chance.Fails);
@@ -66,7 +66,7 @@ internal static class ComponentMeasures
             new(InEachState(chance.Works), Birnbaum: 0, Improvement: 0, Raw: one, Rrw: one, FussellVesely: zero),
             standardError is { } error ? new(InEachState(error), 0, 0, zero, zero, zero) : null);
 
-        double[] InEachState(double value) => [.. component.Capacities.Select(_ => value)];
+        double[] InEachState(double value) => Arrays.Create(states, _ => value);
     }
 
     /// <summary>Puts the conditional reliabilities from ascending order into the order in which the states were declared.</summary>

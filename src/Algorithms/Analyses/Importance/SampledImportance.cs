@@ -16,22 +16,28 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
     /// <summary>The level with its components in file order.</summary>
     public static ImportanceLevel Solve(PreparedNetwork prepared, Demand demand, Problem problem, SampleRounds rounds, long seed, Session session)
     {
-        var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem, rounds.ProblemCount, seed, session), seed);
-        Tally tally = rounds.Run(search, sums => search.Failures(sums).Moments.EffectiveCount, session);
+        var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem.WithoutEvents(), rounds.ProblemCount, seed, session), seed);
+        Tally tally = rounds.Run(search, search.EffectiveFailures, session);
         long samples = SampleRounds.Drawn(tally);
         var sampled = new SampledImportance(search.Tilts, samples);
 
         SampleWeights[] failures = [search.Failures(tally)];
         double fails = Math.Min(1, sampled.Mean(failures, _ => 1));
         double error = sampled.StandardError(failures, _ => 1);
-        ComponentImportance[] components = ComponentMeasures.InFileOrder(
-            prepared, problem, new(1 - fails, fails), error, link => sampled.Estimate(problem.Links[link], search.Thresholds(tally, link)));
-        return new(demand, 1 - fails, fails, Exact: false, components)
+        Chance chance = new(1 - fails, fails);
+        Link[] variables = problem.Variables();
+        int[] linksHit = EventFolding.LinkCounts(problem);
+        return new(demand, 1 - fails, fails, Exact: false, ComponentMeasures.InFileOrder(prepared, problem, chance, error, Measures))
         {
+            Events = ComponentMeasures.OfEvents(prepared, problem, Measures),
             StandardError = error,
             Unchecked = search.Tilts.Unchecked,
             Samples = samples,
         };
+
+        LinkMeasures Measures(int variable) => variable >= problem.Links.Length && linksHit[variable - problem.Links.Length] == 0
+            ? ComponentMeasures.OfUnused(variables[variable].Capacities.Length, chance, error)
+            : sampled.Estimate(variables[variable], search.Thresholds(tally, variable));
     }
 
     private LinkMeasures Estimate(Link link, SampleWeights[] thresholds)

@@ -20,6 +20,10 @@ namespace Flowrel.Methods.Importance;
 /// the link is so seldom below t that counting all samples is better.
 /// </para>
 /// <para>
+/// With events, a link stands here for any variable, and an <see cref="EventProbe"/> draws the samples. It makes every event common, so
+/// the threshold of one that can happen is always counted from the failures.
+/// </para>
+/// <para>
 /// Position 0 of the tally is for all failures, and each link has a position for each threshold. Its "never" is tallied as the
 /// difference from all failures, which is mostly 0 and so keeps the tally small.
 /// </para>
@@ -32,7 +36,9 @@ internal sealed record CriticalStateSearch(
 {
     private const string Sum = "sum", Squares = "squares";
 
-    private readonly double maxFailureWeight = Tilts.MaxFailureWeight;
+    private readonly Link[] variables = Problem.Variables();
+    private readonly double maxWeight = Tilts.MaxWeight * (Problem.HasEvents ? EventProbe.MaxFactor : 1);
+    private readonly double maxFailureWeight = MaxFailureWeight(Problem, Tilts);
     private SharedSetup? sharedSetup;
     private int[]? positions;
 
@@ -42,24 +48,35 @@ internal sealed record CriticalStateSearch(
     /// <summary>The weights of the samples that estimate Q.</summary>
     public SampleWeights Failures(Tally tally) => new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), maxFailureWeight, Unseen: 1);
 
+    /// <summary>How many failures of equal weight the samples are worth.</summary>
+    /// <remarks>With events, the failures that are often drawn may weigh far less than one that has yet to come, and that counts too.</remarks>
+    public double EffectiveFailures(Tally tally)
+    {
+        Moments failures = Failures(tally).Moments;
+        return Problem.HasEvents ? Math.Min(failures.EffectiveCount, Math.Pow(failures.Sum / maxFailureWeight, 2)) : failures.EffectiveCount;
+    }
+
     /// <summary>The weights that estimate the probability of each threshold of a link. No measure needs threshold 0.</summary>
     public SampleWeights[] Thresholds(Tally tally, int link)
     {
-        double[] below = StateSampler.Below(Problem.Links[link].Probabilities);
+        double[] below = StateSampler.Below(variables[link].Probabilities);
         var thresholds = new SampleWeights[below.Length];
         int never = below.Length - 1;
         for (int threshold = 1; threshold <= never; threshold++)
         {
             double sum = Read(Sum, threshold);
             double squares = Read(Squares, threshold);
-            if (threshold == never || IsCountedFromFailures(below[threshold]))
+            if (threshold == never || IsCountedFromFailures(link, below[threshold]))
             {
                 double scale = 1 / below[threshold];
-                thresholds[threshold] = new(new(scale * sum, scale * scale * squares), scale * maxFailureWeight, Unseen: scale);
+                // Where an event's threshold is that it does not happen, every failure has it happen.
+                bool needsEvent = link >= Problem.Links.Length && threshold < never;
+                double heaviest = needsEvent ? MaxWeightGiven(Problem, Tilts, link - Problem.Links.Length) : maxFailureWeight;
+                thresholds[threshold] = new(new(scale * sum, scale * scale * squares), scale * heaviest, Unseen: needsEvent ? 1 : scale);
             }
             else
             {
-                thresholds[threshold] = new(new(sum, squares), Tilts.MaxWeight, Unseen: 0);
+                thresholds[threshold] = new(new(sum, squares), maxWeight, Unseen: 0);
             }
         }
         return thresholds;
@@ -77,8 +94,8 @@ internal sealed record CriticalStateSearch(
         int[] at = Positions;
         var sums = new Moments[at[^1]];
         // For each link, whether a higher state of it would make the failing sample in hand work.
-        var rescues = new bool[Problem.Links.Length];
-        List<(int Link, int State)> candidates = [];
+        var rescues = new bool[variables.Length];
+        List<(int Variable, int State)> candidates = [];
         long sample = first, countingSteps = 0;
         for (; sample < end && probe.Steps + countingSteps < steps; sample++)
         {
@@ -103,7 +120,7 @@ internal sealed record CriticalStateSearch(
     /// <summary>Adds a working sample to those of its links' thresholds that are counted from all samples.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CountWorking(
-        StateProbe probe, List<(int Link, int State)> candidates, double weight, int[] lastFromAllSamples, int[] at, Moments[] sums)
+        StateProbe probe, List<(int Variable, int State)> candidates, double weight, int[] lastFromAllSamples, int[] at, Moments[] sums)
     {
         foreach ((int link, int state) in candidates)
         {
@@ -119,7 +136,7 @@ internal sealed record CriticalStateSearch(
     /// <param name="rescues">All false, and left so.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CountFailing(
-        StateProbe probe, List<(int Link, int State)> candidates, double weight, bool[] rescues, int[] at, Moments[] sums)
+        StateProbe probe, List<(int Variable, int State)> candidates, double weight, bool[] rescues, int[] at, Moments[] sums)
     {
         foreach ((int link, int state) in candidates)
         {
@@ -155,29 +172,50 @@ internal sealed record CriticalStateSearch(
         return low;
     }
 
+    /// <summary>The most that a failure weighs. The tilts bound those in which no event happens.</summary>
+    private static double MaxFailureWeight(Problem problem, SamplingTilts tilts) => problem.HasEvents
+        ? problem.Events.Select((_, cause) => MaxWeightGiven(problem, tilts, cause)).Append(EventProbe.MaxFactor * tilts.MaxFailureWeight).Max()
+        : tilts.MaxFailureWeight;
+
+    /// <summary>The most that a sample weighs in which an event happens.</summary>
+    private static double MaxWeightGiven(Problem problem, SamplingTilts tilts, int cause) =>
+        tilts.MaxWeight * EventProbe.MaxFactorGiven(problem, cause);
+
     private static Link WithAllStatesPossible(Link link) =>
         link with { Probabilities = Array.ConvertAll(link.Probabilities, p => Math.Max(p, double.Epsilon)) };
 
-    private SharedSetup SetUp() => new(
-        Problem with { Links = Array.ConvertAll(Problem.Links, WithAllStatesPossible) },
-        StateSampler.Of(Problem),
-        [.. Problem.Links.Select(link => StateSampler.Below(link.Probabilities)[1..^1].Count(below => !IsCountedFromFailures(below)))]);
+    private SharedSetup SetUp()
+    {
+        Problem unhit = Problem.WithoutEvents();
+        return new(
+            unhit,
+            unhit with { Links = Array.ConvertAll(unhit.Links, WithAllStatesPossible) },
+            StateSampler.Of(unhit),
+            Problem.HasEvents ? new RaisedStates(unhit) : null,
+            Arrays.Create(variables.Length, LastFromAllSamples));
 
-    private StateProbe NewProbe(SharedSetup setup, PieceContext context)
+        int LastFromAllSamples(int link) =>
+            StateSampler.Below(variables[link].Probabilities)[1..^1].Count(below => !IsCountedFromFailures(link, below));
+    }
+
+    private StateProbe NewProbe(SharedSetup setup, PieceContext context) =>
+        setup.Raised is null ? NewLinkProbe(setup, context) : new EventProbe(Problem, NewLinkProbe(setup, context), setup.Raised);
+
+    private LinkProbe NewLinkProbe(SharedSetup setup, PieceContext context)
     {
         CancellationToken cancellation = context.Cancellation;
         if (!Problem.IsPlain)
-            return new RoutingProbe(Problem, setup.Sampler, canWork: true, cancellation);
+            return new RoutingProbe(setup.Unhit, setup.Sampler, canWork: true, cancellation);
         return InitialFlowCache.CreateWitness(setup.AllStatesPossible, cancellation) is FlowWitness witness
-            ? new FlowProbe(witness, setup.Sampler, Tilts.Mixture(Problem, context))
-            : new RoutingProbe(Problem, setup.Sampler, canWork: false, cancellation);
+            ? new FlowProbe(witness, setup.Sampler, Tilts.Mixture(setup.Unhit, context))
+            : new RoutingProbe(setup.Unhit, setup.Sampler, canWork: false, cancellation);
     }
 
     private void AddSums(Moments[] sums, Tally tally)
     {
         int[] at = Positions;
         tally.Add(Sum, sums[0].Sum).Add(Squares, sums[0].Squares);
-        for (int link = 0; link < Problem.Links.Length; link++)
+        for (int link = 0; link < variables.Length; link++)
         {
             for (int i = at[link]; i < at[link + 1]; i++)
             {
@@ -190,10 +228,14 @@ internal sealed record CriticalStateSearch(
 
     /// <summary>Whether counting a threshold from the failures alone gives it smaller weights than counting it from all samples.</summary>
     /// <param name="below">The probability that the link is below that threshold.</param>
-    private bool IsCountedFromFailures(double below) => maxFailureWeight < below * Tilts.MaxWeight;
+    private bool IsCountedFromFailures(int link, double below) =>
+        link < Problem.Links.Length ? maxFailureWeight < below * maxWeight : below >= EventProbe.MinProbability;
 
     /// <summary>What all pieces need.</summary>
-    /// <param name="AllStatesPossible">The problem with every declared state possible, since states of probability 0 are tried too.</param>
+    /// <param name="Unhit">The problem without its events, which is the one that the tilts were found for.</param>
+    /// <param name="AllStatesPossible">That problem with every declared state possible, since states of probability 0 are tried too.</param>
+    /// <param name="Raised">Null without events.</param>
     /// <param name="LastFromAllSamples">For each link, the last threshold for which samples that work count too; 0 if none.</param>
-    private sealed record SharedSetup(Problem AllStatesPossible, StateSampler Sampler, int[] LastFromAllSamples);
+    private sealed record SharedSetup(
+        Problem Unhit, Problem AllStatesPossible, StateSampler Sampler, RaisedStates? Raised, int[] LastFromAllSamples);
 }

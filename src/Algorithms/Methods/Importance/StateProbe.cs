@@ -2,7 +2,7 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Importance;
 
-/// <summary>Draws one random state vector after another, and tries single links of each in other states.</summary>
+/// <summary>Draws one random state after another, and tries single variables of each in other states.</summary>
 internal abstract class StateProbe
 {
     /// <summary>The work so far.</summary>
@@ -10,11 +10,11 @@ internal abstract class StateProbe
 
     /// <summary>Goes on to a sample. Returns whether it carries the demand, and what it weighs.</summary>
     /// <param name="candidates">
-    /// Receives each link that may change the outcome alone, once. If the sample works, the link comes with a state that is enough for
-    /// it to work. If it fails, the link comes with the state that it has.
+    /// Receives each variable that may change the outcome alone, once. If the sample works, the variable comes with a state that is
+    /// enough for it to work. If it fails, the variable comes with the state that it has.
     /// </param>
-    public abstract (bool Works, double Weight) Draw(RandomStream sample, List<(int Link, int State)> candidates);
+    public abstract (bool Works, double Weight) Draw(RandomStream sample, List<(int Variable, int State)> candidates);
 
-    /// <summary>Whether the sample in hand would carry the demand with one link in another state.</summary>
-    public abstract bool Carries(int link, int state);
+    /// <summary>Whether the sample in hand would carry the demand with one variable in another state.</summary>
+    public abstract bool Carries(int variable, int state);
 }

@@ -100,11 +100,10 @@ internal sealed partial class NetworkDrawing
         MarkObstacles();
 
         // Labels and badges are placed in order of need, since each takes room from those after it.
-        string[] terminals = [.. NamedTerminals(graph.Sources).Concat(NamedTerminals(graph.Sinks)).Intersect(graph.Nodes)];
-        List<Markup> labels = [.. terminals.Select(node => Label(node, "terminal", TerminalFontSize, TerminalGaps))];
-        (Markup Leader, Markup Badge)[] ranks = [.. weakest.Select((id, i) => Rank(id, i + 1))];
-        IEnumerable<string> others = NodesToName(weakest).Except(terminals).Where(node => !graph.IsCopy(node));
-        labels.AddRange(others.Select(node => Label(node, "name", FontSize, NameGaps)));
+        List<Markup> labels = [.. TerminalLabels()];
+        var halfBadge = new Complex(Symbols.BadgeRadius, Symbols.BadgeRadius);
+        (Markup Leader, Markup Badge)[] ranks = [.. weakest.Select((id, i) => Mark(id, halfBadge, at => Symbols.Badge(at, i + 1)))];
+        labels.AddRange(OtherLabels(weakest));
 
         return $"""
             <svg class="{(IsDense ? "map dense" : "map")}" viewBox="0 0 {width} {height}"
@@ -145,6 +144,14 @@ internal sealed partial class NetworkDrawing
         }
     }
 
+    private IEnumerable<string> TerminalsToName() => NamedTerminals(graph.Sources).Concat(NamedTerminals(graph.Sinks)).Intersect(graph.Nodes);
+
+    private IEnumerable<Markup> TerminalLabels() => TerminalsToName().Select(node => Label(node, "terminal", TerminalFontSize, TerminalGaps));
+
+    /// <param name="foremost">The ids of the edges whose ends are named even in a crowded drawing.</param>
+    private IEnumerable<Markup> OtherLabels(string[] foremost) => NodesToName(foremost).Except(TerminalsToName())
+        .Where(node => !graph.IsCopy(node)).Select(node => Label(node, "name", FontSize, NameGaps));
+
     /// <summary>All nodes if there is room. Otherwise the ends of the weakest edges, and on a phone none.</summary>
     private IEnumerable<string> NodesToName(string[] weakest)
     {
@@ -154,9 +161,8 @@ internal sealed partial class NetworkDrawing
     }
 
     /// <summary>A badge sits on its edge if there is room, and otherwise nearby with a line to it. With no room there is none.</summary>
-    private (Markup Leader, Markup Badge) Rank(string id, int rank)
+    private (Markup Leader, Markup Badge) Mark(string id, Complex halfSize, Func<Complex, Markup> badge)
     {
-        var halfSize = new Complex(Symbols.BadgeRadius, Symbols.BadgeRadius);
         EdgeCurve? curve = Array.Find(curves, each => each.Edge.Id == id);
         if (curve is { Length: > MinLengthForBadge })
         {
@@ -165,7 +171,7 @@ internal sealed partial class NetworkDrawing
                 if (!placer.IsFree(onEdge, halfSize))
                     continue;
                 placer.Reserve(onEdge, halfSize);
-                return (default, Symbols.Badge(onEdge, rank));
+                return (default, badge(onEdge));
             }
         }
 
@@ -174,7 +180,7 @@ internal sealed partial class NetworkDrawing
             return default;
         Complex target = curve?.At(0.5) ?? points[id];
         return placer.Place(target, halfSize, BadgeGaps) is { } beside
-            ? (Symbols.Leader(target, beside), Symbols.Badge(beside, rank))
+            ? (Symbols.Leader(target, beside), badge(beside))
             : default;
     }
 
@@ -218,12 +224,17 @@ internal sealed partial class NetworkDrawing
         Markup ring = graph.CanFail(node)
             ? Html($"""<circle class="halo c{graph.ImportanceClass(node)}" cx="{at.Real}" cy="{at.Imaginary}" r="{Extent(node) - 1}"/>""")
             : default;
+        string remarks = (graph.IsZone(node) ? ", no through flow" : "") + (graph.CanFail(node) ? ShareInTooltip(node) : "");
+        return $"<g><title>{names.Node(graph.Original(node))}{remarks}</title>{ring}{NodeMark(node)}</g>";
+    }
+
+    private Markup NodeMark(string node)
+    {
+        Complex at = points[node];
         string style = graph.IsZone(node) ? "node zone" : "node";
-        Markup mark = graph.IsTerminal(node)
+        return graph.IsTerminal(node)
             ? Symbols.Terminal(at, graph.Sources.Contains(node), SizeOfTerminals())
             : Html($"""<circle class="{style}" cx="{at.Real}" cy="{at.Imaginary}" r="{radius}"/>""");
-        string remarks = (graph.IsZone(node) ? ", no through flow" : "") + (graph.CanFail(node) ? ShareInTooltip(node) : "");
-        return $"<g><title>{names.Node(graph.Original(node))}{remarks}</title>{ring}{mark}</g>";
     }
 
     private double SizeOfTerminals() => graph.Sources.Count + graph.Sinks.Count > 2 * MaxTerminalsNamed ? radius + 1 : TerminalSize;

@@ -30,9 +30,17 @@ internal sealed class NetworkFigure
         layout = NodeLayout.Of(graph.Nodes, graph.Edges, report.Network.Places, names.Sources.FirstOrDefault(), graph.IsCopy);
     }
 
+    /// <summary>One entry of a legend.</summary>
+    public static Markup Key(Markup mark, string meaning) =>
+        $"""<span><svg class="key" viewBox="0 0 32 18" aria-hidden="true">{mark}</svg>{meaning}</span>""";
+
     public Markup Draw(int width) => new NetworkDrawing(graph, layout, names, width).Draw([.. report.Weakest().Select(each => each.Id)]);
 
     public Markup DrawRisks(SinkRisks risks, int width) => new NetworkDrawing(graph, layout, names, width).DrawRisks(risks);
+
+    public Markup DrawEvents(EventList events, int width) => new NetworkDrawing(graph, layout, names, width).DrawEvents(events);
+
+    public Markup DrawHits(GivenHit[] hits, int width) => new NetworkDrawing(graph, layout, names, width).DrawHits(hits);
 
     /// <summary>What the positions mean.</summary>
     public Markup Caption()
@@ -50,7 +58,8 @@ internal sealed class NetworkFigure
         string leftOut = report.Network.Edges.Count > DrawnGraph.MaxEdges
             ? $" Only {Numbers.Count(DrawnGraph.MaxEdges)} edges are drawn{(graph.HasShares ? ", the most important" : "")}."
             : "";
-        return $"{positions}{hubs}{leftOut}";
+        string own = report.DeclaredEvents.Count > 0 && graph.HasShares ? " A share is that of a component's own failures, not of its hits." : "";
+        return $"{positions}{hubs}{leftOut}{own}";
     }
 
     /// <summary>What the marks mean.</summary>
@@ -69,8 +78,5 @@ internal sealed class NetworkFigure
             {classes}<p class="legend">{Key(Symbols.Terminal(KeyCentre, isSource: true, KeyTerminalSize), "source")}
             {Key(Symbols.Terminal(KeyCentre, isSource: false, KeyTerminalSize), "sink")}{failing}{zones}{ranks}</p>
             """;
-
-        static Markup Key(Markup mark, string meaning) =>
-            $"""<span><svg class="key" viewBox="0 0 32 18" aria-hidden="true">{mark}</svg>{meaning}</span>""";
     }
 }

@@ -29,6 +29,10 @@ internal sealed class NetworkNames(Network network)
         return labels.TryGetValue(component.Id, out string? label) ? $"node {label}" : "node";
     }
 
+    /// <summary>A component's id, and after it in small print where it lies.</summary>
+    public Markup WithLocation(Component component) =>
+        $"""{Words.Isolated(component.Id)} <small class="place">({Words.Isolated(Location(component))})</small>""";
+
     /// <summary>What is to be carried, as the object of a sentence.</summary>
     public Markup Demand(Demand demand)
     {

@@ -16,13 +16,18 @@ internal sealed class ReportPage
     private readonly Summary summary;
     private readonly NetworkFigure figure;
     private readonly AdequacySections adequacy;
+    private readonly EventSection events;
+    private readonly GivenSection given;
 
     private ReportPage(ReportResult report)
     {
         this.report = report;
         names = new NetworkNames(report.Network);
-        tables = new Tables(report, names);
-        summary = new Summary(report, names);
+        var eventList = new EventList(report);
+        events = new EventSection(report, eventList);
+        given = new GivenSection(report, names);
+        tables = new Tables(report, names, eventList);
+        summary = new Summary(report, names, events);
         figure = new NetworkFigure(report, names);
         adequacy = new AdequacySections(report.Adequacy, names, report.Seed);
     }
@@ -49,16 +54,16 @@ internal sealed class ReportPage
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
             <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
             <title>{title}: reliability report</title>
-            <style>{Styles()}</style></head>
+            <style>{Styles()}{events.Styles()}</style></head>
             <body><main>
             <header><p class="kicker">Reliability report</p><h1>{heading}</h1><p class="muted">{summary.Subject()}</p></header>
-            <section id="result">
+            <section id="result">{given.Banner()}
             <p class="headline">{summary.Headline()}&nbsp;<span class="tag">{Words.Kind(report.Curve.Lead.Basis)}</span></p>
             <ul>{summary.KeyPoints().Concat(adequacy.KeyPoints()).Select(point => Html($"<li>{point}</li>"))}</ul></section>
-            {NetworkSection()}
+            {given.Section(figure)}{NetworkSection()}
             {adequacy.SeriesSection()}
             {adequacy.SinksSection(figure)}
-            {WeakestSection()}
+            {WeakestSection()}{events.Section(figure)}
             {DemandSection()}
             {CutsSection()}
             {ResilienceSection()}
@@ -78,14 +83,17 @@ internal sealed class ReportPage
     {
         if (report.Importance is null)
             return default;
-        int count = report.Ranking().Count;
-        string listed = count > Tables.MaxRanked ? $"the first {Numbers.Count(Tables.MaxRanked)} components" : "every component";
+        bool hasEvents = report.DeclaredEvents.Count > 0;
+        string listed = report.Ranking().Count + report.DeclaredEvents.Count > Tables.MaxRanked
+            ? $"the first {Numbers.Count(Tables.MaxRanked)} components{(hasEvents ? " and events" : "")}"
+            : $"every component{(hasEvents ? " and event" : "")}";
+        string ofEvents = hasEvents ? " An event is at its best when it does not happen, and at its worst when it does." : "";
         return $"""
             <section id="weak"><h2>The weakest components</h2>{Weakest(report.Importance)}
             <details><summary>Five measures of importance for {listed}</summary>
             <p class="muted">R is the reliability and Q = 1 − R, marked ⁺ with the component at its best and ⁻ at its worst.
             Improvement is R⁺ − R, Fussell–Vesely (the share above) is (Q − Q⁺) / Q, Birnbaum is R⁺ − R⁻, RAW is Q⁻ / Q and
-            RRW is Q / Q⁺.</p>{tables.Measures()}</details></section>
+            RRW is Q / Q⁺.{ofEvents}</p>{tables.Measures()}</details></section>
             """;
     }
 
@@ -94,9 +102,12 @@ internal sealed class ReportPage
         if (report.Weakest().Length > 0)
         {
             string ranks = importance.Basis == Basis.Bounds ? " Where the bounds leave a rank open, its range is in brackets." : "";
+            string own = report.DeclaredEvents.Count > 0
+                ? " Best, worst and full capacity mean a component's own state: events may still hit it. Its letters name those listed below."
+                : "";
             return $"""
                 <p>A component's share is the part of all shortfalls that would not happen if it were always at full capacity. One shortfall
-                can have several cures, so the shares need not add up to 100%.{ranks}</p>{tables.Weakest()}
+                can have several cures, so the shares need not add up to 100%.{own}{ranks}</p>{tables.Weakest()}
                 """;
         }
         if (importance.Basis == Basis.Bounds)
@@ -167,7 +178,7 @@ internal sealed class ReportPage
 
     private Markup MethodSection() => $"""
         <section id="method"><h2>How this was found</h2>
-        <p>Each component takes one of its capacities at random, independently of the others.{summary.SharedProbabilities()}
+        <p>{summary.Model()}
         Exact means exact for that model, which has flow alone: no voltages, pressures or congestion.</p>
         <dl>{summary.Methods().Concat(adequacy.Methods()).Select(row =>
             Html($"""<dt>{row.Part} <span class="tag">{row.Kind}</span></dt><dd>{row.How}</dd>"""))}</dl>

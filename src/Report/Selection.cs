@@ -17,6 +17,10 @@ internal static class Selection
     public static string[] Ranks(this ReportResult report) =>
         report.Importance is { } importance ? ImportanceValues.Ranks(importance, report.Ranking()) : [];
 
+    /// <summary>The components and the events in one ranking, each with its rank among all; none if their importance is not known.</summary>
+    public static IEnumerable<(RankedRow Row, string Rank)> RankedTogether(this ReportResult report) =>
+        report.Importance is { } importance ? ImportanceValues.RankedTogether(importance, importance.Levels[0]) : [];
+
     /// <summary>The first components of the ranking, as far as improving them is known to raise the reliability.</summary>
     public static ComponentImportance[] Weakest(this ReportResult report) =>
         [.. report.Ranking().Take(MaxWeakest).TakeWhile(component => (component.ImprovementLower ?? component.Improvement) > 0)];

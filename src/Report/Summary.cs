@@ -7,7 +7,7 @@ using static Flowrel.Report.Markup;
 namespace Flowrel.Report;
 
 /// <summary>The parts of a report that are sentences: what was found, and how.</summary>
-internal sealed class Summary(ReportResult report, NetworkNames names)
+internal sealed class Summary(ReportResult report, NetworkNames names, EventSection events)
 {
     /// <summary>A value with a larger standard error, or half gap of its bounds, says too little to be given as a probability.</summary>
     private const double MaxUsefulError = 0.2;
@@ -93,12 +93,20 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
         }
         if (report.Weakest() is [var weakest, ..] && ImportanceValues.FussellVesely(weakest) is { } share)
             yield return WeakestPoint(weakest, share);
+        foreach (Markup point in events.KeyPoints())
+            yield return point;
         foreach (ScenarioOutcome outcome in report.Resilience?.Outcomes().Take(MaxScenarios) ?? [])
             yield return ScenarioPoint(outcome);
     }
 
+    /// <summary>What is random in the model, and what is independent.</summary>
+    public string Model() => report.DeclaredEvents.Count == 0
+        ? $"Each component takes one of its capacities at random, independently of the others.{SharedProbabilities()}"
+        : $"Each component takes a state of its own at random.{SharedProbabilities()} Events then hit components and lower their "
+            + "capacities, so those that share an event may fail together. The own states and the events are independent of one another.";
+
     /// <summary>The probabilities, where all components have the same. They may come from options that the reader never saw.</summary>
-    public string SharedProbabilities()
+    private string SharedProbabilities()
     {
         double[][] distributions =
         [
@@ -162,7 +170,7 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
         return $"""
             {(isOpen ? "One of the weakest components" : "The weakest component")} is
             <b>{Words.Isolated(weakest.Id)}</b> ({Words.Isolated(names.Location(component))}).
-            If it never lost capacity, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
+            If it never lost capacity{(report.DeclaredEvents.Count > 0 ? " by itself" : "")}, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
             of all shortfalls would not happen.{ties}
             """;
 
@@ -185,10 +193,10 @@ internal sealed class Summary(ReportResult report, NetworkNames names)
     private (string Part, string Kind, string How) BottleneckMethod()
     {
         string kind = report.Bottlenecks.Cuts.All(cut => cut.Exact) ? "exact" : "lower bounds";
-        const string Computed = "Each probability is computed, not sampled.";
+        string computed = $"Each probability is computed{(report.DeclaredEvents.Count > 0 ? " with the events" : "")}, not sampled.";
         return report.Bottlenecks.IsComplete
-            ? ("Bottlenecks", kind, $"{Computed} It is proven that no other minimal cut is likelier.")
-            : ("Bottlenecks", $"{kind}, perhaps incomplete", $"{Computed} The search could not rule out that another cut is likelier.");
+            ? ("Bottlenecks", kind, $"{computed} It is proven that no other minimal cut is likelier.")
+            : ("Bottlenecks", $"{kind}, perhaps incomplete", $"{computed} The search could not rule out that another cut is likelier.");
     }
 
     private (string Part, string Kind, string How) ReliabilityMethod()

@@ -17,6 +17,9 @@ internal static class Symbols
     /// <summary>Half the width that the style sheet gives a badge's outline.</summary>
     private const double HalfOutline = 0.6;
 
+    /// <summary>Half the height of a tag, and the width that each of its letters takes.</summary>
+    private const double HalfTagHeight = 7.5, LetterWidth = 9;
+
     /// <summary>A square for a source, or a diamond for a sink.</summary>
     /// <param name="size">Half the side of the square.</param>
     public static Markup Terminal(Complex at, bool isSource, double size)
@@ -32,6 +35,18 @@ internal static class Symbols
         <circle class="badge" cx="{at.Real}" cy="{at.Imaginary}" r="{BadgeRadius - HalfOutline}"/>
         <text class="rank" x="{at.Real}" y="{at.Imaginary + BaselineBelowCentre}">{rank}</text>
         """;
+
+    /// <summary>The letters of some events in a box.</summary>
+    public static Markup Tag(Complex at, string letters)
+    {
+        Complex halfSize = HalfSizeOfTag(letters), corner = at - halfSize;
+        return $"""
+            <rect class="plate" x="{corner.Real}" y="{corner.Imaginary}" width="{2 * halfSize.Real}" height="{2 * halfSize.Imaginary}" rx="3"/>
+            <text class="letters" x="{at.Real}" y="{at.Imaginary + BaselineBelowCentre}">{letters}</text>
+            """;
+    }
+
+    public static Complex HalfSizeOfTag(string letters) => new(HalfTagHeight + ((letters.Length - 1) * LetterWidth / 2), HalfTagHeight);
 
     /// <summary>The thin line that joins a label or a badge to what it names.</summary>
     public static Markup Leader(Complex from, Complex to) => $"""<path class="leader" d="M{Point(from)}L{Point(to)}"/>""";

@@ -6,7 +6,7 @@ using static Flowrel.Report.Markup;
 namespace Flowrel.Report;
 
 /// <summary>The tables of a report. A cell of the class "n" holds a number, and one of the class "spare" is hidden on a phone.</summary>
-internal sealed class Tables(ReportResult report, NetworkNames names)
+internal sealed class Tables(ReportResult report, NetworkNames names, EventList events)
 {
     /// <summary>The most components in the full ranking, which keeps the page of a huge network small enough to send.</summary>
     public const int MaxRanked = 1000;
@@ -67,40 +67,32 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
             """,
             weakest.Select((component, i) => Html($"""
                 <tr><td class="n"><span class="number">{i + 1}</span>{OpenRank(i)}</td>
-                <td>{WithLocation(byId[component.Id])}</td>
+                <td>{Located(byId[component.Id])}</td>
                 <td>{Bar(ImportanceValues.FussellVesely(component) ?? UncertainValue.Exact(0), largestShare)}</td>
                 <td class="n spare">{ReliabilityGiven(component, component.Capacities.Max(), unreliability / component.Rrw)}</td>
-                <td class="n spare">{ReliabilityGiven(component, component.Capacities.Min(), unreliability * component.Raw)}</td></tr>
+                <td class="n spare">{ReliabilityAtWorst(component, unreliability)}</td></tr>
                 """)));
 
         // The badge also marks the component in the drawing, so it stays one number where bounds leave the rank open.
         Markup OpenRank(int index) => ranks[index] == $"{index + 1}" ? default : Html($" <small>({ranks[index]})</small>");
-
-        // A reliability that is rounded to 1 has lost its complement, which the ratios still have.
-        static string ReliabilityGiven(ComponentImportance component, decimal capacity, double? failsByRatio)
-        {
-            int state = component.Capacities.ToList().IndexOf(capacity);
-            if (component.ConditionalLower is not null)
-                return Words.Percent(ImportanceValues.Conditional(component, state));
-            double reliability = component.Conditional[state];
-            double fails = reliability == 1 ? failsByRatio ?? 0 : 1 - reliability;
-            return Words.Percent(reliability, fails, component.StandardErrors?.Conditional[state]);
-        }
     }
 
     /// <summary>Every measure of importance, for the full ranking.</summary>
     public Markup Measures()
     {
         string[] headings = ["Improvement", "Fussell–Vesely", "Birnbaum", "RAW", "RRW"];
+        string ranked = events.All.Length == 0 ? "Component" : "Component or event";
         return Table(
-            $"""<th class="n">Rank</th><th>Component</th>{headings.Select(name => Html($"""<th class="n">{name}</th>"""))}""",
-            report.Ranking().Take(MaxRanked).Zip(report.Ranks(), Row));
+            $"""<th class="n">Rank</th><th>{ranked}</th>{headings.Select(name => Html($"""<th class="n">{name}</th>"""))}""",
+            report.RankedTogether().Take(MaxRanked).Select(each => Row(each.Row, each.Rank)));
 
-        static Markup Row(ComponentImportance component, string rank)
+        static Markup Row(RankedRow row, string rank)
         {
+            ComponentImportance component = row.Importance;
+            Markup kind = row.IsEvent ? Html($""" <span class="tag">event</span>""") : default;
             IEnumerable<Markup> cells =
                 ImportanceValues.Measures(component).Select(value => Html($"""<td class="n">{KnownDigits.Measure(value)}</td>"""));
-            return $"""<tr><td class="n">{rank}</td><td>{Words.Isolated(component.Id)}</td>{cells}</tr>""";
+            return $"""<tr><td class="n">{rank}</td><td>{Words.Isolated(component.Id)}{kind}</td>{cells}</tr>""";
         }
     }
 
@@ -136,6 +128,27 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     public static Markup Table(Markup headings, IEnumerable<Markup> rows) =>
         $"""<div class="table"><table><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table></div>""";
 
+    /// <summary>A share as a number and as a bar, which is full at the largest share.</summary>
+    public static Markup Bar(UncertainValue share, double largestShare) => $"""
+        <span class="share"><span class="track"><i style="width:{100 * share.Value / Math.Max(largestShare, double.Epsilon)}%"></i></span>
+        {Words.Share(share)}{(share.Error > 0 ? Html($" <small>± {ErrorShare(share.Error)}</small>") : default)}</span>
+        """;
+
+    /// <summary>The reliability with a component at its lowest capacity, or given that an event happens.</summary>
+    public static string ReliabilityAtWorst(ComponentImportance component, double unreliability) =>
+        ReliabilityGiven(component, component.Capacities.Min(), unreliability * component.Raw);
+
+    /// <param name="failsByRatio">A reliability that is rounded to 1 has lost its complement, which the ratios still have.</param>
+    private static string ReliabilityGiven(ComponentImportance component, decimal capacity, double? failsByRatio)
+    {
+        int state = component.Capacities.ToList().IndexOf(capacity);
+        if (component.ConditionalLower is not null)
+            return Words.Percent(ImportanceValues.Conditional(component, state));
+        double reliability = component.Conditional[state];
+        double fails = reliability == 1 ? failsByRatio ?? 0 : 1 - reliability;
+        return Words.Percent(reliability, fails, component.StandardErrors?.Conditional[state]);
+    }
+
     /// <summary>R and Q of a level, with only the digits that are known.</summary>
     private static (string Reliability, string Shortfall) Cells(ReliabilityLevel level)
     {
@@ -148,14 +161,8 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
     /// <summary>A standard error as a share. A tiny one is rounded up, since "± under 0.01%" would not read well.</summary>
     private static string ErrorShare(double error) => Words.Share(Math.Max(error, Words.SmallestShare));
 
-    /// <summary>A share as a number and as a bar, which is full at the largest share.</summary>
-    private static Markup Bar(UncertainValue share, double largestShare) => $"""
-        <span class="share"><span class="track"><i style="width:{100 * share.Value / Math.Max(largestShare, double.Epsilon)}%"></i></span>
-        {Words.Share(share)}{(share.Error > 0 ? Html($" <small>± {ErrorShare(share.Error)}</small>") : default)}</span>
-        """;
-
-    private Markup WithLocation(Component component) =>
-        $"""{Words.Isolated(component.Id)} <small class="place">({Words.Isolated(names.Location(component))})</small>""";
+    /// <summary>A component, where it lies, and the letters of the events that may hit it.</summary>
+    private Markup Located(Component component) => $"{names.WithLocation(component)}{EventSection.Letters(events.On(component.Id))}";
 
     /// <summary>The components of a cut. One too long to list is told by how it differs from the first, if that is short.</summary>
     private Markup Members(Bottleneck cut)
@@ -174,7 +181,7 @@ internal sealed class Tables(ReportResult report, NetworkNames names)
 
         Markup members = cut.Components.Length > MaxLocated
             ? ListIds(cut.Components)
-            : Words.List([.. cut.Components.Select(i => WithLocation(components[i]))], MaxNamed);
+            : Words.List([.. cut.Components.Select(i => Located(components[i]))], MaxNamed);
         return $"{members}{(cut.HasLimit ? ", with limits" : "")}";
 
         Markup ListIds(int[] some) => Words.List([.. some.Select(i => Words.Isolated(components[i].Id))], MaxNamed);

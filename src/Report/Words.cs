@@ -91,6 +91,14 @@ internal static class Words
             ? Percent(share)
             : Share(share.Value);
 
+    /// <summary>A chance or a share from the input as a percentage, to three digits. Only 1 is shown as 100%.</summary>
+    public static string Chance(double chance) => chance switch
+    {
+        <= 0 => "0%",
+        > 0.99 and < 1 => Percent(chance, 1 - chance),
+        _ => Digits(100 * chance, digits: 3) + "%",
+    };
+
     /// <summary>A probability to so many significant digits.</summary>
     public static string Digits(double probability, int digits) => probability < SmallestWithoutExponent
         ? Write(probability, $"0.{new string('#', digits - 1)}e0")

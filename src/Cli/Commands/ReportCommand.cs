@@ -68,7 +68,8 @@ internal sealed class ReportCommand : FlowrelCommand
         ReliabilityLevel lead = report.Curve.Lead;
         string reliability = KnownDigits.Reliability(UncertainValue.Reliability(lead));
         string kind = lead.Basis switch { Basis.Exact => "exact", Basis.Bounds => "proven", _ => "an estimate" };
-        Console.Error.WriteLine($"Wrote the report. At demand {lead.Demand}, R = {reliability} ({kind}).");
+        string given = report.Given.Count > 0 ? " and with what is given" : "";
+        Console.Error.WriteLine($"Wrote the report. At demand {lead.Demand}{given}, R = {reliability} ({kind}).");
     }
 
     /// <summary>Reads the network. The page needs a title, so a network without a name takes that of its file.</summary>

@@ -21,8 +21,15 @@ internal sealed record Bottlenecks(IReadOnlyList<Bottleneck> Cuts, bool IsComple
     public static Bottlenecks Find(PreparedNetwork prepared, Demand demand, int count, Session session)
     {
         // A cut that is wider than the top flow must be held against the whole demand.
-        Problem problem = prepared.AtWholeDemand(demand);
-        double scale = Math.Min(1, DeadlineShare * session.Deadline * WorkSteps.PerSecond / (TracingSteps + ChernoffSteps) ?? 1);
+        Problem problem = prepared.AtWholeDemand(demand).FoldIndependentHits();
+        return problem.HasEvents ? new EventBottlenecks(problem, count).Find(session) : Search(problem, count, share: 1, session);
+    }
+
+    /// <summary>The bottlenecks of a problem without events.</summary>
+    /// <param name="share">The share of the usual work that it may take.</param>
+    public static Bottlenecks Search(Problem problem, int count, double share, Session session)
+    {
+        double scale = share * Math.Min(1, DeadlineShare * session.Deadline * WorkSteps.PerSecond / (TracingSteps + ChernoffSteps) ?? 1);
         var ranking = new CutRanking(count);
         var tracing = new TracedCutSearch { Problem = problem, Count = count, MaxSteps = scale * TracingSteps };
         var chernoff = new ChernoffCutSearch { Problem = problem, Count = count, MaxSteps = scale * ChernoffSteps };

@@ -123,6 +123,7 @@ internal sealed class ReliabilityCurveFinder(
             Demands = request.Demands,
             Commodities = request.Commodities,
             Budget = request.Budget,
+            Given = request.Given,
             Digits = request.Digits ?? BoundsGoal.CurveDigits,
         };
         decimal[] others = LoadScales.For(unscaled, request, session.Cancellation);

@@ -37,6 +37,7 @@ internal sealed class ReportAdequacyFinder(Network network, ReportRequest reques
         Commodities = request.Commodities,
         Scale = request.Scale,
         Budget = request.Budget,
+        Given = request.Given,
         Seed = request.Seed,
         Digits = request.Digits,
     };
@@ -46,7 +47,7 @@ internal sealed class ReportAdequacyFinder(Network network, ReportRequest reques
     public ReportAdequacy Find(Demand lead, double seconds, Session session, List<Omission> omissions)
     {
         Network scaled = request.Override(network);
-        int? digits = request.Digits ?? (Features.Declared(scaled) == ProblemFeatures.None ? null : TrafficDigits);
+        int? digits = request.Digits ?? (Features.OfTraffic(scaled) == ProblemFeatures.None ? null : TrafficDigits);
         AdequacyRequest atLead = ReportRequest.At(new AdequacyRequest { Seed = request.Seed, Digits = digits }, scaled, [lead]);
         if (request.Series is null)
         {

@@ -22,7 +22,6 @@ internal sealed record ReportRequest : Request<ReportResult>
     /// <summary>The share of the time that exact methods may take, on top of the parts, to finish finding the leading demand.</summary>
     private const double ExtraNarrowingShare = 0.25;
 
-
     /// <summary>The share of the time, on top of the parts, for the bottlenecks. Most networks need less than the minimum.</summary>
     private const double BottleneckShare = 0.15, MinBottleneckSeconds = 1;
 
@@ -106,6 +105,8 @@ internal sealed record ReportRequest : Request<ReportResult>
         {
             Method = curve.Methods[0],
             Network = network,
+            DeclaredEvents = unscaled.Events,
+            Given = [.. (Given ?? []).Distinct().Select(text => OutcomeName.Find(text, unscaled, out _)!)],
             Curve = curve,
             Importance = importance is null ? null : WithSharesOf(curve.Lead, importance),
             Resilience = resilience,
@@ -120,7 +121,9 @@ internal sealed record ReportRequest : Request<ReportResult>
         {
             try
             {
-                return At(request, network, [curve.Lead.Demand]).Answer(network, part.Subanalysis(secondsPerPart));
+                // A ranking measures an event that is ruled out, and a scenario may name any outcome, so these get all that were declared.
+                Request<TResult> asked = At(request, network, [curve.Lead.Demand]) with { Given = Given };
+                return asked.Answer(network with { Events = unscaled.Events }, part.Subanalysis(secondsPerPart));
             }
             catch (LimitException limit)
             {
@@ -131,14 +134,15 @@ internal sealed record ReportRequest : Request<ReportResult>
     }
 
     /// <summary>
-    /// Takes each sampled component's share of the shortfalls from the report's own Q, where that is known. If shortfalls are rare,
+    /// Takes each sampled component's and event's share of the shortfalls from the report's own Q, where that is known. If shortfalls are rare,
     /// samples find a component's improvement long before they find Q.
     /// </summary>
     private static ImportanceResult WithSharesOf(ReliabilityLevel lead, ImportanceResult importance)
     {
         if (importance.Levels is not [{ Basis: Basis.Samples } level] || lead.Unreliability <= 0 || !ReliabilityCurve.IsResolved(lead))
             return importance;
-        return importance with { Levels = [level with { Components = [.. level.Components.Select(WithShare)] }] };
+        level = level with { Components = [.. level.Components.Select(WithShare)], Events = level.Events?.Select(WithShare).ToArray() };
+        return importance with { Levels = [level] };
 
         ComponentImportance WithShare(ComponentImportance component)
         {

@@ -4,7 +4,14 @@ namespace Flowrel.Analyses;
 internal sealed record ReportResult : Result
 {
     /// <summary>The network with the request's budget and commodity demands in place of its own, and with its load scaled.</summary>
+    /// <remarks>The outcomes that are <see cref="Given"/> are certain in it.</remarks>
     public required Network Network { get; init; }
+
+    /// <summary>The events with all their outcomes, as they were read.</summary>
+    public required IReadOnlyList<NetworkEvent> DeclaredEvents { get; init; }
+
+    /// <summary>The outcomes of those events that the whole report takes as certain.</summary>
+    public required IReadOnlyList<OutcomeName> Given { get; init; }
 
     public required ReliabilityCurve Curve { get; init; }
 

@@ -42,7 +42,7 @@ internal sealed class NetworkArgument
     }
 
     /// <summary>Says on standard error what was assumed or left out.</summary>
-    public static void Note(string text) => Screen.ErrorLine($"note: {text}");
+    public static void Note(string text) => Array.ForEach(text.Split('\n'), line => Screen.ErrorLine($"note: {line}"));
 
     public string Path(ParseResult line) => line.GetRequiredValue(file);
 

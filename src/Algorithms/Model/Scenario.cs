@@ -28,11 +28,38 @@ public sealed record Scenario(decimal Horizon, IReadOnlyList<Disturbance> Distur
 /// <param name="Stages">After the last, a component has its declared distribution again.</param>
 public sealed record Disturbance(decimal At, IReadOnlyList<string> Components, IReadOnlyList<Stage> Stages)
 {
-    /// <summary>The probability that it hits each component, independently of the others. The default is 1.</summary>
+    /// <summary>A disturbance that is to take its components from an <see cref="Outcome"/>.</summary>
+    [JsonConstructor]
+    public Disturbance(decimal at, IReadOnlyList<Stage> stages)
+        : this(at, [], stages)
+    {
+    }
+
+    /// <summary>The ids of the edges and unreliable nodes that it may hit. There are none beside an <see cref="Outcome"/>.</summary>
+    public IReadOnlyList<string> Components { get; init => field = value ?? []; } = Components ?? [];
+
+    /// <summary>The probability that it hits each component, independently unless <see cref="Together"/>. The default is 1.</summary>
     public double? Chance { get; init; }
+
+    /// <summary>True draws the chance once for all the components. Their durations are still drawn for each.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Together { get; init; }
+
+    /// <summary>
+    /// An outcome of one of the network's events, such as <c>quake=north</c>, or the id of an event with only one. Its hits give the
+    /// components and their chances, which <see cref="Chance"/> multiplies. The outcome's own probability plays no part.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Outcome { get; init; }
+
+    /// <summary>The hits of its outcome, or else a certain one on its components. Its own chance comes on top of theirs.</summary>
+    /// <param name="network">One in which no outcome has been given, and for which the scenario obeys the rules.</param>
+    internal IReadOnlyList<EventHit> HitsIn(Network network) =>
+        Outcome is null ? [new(Components)] : OutcomeName.Find(Outcome, network, out _)!.Outcome!.Hits;
 }
 
 /// <summary>A stretch of time in which a component has another distribution, given by one of two properties.</summary>
+/// <remarks>Under a <see cref="Disturbance.Outcome"/> it may have neither, and a component then keeps what its hits leave it.</remarks>
 public sealed record Stage
 {
     /// <summary>A name for people.</summary>

@@ -100,11 +100,15 @@ internal sealed class ScenarioRules(Network network)
         {
             { Chance: { } chance and not (>= 0 and <= 1) } =>
                 InputFault.In("chance", Invariant($"it is {chance}. Give a probability from 0 to 1.")),
-            { Components: not { Count: > 0 } } => InputFault.In("components", "there are none. List the ids of those that may be hit."),
+            { Outcome: null, Components.Count: 0 } =>
+                InputFault.In("components", "there are none. List the ids of those that may be hit, or name an \"outcome\"."),
+            { Outcome: not null, Components.Count: > 0 } =>
+                InputFault.In("components", "the \"outcome\" already says which components may be hit. Keep one of the two."),
             { Stages: not { Count: > 0 } } => InputFault.In("stages", "there are none. Give one, such as {\"keeps\": 0}."),
             { Stages.Count: > MaxStages } =>
                 InputFault.In("stages", $"there are more than {MaxStages}, which is the limit. Group them."),
             _ => InputFault.Among("components", disturbance.Components, (id, _) => FaultOfId(id))
+                ?? FaultOfOutcome(disturbance.Outcome)
                 ?? InputFault.Among("stages", disturbance.Stages, (stage, i) => FaultOf(stage, disturbance, i == lastStage)),
         };
 
@@ -116,15 +120,22 @@ internal sealed class ScenarioRules(Network network)
         }
     }
 
+    private InputFault? FaultOfOutcome(string? text) => text is null ? null : OutcomeName.Find(text, network, out string cause) switch
+    {
+        null => InputFault.In("outcome", cause),
+        { Outcome: null } => InputFault.In("outcome", $"\"{text}\" hits nothing. To rule an event out, give --given \"{text}\"."),
+        _ => null,
+    };
+
     private InputFault? FaultOf(Stage stage, Disturbance disturbance, bool isLast) => stage switch
     {
-        { Keeps: null, Probabilities: null } =>
+        { Keeps: null, Probabilities: null } when disturbance.Outcome is null =>
             new([], "it does not say what the components carry. Give \"keeps\" or \"probabilities\"."),
         { Keeps: not null, Probabilities: not null } => new([], "it has both \"keeps\" and \"probabilities\". Keep one."),
         { Duration: null } when !isLast =>
             InputFault.In("duration", "it is missing, and only the last stage may last for ever. Add it."),
-        { Probabilities: { } own } =>
-            disturbance.Components.Select(id => InputFault.OfStates(components[id], own)).FirstOrDefault(fault => fault is not null),
+        { Probabilities: { } own } => disturbance.HitsIn(network).SelectMany(hit => hit.Components)
+            .Select(id => InputFault.OfStates(components[id], own)).FirstOrDefault(fault => fault is not null),
         _ => Range("keeps", stage.Keeps, 0, 1),
     } ?? (stage.Duration is null ? null : FaultOf(stage.Duration)?.Within("duration"));
 }

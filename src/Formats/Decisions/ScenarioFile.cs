@@ -4,7 +4,7 @@ namespace Flowrel.Formats;
 public static class ScenarioFile
 {
     private static readonly string[] ScenarioFields = ["name", "description", "horizon", "step", "disturbances"];
-    private static readonly string[] DisturbanceFields = ["name", "at", "components", "chance", "stages"];
+    private static readonly string[] DisturbanceFields = ["name", "at", "components", "outcome", "chance", "together", "stages"];
     private static readonly string[] StageFields = ["name", "keeps", "probabilities", "duration"];
     private static readonly string[] DurationFields =
         ["distribution", "value", "mean", "shape", "scale", "mu", "sigma", "min", "max"];
@@ -29,12 +29,15 @@ public static class ScenarioFile
     private static Disturbance ReadDisturbance(JsonPart part)
     {
         JsonFields fields = part.Fields("disturbance", DisturbanceFields);
+        JsonPart? components = fields["outcome"] is null ? fields.Required("components") : fields["components"];
         return new(
             fields.Required("at").Decimal(),
-            [.. fields.Required("components").Items().Select(id => id.Name())],
+            [.. components?.Items().Select(id => id.Name()) ?? []],
             [.. fields.Required("stages").Items().Select(ReadStage)])
         {
             Chance = fields["chance"]?.Double(),
+            Together = fields["together"]?.Boolean(),
+            Outcome = fields["outcome"]?.Name(),
         };
     }
 

@@ -34,7 +34,8 @@ public class PrunedResilienceTests
             var outage = new Outage(network, small.Demand, new Random(trial.Seed));
             var prepared = new PreparedNetwork(network);
             Problem problem = prepared.At(Demand.Of(small.Demand));
-            PlannedScenario[] planned = [new("", Timeline.Of(outage.Scenario, prepared.Components, problem), outage.Scenario.Times())];
+            var timeline = Timeline.Of(outage.Scenario, network, prepared.Components, problem);
+            PlannedScenario[] planned = [new("", timeline, outage.Scenario.Times())];
             var session = new Session(new WireDriver(1), 1L << 30, null, default);
             int[] order = NarrowOrder.Find(new MergedProblem(problem, merging: true).Problem, attempt: 0, steps: 0, default).Links;
 
@@ -52,7 +53,8 @@ public class PrunedResilienceTests
             DiagramCurves Evaluate(PruningWeights weights, PlannedScenario[] scenarios, bool curveOnly)
             {
                 var source = new DiagramSource(problem, null) { Pruning = new(weights, order, new PruningDepth(threshold, floor)) };
-                return ResilienceDiagramSearch.Read(session.Run("", new ResilienceDiagramSearch(source, scenarios, curveOnly)), scenarios);
+                var search = new ResilienceDiagramSearch(source, scenarios, curveOnly, new CaseGoal(Share: 0, Steps: 0, ExactSteps: 0));
+                return ResilienceDiagramSearch.Read(session.Run("", search), scenarios);
             }
         });
         Assert.True(withDoubt >= 10, $"Only {withDoubt} diagrams were pruned.");

@@ -62,6 +62,8 @@ internal sealed record ReportRequest : Request<ReportResult>
             new ReportAdequacyFinder(network, this).ForSeries().Check(network);
     }
 
+    internal override string? Note(Network network) => ScenarioNotes.After(base.Note(network), Scenarios, network, this);
+
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
 
     internal override ReportResult Answer(Network network, Session session)
@@ -92,6 +94,7 @@ internal sealed record ReportRequest : Request<ReportResult>
             var request = new ResilienceRequest
             {
                 Scenarios = ScenariosWithFineSteps(),
+                Declared = unscaled,
                 ExpectedFlow = false,
                 Served = false,
                 Seed = Seed,

@@ -17,12 +17,20 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
     /// <summary>The share of the time by which passes must have shown that they beat sampling.</summary>
     private const double PassesEnd = 0.8;
 
+    /// <summary>Where shared draws leave more doubt than this share of the highest Q, samples say more.</summary>
+    private const double UsefulDoubt = 0.02;
+
+    private bool HasSharedDraws => Array.Exists(scenarios, scenario => scenario.Timeline.SharedDraws.Length > 0);
+
     /// <summary>The outcomes at a demand, or null if they are left to sampling.</summary>
     /// <param name="levels">All levels, if the expected flow is wanted. It is left out if the diagram of one does not fit.</param>
     public ResilienceCurves? TrySolve(Demand demand, DemandLevels? levels, Session session)
     {
         double ownProgress = 1.0 / ((levels?.Demands.Count ?? 0) + 1);
         if (TryCurves(demand, session.Part(0, ownProgress)) is not var (curves, usedMethod))
+            return null;
+        bool isVague = HasSharedDraws && curves.Scenarios.Any(curve => curve.Nadir.Doubt > UsefulDoubt * curve.Nadir.Seen.Fails);
+        if (isVague && method is null && !session.Cancellation.IsCancellationRequested)
             return null;
         bool isExact = curves.Chances.All(IsExact) && curves.Scenarios.All(curve => curve.Bounds?.IsExact ?? true);
         ResilienceCurves result = isExact ? Exact(curves) : BoundedResilience.Curves(scenarios, curves);
@@ -33,6 +41,10 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
             return result;
         return result with { Outcomes = [.. result.Outcomes.Select((outcome, i) => WithExpectedFlow(outcome, i, levels, byLevel))] };
     }
+
+    /// <summary>How far to list the cases of shared draws for the digits that a request asks for, if any.</summary>
+    public static CaseGoal CaseGoalFor(int? digits, Session session) =>
+        CaseGoal.Of(digits ?? BoundsGoal.CurveDigits, seeksExact: digits is null, session);
 
     private static string Stage(Demand demand) => $"the diagram of demand {demand}";
 
@@ -68,7 +80,7 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
         DiagramChoice choice = Choice(problem, method);
         // A method that the request names has no sampling behind it, so it gets all the time.
         Session attempt = method is null ? DiagramSource.Attempt(session) : session;
-        if (TryExact(choice, demand, curveOnly: false, attempt) is { } exact)
+        if (TryExact(choice, demand, curveOnly: false, CaseGoalFor(digits, attempt), attempt) is { } exact)
             return (exact, choice.ExactMethod);
         // A dense diagram that was given up may have used all of its time, so the passes get some of their own.
         if (method is null)
@@ -77,12 +89,16 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
                 ? session with { Deadline = PassesEnd * end }
                 : session.Subanalysis(WorkSteps.UsualSeconds);
         }
+        // A diagram that covers many shared draws at once may never get its digits, so its passes have an end.
+        if (HasSharedDraws && attempt.Deadline is null)
+            attempt = attempt.Subanalysis(WorkSteps.UsualSeconds);
         if (choice.TryPrune(attempt) is not { } planner)
             return null;
         try
         {
-            var prover = new PrunedCurves(problem, scenarios, DoubtMargin * DiagramChoice.DoubtShare(DigitsOf(choice)));
-            return (prover.Prove(planner, session.Deadline is null ? attempt : session), DiagramSource.Pruned);
+            double share = DoubtMargin * DiagramChoice.DoubtShare(DigitsOf(choice));
+            var prover = new PrunedCurves(problem, scenarios, share, CaseGoalFor(digits, attempt));
+            return (prover.Prove(planner, session.Deadline is null || HasSharedDraws ? attempt : session), DiagramSource.Pruned);
         }
         catch (LimitException) when (method is null)
         {
@@ -97,8 +113,8 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
     private int DigitsOf(DiagramChoice choice) =>
         digits ?? (choice.Digits == DiagramChoice.ExactDigits ? choice.Digits : BoundsGoal.CurveDigits);
 
-    private DiagramCurves? TryExact(DiagramChoice choice, Demand demand, bool curveOnly, Session session) =>
-        choice.TryRunExact(Stage(demand), session, source => new ResilienceDiagramSearch(source, scenarios, curveOnly)) is { } tally
+    private DiagramCurves? TryExact(DiagramChoice choice, Demand demand, bool curveOnly, CaseGoal cases, Session session) =>
+        choice.TryRunExact(Stage(demand), session, source => new ResilienceDiagramSearch(source, scenarios, curveOnly, cases)) is { } tally
             ? ResilienceDiagramSearch.Read(tally, scenarios)
             : null;
 
@@ -108,6 +124,7 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
     {
         long knownUnits = prepared.At(knownDemand).Demand;
         var byLevel = new DiagramCurves[levels.Demands.Count];
+        CaseGoal cases = CaseGoalFor(digits, session).SharedBy(byLevel.Length);
         // Middle levels have the largest diagrams, so they go first: if one does not fit, little has been spent.
         IEnumerable<int> order = Enumerable.Range(0, byLevel.Length).OrderBy(level => Math.Abs((2 * level) + 1 - byLevel.Length));
         foreach ((int turn, int level) in order.Index())
@@ -115,7 +132,7 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
             Demand demand = levels.Demands[level];
             DiagramCurves? curves = prepared.At(demand).Demand == knownUnits
                 ? known
-                : TryLevel(demand, mayPrune, session.Step(turn, byLevel.Length));
+                : TryLevel(demand, mayPrune, cases, session.Step(turn, byLevel.Length));
             if (curves is null)
                 return null;
             byLevel[level] = curves;
@@ -125,17 +142,17 @@ internal sealed class DiagramResilience(PreparedNetwork prepared, PlannedScenari
 
     /// <summary>The curves at a level that only adds to the expected flow, so that its doubt need not be small beside its Q.</summary>
     /// <param name="mayPrune">Whether bounds will do. If not, a pruned diagram serves only where it has proven to be exact.</param>
-    private DiagramCurves? TryLevel(Demand demand, bool mayPrune, Session session)
+    private DiagramCurves? TryLevel(Demand demand, bool mayPrune, CaseGoal cases, Session session)
     {
         DiagramChoice choice = Choice(prepared.At(demand), method == DiagramSource.Pruned ? method : null);
         try
         {
-            if (TryExact(choice, demand, curveOnly: true, session) is { } exact)
+            if (TryExact(choice, demand, curveOnly: true, cases, session) is { } exact)
                 return exact;
             if ((!mayPrune && choice.Digits != DiagramChoice.ExactDigits) || choice.TryPrune(session) is not { } planner)
                 return null;
             planner.Deepen(_ => DiagramChoice.DoubtShare(DigitsOf(choice)), session);
-            var search = new ResilienceDiagramSearch(planner.Source!, scenarios, CurveOnly: true);
+            var search = new ResilienceDiagramSearch(planner.Source!, scenarios, CurveOnly: true, cases);
             return ResilienceDiagramSearch.Read(session.Run(Stage(demand), search), scenarios);
         }
         catch (Exception stop) when (stop is LimitException || (stop is OperationCanceledException && mayPrune))

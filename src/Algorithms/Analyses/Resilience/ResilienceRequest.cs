@@ -35,6 +35,9 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
     /// <summary>Stop when the smaller of R and Q is proven to this many digits at every point, from 1 to 15.</summary>
     public int? Digits { get; init; }
 
+    /// <summary>The network in which the disturbances' outcomes are looked up, if the one that is asked about has some given.</summary>
+    internal Network? Declared { get; init; }
+
     internal override MethodTable Methods => DiagramSource.Methods;
 
     internal override void Check(Network network)
@@ -55,6 +58,8 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         if (InputFault.Among("scenarios", scenarios, (scenario, _) => rules.FaultOf(scenario)) is { } fault)
             throw new InputException(fault.Message);
     }
+
+    internal override string? Note(Network network) => ScenarioNotes.After(base.Note(network), Scenarios, network, this);
 
     internal override Request WithSeed() => this with { Seed = Seed ?? Random.Shared.Next() };
 
@@ -107,8 +112,10 @@ public sealed record ResilienceRequest : Request<ResilienceResult>
         };
         return curves.Served is null ? result : ServedFields.Fill(result, curves.Served, first);
 
-        PlannedScenario Plan(Scenario scenario, int index) =>
-            new(scenario.Name ?? $"scenario {index + 1}", Timeline.Of(scenario, prepared.Components, problem), scenario.Times());
+        PlannedScenario Plan(Scenario scenario, int index) => new(
+            scenario.Name ?? $"scenario {index + 1}",
+            Timeline.Of(scenario, Declared ?? network, prepared.Components, problem),
+            scenario.Times());
     }
 
     /// <summary>The curves from diagrams, or else from samples. The share that is served may need samples where they do not.</summary>

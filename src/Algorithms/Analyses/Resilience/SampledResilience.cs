@@ -18,6 +18,13 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
 
     private readonly long samples = SampleRounds.Drawn(tally);
 
+    private readonly bool isRatio = search.HasCommonCauses;
+
+    /// <summary>The most that a failure weighs, unless the tilts allow for it as unlisted.</summary>
+    private readonly double maxFailureWeight = search.HasCommonCauses
+        ? CommonCauseSampler.MaxFailureWeight(search.Problem, search.Timelines, search.Tilts)
+        : search.Tilts.MaxFailureWeight;
+
     /// <param name="withFlow">Whether the expected flow is wanted.</param>
     /// <param name="withServed">Whether the share of the demand that is served is.</param>
     public static ResilienceCurves Solve(
@@ -28,7 +35,8 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
         Timeline[] unsampled = Array.ConvertAll(scenarios, scenario => scenario.Timeline);
         List<double[]> meshes = TimeMeshSearch.Find(unsampled, MinIntervals, session.Part(0, 0));
         SampledTimeline[] timelines = [.. scenarios.Zip(meshes, SampledTimeline.Of)];
-        var tilts = SamplingTilts.Find(ResilienceSampleSearch.Worst(problem, unsampled), rounds.ProblemCount, seed, session);
+        Problem worst = ResilienceSampleSearch.Worst(problem.WithoutEvents(), unsampled);
+        var tilts = SamplingTilts.Find(worst, rounds.ProblemCount, seed, session);
         var search = new ResilienceSampleSearch(problem, withFlow ? prepared.TopFlow : null, timelines, tilts, seed)
         {
             Load = withServed ? (double)demand.Amounts[0] / (double)prepared.Unit : null,
@@ -75,7 +83,7 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     /// <summary>The share that is served, from an entry of the shortfall's. No sample lacks more than the whole demand.</summary>
     private ReliabilityAnswer Served(string name, int entry)
     {
-        (double mean, double error) = Estimate(name, entry, samples, largest: search.Tilts.MaxFailureWeight, unseen: 1);
+        (double mean, double error) = Estimate(name, entry, samples, largest: maxFailureWeight, unseen: 1);
         double share = Math.Min(1, mean);
         return ReliabilityAnswer.Sampled(new(1 - share, share), error, ReliabilityBounds.Unknown);
     }
@@ -98,7 +106,7 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
         ReliabilityDrop nadir = finder.Nadir();
         int nadirEntry = EntryOf(nadir.Time);
         (double loss, double lossError) =
-            Estimate(ResilienceSampleSearch.Losses, index, samples, largest: horizon * search.Tilts.MaxFailureWeight, unseen: horizon);
+            Estimate(ResilienceSampleSearch.Losses, index, samples, largest: horizon * maxFailureWeight, unseen: horizon);
 
         int[] entries = [.. scenario.CurveTimes.Select(time => EntryOf(Timeline.ToTime(time)))];
         var curve = new ScenarioCurve(
@@ -117,22 +125,22 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     private ResiliencePoint WithErrorsAndFlow(ResiliencePoint point, int entry)
     {
         point = point with { StandardError = ErrorAt(entry) };
-        double untilted = tally[ResilienceSampleSearch.Untilted].ToDouble();
-        if (search.TopFlow is not { } topFlow || untilted == 0)
+        double count = isRatio ? samples : tally[ResilienceSampleSearch.Untilted].ToDouble();
+        if (search.TopFlow is not { } topFlow || count == 0)
             return point;
-        (double flow, double error) = Estimate(ResilienceSampleSearch.Flows, entry, untilted, largest: topFlow, unseen: 0);
+        (double flow, double error) = Estimate(ResilienceSampleSearch.Flows, entry, count, largest: topFlow, unseen: 0);
         return point with { ExpectedFlow = flow * unit, ExpectedFlowError = error * unit };
     }
 
     private Chance ChanceAt(int entry)
     {
         // A mean of weighted samples may pass 1.
-        double fails = Math.Min(1, tally[ResilienceSampleSearch.Failures, entry].ToDouble() / samples);
+        double fails = Math.Min(1, Estimate(ResilienceSampleSearch.Failures, entry, samples, maxFailureWeight, unseen: 1).Mean);
         return new(1 - fails, fails);
     }
 
     private double ErrorAt(int entry) =>
-        Estimate(ResilienceSampleSearch.Failures, entry, samples, largest: search.Tilts.MaxFailureWeight, unseen: 1).Error;
+        Estimate(ResilienceSampleSearch.Failures, entry, samples, largest: maxFailureWeight, unseen: 1).Error;
 
     /// <summary>The mean of one entry of the tally over so many samples, and its standard error.</summary>
     /// <param name="largest">The most that one sample can add to the entry.</param>
@@ -140,8 +148,21 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
     private (double Mean, double Error) Estimate(string name, int entry, double count, double largest, double unseen)
     {
         (double sum, double squares) = ResilienceSampleSearch.Read(tally, name, entry);
+        if (isRatio)
+            return Ratio(new(sum, squares), ResilienceSampleSearch.ReadProducts(tally, name, entry), largest, unseen);
         double mean = sum / count;
         double farthest = Math.Max(Math.Abs(mean), largest - mean);
         return (mean, search.Tilts.StandardError(mean, squares, farthest, unseen, count));
+    }
+
+    /// <summary>The same as a ratio to the sum of the weights. Its error is that of the weighted deviations from it.</summary>
+    /// <param name="products">The sum of the weighted samples, each times its weight once more.</param>
+    private (double Mean, double Error) Ratio(Moments weighted, double products, double largest, double unseen)
+    {
+        Moments weights = ResilienceSampleSearch.Read(tally, ResilienceSampleSearch.SampleWeights, 0);
+        double mean = weights.Sum > 0 ? weighted.Sum / weights.Sum : 0;
+        double deviations = weighted.Squares - (2 * mean * products) + (mean * mean * weights.Squares);
+        double farthest = Math.Max(Math.Abs(mean) * CommonCauseSampler.MaxWeight(search.Tilts), largest);
+        return (mean, search.Tilts.StandardError(mean: 0, deviations, farthest, unseen, samples));
     }
 }

@@ -93,12 +93,14 @@ internal sealed class ServedShares(PreparedNetwork prepared, Demand demand, Plan
         {
             DiagramSource[] sources = Array.ConvertAll(levels, level =>
                 DiagramSource.For(prepared.At(level), method, session.Part(0, 0)) with { MaxForecast = session.Deadline });
+            CaseGoal cases = DiagramResilience.CaseGoalFor(digits, session).SharedBy(levels.Length);
             return Follow(meshes, points =>
             {
                 Tally[] tallies = Arrays.Create(levels.Length, level => session.Step(level, levels.Length)
-                    .Run($"the diagram of demand {levels[level]}", new ChancesAtTimesSearch(sources[level], timelines, points)));
-                return Arrays.Create(points.Length, point => ReliabilityAnswer.Exact(new(
-                    Share(level => tallies[level].ReadChance(point).Works), Share(level => tallies[level].ReadChance(point).Fails))));
+                    .Run($"the diagram of demand {levels[level]}", new ChancesAtTimesSearch(sources[level], timelines, points, cases)));
+                return Arrays.Create(points.Length, point => ServedCurves.Share(
+                    new(Share(level => tallies[level].ReadChance(point).Works), Share(level => tallies[level].ReadChance(point).Fails)),
+                    Share(level => tallies[level][ChancesAtTimesSearch.Doubt, point].ToDouble())));
             });
         }
         catch (LimitException)

@@ -16,7 +16,8 @@ internal sealed record CoveringSearch(
     /// <summary>The weights that serve for every time of the scenarios. They follow from the stages alone.</summary>
     /// <remarks>
     /// After a disturbance, a link is in a mixture of the stages with the chance of a hit, and otherwise as it was. So it is no worse than
-    /// the worst of those mixtures with a single stage, taken with the worst that it could be before.
+    /// the worst of those mixtures with a single stage, taken with the worst that it could be before. A shared draw is taken to succeed,
+    /// so that the weights cover every case.
     /// </remarks>
     public static PruningWeights AllTimes(Problem problem, PlannedScenario[] scenarios)
     {
@@ -28,8 +29,7 @@ internal sealed record CoveringSearch(
                 double[] worstSoFar = exposed.Normal;
                 foreach (Hit hit in exposed.Hits)
                 {
-                    double chance = timeline.Disturbances[hit.Disturbance].Chance ?? 1;
-                    double[][] mixtures = Array.ConvertAll(hit.Stages, stage => Mixture(chance, stage, worstSoFar));
+                    double[][] mixtures = Array.ConvertAll(hit.Stages, stage => Mixture(hit.Chance, stage, worstSoFar));
                     choices[exposed.Link].AddRange(mixtures);
                     worstSoFar = PruningWeights.Covering([[worstSoFar, .. mixtures]]).Worst[0];
                 }
@@ -61,12 +61,13 @@ internal sealed record CoveringSearch(
         foreach (PlannedScenario scenario in Scenarios)
         {
             TimelineCursor cursor = scenario.Timeline.NewCursor(context.Cancellation);
+            bool hasCases = scenario.Timeline.SharedDraws.Length > 0;
             foreach (decimal time in scenario.CurveTimes)
             {
                 context.Cancellation.ThrowIfCancellationRequested();
                 cursor.MoveTo(Timeline.ToTime(time));
                 foreach (ExposedLink exposed in scenario.Timeline.ExposedLinks)
-                    Cover(exposed.Link, cursor.Distribution(exposed).ToArray());
+                    Cover(exposed.Link, hasCases ? cursor.Worst(exposed) : cursor.Distribution(exposed).ToArray());
             }
         }
         var tally = new Tally();

@@ -12,7 +12,7 @@ internal sealed record DiagramCurves(PrunedChance Normal, DiagramCurve[] Scenari
 
 /// <summary>What a diagram gives for one scenario. The figures are those of the failures that were seen.</summary>
 /// <param name="Nadir">Its doubt reaches to the lowest reliability that any time may have.</param>
-/// <param name="Bounds">Null if the diagram is exact.</param>
+/// <param name="Bounds">Null if the diagram is exact and every case is sure to be listed.</param>
 internal sealed record DiagramCurve(
     PrunedChance[] Points, double Loss, PrunedChance Nadir, double NadirAt, double? RecoveredAt, FigureBounds? Bounds)
 {

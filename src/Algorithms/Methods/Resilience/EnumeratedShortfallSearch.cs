@@ -5,10 +5,11 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>The exact share that is served at some times, from the shortfall of every state vector. It takes any traffic.</summary>
+/// <summary>The share that is served at some times, from the shortfall of every state vector. It takes any traffic.</summary>
 /// <remarks>
 /// A block is all vectors that agree on all but the first few links. Its shortfalls are found once. At each time they are then averaged
-/// over one link after another, which takes about two steps for each vector.
+/// over one link after another, which takes about two steps for each vector. That is done in each case of the shared draws and the events.
+/// The share is exact unless those are too many; the unlikely ones may then lack anything.
 /// </remarks>
 [WireName("enumerated-shortfalls")]
 internal sealed record EnumeratedShortfallSearch(
@@ -22,7 +23,22 @@ internal sealed record EnumeratedShortfallSearch(
     /// <summary>A block has at least so many vectors if it can, so that reading the distributions costs little beside it.</summary>
     private const int MinBlockVectors = 2000;
 
-    private const string ShareName = "shortfall";
+    /// <summary>A case takes about as long to set up as so many vectors take to average, for each link.</summary>
+    private const double VectorsPerLinkOfCase = 200;
+
+    /// <summary>The floor of the events' cases starts here if they are too many, and rises by this factor until they are not.</summary>
+    private const double FirstFloor = 1e-20, FloorFactor = 4;
+
+    private const string ShareName = "shortfall", UnlistedName = "unlisted";
+
+    private EventCases? eventCases;
+
+    /// <summary>How many cases each point can afford.</summary>
+    private int MaxCases => (int)Math.Clamp(
+        MaxVectorsTimesPoints / Points.Length / (Vectors(Problem.Links) + (Blocks * VectorsPerLinkOfCase * Problem.Links.Length)),
+        1, DrawCases.MaxCount);
+
+    private long Blocks => (long)Vectors(Problem.Links[LinksOfBlock()..]);
 
     /// <summary>Whether the vectors are few enough.</summary>
     private bool Fits => Vectors(Problem.Links) <= Math.Min(MaxVectors, MaxVectorsTimesPoints / Points.Length);
@@ -33,11 +49,11 @@ internal sealed record EnumeratedShortfallSearch(
     {
         if (!Fits)
             throw new LimitException("the network has too many state vectors to find the shortfall of each.");
-        Tally tally = session.Run("the share that is served", this, RangePieces.Over((long)Vectors(Problem.Links[LinksOfBlock()..]), 1));
+        Tally tally = session.Run("the share that is served", this, RangePieces.Over(Blocks, 1));
         return Arrays.Create(Points.Length, point =>
         {
             double share = Math.Min(1, tally[ShareName, point].ToDouble());
-            return ReliabilityAnswer.Exact(new(1 - share, share));
+            return ServedCurves.Share(new(1 - share, share), tally[UnlistedName, point].ToDouble());
         });
     }
 
@@ -58,7 +74,7 @@ internal sealed record EnumeratedShortfallSearch(
     private Tally SumOver(long block, CancellationToken cancellation)
     {
         int varying = LinksOfBlock();
-        var routing = new ShortfallRouting(Problem, cancellation);
+        var routing = new ShortfallRouting(Problem.WithoutEvents(), cancellation);
         var states = new ushort[Problem.Links.Length];
         var shares = new double[(int)Vectors(Problem.Links[..varying])];
         for (int vector = 0; vector < shares.Length; vector++)
@@ -74,16 +90,50 @@ internal sealed record EnumeratedShortfallSearch(
 
         Tally tally = new Tally().Count("vectors", shares.Length);
         var room = new double[shares.Length];
+        eventCases ??= ListEventCases();
+        int maxDrawCases = Math.Max(1, MaxCases / Math.Max(1, eventCases.Listed.Length));
+        TimelineCursor[] cursors = Array.ConvertAll(Timelines, timeline => timeline.NewCursor(cancellation));
         for (int point = 0; point < Points.Length; point++)
         {
+            TimelineCursor cursor = cursors[Points[point].Timeline];
+            cursor.MoveTo(Points[point].Time);
+            var draws = DrawCases.List(Timelines[Points[point].Timeline], cursor.OpenDraws(), maxDrawCases, floor: 0, cancellation);
+            CompensatedSum share = default;
+            foreach ((int[] happened, double probability) in draws.Listed)
+            {
+                cursor.Assume(happened);
+                var conditioning = EventConditioning.OnAll(cursor.ProblemNow(Problem));
+                foreach (EventCase events in eventCases.Listed)
+                    share.Add(probability * events.Probability * ShareOfBlock(conditioning.Given(events.Outcomes)));
+            }
+            tally.Add(ShareName, share.Value, point);
+            if (block == 0 && draws.Unlisted + eventCases.Unlisted > 0)
+                tally.Add(UnlistedName, draws.Unlisted + eventCases.Unlisted, point);
+        }
+        return tally;
+
+        double ShareOfBlock(Problem independent)
+        {
             cancellation.ThrowIfCancellationRequested();
-            double[][] distributions = Timelines[Points[point].Timeline].Distributions(Problem, Points[point].Time, cancellation);
+            double[][] distributions = Array.ConvertAll(independent.Links, link => link.Probabilities);
             double share = Mean(shares, distributions.AsSpan(0, varying), room);
             for (int link = varying; link < states.Length; link++)
                 share *= distributions[link][states[link]];
-            tally.Add(ShareName, share, point);
+            return share;
         }
-        return tally;
+    }
+
+    /// <summary>The likeliest cases of the events. They leave the shared draws as many as they take, or all that those have.</summary>
+    private EventCases ListEventCases()
+    {
+        double drawCases = Math.Pow(2, Timelines.Max(timeline => timeline.SharedDraws.Length));
+        int maxCount = (int)(MaxCases / Math.Min(drawCases, Math.Sqrt(MaxCases)));
+        var conditioning = EventConditioning.OnAll(Problem);
+        for (double floor = 0; ; floor = Math.Max(FirstFloor, FloorFactor * floor))
+        {
+            if (conditioning.Cases(floor, maxCount) is { } cases)
+                return cases;
+        }
     }
 
     /// <summary>The mean of a value for each vector of some links, among which the first changes fastest.</summary>

@@ -32,6 +32,9 @@ internal sealed record EqualTimesSearch(
                 context.Cancellation.ThrowIfCancellationRequested();
                 cursor.MoveTo(Points[position].Time);
                 double[] states = [.. exposed.SelectMany(link => cursor.Distribution(link).ToArray())];
+                // The links' marginals do not show how open draws tie them together.
+                if (cursor.OpenDraws().Length > 0)
+                    states = [.. states, .. Arrays.Flatten(cursor.Snapshot())];
                 if (states.SequenceEqual(normalStates))
                 {
                     normal ??= position;

@@ -11,7 +11,9 @@ internal sealed record ExposedLink(
 
 /// <summary>What one disturbance does to one link.</summary>
 /// <param name="Disturbance">Its position in <see cref="Timeline.Disturbances"/>.</param>
+/// <param name="Chance">The probability of the hit. If the disturbance has a shared draw, it is that given that it happens.</param>
 /// <param name="Stages">The link's distribution in each stage of the disturbance.</param>
 internal sealed record Hit(
     [property: WireName("disturbance")] int Disturbance,
+    [property: WireName("chance")] double Chance,
     [property: WireName("stages")] double[][] Stages);

@@ -2,12 +2,15 @@ using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Resilience;
 
-/// <summary>The chance that a diagram gives at one time. That of an exact diagram has no doubt.</summary>
+/// <summary>The chance that a diagram gives at one time. An exact diagram has no doubt but that of unlisted cases.</summary>
 /// <param name="Seen">The chance in which the hidden failures are taken to work.</param>
 /// <param name="Doubt">The most probability that those failures have.</param>
 /// <param name="Error">The largest relative error of both from rounding.</param>
 internal readonly record struct PrunedChance(Chance Seen, double Doubt, double Error)
 {
+    /// <summary>The part of the doubt that is due to the cases which were not listed. No deeper diagram removes it.</summary>
+    public double Unlisted { get; init; }
+
     public ReliabilityBounds Bounds => ReliabilityBounds.WithDoubt(Seen, Doubt, Error);
 
     /// <summary>The chance if all the doubt is failure. It is not held to 0 and 1, so that it is as smooth in time as the other.</summary>

@@ -11,7 +11,7 @@ namespace Flowrel.Methods.Resilience;
 /// Q. Each later one covers just the highest of the points that are still open. A point keeps the chance with the least doubt.
 /// </remarks>
 /// <param name="share">The doubt at which a point is settled, as a share of the smaller of its R and Q.</param>
-internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios, double share)
+internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios, double share, CaseGoal cases)
 {
     /// <summary>One diagram serves the points with a Q within this factor of the highest. That costs only a few times more.</summary>
     private const double GroupRatio = 30;
@@ -64,13 +64,14 @@ internal sealed class PrunedCurves(Problem problem, PlannedScenario[] scenarios,
     /// <summary>The least Q that a chance must be proven to have in order to share a diagram with the highest of these.</summary>
     private static double LeastOfGroup(IEnumerable<PrunedChance> chances) => chances.Max(chance => chance.Seen.Fails) / GroupRatio;
 
-    private static DiagramCurves Evaluate(PrunedDiagramPlanner planner, PlannedScenario[] some, bool curveOnly, Session session) =>
-        ResilienceDiagramSearch.Read(session.Run(Stage, new ResilienceDiagramSearch(planner.Source!, some, curveOnly)), some);
+    private DiagramCurves Evaluate(PrunedDiagramPlanner planner, PlannedScenario[] some, bool curveOnly, Session session) =>
+        ResilienceDiagramSearch.Read(session.Run(Stage, new ResilienceDiagramSearch(planner.Source!, some, curveOnly, cases)), some);
 
-    private bool IsOpen(PrunedChance chance) => chance.DoubtShare > share;
+    /// <summary>Whether a chance lacks its digits, and owes more of that to the pruning than to unlisted cases.</summary>
+    private bool IsOpen(PrunedChance chance) => chance.DoubtShare > share && chance.Doubt > 2 * chance.Unlisted;
 
     /// <summary>The factor by which the doubt must shrink in order to settle these chances. It is 1 or more if they are settled.</summary>
-    private double NeededFactor(IEnumerable<PrunedChance> chances) => share / chances.Max(chance => chance.DoubtShare);
+    private double NeededFactor(IEnumerable<PrunedChance> chances) => share / chances.Max(chance => IsOpen(chance) ? chance.DoubtShare : 0);
 
     /// <summary>Deepens the diagram of all times for the nadirs and the points near them. Returns whether it has settled those.</summary>
     private bool ProveFigures(PrunedDiagramPlanner whole, Session session)

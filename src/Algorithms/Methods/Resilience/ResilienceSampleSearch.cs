@@ -20,6 +20,10 @@ namespace Flowrel.Methods.Resilience;
 /// A sample that fails at any time also fails in the <see cref="Worst"/> network, so tilting the numbers towards that one's failures
 /// serves all times. The mean flow comes from the samples that are not tilted.
 /// </para>
+/// <para>
+/// Events and shared draws are added by a <see cref="CommonCauseSampler"/>, once for all times of a sample. The weights then differ even
+/// where failure is common, so every mean, the flow's too, is a ratio to the sum of the weights.
+/// </para>
 /// </remarks>
 /// <param name="TopFlow">The highest that the flow can be, if its mean is wanted.</param>
 [WireName("resilience-samples")]
@@ -39,8 +43,14 @@ internal sealed record ResilienceSampleSearch(
     /// <summary>The name in a tally of the number of samples that were not tilted.</summary>
     public const string Untilted = "untilted";
 
+    /// <summary>The name in a tally of the sum of the samples' weights, which it has only with common causes.</summary>
+    public const string SampleWeights = "weights";
+
     /// <summary>About what a <see cref="StateSampler"/> takes in memory: for itself, for each link and for each state.</summary>
     private const double BytesPerSampler = 200, BytesPerLink = 12, BytesPerState = 8;
+
+    /// <summary>About what a snapshot of a time takes: for each disturbance, and for each stage.</summary>
+    private const double BytesPerDisturbance = 40, BytesPerStage = 8;
 
     /// <summary>The <see cref="WorkSteps"/> that it takes to draw a link's state at one time, and to record one time.</summary>
     private const long StepsPerDraw = 2;
@@ -58,21 +68,29 @@ internal sealed record ResilienceSampleSearch(
     /// <summary>The number of entries in <see cref="Failures"/> and <see cref="Flows"/>.</summary>
     public int TimeCount => 1 + Timelines.Sum(timeline => timeline.Times.Length);
 
+    /// <summary>Whether events or shared draws tie links together.</summary>
+    public bool HasCommonCauses => Problem.HasEvents || Array.Exists(Timelines, sampled => sampled.Timeline.SharedDraws.Length > 0);
+
     /// <summary>The sum and the sum of squares of one entry of a tally.</summary>
     public static Moments Read(Tally tally, string name, int index) =>
         new(tally[name, index].ToDouble(), tally[SquaresOf(name), index].ToDouble());
 
-    /// <summary>The problem in which each link is at least as likely to be below each state as it is at any time.</summary>
+    /// <summary>With common causes, the sum of an entry's samples, each times its weight once more.</summary>
+    public static double ReadProducts(Tally tally, string name, int index) => tally[ProductsOf(name), index].ToDouble();
+
+    /// <summary>The problem in which each link's own state is at least as likely to be below each state as it is at any time.</summary>
+    /// <remarks>That holds where no shared draw succeeds.</remarks>
     public static Problem Worst(Problem problem, IEnumerable<Timeline> timelines)
     {
         Link[] links = [.. problem.Links];
         foreach (Timeline timeline in timelines)
         {
-            foreach ((int link, double[] normal, Hit[] hits) in timeline.ExposedLinks)
+            foreach ((int link, double[] normal, Hit[] all) in timeline.ExposedLinks)
             {
+                Hit[] hits = Array.FindAll(all, hit => timeline.SharedChance(hit.Disturbance) == 1);
                 double everHit = 0;
                 foreach (Hit hit in hits)
-                    everHit += (1 - everHit) * (timeline.Disturbances[hit.Disturbance].Chance ?? 1);
+                    everHit += (1 - everHit) * hit.Chance;
                 double[] worstBelow = StateSampler.Below(links[link].Probabilities);
                 double[] normalBelow = StateSampler.Below(normal);
                 foreach (double[] stageBelow in hits.SelectMany(hit => hit.Stages).Select(StateSampler.Below))
@@ -90,25 +108,27 @@ internal sealed record ResilienceSampleSearch(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
-        (StateSampler[][] disturbed, Problem worst) = GetTables(context);
+        (SampledTime[][] times, Problem worst) = GetTables(context);
         TiltMixture? mixture = Tilts.Mixture(worst, context);
         StateSampler normalSampler = StateSampler.Of(Problem);
         StateSampler worstSampler = StateSampler.Of(worst);
         var allStates = new UnspecifiedSet(worst);
         var drawn = new DrawnCapacities(allStates, worstSampler);
-        var network = new NetworkState(Problem, Math.Max(TopFlow ?? 0, Problem.Demand), context.Cancellation);
+        var network = new NetworkState(Problem.WithoutEvents(), Math.Max(TopFlow ?? 0, Problem.Demand), context.Cancellation);
         var normalStates = new ushort[Problem.Links.Length];
         var quantiles = new double[Problem.Links.Length];
-        var failures = new Moments[TimeCount];
-        var flows = new Moments[TimeCount];
-        var shortfalls = new Moments[TimeCount];
-        var losses = new Moments[Timelines.Length];
-        var meanShortfalls = new Moments[Timelines.Length];
+        var failures = new Sums[TimeCount];
+        var flows = new Sums[TimeCount];
+        var shortfalls = new Sums[TimeCount];
+        var losses = new Sums[Timelines.Length];
+        var meanShortfalls = new Sums[Timelines.Length];
+        var weights = new Sums[1];
+        CommonCauseSampler? causes = HasCommonCauses ? new(Problem, worst, Timelines, context.Cancellation) : null;
         long stepsPerSample = (mixture?.StepsToWeigh ?? 0)
             + Timelines.Sum(sampled => StepsPerDraw * sampled.Times.Length * (sampled.Timeline.ExposedLinks.Length + 1));
 
         long sample = first, untilted = 0;
-        for (; sample < end && network.Steps + (stepsPerSample * (sample - first)) < steps; sample++)
+        for (; sample < end && StepsSoFar() < steps; sample++)
         {
             RandomStream random = RandomStream.Seeded(Seed).Fork(sample);
             for (int link = 0; link < quantiles.Length; link++)
@@ -117,42 +137,59 @@ internal sealed record ResilienceSampleSearch(
             // A tilt draws the states of a cut's links in the worst network. Each then gets a fresh quantile within its state.
             drawn.Begin(random);
             double share = 1;
-            int[] tiltedLinks = mixture?.Tilt(random, ref drawn, out share) ?? [];
+            bool isLowered = causes?.TryLower(random, quantiles) == true;
+            for (int link = 0; isLowered && link < quantiles.Length; link++)
+                drawn.Fix(link, worst.Links[link].Capacities[worstSampler.Draw(link, quantiles[link])]);
+            int[] tiltedLinks = isLowered ? [] : mixture?.Tilt(random, ref drawn, out share) ?? [];
             foreach (int link in tiltedLinks)
                 quantiles[link] = worstSampler.Within(link, allStates.Holding(link, drawn.Of(link)), random.Uniform(-2L - link));
-            double weight = share * (mixture?.Weigh(ref drawn) ?? 1);
-            bool isUntilted = tiltedLinks.Length == 0;
-            untilted += isUntilted ? 1 : 0;
+            double tiltWeight = mixture?.Weigh(ref drawn) ?? 1;
+            double weight = share * (causes?.Draw(random, quantiles, tiltWeight) ?? tiltWeight);
+            int isUntilted = tiltedLinks.Length == 0 ? 1 : 0;
+            double flowWeight = causes is null ? isUntilted : weight;
+            untilted += isUntilted;
+            weights[0].Add(weight, weight);
 
             for (int link = 0; link < normalStates.Length; link++)
                 normalStates[link] = (ushort)normalSampler.Draw(link, quantiles[link]);
+            causes?.Hit(normalStates);
             network.SetAll(normalStates);
-            double failsNormally = Record(network, weight, isUntilted, ref failures[0], ref flows[0]);
-            shortfalls[0].Add(Shortfall(network, failsNormally));
+            double failsNormally = Record(network, weight, flowWeight, ref failures[0], ref flows[0]);
+            shortfalls[0].Add(Shortfall(network, failsNormally), weight);
 
             int entry = 1;
             for (int timeline = 0; timeline < Timelines.Length; timeline++)
             {
                 ExposedLink[] exposed = Timelines[timeline].Timeline.ExposedLinks;
                 double loss = 0, lacking = 0;
-                for (int time = 0; time < disturbed[timeline].Length; time++, entry++)
+                causes?.Enter(timeline);
+                for (int time = 0; time < times[timeline].Length; time++, entry++)
                 {
-                    for (int i = 0; i < exposed.Length; i++)
-                        network[exposed[i].Link] = disturbed[timeline][time].Draw(i, quantiles[exposed[i].Link]);
-                    double fails = Record(network, weight, isUntilted, ref failures[entry], ref flows[entry]);
+                    if (causes is null)
+                    {
+                        for (int i = 0; i < exposed.Length; i++)
+                            network[exposed[i].Link] = times[timeline][time].States.Draw(i, quantiles[exposed[i].Link]);
+                    }
+                    else
+                    {
+                        causes.SetStates(times[timeline][time], quantiles, network);
+                    }
+                    double fails = Record(network, weight, flowWeight, ref failures[entry], ref flows[entry]);
                     loss += Timelines[timeline].Weights[time] * (fails - failsNormally);
                     double shortfall = Shortfall(network, fails);
-                    shortfalls[entry].Add(shortfall);
+                    shortfalls[entry].Add(shortfall, weight);
                     lacking += Timelines[timeline].Weights[time] * shortfall;
                 }
-                losses[timeline].Add(loss);
-                meanShortfalls[timeline].Add(lacking / Timelines[timeline].Timeline.Horizon);
+                losses[timeline].Add(loss, weight);
+                meanShortfalls[timeline].Add(lacking / Timelines[timeline].Timeline.Horizon, weight);
                 foreach (ExposedLink link in exposed)
                     network[link.Link] = normalStates[link.Link];
             }
         }
 
-        tally.Add(WorkSteps.TallyName, network.Steps + (stepsPerSample * (sample - first))).Add(Untilted, untilted);
+        tally.Add(WorkSteps.TallyName, StepsSoFar()).Add(Untilted, untilted);
+        if (causes is not null)
+            Write(tally, SampleWeights, weights);
         Write(tally, Failures, failures);
         Write(tally, Losses, losses);
         if (TopFlow is not null)
@@ -163,23 +200,32 @@ internal sealed record ResilienceSampleSearch(
             Write(tally, MeanShortfalls, meanShortfalls);
         }
         return sample;
+
+        long StepsSoFar() => network.Steps + (causes?.Steps ?? 0) + (stepsPerSample * (sample - first));
     }
 
     private static string SquaresOf(string name) => $"{name} squared";
 
-    private static void Write(Tally tally, string name, Moments[] entries)
+    private static string ProductsOf(string name) => $"{name} by weight";
+
+    private void Write(Tally tally, string name, Sums[] entries)
     {
+        bool withProducts = HasCommonCauses;
         for (int i = 0; i < entries.Length; i++)
-            tally.Add(name, entries[i].Sum, i).Add(SquaresOf(name), entries[i].Squares, i);
+        {
+            tally.Add(name, entries[i].Moments.Sum, i).Add(SquaresOf(name), entries[i].Moments.Squares, i);
+            if (withProducts)
+                tally.Add(ProductsOf(name), entries[i].Products, i);
+        }
     }
 
     /// <summary>Adds the network's present state to the sums of one time. Returns the sample's weight if it fails, and else 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Record(NetworkState network, double weight, bool isUntilted, ref Moments failures, ref Moments flows)
+    private static double Record(NetworkState network, double weight, double flowWeight, ref Sums failures, ref Sums flows)
     {
         double fails = network.Carries() ? 0 : weight;
-        failures.Add(fails);
-        flows.Add(isUntilted ? network.Flow : 0);
+        failures.Add(fails, weight);
+        flows.Add(flowWeight * network.Flow, flowWeight);
         return fails;
     }
 
@@ -188,20 +234,26 @@ internal sealed record ResilienceSampleSearch(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Shortfall(NetworkState network, double fails) => fails > 0 && Load is { } load ? fails * network.ShareLacking(load) : 0;
 
-    /// <summary>A sampler of the exposed links' states for each time.</summary>
-    private static StateSampler[] Tabulate(SampledTimeline sampled, CancellationToken cancellation)
+    private static SampledTime[] Tabulate(SampledTimeline sampled, CancellationToken cancellation)
     {
         TimelineCursor cursor = sampled.Timeline.NewCursor(cancellation);
         return Array.ConvertAll(sampled.Times, time =>
         {
             cancellation.ThrowIfCancellationRequested();
             cursor.MoveTo(time);
-            return new StateSampler([.. sampled.Timeline.ExposedLinks.Select(link => cursor.Distribution(link).ToArray())]);
+            cursor.Assume([]);
+            var states = new StateSampler([.. sampled.Timeline.ExposedLinks.Select(link => cursor.Distribution(link).ToArray())]);
+            return new SampledTime(states, sampled.Timeline.SharedDraws.Length > 0 ? cursor.Snapshot() : []);
         });
     }
 
-    private static double TableBytes(SampledTimeline sampled) => sampled.Times.Length
-        * (BytesPerSampler + sampled.Timeline.ExposedLinks.Sum(link => BytesPerLink + (BytesPerState * link.Normal.Length)));
+    private static double TableBytes(SampledTimeline sampled)
+    {
+        Timeline timeline = sampled.Timeline;
+        double sampler = BytesPerSampler + timeline.ExposedLinks.Sum(link => BytesPerLink + (BytesPerState * link.Normal.Length));
+        double snapshot = timeline.Disturbances.Sum(each => BytesPerDisturbance + (BytesPerStage * each.Stages.Count));
+        return sampled.Times.Length * (sampler + (timeline.SharedDraws.Length > 0 ? snapshot : 0));
+    }
 
     private Tables GetTables(PieceContext context)
     {
@@ -211,7 +263,7 @@ internal sealed record ResilienceSampleSearch(
         {
             if (tables is null)
             {
-                Problem worst = Worst(Problem, Timelines.Select(sampled => sampled.Timeline));
+                Problem worst = Worst(Problem.WithoutEvents(), Timelines.Select(sampled => sampled.Timeline));
                 tables = new(Array.ConvertAll(Timelines, sampled => Tabulate(sampled, context.Cancellation)), worst);
             }
             return tables;
@@ -219,6 +271,20 @@ internal sealed record ResilienceSampleSearch(
     }
 
     /// <summary>What all pieces share. The first piece makes it.</summary>
-    /// <param name="Disturbed">For each timeline and time, the distributions of the exposed links.</param>
-    private sealed record Tables(StateSampler[][] Disturbed, Problem WorstProblem);
+    /// <param name="Times">The times of each timeline.</param>
+    private sealed record Tables(SampledTime[][] Times, Problem WorstProblem);
+
+    /// <summary>The moments of some weighted samples, and the sum of their products with their weights.</summary>
+    private struct Sums
+    {
+        public Moments Moments;
+        public double Products;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(double weighted, double weight)
+        {
+            Moments.Add(weighted);
+            Products += weighted * weight;
+        }
+    }
 }

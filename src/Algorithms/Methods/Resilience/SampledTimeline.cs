@@ -1,4 +1,5 @@
 using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.Resilience;
 
@@ -25,3 +26,8 @@ internal sealed record SampledTimeline(
         return new(scenario.Timeline, [.. weights.Keys], [.. weights.Values]);
     }
 }
+
+/// <summary>What the samples need of one time of a timeline.</summary>
+/// <param name="States">Draws the own states of the exposed links, where no shared draw succeeds.</param>
+/// <param name="Snapshot">The <see cref="TimelineCursor.Snapshot"/>, if the timeline has shared draws.</param>
+internal sealed record SampledTime(StateSampler States, double[][] Snapshot);

@@ -14,6 +14,11 @@ internal sealed record ServedCurves(ReliabilityAnswer Normal, ServedCurve[] Scen
     public bool IsVague => Scenarios.SelectMany(curve => (ReliabilityAnswer[])[curve.Mean, curve.Minimum])
         .Any(share => share.Proven.Gap > ShortfallGoal.RoughGap * Math.Max(ShortfallGoal.SmallestShare, share.Proven.FailsHigh));
 
+    /// <summary>A share to whose shortfall the cases that were not listed may add some doubt.</summary>
+    public static ReliabilityAnswer Share(Chance seen, double doubt) => doubt <= Bases.ExactRelativeGap * seen.Fails
+        ? ReliabilityAnswer.Exact(seen)
+        : ReliabilityAnswer.Between(ReliabilityBounds.WithDoubt(seen, doubt, Bases.ExactRelativeGap));
+
     /// <summary>These bounds, with an estimate as the value wherever that says more.</summary>
     public ServedCurves Improved(ServedCurves estimates) =>
         new(Normal.Improved(estimates.Normal), [.. Scenarios.Zip(estimates.Scenarios, (curve, estimate) => curve.Improved(estimate))]);

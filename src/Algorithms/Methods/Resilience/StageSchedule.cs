@@ -1,9 +1,8 @@
 namespace Flowrel.Methods.Resilience;
 
 /// <summary>When a disturbance strikes, and when each of its stages ends.</summary>
-/// <param name="HitProbability">The probability that it hits each of its components.</param>
 /// <param name="Ends">The end of each stage that has a duration.</param>
-internal sealed record StageSchedule(double Start, double HitProbability, StageEnd[] Ends)
+internal sealed record StageSchedule(double Start, StageEnd[] Ends)
 {
     /// <summary>The schedule of each disturbance. Summing random durations is slow, so equal sums are made only once.</summary>
     public static StageSchedule[] Of(Disturbance[] disturbances, double horizon, CancellationToken cancellation)
@@ -25,7 +24,7 @@ internal sealed record StageSchedule(double Start, double HitProbability, StageE
                     delay = delay is null ? randomPart : Sum(delay, randomPart);
                 ends.Add(new StageEnd(Timeline.ToTime(earliest), delay));
             }
-            return new StageSchedule(Timeline.ToTime(disturbance.At), disturbance.Chance ?? 1, [.. ends]);
+            return new StageSchedule(Timeline.ToTime(disturbance.At), [.. ends]);
         }
 
         DurationDistribution Sum(DurationDistribution first, ParametricDuration second)

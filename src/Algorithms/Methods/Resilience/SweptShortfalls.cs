@@ -74,6 +74,8 @@ internal sealed class SweptShortfalls
         double readingError = RoundingError.Of(problem) + (RoundingError.Unit * merged.Merges.Sum(merge => (double)merge.Outcomes.Length));
         pilot = new ShortfallProver(ShortfallAtTimesSearch.WithDistributions(merged, worst), readingError);
         error = readingError + PrunedSweep.RoundingErrorOf(merged.Problem);
+        if (Array.Exists(timelines, timeline => timeline.SharedDraws.Length > 0))
+            error += timelines.Max(DrawCases.RoundingErrorOf) + (RoundingError.Unit * ShortfallAtTimesSearch.MaxCases);
         means = new double[timelines.Length];
     }
 

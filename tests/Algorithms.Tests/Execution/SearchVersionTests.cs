@@ -83,6 +83,9 @@ public class SearchVersionTests
         yield return ("bounds by both sweeps with events", storms, new BoundsRequest { Demands = [3], Gap = 0 });
         yield return ("estimate crude", grid, new EstimateRequest { Method = "crude", Demands = [3], Samples = 5000, Seed = 1 });
         yield return ("estimate rare", rare, new EstimateRequest { Method = "importance", Demands = [3], Samples = 5000, Seed = 1 });
+        Network twoDucts = RareEventNetworks.Named("with another").Network;
+        foreach (string method in EstimateMethods.Table.Names)
+            yield return ($"estimate {method} with events", twoDucts, new EstimateRequest { Method = method, Samples = 1000, Seed = 1 });
         yield return ("estimate from all cuts", RouteNetworks.WideRoutes(5, 10),
             new EstimateRequest { Demands = [1], RelativeError = 0.1, Seed = 1 });
         yield return ("estimate too wide", RouteNetworks.FullMesh(),

@@ -56,7 +56,9 @@ public sealed record EstimateRequest : Request<EstimateResult>
         var prepared = PreparedNetwork.For(network, this);
         var levels = DemandLevels.For(prepared, this);
         string? method = Methods.Chosen(Method);
-        Estimator[] estimators = EstimateMethods.Start(method, prepared.Features, prepared.LevelsAt(levels.Demands), goal, Seed!.Value);
+        Estimator[] estimators = method == EstimateMethods.Crude && prepared.Network.Events.Count > 0
+            ? StartWithAllEvents(prepared.Network, levels.Demands, goal)
+            : EstimateMethods.Start(method, prepared.Features, prepared.LevelsAt(levels.Demands), goal, Seed!.Value);
 
         RoundEnding ending = Refinement.Run(estimators, session);
         if (estimators.FirstOrDefault(one => one is { Answer: null, LimitMessage: not null }) is { } stuck)
@@ -72,7 +74,7 @@ public sealed record EstimateRequest : Request<EstimateResult>
             Method = method ?? EstimateMethods.Name(estimators),
             Levels = answers,
             Confidence = goal.Confidence,
-            Seed = Seed.Value,
+            Seed = Seed!.Value,
             ExpectedFlow = levels.ExpectedFlow([.. answers.Select(level => level.Reliability)]),
         };
     }
@@ -103,5 +105,13 @@ public sealed record EstimateRequest : Request<EstimateResult>
         if (estimator.Samples.Goal.GrowthNeeded(estimator.Answer) <= 1)
             return "relative-error";
         return estimator.Samples.Left <= 0 ? "samples" : "exact";
+    }
+
+    /// <summary>Crude samples would miss a rare event that has become part of one link's distribution, so none is folded in.</summary>
+    private Estimator[] StartWithAllEvents(Network network, IReadOnlyList<Demand> demands, SamplingGoal goal)
+    {
+        var unfolded = new PreparedNetwork(network);
+        IEnumerable<LevelState> levels = demands.Select(demand => new LevelState(demand, unfolded.At, reduce: false));
+        return EstimateMethods.Start(EstimateMethods.Crude, unfolded.Features, levels, goal, Seed!.Value);
     }
 }

@@ -44,6 +44,7 @@ internal abstract record BottleneckSearch : Search
 
     public sealed override PieceOutcome Run(Piece piece, PieceContext context)
     {
+        Problem.RequireIndependentLinks();
         var ranking = new CutRanking(Count);
         bool isComplete = true;
         CommodityFlow[][] groups = TerminalCuts.Groups(Problem);

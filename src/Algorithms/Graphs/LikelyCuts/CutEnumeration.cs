@@ -25,6 +25,7 @@ internal sealed class CutEnumeration
     /// <param name="fixedTheta">The θ of all bounds, if it is not to be fitted to each cut.</param>
     public CutEnumeration(Problem problem, int disjointCuts, double? fixedTheta, CancellationToken cancellation)
     {
+        problem.RequireIndependentLinks();
         finder = new CutFinder(problem, cancellation, fixedTheta);
         disjointCutsLeft = disjointCuts;
         families.Enqueue(() => finder.All, double.NegativeInfinity);

@@ -44,6 +44,7 @@ internal sealed class CutTracer(TerminalCuts cuts, CutTails tails, BackwardPass 
     /// <exception cref="LimitException">The queue does not fit the memory.</exception>
     public bool Run(double maxSteps)
     {
+        problem.RequireIndependentLinks();
         if (tails.Layers[0].Count > 0)
             Follow(null);
         while (queue.TryDequeue(out PartialCut? partial, out double minusBound) && Matters(-minusBound))

@@ -12,7 +12,7 @@ namespace Flowrel.Methods.Decomposition;
 /// breadth-first order of Liu et al. without holding any of them. Each round is about three times the last, so the repeats add half.
 /// With events, the cases above the threshold are the first sets, and all the others are open.
 /// </remarks>
-internal sealed class DecompositionProver(LevelState level) : Prover(level)
+internal class DecompositionProver(LevelState level) : Prover(level)
 {
     /// <summary>The names in a tally of the probability left open, and of the number of open sets in each size class.</summary>
     public const string OpenSum = "open", OpenSetsSum = "open sets";
@@ -48,6 +48,9 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
     /// <summary>The last round that finished.</summary>
     public DecompositionStrata? LastRound { get; private set; }
 
+    /// <summary>The largest relative error that rounding brings into its sums.</summary>
+    public virtual double Error => Level.Error;
+
     public override double SpentAfterNext => Spent + nextSteps;
 
     public override bool IsExact => LastRound is { Open: 0 } || thresholdClass == SizeClasses - 1;
@@ -61,13 +64,13 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
         double threshold = Math.ScaleB(1, -thresholdClass);
         (RoundEnding ending, Tally tally, _) = RunRound(threshold, session);
         var decided = tally.ReadChance();
-        Prove(ReliabilityBounds.AtLeast(decided, Level.Error));
+        Prove(ReliabilityBounds.AtLeast(decided, Error));
         if (ending != RoundEnding.Finished)
             return ending;
 
         double open = (tally[OpenSum] + tally[ConditionedSearch.UnlistedSum]).ToDouble();
-        Prove(ReliabilityBounds.Pessimistic(decided with { Fails = decided.Fails + open }, Level.Error));
-        Prove(ReliabilityBounds.Optimistic(decided with { Works = decided.Works + open }, Level.Error));
+        Prove(ReliabilityBounds.Pessimistic(decided with { Fails = decided.Fails + open }, Error));
+        Prove(ReliabilityBounds.Optimistic(decided with { Works = decided.Works + open }, Error));
         // With nothing open at the root, the demand is carried by the lowest states or not by the highest.
         if (LastRound is null && open == 0)
             Prove(ReliabilityBounds.Certain(decided.Works > 0));
@@ -76,7 +79,7 @@ internal sealed class DecompositionProver(LevelState level) : Prover(level)
         return ending;
     }
 
-    private RoundOutcome RunRound(double threshold, Session session)
+    protected virtual RoundOutcome RunRound(double threshold, Session session)
     {
         const string Stage = DecompositionSearch.Stage;
         return Level.Problem.HasEvents

@@ -30,7 +30,7 @@ internal abstract class Witness(UnspecifiedSet set)
     public abstract bool Carries(RandomStream sample, ReadOnlySpan<Pivot> pivots);
 
     /// <summary>The links that need more than their low state.</summary>
-    public Pivot[] Pivots() =>
+    public virtual Pivot[] Pivots() =>
         [.. Enumerable.Range(0, Set.Low.Length).Select(link => new Pivot(link, Needs(link), Set.Low[link]))
             .Where(pivot => pivot.Needed > pivot.Low)];
 }

@@ -22,6 +22,7 @@ internal sealed record CrudeSearch(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
+        Problem.RequireIndependentLinks();
         // With no witness the highest states fail, and with no pivot the lowest states work.
         Witness? witness = InitialFlowCache.CreateWitness(Problem, context.Cancellation);
         if (witness?.Pivots() is not [_, ..] pivots)

@@ -20,7 +20,7 @@ internal sealed record CutDrawSearch(
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
         var sampler = new CutSampler(Problem, Plan, context);
-        var witness = (FlowWitness)InitialFlowCache.CreateWitness(Problem, context.Cancellation)!;
+        var witness = (FlowWitness)OutcomeTable.CreateWitness(Problem, context.Cancellation)!;
         Pivot[] pivots = witness.Pivots();
         bool isWhole = Plan.Order.Length == Problem.Links.Length;
         RandomStream stream = RandomStream.Seeded(Seed).Fork(StreamFork);

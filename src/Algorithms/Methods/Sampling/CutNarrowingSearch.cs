@@ -36,7 +36,7 @@ internal sealed record CutNarrowingSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        if (InitialFlowCache.CreateWitness(Problem, context.Cancellation) is not FlowWitness witness)
+        if (OutcomeTable.CreateWitness(Problem, context.Cancellation) is not FlowWitness witness)
             return new(new Tally());
         bool[] kept = Arrays.Create(Problem.Links.Length, link => witness.Flow.UsedCapacity(link) > 0);
         double steps = 0, floor = FloorShare;

@@ -21,6 +21,10 @@ namespace Flowrel.Methods.Sampling;
 /// exceptions are the vectors that <see cref="CutTails.Dropped"/> covers. Where the plan has only some of the links, failing means
 /// failing on those.
 /// </para>
+/// <para>
+/// With events, the walk also takes each event's outcome in proportion to its probability times the tail that follows, and a cut link
+/// has the distribution of its context. Hits on the other links are then drawn as usual under those outcomes.
+/// </para>
 /// </remarks>
 internal sealed class CutSampler
 {
@@ -45,6 +49,9 @@ internal sealed class CutSampler
     /// <summary>For each node, whether the cut of the last draw has it on the source's side.</summary>
     private readonly bool[] withSource;
 
+    /// <summary>Null for a problem without events.</summary>
+    private readonly CutWalkEvents? events;
+
     /// <summary>How far the cut of the last walk is below the demand.</summary>
     private long shortfall;
 
@@ -58,10 +65,11 @@ internal sealed class CutSampler
         enteringSides = new byte[tails.Steps.Length];
         withSource = new bool[tails.Problem.Nodes];
         withSource[Problem.Source] = true;
+        events = problem.HasEvents ? new(OutcomeTable.Of(problem), tails) : null;
     }
 
     /// <summary>The work so far.</summary>
-    public long Steps => ownSteps + canonical.Steps;
+    public long Steps => ownSteps + canonical.Steps + (events?.Steps ?? 0);
 
     /// <summary>About the work of a draw that is accepted.</summary>
     public long StepsPerDraw => StepsPerLinkInDraw * order.Length;
@@ -86,6 +94,7 @@ internal sealed class CutSampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool CanDraw(ref DrawnCapacities drawn)
     {
+        tails.Problem.RequireIndependentLinks();
         DrawAllLinks(ref drawn);
         if (!canonical.Fails() || tails.SumOverCuts == 0)
             return false;
@@ -105,18 +114,22 @@ internal sealed class CutSampler
     }
 
     /// <summary>The first half of a draw: it begins the vector, draws a cut, and fixes the states of the cut's links.</summary>
+    /// <param name="drawn">With events, it must draw the links' own states.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryWalk(RandomStream random, ref DrawnCapacities drawn)
     {
         drawn.Begin(random);
+        events?.Begin(random);
         RandomStream walk = random.Fork(WalkFork);
         var at = new Place(Side: 0, Need: tails.Problem.Demand, tails.SumOverCuts);
         for (int position = 0; position < enteringSides.Length; position++)
         {
             ownSteps += StepsPerMove;
-            if (!TryMove(position, walk.Uniform(position) * at.Tail, ref at, ref drawn))
+            double point = walk.Uniform(position) * at.Tail;
+            if (!(tails.Steps[position].IsDecision ? TryDecide(position, point, ref at) : TryMove(position, point, ref at, ref drawn)))
                 return false;
         }
+        events?.Finish(ref drawn);
         shortfall = at.Need;
         return true;
     }
@@ -162,19 +175,44 @@ internal sealed class CutSampler
             }
             Tail next = tails.Layers[position + 1].Tails[move.Next];
             long[] added = move.Cuts ? step.Link.Capacities : NothingAdded;
+            double[] probabilities = events?.Distribution(position, at.Side) ?? step.Link.Probabilities;
             // The highest states are usually the likeliest, so they come first.
             for (int state = added.Length - 1; state >= 0; state--)
             {
                 ownSteps += StepsPerLook;
                 double tail = next.Below(need - added[state]);
-                point -= move.Cuts ? step.Link.Probabilities[state] * tail : tail;
+                point -= move.Cuts ? probabilities[state] * tail : tail;
                 if (point >= 0)
                     continue;
                 if (move.Cuts)
+                {
                     drawn.Fix(order[step.Position], added[state]);
+                    events?.Keep(order[step.Position], added[state]);
+                }
                 at = new(move.Next, need - added[state], tail);
                 return true;
             }
+        }
+        return false;
+    }
+
+    /// <summary>Does the same with the states of an event. The last, that it does not happen, is usually the likeliest.</summary>
+    private bool TryDecide(int position, double point, ref Place at)
+    {
+        CutStep step = tails.Steps[position];
+        ReadOnlySpan<CutMove> moves = tails.Layers[position].MovesFrom(at.Side);
+        for (int state = moves.Length - 1; state >= 0; state--)
+        {
+            if (moves[state].Next == CutMove.Nowhere)
+                continue;
+            ownSteps += StepsPerLook;
+            double tail = tails.Layers[position + 1].Tails[moves[state].Next].Below(at.Need);
+            point -= step.Link.Probabilities[state] * tail;
+            if (point >= 0)
+                continue;
+            events!.Decide(step, state);
+            at = new(moves[state].Next, at.Need, tail);
+            return true;
         }
         return false;
     }

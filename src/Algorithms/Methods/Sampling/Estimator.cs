@@ -34,7 +34,8 @@ internal abstract class Estimator(LevelSamples levelSamples) : Refinement
     /// <summary>The size of the next round: what the goal seems to need, but at most so many times the samples so far.</summary>
     protected long NextRoundSize(double samples, double maxGrowth)
     {
-        double wanted = samples == 0 ? Samples.Pilot : samples * Math.Min(maxGrowth, Math.Max(MinGrowth, (Overshoot * GrowthNeeded) - 1));
+        double growth = Overshoot * Math.Min(GrowthNeeded, Samples.EnoughGrowth);
+        double wanted = samples == 0 ? Samples.Pilot : samples * Math.Min(maxGrowth, Math.Max(MinGrowth, growth - 1));
         return (long)Math.Min(Math.Min(Math.Ceiling(wanted), Samples.Left), MaxRoundSize);
     }
 }

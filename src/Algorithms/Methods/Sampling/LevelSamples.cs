@@ -20,7 +20,20 @@ internal sealed class LevelSamples(LevelState level, SamplingGoal goal, long see
 
     public long Seed => seed;
 
-    public long Drawn { get; set; }
+    public long Drawn
+    {
+        get => Whole?.Drawn ?? field;
+        set
+        {
+            if (Whole is null)
+                field = value;
+            else
+                Whole.Drawn = value;
+        }
+    }
+
+    /// <summary>For a part: a factor by which its samples need not grow further, since the whole then reaches its goal.</summary>
+    public double EnoughGrowth { get; set; } = double.PositiveInfinity;
 
     /// <summary>How many more samples the goal allows.</summary>
     public long Left => Allowed - Drawn;
@@ -29,5 +42,11 @@ internal sealed class LevelSamples(LevelState level, SamplingGoal goal, long see
     public long Pilot =>
         Math.Clamp(Math.Min(Allowed / SamplesPerPilotSample, MaxPilotStates / (level.Problem.Links.Length + 1)), 1, MaxPilot);
 
+    /// <summary>For a part, the samples that it counts towards.</summary>
+    private LevelSamples? Whole { get; init; }
+
     private long Allowed => goal.Samples ?? long.MaxValue;
+
+    /// <summary>The samples for a part of the estimate, which may have a level of its own. They count towards these.</summary>
+    public LevelSamples ForPart(LevelState part) => new(part, goal, seed) { Whole = this };
 }

@@ -40,6 +40,7 @@ internal sealed class ListedCutMixture : TiltMixture
     /// <param name="untiltedShare">The share of the samples that are not tilted. No weight is above its inverse.</param>
     public ListedCutMixture(Problem problem, CutTilt[] cuts, double untiltedShare)
     {
+        problem.RequireIndependentLinks();
         links = problem.Links;
         this.cuts = cuts;
         this.untiltedShare = untiltedShare;

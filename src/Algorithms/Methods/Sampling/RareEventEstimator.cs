@@ -8,6 +8,7 @@ namespace Flowrel.Methods.Sampling;
 /// <see cref="StratifiedEstimator"/> goes first, since it takes any network and often ends at once. It does poorly where a typical vector
 /// has many links below their top, and there a <em>rival</em> that works from the cuts takes over. That is <see cref="CutDrawEstimator"/>,
 /// or <see cref="TiltedEstimator"/> once the network has proved too wide for it. The one behind still gets some of the effort.
+/// Nothing is tilted on a problem with events.
 /// </remarks>
 internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(levelSamples)
 {
@@ -57,7 +58,9 @@ internal sealed class RareEventEstimator(LevelSamples levelSamples) : Estimator(
         }
     }
 
-    private Estimator Rival => cuts.IsTooWide && !tilted.IsRefutedBy(cuts.Answer) && !tilted.IsRefutedBy(stratified.Answer) ? tilted : cuts;
+    private Estimator Rival => cuts.IsTooWide && MayTilt ? tilted : cuts;
+
+    private bool MayTilt => !Samples.Level.Problem.HasEvents && !tilted.IsRefutedBy(cuts.Answer) && !tilted.IsRefutedBy(stratified.Answer);
 
     /// <summary>The sampler that takes the next step.</summary>
     private Estimator Next

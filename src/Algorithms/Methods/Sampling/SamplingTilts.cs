@@ -66,6 +66,7 @@ internal sealed record SamplingTilts(
     /// <param name="sharers">How many problems share the work.</param>
     public static SamplingTilts Find(Problem problem, int sharers, long seed, Session session)
     {
+        problem.RequireIndependentLinks();
         if (!problem.IsPlain)
             return None;
         // Another seed keeps these trial samples independent of those that the analysis then draws.
@@ -106,6 +107,7 @@ internal sealed record SamplingTilts(
     /// <param name="problem">The one that these tilts were found for.</param>
     public TiltMixture? Mixture(Problem problem, PieceContext context)
     {
+        problem.RequireIndependentLinks();
         if (Drawn is not null)
             return new DrawnCutMixture(new CutSampler(problem, Drawn.Plan, context), Drawn, Draws, UntiltedShare);
         if (Cuts.Length > 0)

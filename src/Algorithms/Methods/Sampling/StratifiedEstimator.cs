@@ -1,5 +1,6 @@
 using Flowrel.Execution;
 using Flowrel.Methods.Decomposition;
+using Flowrel.Methods.Refining;
 using Flowrel.Numerics;
 
 namespace Flowrel.Methods.Sampling;
@@ -37,7 +38,7 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
     /// <summary>The most walks of the decomposition in one round. Each is a piece to begin with.</summary>
     private const int MaxPasses = 256;
 
-    private readonly DecompositionProver decomposition = new(levelSamples.Level);
+    private readonly SampledDecomposition decomposition = new(levelSamples.Level);
 
     /// <summary>The decomposition whose open sets are being sampled. It need not be the deepest.</summary>
     private DecompositionStrata? strata;
@@ -125,11 +126,7 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
         double passesPerSample = stepsPerSample * Math.Min(1, strata.Largest / strata.Open) / WorkSteps.PerPiece;
         count = (long)Math.Max(1, Math.Min(count, MaxPasses / passesPerSample));
         int passes = (int)Math.Clamp(Math.Ceiling(count * passesPerSample), 1, count);
-        var search = new DecompositionSearch(Samples.Level.Problem, strata.Threshold)
-        {
-            Known = Samples.Level.Proven,
-            Sampling = new(Samples.Seed, round, strata.Open * passes / count),
-        };
+        Search search = decomposition.SearchAt(strata.Threshold, new(Samples.Seed, round, strata.Open * passes / count));
         round++;
         Piece[] pieces = [.. Enumerable.Range(0, passes).Select(pass => (SubtreeRange.Whole with { Pass = pass }).ToPiece(1.0 / passes))];
         RoundOutcome outcome = session.TryRun(Stage, search, pieces);
@@ -157,6 +154,19 @@ internal sealed class StratifiedEstimator(LevelSamples levelSamples) : Estimator
             expected: samples,
             Samples.Goal.Confidence,
             variance: sums[OpenSetSampler.Disagreeing].ToDouble());
-        return estimate with { Interval = estimate.Interval.Widened(Samples.Level.Error) };
+        return estimate with { Interval = estimate.Interval.Widened(decomposition.Error) };
+    }
+
+    /// <summary>A decomposition that has the events in its one tree, since only the open sets of a tree can be sampled.</summary>
+    private sealed class SampledDecomposition(LevelState level) : DecompositionProver(level)
+    {
+        public override double Error => Level.Error + (Level.Problem.HasEvents ? EventVariables.Error(Level.Problem) : 0);
+
+        public Search SearchAt(double threshold, SamplingPlan? sampling) => Level.Problem.HasEvents
+            ? new EventDecompositionSearch(Level.Problem, threshold, sampling)
+            : new DecompositionSearch(Level.Problem, threshold) { Known = Level.Proven, Sampling = sampling };
+
+        protected override RoundOutcome RunRound(double threshold, Session session) =>
+            Run(session, DecompositionSearch.Stage, SearchAt(threshold, sampling: null), DecompositionSearch.Start);
     }
 }

@@ -34,6 +34,7 @@ internal sealed record TiltedSearch(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override long Sample(long first, long end, long steps, Tally tally, PieceContext context)
     {
+        Problem.RequireIndependentLinks();
         var witness = (FlowWitness)InitialFlowCache.CreateWitness(Problem, context.Cancellation)!;
         sharedMixture ??= new(Problem, Cuts, UntiltedShare);
         ListedCutMixture mixture = sharedMixture;

@@ -33,6 +33,27 @@ public sealed class HttpTests(SharedCluster shared) : IClassFixture<SharedCluste
     }
 
     [Fact]
+    public async Task A_design_takes_options_on_events_as_their_file_has_them()
+    {
+        const string Job = """
+            {"command": "design",
+             "network": {"source": "s", "sink": "t", "demand": 1,
+              "edges": [{"id": "a", "from": "s", "to": "t", "probabilities": [0.5, 0.5]},
+               {"id": "b", "from": "s", "to": "t", "probabilities": [0.5, 0.5]}],
+              "events": [{"id": "duct", "probability": 0.5, "hits": [{"components": ["a", "b"]}]}]},
+             "request": {"spend": 3, "options": [{"event": "duct", "name": "armour", "price": 1, "probability": 0.25},
+              {"event": "duct", "component": "b", "name": "moved", "price": 2}]}}
+            """;
+        string job = $"jobs/{(await Post(cluster, Job)).Json.GetProperty("id")}";
+        await Send(cluster, $"GET {job}?wait=60");
+        JsonElement result = (await Send(cluster, $"GET {job}/result")).Json;
+        Assert.Equal(0.5 * (0.25 + (0.75 * 0.5)), result.GetProperty("unreliability").GetDouble());
+        Assert.Equal(
+            """[{"event":"duct","name":"armour","price":1,"probability":0.25},{"event":"duct","name":"moved","price":2,"component":"b"}]""",
+            result.GetProperty("eventChoices").GetRawText());
+    }
+
+    [Fact]
     public async Task One_idempotency_key_makes_one_job()
     {
         Reply[] replies =

@@ -17,6 +17,11 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
     /// <summary>The first passes end at this share of the deadline, so they get some time even after a dense diagram has failed.</summary>
     private const double FirstPassesShare = 0.75;
 
+    /// <summary>
+    /// With events they end at this share under <c>auto</c>, since the diagram of a pass then takes several times as long as the pass.
+    /// </summary>
+    private const double FirstEventPassesShare = 0.25;
+
     /// <summary>Deeper passes end at this share. The last must then be made again as a diagram, and searched.</summary>
     private const double DeepeningShare = 0.5;
 
@@ -35,11 +40,14 @@ internal sealed class DiagramDesign(Problem problem, LinkOptions[] links, Design
         Session searching = session.Part(PlanningProgress, 1);
         if (TryExactSource(diagrams, planning) is { } source && SearchExact(source, attempt, searching) is { } exact)
             return Describe(diagrams.ExactMethod, exact, session);
-        if (diagrams.TryPrune(Until(FirstPassesShare)) is not { } planner)
+
+        // The first diagram with events must be there while time is left to sample. The proof may then take all of the rest.
+        bool mustLeaveTime = chosen is null && session.Deadline is not null && problem.HasEvents;
+        if (diagrams.TryPrune(Until(mustLeaveTime ? FirstEventPassesShare : FirstPassesShare)) is not { } planner)
             return null;
         bool isNearlyExact = digits is null && diagrams.Digits == DiagramChoice.ExactDigits;
-        var pruned = new PrunedDesign(planner, chained.Links, goal, tolerance, isNearlyExact);
-        if (SearchFirst(pruned.Rough, searching.Part(0, 0)) is not { } rough)
+        var pruned = new PrunedDesign(planner, chained.Links, goal, tolerance, isNearlyExact, startsGreedily: mustLeaveTime);
+        if (SearchFirst(pruned.Rough, mustLeaveTime ? planning.Part(1, 1) : searching.Part(0, 0)) is not { } rough)
             return null;
         return Describe(DiagramSource.Pruned, pruned.Refine(rough, Until(DeepeningShare), searching), session);
 

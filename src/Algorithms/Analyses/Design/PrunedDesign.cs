@@ -31,7 +31,9 @@ internal sealed class PrunedDesign
     private readonly bool isNearlyExact;
 
     /// <param name="isNearlyExact">Whether the planner's pass is exact under its weights, so that an exact answer is worth a try.</param>
-    public PrunedDesign(PrunedDiagramPlanner planner, LinkOptions[] links, DesignGoal goal, double tolerance, bool isNearlyExact)
+    /// <param name="startsGreedily">Whether the first search is only the greedy one, even if there are few choices.</param>
+    public PrunedDesign(
+        PrunedDiagramPlanner planner, LinkOptions[] links, DesignGoal goal, double tolerance, bool isNearlyExact, bool startsGreedily)
     {
         this.planner = planner;
         this.links = links;
@@ -40,7 +42,7 @@ internal sealed class PrunedDesign
         this.isNearlyExact = isNearlyExact;
         // Half of an exact pass's digits cost little, and mostly give a proven answer.
         DiagramSource source = isNearlyExact ? Halfway(new(Threshold: 1, Floor: 1), planner.Source!) : planner.Source!;
-        Rough = new(source, links, goal, tolerance) { IsGreedyOnly = !DesignSearch.HasFewChoices(links) };
+        Rough = new(source, links, goal, tolerance) { IsGreedyOnly = startsGreedily || !DesignSearch.HasFewChoices(links) };
     }
 
     /// <summary>The first search, which the caller runs.</summary>

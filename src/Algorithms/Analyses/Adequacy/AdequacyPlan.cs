@@ -109,6 +109,8 @@ internal sealed class AdequacyPlan(AdequacyRequest request, string? method, Sess
         return (sinks.Shown(sinks.Sample(totals, new(UsualError, request.Samples, Seed), session)), totals);
     }
 
+    private static bool IsVague(Measure lolp) => lolp.Upper - lolp.Lower > VagueGap * lolp.Upper;
+
     private Session Until(double share) => whole with { Deadline = share * seconds };
 
     private Session Proof(bool isSeries) => Until(isSeries ? SeriesProofEnds : ProofEnds).Part(0, ProofProgress);
@@ -136,8 +138,10 @@ internal sealed class AdequacyPlan(AdequacyRequest request, string? method, Sess
     /// <param name="share">The most of the time that they may take.</param>
     private AdequacyAnswers WithBoundsOnLolp(PeriodLevels levels, AdequacyAnswers proven, double share)
     {
-        Measure lolp = proven.Total.Lolp;
-        if (proven.WasCancelled || lolp.Upper - lolp.Lower <= VagueGap * lolp.Upper)
+        if (proven.WasCancelled || !IsVague(proven.Total.Lolp))
+            return proven;
+        // Events can leave a series vague for want of passes at its lower levels, where a bound on the worst does not help.
+        if (levels.Network.Events.Count > 0 && !IsVague(proven.Levels.MaxBy(level => level.Lolp.Upper).Lolp))
             return proven;
         LoadModel model = LoadModelBuilder.Build(levels, out double readingError);
         LevelProblem envelope = model.At(Arrays.Range(levels.Count).Select(level => levels[level]).Aggregate(model.Worse));

@@ -91,7 +91,10 @@ internal sealed record LevelSweepSearch(
 
     private LevelPass Sweep(Problem problem, Tally tally, PieceContext context)
     {
-        if (new PrunedSearch(problem, Weights: null, Order, Depth, MaxSteps).TryPass(context, out _) is not { } pass)
+        PrunedPass? pass = new PrunedSearch(problem, Weights: null, Order, Depth, MaxSteps).TryPass(context, out _);
+        if (pass is null && double.IsInfinity(MaxSteps))
+            throw new LimitException("the events have too many likely outcomes for the pruned sweep.");
+        if (pass is null)
             return new(AdequacyBounds.Unknown, new(ForwardDoubt: 1, MaxSteps, BackwardDoubt: 0, BackwardSteps: 0));
         tally.Count("tables", pass.Tables);
         AdequacyBounds bounds = AdequacyBounds.Of(pass, ReadingError + PrunedSweep.RoundingErrorOf(problem));

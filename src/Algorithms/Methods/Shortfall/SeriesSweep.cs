@@ -34,7 +34,13 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     private const double RangeAim = 0.9, MinRangeShare = 0.05;
 
     /// <summary>A round narrows the gap by at most this factor, since the bounds that it plans by are still loose.</summary>
-    private const double MaxNarrowing = 16;
+    private const double UsualNarrowing = 16;
+
+    /// <summary>The same factor where passes are costly. Time may end in any round, and half a round leaves its low levels as they were.</summary>
+    private const double CostlyNarrowing = 2;
+
+    /// <summary>Costly passes stop at this share of the steps if the goal is out of reach, since samples make more of the rest.</summary>
+    private const double CostlyShare = 0.25;
 
     /// <summary>A deeper round may cost this many times the last, or the second number of steps.</summary>
     private const double Growth = 6, MinRoundSteps = 2e7;
@@ -57,6 +63,9 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     private readonly LevelPasses passes = new(model, readingError, levels);
     private DepthModel? depths;
 
+    /// <summary>Whether events make even the first pass longer than a piece, as many outcomes do. The goal is then seldom reached.</summary>
+    private bool isCostly;
+
     /// <summary>The bounds at each level.</summary>
     public AdequacyBounds[] Bounds => Proven.All;
 
@@ -72,6 +81,10 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
 
     private PruningDepth Depth => depths!.Last.Depth;
 
+    private double MaxNarrowing => isCostly ? CostlyNarrowing : UsualNarrowing;
+
+    private bool GivesUp => isCostly && passes.Spent > CostlyShare * maxSteps && ExpectedLevels * passes.StepsPerLevel > maxSteps;
+
     /// <param name="seeksExact">Whether to make every level exact, where that is cheap.</param>
     public RoundEnding Run(bool seeksExact, Session session)
     {
@@ -81,7 +94,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         ending = passes.Sweep(FirstLevels(), Depth, session.Part(0, 0));
         bool hasWorked = true;
         double progress = 0;
-        while (ending == RoundEnding.Finished && hasWorked && !IsNarrow)
+        while (ending == RoundEnding.Finished && hasWorked && !IsNarrow && !GivesUp)
         {
             double reached = Math.Log(Proven.Gap.ShareOf(Proven.Lower)) / Math.Log(relativeGap);
             progress = Math.Clamp(reached * reached * reached, progress, 1);
@@ -99,7 +112,8 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         LevelProblem peak = model.At(levels.At(levels.Peak));
         var prover = new ShortfallProver(peak.Problem, readingError);
         RoundEnding ending = prover.FindOrder(maxSteps, session);
-        if (ending == RoundEnding.Finished)
+        isCostly = peak.Problem.HasEvents && prover.Passes.Model?.Last.Steps > WorkSteps.PerPiece;
+        if (ending == RoundEnding.Finished && !isCostly)
             ending = prover.Prove(relativeGap, maxSteps / Math.Min(levels.Count, PeakDivisor), session);
         Proven.Prove(levels.Peak, peak.IsRounded ? prover.Bounds.ForBetter() : prover.Bounds);
         Proven.ShareAlongChains();
@@ -174,10 +188,10 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
             return null;
 
         DepthModel present = depths! with { Last = MeanPass(swept, hours, Depth) };
-        double wanted = present.Last.Doubt * DoubtAim / Math.Min(doubt.ShareOf(relativeGap * value), MaxNarrowing / relativeGap);
+        double wanted = present.Last.Doubt * DoubtAim / Math.Min(doubt.ShareOf(relativeGap * value), UsualNarrowing / relativeGap);
         double finalSteps = present.For(wanted).Steps / swept.Length * ExpectedLevels;
         // Where the goal is out of reach, both causes shrink in turn, so that the bounds are as narrow as can be when time runs out.
-        if (finalSteps > maxSteps && doubt.ShareOf(NextGap()) <= MaxDoubtShare && Proven.Unswept().Count > 0)
+        if ((isCostly || finalSteps > maxSteps) && doubt.ShareOf(NextGap()) <= MaxDoubtShare && Proven.Unswept().Count > 0)
         {
             if (Divide(session) is { } divided)
                 return divided;

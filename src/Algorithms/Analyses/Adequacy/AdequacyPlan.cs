@@ -67,7 +67,7 @@ internal sealed class AdequacyPlan(AdequacyRequest request, string? method, Sess
         if (proven.HasReachedGoal || proven.WasCancelled)
             return proven;
         proven = WithBoundsOnLolp(levels, proven, BoundsShare);
-        return NeedsSamples(proven) && levels.Network.Events.Count == 0 ? SampledAdequacy.Solve(levels, proven, Allocation, Totals.Part(ProofProgress, 1)) : proven;
+        return NeedsSamples(proven) ? SampledAdequacy.Solve(levels, proven, Allocation, Totals.Part(ProofProgress, 1)) : proven;
     }
 
     /// <summary>The adequacy of any network, from its decomposition.</summary>
@@ -104,8 +104,6 @@ internal sealed class AdequacyPlan(AdequacyRequest request, string? method, Sess
         double steps = IsDecomposing ? ProofEnds * seconds * WorkSteps.PerSecond : CheapSteps;
         if (!totals.WasCancelled && (isExact || method is null) && sinks.TryExact(steps, session) is { } exact)
             return (sinks.Shown(exact.Rows), isExact ? totals : exact.Totals);
-        if (levels.Network.Events.Count > 0)
-            throw new LimitException("with events, --by-sink takes only networks that are small enough for exact rows.");
         return (sinks.Shown(sinks.Sample(totals, new(UsualError, request.Samples, Seed), session)), totals);
     }
 

@@ -18,7 +18,7 @@ public sealed record AdequacyRequest : Request<AdequacyResult>
         new(PrunedProver.Name, ProblemFeatures.Events),
         new(DecomposedAdequacy.Ssd, ProblemFeatures.Traffic | ProblemFeatures.Events),
         new(DecomposedAdequacy.Enumeration, ProblemFeatures.Traffic | ProblemFeatures.Events),
-        new(SampledAdequacy.Name, ProblemFeatures.Traffic));
+        new(SampledAdequacy.Name, ProblemFeatures.Traffic | ProblemFeatures.Events));
 
     /// <summary>The periods to sum over. They are independent of one another.</summary>
     public LoadSeries? Series { get; init; }

@@ -1,5 +1,4 @@
 using Flowrel.Execution;
-using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
@@ -18,7 +17,7 @@ namespace Flowrel.Methods.Losses;
 [WireName("band-samples")]
 internal sealed record BandSampleSearch(
     [property: WireName("envelope")] Problem Envelope,
-    [property: WireName("tilts")] SamplingTilts Tilts,
+    [property: WireName("tilts")] BandTilts Tilts,
     [property: WireName("model")] LoadModel? Model,
     [property: WireName("band")] BandLevels Band,
     [property: WireName("bySink")] bool BySink,

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
-using Flowrel.Methods.Decomposition;
 using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
 using Flowrel.Problems;
@@ -21,7 +20,7 @@ internal sealed class BandSampler
 
     private readonly BandSampleSearch search;
     private readonly CancellationToken cancellation;
-    private readonly TiltMixture? mixture;
+    private readonly EnvelopeSampler vectors;
     private readonly CanonicalCut envelope;
     private readonly LevelFlows? flows;
     private readonly LevelWeights weights;
@@ -32,14 +31,13 @@ internal sealed class BandSampler
 
     private readonly LossSums[] levelSums, sinkSums;
     private LossSums bandSums, envelopeSums;
-    private DrawnCapacities drawn;
     private long ownSteps;
 
     public BandSampler(BandSampleSearch search, PieceContext context)
     {
         this.search = search;
         cancellation = context.Cancellation;
-        mixture = search.Tilts.Mixture(search.Envelope, context);
+        vectors = new(search.Envelope, search.Tilts, context);
         envelope = new(search.Envelope, context.Cancellation);
         flows = search.Model is null ? null : new(search.Model, search.Band.Levels, search.Envelope);
         weights = new(search.Band);
@@ -47,29 +45,21 @@ internal sealed class BandSampler
         shortfalls = new double[search.Band.Levels.Length];
         levelSums = new LossSums[shortfalls.Length];
         sinkSums = new LossSums[search.BySink ? search.Model!.Sinks.Length : 0];
-        drawn = new(new UnspecifiedSet(search.Envelope), StateSampler.Of(search.Envelope));
     }
 
     /// <summary>The work so far.</summary>
-    public long Steps => ownSteps + envelope.Steps + (flows?.Steps ?? 0);
+    public long Steps => ownSteps + vectors.Steps + envelope.Steps + (flows?.Steps ?? 0);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(RandomStream random)
     {
         cancellation.ThrowIfCancellationRequested();
         Span<long> capacities = envelope.Capacities;
-        ownSteps += 1 + capacities.Length + (mixture?.StepsToWeigh ?? 0);
-        drawn.Begin(random);
-        double weight = 1;
-        mixture?.Tilt(random, ref drawn, out weight);
-        if (weight == 0)
-            return;
-        for (int link = 0; link < capacities.Length; link++)
-            capacities[link] = drawn.Of(link);
-        if (!envelope.Fails())
+        double weight = vectors.Draw(random, capacities);
+        if (weight == 0 || !envelope.Fails())
             return;
 
-        weight *= mixture?.Weigh(ref drawn) ?? 1;
+        weight *= vectors.Weigh();
         LossSums atEnvelope = LossSums.Of(weight, weight * envelope.Shortfall / search.Envelope.Demand);
         envelopeSums += atEnvelope;
         if (flows is null)
@@ -79,7 +69,7 @@ internal sealed class BandSampler
             return;
         }
         RandomStream own = random.Fork(OwnFork);
-        flows.Take(capacities, own);
+        flows.Take(capacities, vectors.Hits, own);
         if (search.Band.IsChain && !search.BySink)
             AddChain(weight);
         else

@@ -1,66 +1,98 @@
 using Flowrel.Execution;
 using Flowrel.Graphs;
+using Flowrel.Methods.Refining;
 using Flowrel.Methods.Sampling;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
 
-/// <summary>Finds how to tilt the samples at the envelopes of one model. They have the same links, so they share an order.</summary>
+/// <summary>Chooses the <see cref="BandTilts"/> at the envelopes of one model, with or without events.</summary>
+/// <remarks>
+/// Drawing the events often is enough if the network then often fails. If it seldom does, a failure may need a rare state of a link too,
+/// which only draws from the cuts find. Those are taken if a pass fits, and gives a failure less weight than drawing the events would.
+/// </remarks>
 /// <param name="droppedShare">The share of its sum over the cuts that a pass should drop at most.</param>
 internal sealed class EnvelopeTilts(double droppedShare, long seed)
 {
-    /// <summary>The most passes at one envelope, and the most work of each, which is about a second.</summary>
-    private const int MaxPasses = 4;
+    /// <summary>So many trial samples show some twenty failures where failure counts as common.</summary>
+    private const long TrialSamples = 1000;
 
-    /// <inheritdoc cref="MaxPasses"/>
-    private const double MaxPassSteps = 1.6e8;
+    /// <summary>A pass that drops more than this share of its sum is not drawn from, since no sample would show what it drops.</summary>
+    private const double MaxDroppedShare = 0.01;
 
-    /// <summary>A new floor aims at this share of what may be dropped, since more sides are dropped from as the floor falls.</summary>
-    private const double Aim = 0.2;
+    /// <summary>The search for harmful hits may take about a hundred trials for each outcome, but no more than a third of a second.</summary>
+    private const double SearchStepsPerOutcome = 1e5, MaxSearchSteps = WorkSteps.PerSecond / 3;
 
-    /// <summary>While nothing is left above the floor, its logarithm grows by this factor.</summary>
-    private const double BlindDeepening = 1.5;
+    private readonly LinkTilts links = new(droppedShare, seed);
 
-    /// <summary>A guess at the work of finding tilts with no order yet: so much for each link, and at most a few seconds.</summary>
-    private const double FirstStepsPerLink = 1e5, MaxFirstSteps = 4 * WorkSteps.PerSecond;
+    /// <summary>Whether a pass with the events has failed to finish. It would at every other envelope too.</summary>
+    private bool isTooWide;
 
-    /// <summary>The last tilts that draw from all cuts, and the work of the last pass.</summary>
-    private SamplingTilts? last;
+    /// <summary>The work that the events took at the last envelope.</summary>
     private double lastSteps;
 
+    /// <summary>Whether the lowest states that each link can have fall short of the demand, were they all to come together.</summary>
+    public static bool CanFail(Problem problem) =>
+        MaxFlow.Between(problem.WithMarginals(), CutTilt.Lowest, problem.Demand) < problem.Demand;
+
     /// <summary>About the work of finding the tilts of a problem.</summary>
-    public double StepsFor(Problem problem) => last is null ? Math.Min(MaxFirstSteps, FirstStepsPerLink * problem.Links.Length) : lastSteps;
+    public double StepsFor(Problem problem) => links.StepsFor(problem) + lastSteps;
 
-    /// <summary>The tilts for a problem. If the session ends, they are the best so far, or none.</summary>
-    public SamplingTilts Find(Problem problem, Session session)
+    /// <summary>The tilts for a problem. If the session ends, they are the best so far.</summary>
+    /// <param name="needsStates">Whether a sample must tell apart states of equal capacity, which a draw from the cuts does not.</param>
+    public BandTilts Find(Problem problem, bool needsStates, Session session)
     {
-        SamplingTilts? found = last is null ? SamplingTilts.Find(problem, sharers: 1, seed, session.ForTrial()) : null;
-        SamplingTilts model = found ?? last!;
-        if (model.Drawn is null)
-            return model;
-
-        PlannedCuts? best = found?.Drawn;
-        for (int pass = 0; pass < MaxPasses && (best is null || NeedsDeepening(best)); pass++)
+        if (!problem.HasEvents)
+            return BandTilts.Of(links.Find(problem, session));
+        lastSteps = 0;
+        var table = OutcomeTable.Of(problem);
+        BandTilts tilts = BandTilts.Nothing with { Happening = table.FirstToHappen.Sum() };
+        if (!CanFail(problem))
+            return BandTilts.Nothing;
+        if (tilts.Happening > 0 && !OftenFails(problem, session))
         {
-            var plan = new CutDrawPlan { Order = model.Drawn.Plan.Order, Floor = best is null ? model.Drawn.Plan.Floor : NextFloor(best) };
-            var search = new CutTailsSearch(problem, plan, MaxPassSteps);
-            Tally tally = session.TryRun("summing over the cuts", search).Tally;
-            lastSteps = WorkSteps.Of(tally);
-            if (search.Read(tally) is not { } cuts)
-                break;
-            best = cuts;
+            PlannedCuts? cuts = isTooWide ? null : FindCuts(problem, tilts.MaxFailureWeight, session);
+            if (cuts is { SumOverCuts: 0 })
+                return BandTilts.Nothing;
+            if (cuts is not null && !needsStates)
+                return BandTilts.Nothing with { Cuts = cuts };
+            tilts = tilts with { HarmfulHits = FindHarmfulHits(table, session) };
         }
-        SamplingTilts tilts = SamplingTilts.FromAllCuts(best, model.Draws);
-        last = tilts.Drawn is null ? last : tilts;
-        return tilts;
+        Problem quiet = problem.WithoutEvents();
+        return table.AllQuiet > 0 && CanFail(quiet) ? tilts with { Links = links.Find(quiet, session), Quiet = table.AllQuiet } : tilts;
     }
 
-    private bool NeedsDeepening(PlannedCuts cuts) =>
-        cuts.Dropped > droppedShare * cuts.SumOverCuts && cuts.Plan.Floor > BackwardPass.MinFloor;
+    /// <summary>Whether failure is common given that some event happens.</summary>
+    private bool OftenFails(Problem problem, Session session)
+    {
+        // Another seed keeps these trial samples independent of those that the bands then draw.
+        var search = new ImposedEventSearch(problem, Sets: [], ~seed);
+        Tally tally = session.ForTrial().TryRun("trying the events", search, SampleSearch.Blocks(0, TrialSamples, 0)).Tally;
+        lastSteps += WorkSteps.Of(tally);
+        return tally[ImposedEventSearch.Failing, 1].ToDouble() >= AutoEstimator.CommonUnreliability * TrialSamples;
+    }
 
-    private double NextFloor(PlannedCuts cuts) => Math.Max(
-        BackwardPass.MinFloor,
-        cuts.SumOverCuts > 0
-            ? cuts.Plan.Floor * Aim * droppedShare * (cuts.SumOverCuts / cuts.Dropped)
-            : Math.Pow(cuts.Plan.Floor, BlindDeepening));
+    /// <summary>A pass with the events that drops little, or null if there is none whose sum is below a limit.</summary>
+    private PlannedCuts? FindCuts(Problem problem, double limit, Session session)
+    {
+        var planner = new CutDrawPlanner(new LevelState(problem));
+        RoundEnding ending = RoundEnding.Finished;
+        while (ending is RoundEnding.Finished or RoundEnding.OverLimit && planner.CanDeepen && NeedsPass(planner.Best))
+            ending = planner.Step(droppedShare * (planner.Best?.SumOverCuts ?? 0), session);
+        lastSteps += planner.Spent;
+        if (planner.Best is { } best && (best.SumOverCuts >= limit || best.Dropped <= MaxDroppedShare * best.SumOverCuts))
+            return best.SumOverCuts < limit ? best : null;
+        isTooWide = true;
+        return null;
+
+        bool NeedsPass(PlannedCuts? cuts) => cuts is null || (cuts.SumOverCuts < limit && cuts.Dropped > droppedShare * cuts.SumOverCuts);
+    }
+
+    private int[][] FindHarmfulHits(OutcomeTable table, Session session)
+    {
+        int[][] sets = [];
+        var search = new HarmfulHitSearch(table.Problem, Math.Min(MaxSearchSteps, SearchStepsPerOutcome * table.Outcomes.Length));
+        lastSteps += WorkSteps.Of(session.TryRun("finding harmful events", search, receive: rows => sets = HarmfulHitSearch.Read(rows)).Tally);
+        return sets;
+    }
 }

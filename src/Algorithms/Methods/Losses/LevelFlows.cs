@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Flowrel.Graphs;
+using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
@@ -20,7 +21,7 @@ internal sealed class LevelFlows(LoadModel model, LoadLevel[] levels, Problem en
     private readonly long[] capacities = new long[envelope.Links.Length];
     private readonly double[] sinkShortfalls = new double[model.Sinks.Length];
 
-    // The state of each link. A component that varies has a point in its distribution instead, since its states may merge at a level.
+    // The state of each link. One whose states may merge at a level has a point in its distribution instead.
     private readonly int[] states = new int[envelope.Links.Length];
     private readonly double[] points = new double[envelope.Links.Length];
 
@@ -30,17 +31,30 @@ internal sealed class LevelFlows(LoadModel model, LoadLevel[] levels, Problem en
     /// <summary>The work so far.</summary>
     public long Steps => ownSteps + flow.Steps;
 
+    /// <summary>Whether a link that can be hit has states that are equal at an envelope, and may differ at one of its levels.</summary>
+    public static bool NeedsStates(LoadModel model, Problem envelope) => Array.Exists(envelope.Links, link =>
+    {
+        if (link.Hazard is null || link.Component < model.Sinks.Length)
+            return false;
+        decimal[] declared = model.Components[link.Component - model.Sinks.Length].Capacities;
+        return Enumerable.Range(1, declared.Length - 1).Any(state => declared[state - 1] < declared[state]
+            && link.Capacities[state - 1] == link.Capacities[state] && link.Capacities[state] < envelope.Demand);
+    });
+
     /// <summary>Goes on to the vector with these capacities at the envelope.</summary>
+    /// <param name="hits">Its hits. Null if no event happens in it, or if no link <see cref="NeedsStates"/>.</param>
     /// <param name="random">Chooses among the states that the envelope does not tell apart.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Take(ReadOnlySpan<long> drawn, RandomStream random)
+    public void Take(ReadOnlySpan<long> drawn, DrawnHits? hits, RandomStream random)
     {
         for (int position = 0; position < states.Length; position++)
         {
             Link link = envelope.Links[position];
             int state = Routing.StateFor(link.Capacities, drawn[position]);
             states[position] = state;
-            if (!Varies(link))
+            if (link.Hazard is not null && Varies(link))
+                states[position] = hits?.StateOf(position) ?? AmongEqualStates(link, state, random.Uniform(position));
+            if (!MayMerge(link))
                 continue;
             points[position] = random.Uniform(position) * link.Probabilities[state];
             for (int below = 0; below < state; below++)
@@ -56,7 +70,7 @@ internal sealed class LevelFlows(LoadModel model, LoadLevel[] levels, Problem en
         for (int position = 0; position < capacities.Length; position++)
         {
             Link link = at.Problem.Links[position];
-            capacities[position] = link.Capacities[Varies(link) ? StateAt(link, points[position]) : states[position]];
+            capacities[position] = link.Capacities[MayMerge(link) ? StateAt(link, points[position]) : states[position]];
         }
         unit = at.Unit;
         return unit * flow.Shortfall(capacities, at.Problem.Demand);
@@ -83,7 +97,22 @@ internal sealed class LevelFlows(LoadModel model, LoadLevel[] levels, Problem en
         return state;
     }
 
+    /// <summary>Draws by their own probabilities among the states that have the capacity of one, which is the lowest of them.</summary>
+    private static int AmongEqualStates(Link link, int state, double uniform)
+    {
+        int last = Array.LastIndexOf(link.Capacities, link.Capacities[state]);
+        double point = 0;
+        for (int equal = state; equal <= last; equal++)
+            point += uniform * link.Probabilities[equal];
+        for (; state < last && point >= link.Probabilities[state]; state++)
+            point -= link.Probabilities[state];
+        return state;
+    }
+
     private bool Varies(Link link) => link.Component >= model.Sinks.Length;
+
+    /// <summary>Whether it may have other states at each level. One that can be hit keeps them all.</summary>
+    private bool MayMerge(Link link) => Varies(link) && link.Hazard is null;
 
     private LevelProblem ProblemAt(int level)
     {

@@ -1,5 +1,4 @@
 using Flowrel.Execution;
-using Flowrel.Methods.Sampling;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
@@ -47,7 +46,7 @@ internal sealed class LoadBand : Stratum
     /// <summary>The same for each sink, if those are asked for.</summary>
     public LossSums[] SinkSums { get; private set; } = [];
 
-    public SamplingTilts Tilts => search.Tilts;
+    public BandTilts Tilts => search.Tilts;
 
     /// <summary>The most that one sample could add to a sum.</summary>
     public double Farthest => Tilts.MaxFailureWeight * (PicksLevels ? weights.LargestOverPick : 1);
@@ -98,7 +97,7 @@ internal sealed class LoadBand : Stratum
     {
         owner.KeepAnswer();
         Problem envelope = owner.EnvelopeOf(search.Band.Levels);
-        search = search with { Envelope = envelope, Tilts = owner.Tilts.Find(envelope, session) };
+        search = search with { Envelope = envelope, Tilts = owner.FindTilts(envelope, session) };
         hasOwnEnvelope = true;
         Restart();
     }

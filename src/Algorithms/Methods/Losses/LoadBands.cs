@@ -1,5 +1,4 @@
 using Flowrel.Execution;
-using Flowrel.Graphs;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
@@ -44,7 +43,7 @@ internal sealed class LoadBands(LoadModel model, bool bySink, SampleAllocation a
             {
                 int[] positions = run[Math.Max(0, end - length)..end];
                 BandLevels band = levelsAt(positions);
-                if (CanFail(EnvelopeOf(band.Levels)))
+                if (EnvelopeTilts.CanFail(EnvelopeOf(band.Levels)))
                     made.Add((positions, band));
                 else
                     NeverShort.AddRange(positions);
@@ -57,7 +56,7 @@ internal sealed class LoadBands(LoadModel model, bool bySink, SampleAllocation a
         bool isOneLevel = all.Length == 1 && !bySink;
         Problem envelope = isOneLevel ? Reduction.UpTo(model.At(all[0], optimistic: true).Problem) : EnvelopeOf(all);
         var search = new BandSampleSearch(
-            envelope, Tilts.Find(envelope, session), isOneLevel ? null : model, made[0].Band, bySink, allocation.Seed, Stream: 0);
+            envelope, FindTilts(envelope, session), isOneLevel ? null : model, made[0].Band, bySink, allocation.Seed, Stream: 0);
         foreach ((int[] positions, BandLevels band) in made)
             Add(positions, search with { Band = band }, hasOwnEnvelope: made.Count == 1);
     }
@@ -90,5 +89,6 @@ internal sealed class LoadBands(LoadModel model, bool bySink, SampleAllocation a
     /// <summary>A problem that fails wherever one of some levels does.</summary>
     public Problem EnvelopeOf(LoadLevel[] levels) => model.At(levels.Aggregate(model.Worse)).Problem;
 
-    private static bool CanFail(Problem problem) => MaxFlow.Between(problem, link => link.Bottom, problem.Demand) < problem.Demand;
+    /// <summary>How to draw the samples at an envelope.</summary>
+    public BandTilts FindTilts(Problem envelope, Session session) => Tilts.Find(envelope, LevelFlows.NeedsStates(model, envelope), session);
 }

@@ -39,6 +39,9 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>The same factor where passes are costly. Time may end in any round, and half a round leaves its low levels as they were.</summary>
     private const double CostlyNarrowing = 2;
 
+    /// <summary>Nor does their doubt fall by more than this in a round, since the first of them show little of the work to come.</summary>
+    private const double CostlyDeepening = 16;
+
     /// <summary>Costly passes stop at this share of the steps if the goal is out of reach, since samples make more of the rest.</summary>
     private const double CostlyShare = 0.25;
 
@@ -190,6 +193,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
         DepthModel present = depths! with { Last = MeanPass(swept, hours, Depth) };
         double wanted = present.Last.Doubt * DoubtAim / Math.Min(doubt.ShareOf(relativeGap * value), UsualNarrowing / relativeGap);
         double finalSteps = present.For(wanted).Steps / swept.Length * ExpectedLevels;
+        wanted = isCostly ? Math.Max(wanted, present.Last.Doubt / CostlyDeepening) : wanted;
         // Where the goal is out of reach, both causes shrink in turn, so that the bounds are as narrow as can be when time runs out.
         if ((isCostly || finalSteps > maxSteps) && doubt.ShareOf(NextGap()) <= MaxDoubtShare && Proven.Unswept().Count > 0)
         {

@@ -1,5 +1,7 @@
 using CsCheck;
 using Flowrel.Analyses;
+using Flowrel.Execution;
+using Flowrel.Methods.Losses;
 using Flowrel.Problems;
 using static Flowrel.Tests.EventLosses;
 using static Flowrel.Tests.LossCases;
@@ -58,6 +60,52 @@ public sealed class EventAdequacyTests
         foreach (string method in (string[])["auto", "pruned", "ssd", "enumeration"])
             AssertExact(expected, WireDriver.Analyze(network, Auto with { Method = method }, budget: method == "ssd" ? 1e-4 : 1));
     });
+
+    [Fact]
+    public void ADecompositionHoldsTheShortfallAtEveryThresholdWithAndWithoutATable() => Gen.Int[0, int.MaxValue].ForAll(60, seed =>
+    {
+        Trial trial = RandomEvents.Make(seed, mostVectors: 150);
+        var prepared = new PreparedNetwork(trial.Network);
+        Problem problem = prepared.AtWholeDemand(Demand.Of(trial.Demand));
+        decimal demand = problem.Demand * prepared.Unit;
+        Loss loss = OfFlow(trial.Network with { Demand = demand });
+        double share = demand == 0 ? 0 : loss.Shortfall / (double)demand;
+        foreach (double threshold in (double[])[0.1, 1e-3, 0])
+        {
+            foreach (bool usesTable in (bool[])[false, true])
+            {
+                var search = new LossDecompositionSearch(problem, threshold) { UsesTable = usesTable };
+                Tally tally = search.Run(SearchTree.Whole[0], new(1, 1L << 30, CancellationToken.None)).Tally;
+                var found = DecidedLosses.Read(tally, sinks: 0);
+                Assert.InRange(loss.Lolp, (found.Lost[0] + found.OpenLost) * (1 - 1e-12), (found.Lost[0] + found.Open) * (1 + 1e-12));
+                Assert.InRange(share, (found.Shares[0] + found.OpenShare) * (1 - 1e-12), (found.Shares[0] + found.Open) * (1 + 1e-12));
+                Assert.True(threshold > 0 || found.Open == 0);
+            }
+        }
+    });
+
+    /// <summary>The storms are alike, so together they are one event for each number of them that happen.</summary>
+    [Fact]
+    public void ASmallNetworkUnderManyEventsIsExact()
+    {
+        const int storms = 30;
+        const double probability = 0.01, chance = 0.25;
+        string[] exposed = ["g1", "ab", "ac", "bc", "wind"];
+        NetworkEvent Storm(int number) => new($"storm {number}", [new(probability, [new(exposed) { Chance = chance }])]);
+        Network town = Town(0.01) with { Events = [.. Enumerable.Range(0, storms).Select(Storm)] };
+        List<EventOutcome> counts = [];
+        double binomial = Math.Pow(1 - probability, storms);
+        for (int count = 1; count <= 14; count++)
+        {
+            binomial *= (storms - count + 1.0) / count * probability / (1 - probability);
+            counts.Add(new(binomial, [new(exposed) { Chance = 1 - Math.Pow(1 - chance, count) }]));
+        }
+
+        AdequacyResult result = town.Analyze(Auto with { Method = "ssd", BySink = true });
+
+        foreach ((Loss expected, SinkAdequacy row) in Sinks(new(0, town with { Events = [new("storms", counts)] }, null)).Zip(result.Sinks))
+            AssertExact(expected, row);
+    }
 
     [Fact]
     public void EveryPeriodAndEverySinkIsExact() => AnyLoad.ForAll(60, trial =>

@@ -50,10 +50,13 @@ internal static class EventLosses
         network.Components().Aggregate<Component, IEnumerable<decimal[]>>([[]], (heads, component) =>
             heads.SelectMany(head => component.Capacities.Select(capacity => (decimal[])[.. head, capacity])));
 
-    private static Loss OfVectors(Network network, IEnumerable<(decimal[] Vector, double Probability)> vectors) =>
-        vectors.Where(each => each.Probability > 0).Select(each =>
-        {
-            decimal lack = Math.Max(0, network.Demand.Value - Enumeration.MaxFlow(network, each.Vector));
-            return each.Probability * new Loss(lack > 0 ? 1 : 0, (double)lack);
-        }).Aggregate((a, b) => a + b);
+    /// <remarks>A probability near 1 comes from its complement, whose sum rounds less.</remarks>
+    private static Loss OfVectors(Network network, IEnumerable<(decimal[] Vector, double Probability)> vectors)
+    {
+        (double Lack, double Probability)[] lacks = [.. vectors.Where(each => each.Probability > 0)
+            .Select(each => ((double)Math.Max(0, network.Demand.Value - Enumeration.MaxFlow(network, each.Vector)), each.Probability))];
+        double works = lacks.Where(each => each.Lack == 0).Sum(each => each.Probability);
+        double fails = lacks.Where(each => each.Lack > 0).Sum(each => each.Probability);
+        return new(works < fails ? 1 - works : fails, lacks.Sum(each => each.Lack * each.Probability));
+    }
 }

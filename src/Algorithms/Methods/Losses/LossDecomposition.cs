@@ -10,12 +10,17 @@ namespace Flowrel.Methods.Losses;
 /// <param name="Worse">Where its numbers were rounded in its favour, the problem with them rounded the other way.</param>
 internal sealed record LossProblem(Problem Problem, double ReadingError, Problem? Worse = null)
 {
-    /// <summary>The number of its state vectors, counted once for each way in which the events that can hit a link turn out.</summary>
+    /// <summary>The work of making its <see cref="VectorTable"/>; null if it can have none.</summary>
+    public double? TableSteps => VectorTable.StepsFor(Problem);
+
+    /// <summary>The number of its state vectors. Without a table, each counts once for every way in which the events turn out.</summary>
     public double Vectors
     {
         get
         {
             double vectors = Problem.Links.Aggregate(1.0, (product, link) => product * link.Capacities.Length);
+            if (TableSteps is not null)
+                return vectors;
             foreach ((int cause, int links) in EventFolding.LinkCounts(Problem).Index())
                 vectors *= links == 0 ? 1 : Problem.Events[cause].Distribution().Count(probability => probability > 0);
             return vectors;
@@ -83,14 +88,17 @@ internal sealed class LossDecomposition(Func<LossProblem> problem, long seed, lo
     {
         LossProblem asked = problem();
         threshold = asked.Vectors <= FewVectors && !isForSampling ? 0 : threshold / deepening;
-        return RunPass(asked, new(asked.Problem, threshold, sinks), session);
+        // Open boxes are not sampled from a table, and a shallow pass costs less than one.
+        bool usesTable = !isForSampling && asked.TableSteps <= (threshold == 0 ? double.PositiveInfinity : WorkGrowth * lastSteps);
+        return RunPass(asked, new(asked.Problem, threshold, sinks) { UsesTable = usesTable }, session);
     }
 
     /// <summary>Routes every state vector.</summary>
     public RoundEnding Enumerate(Session session)
     {
         LossProblem asked = problem();
-        return RunPass(asked, new(asked.Problem, Threshold: 0, sinks, VisitsAll: true), session);
+        bool usesTable = asked.TableSteps is not null;
+        return RunPass(asked, new(asked.Problem, Threshold: 0, sinks, VisitsAll: true) { UsesTable = usesTable }, session);
     }
 
     public override RoundEnding Improve(long count, Session session)
@@ -127,8 +135,9 @@ internal sealed class LossDecomposition(Func<LossProblem> problem, long seed, lo
         lastSteps = steps;
         Decided = better;
         // The error is counted twice, since every sum is divided by that of all masses.
-        Bounds = BoundsOf(better, worse, 2 * (asked.ReadingError + RoundingError.Of(asked.Problem)));
-        if (sampled is null || steps <= MaxSampledSteps)
+        double tableError = search.UsesTable ? VectorTable.ErrorOf(asked.Problem) : 0;
+        Bounds = BoundsOf(better, worse, 2 * (asked.ReadingError + RoundingError.Of(asked.Problem) + tableError));
+        if (!search.UsesTable && (sampled is null || steps <= MaxSampledSteps))
             sampled = (better, search.Threshold);
         return ending;
     }
@@ -137,7 +146,7 @@ internal sealed class LossDecomposition(Func<LossProblem> problem, long seed, lo
     {
         string stage = search.VisitsAll ? "the enumeration of state vectors" : "the decomposition";
         RoundOutcome outcome = session.TryRun(stage, search, SearchTree.Whole);
-        Spent += WorkSteps.Of(outcome.Tally);
+        Spent += WorkSteps.Of(outcome.Tally) + (search.UsesTable ? VectorTable.StepsFor(search.Problem) ?? 0 : 0);
         LimitMessage = outcome.Limit;
         losses = outcome.Ending == RoundEnding.Finished ? DecidedLosses.Read(outcome.Tally, sinks) : null;
         return outcome.Ending;

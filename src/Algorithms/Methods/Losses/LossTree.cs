@@ -17,6 +17,7 @@ internal sealed class LossTree : SearchTree
     private readonly LossDecompositionSearch search;
     private readonly Link[] links;
     private readonly BoxDivision division;
+    private readonly VectorTable? table;
     private readonly long[] capacities;
     private readonly int[] needed;
 
@@ -36,7 +37,8 @@ internal sealed class LossTree : SearchTree
     {
         this.search = search;
         links = search.Problem.Links;
-        division = new(search.Problem);
+        table = search.UsesTable ? VectorTable.Of(search.Problem, cancellation) : null;
+        division = new(table is null ? search.Problem : search.Problem.WithMarginals());
         capacities = new long[links.Length];
         needed = new int[links.Length];
         if (search.Sinks > 0)
@@ -107,6 +109,12 @@ internal sealed class LossTree : SearchTree
             needed[link] = box.Low[link] == box.High[link] || search.VisitsAll
                 ? box.High[link]
                 : Routing.StateFor(links[link].Capacities, fair?.Used(link) ?? routing!.Used(link));
+        }
+        if (table is not null)
+        {
+            box = table.WithPivots(box, needed, out decided, out long steps);
+            Steps += steps;
+            return box;
         }
         box = division.WithPivots(box, needed, out decided);
         Steps += box.Outcomes.Length > 0 ? StepsPerPivot * box.Pivots.Length : 0;

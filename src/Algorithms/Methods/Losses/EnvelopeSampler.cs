@@ -16,6 +16,9 @@ internal sealed class EnvelopeSampler
     /// <summary>The place in a sample's stream of the number that says whether some event happens. The tilts have those from −1 up.</summary>
     private const int KindPlace = -2;
 
+    /// <summary>The place in the fork for events of the number that picks what is imposed. The mixture has those from −1 up.</summary>
+    private const int ImposedPlace = -2;
+
     private readonly BandTilts tilts;
     private readonly double eventShare;
     private readonly TiltMixture? links;
@@ -77,7 +80,7 @@ internal sealed class EnvelopeSampler
     {
         if (cuts is not null)
             return cuts.TryDraw(random, ref drawn) ? tilts.Cuts!.SumOverCuts : 0;
-        double weight = events!.Draw(random, hits!);
+        double weight = events!.Draw(random, random.Uniform(ImposedPlace), hits!);
         drawn.Begin(random);
         hits!.ApplyTo(ref drawn);
         return weight * tilts.Happening / eventShare;

@@ -29,6 +29,15 @@ internal sealed record BackwardPass(double Floor)
     /// <summary>The slack at which a tail has about a hundred points, and is seldom more than twice too high.</summary>
     public const double UsualSlack = 0.2;
 
+    /// <summary>
+    /// What is dropped from the many tails of one context adds up to dozens of floors. So a context that is no likelier than so many costs
+    /// less doubt, and no work, if it is dropped whole.
+    /// </summary>
+    private const double FloorsPerContext = 64;
+
+    /// <summary>That is not done to contexts that are likelier than this, which would leave a shallow pass with none.</summary>
+    private const double MaxRaisedFloor = 1e-3;
+
     /// <summary>Merging the points of a tail may raise it by this share in one step, or by more where the sides are many.</summary>
     public double Slack { get; init; } = UsualSlack;
 
@@ -50,6 +59,9 @@ internal sealed record BackwardPass(double Floor)
     /// <summary>The <see cref="WorkSteps"/> after which it gives up.</summary>
     public double MaxSteps { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The probability up to which a context of the events is dropped whole.</summary>
+    public double ContextFloor => Math.Max(Floor, Math.Min(MaxRaisedFloor, FloorsPerContext * Floor));
+
     /// <summary>The tails, or null if the frontier is too wide for a word or they take more than <see cref="MaxSteps"/>.</summary>
     /// <exception cref="LimitException">They do not fit the memory.</exception>
     public CutTails? Run(CutSchedule schedule, PieceContext context)
@@ -62,7 +74,7 @@ internal sealed record BackwardPass(double Floor)
         double dropped = 0, workSteps = 0;
         if (problem.HasEvents)
         {
-            var settings = new EventSchedule.Settings(Math.Max(Floor, MinFloor), CoversRarerEvents, MaxSteps);
+            var settings = new EventSchedule.Settings(Math.Max(ContextFloor, MinFloor), CoversRarerEvents, MaxSteps);
             int[] order = Array.ConvertAll(steps, step => step.Position);
             if (EventSchedule.TryMake(problem, order, settings, memory, context.Cancellation) is not { } events)
                 return null;

@@ -24,6 +24,9 @@ internal sealed class OutcomePasses(OutcomeProblems problems, bool forShortfall)
     /// <summary>The <see cref="WorkSteps"/> that the typical case has taken.</summary>
     public double Spent => typical.Spent;
 
+    /// <summary>The best pass over the typical case; null until a trial has finished.</summary>
+    public PrunedPass? TypicalPass => typical.OneSweep;
+
     /// <summary>Why no order can be found, if none can.</summary>
     public string? LimitMessage => typical.Order is null ? typical.LimitMessage : null;
 

@@ -8,7 +8,7 @@ namespace Flowrel.Methods.Pruning;
 /// <summary>One pass of the pruned sweep over a problem with wide events: the weighted sum of a pass for each of their cases.</summary>
 /// <remarks>
 /// A case's threshold and floor are those of the whole over its probability, just as if its mass had started at that. So all cases share
-/// one budget of doubt, and an unlikely one gets a shallow pass. One that is no likelier than the threshold is all doubt.
+/// one budget of doubt, and an unlikely one gets a shallow pass. One that is too unlikely for any is all doubt.
 /// </remarks>
 internal sealed class OutcomeSweep
 {
@@ -49,7 +49,9 @@ internal sealed class OutcomeSweep
     /// <summary>The pass at a depth, or null if that has too many cases.</summary>
     /// <param name="order">An order of the whole problem's links.</param>
     public static OutcomeSweep? At(OutcomeProblems problems, int[] order, PruningDepth depth) =>
-        problems.Conditioning.Cases(depth.Threshold, MaxCases) is { } cases ? new(problems, cases, order, depth) : null;
+        problems.Conditioning.Cases(Math.Max(depth.Threshold, depth.ToBackwardPass().ContextFloor), MaxCases) is { } cases
+            ? new(problems, cases, order, depth)
+            : null;
 
     /// <summary>Sweeps all cases in turn, or returns null once they have taken more than so many steps.</summary>
     public PrunedPass? Run(double maxSteps, PieceContext context)
@@ -96,18 +98,19 @@ internal sealed class OutcomeSweep
         foreach (EventCase given in cases.Listed)
             rest += given.Probability;
         double unswept = rest.ToDouble();
+        // That doubt counts for the direction whose depth has left the cases out, so that the next pass lowers that depth.
+        double dropped = depth.ToBackwardPass().ContextFloor > depth.Threshold ? unswept : 0, forgotten = unswept - dropped;
         PrunedPass swept = PrunedPass.Read(tally) ?? new(default, new(0, 0), new(0, 0), Tables: 0);
-        PrunedPass whole = swept with
-        {
-            Seen = swept.Seen with { Works = swept.Seen.Works + unswept },
-            Forward = swept.Forward with { Doubt = swept.Forward.Doubt + unswept },
-            Tables = tally.Counts.GetValueOrDefault(PrunedPass.TablesName),
-        };
+        var whole = new PrunedPass(
+            swept.Seen with { Works = swept.Seen.Works + unswept },
+            swept.Forward with { Doubt = swept.Forward.Doubt + forgotten },
+            swept.Backward with { Doubt = swept.Backward.Doubt + dropped },
+            tally.Counts.GetValueOrDefault(PrunedPass.TablesName));
         if (depth.ShortfallScale is not { } scale)
             return whole;
 
         ShortfallPart part = swept.Shortfall ?? new(Seen: 0, Forgotten: 0, ForgottenFailures: 0, Dropped: 0);
-        part = part with { Forgotten = part.Forgotten + unswept, ForgottenFailures = part.ForgottenFailures + unswept };
+        part = new(part.Seen, part.Forgotten + forgotten, part.ForgottenFailures + forgotten, part.Dropped + dropped);
         Problem problem = problems.Whole;
         bool cannotWork = MaxFlow.Between(problem, link => link.Top, problem.Demand) < problem.Demand;
         return (whole with { Shortfall = part }).WithCertainty(problem, cannotWork).WithShortfallScale(scale);

@@ -37,6 +37,12 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
     /// <summary>An attempt takes about so many times the work of one trial: two trials, and the search for its order.</summary>
     private const double TrialsPerAttempt = 3;
 
+    /// <summary>
+    /// A long pass over many cases aims at no less than this share of the last one's doubt. Most of a shallow one's work is what each case
+    /// costs at any depth, so its growth says little of a far deeper one's.
+    /// </summary>
+    private const double MinDoubtShareOverCases = 1.0 / 30;
+
     /// <summary>After so many passes that outgrew the memory, a slightly deeper one is no longer worth trying.</summary>
     private const int MaxOverflows = 3;
 
@@ -79,6 +85,9 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
 
     /// <summary>The pass with the least doubt so far, and its depth.</summary>
     public (PrunedPass Pass, PruningDepth Depth, int[] Order)? Best { get; private set; }
+
+    /// <summary>The best pass that was one sweep, which shows what the width costs. With wide events it is of a typical case.</summary>
+    public PrunedPass? OneSweep => outcomes is null ? Best?.Pass : outcomes.TypicalPass;
 
     /// <summary>The <see cref="WorkSteps"/> that it has taken.</summary>
     public double Spent { get; private set; }
@@ -143,6 +152,8 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
         double doubt = Aim * Math.Min(wantedDoubt, last.Doubt);
         if (unreachedDoubt is { } unreached)
             doubt = Math.Max(doubt, Math.Sqrt(unreached) * Math.Sqrt(last.Doubt));
+        if (outcomes is not null && last.Steps > effort)
+            doubt = Math.Max(doubt, MinDoubtShareOverCases * last.Doubt);
         // A goal that two passes can reach gets a small one first. That costs little, and makes the second one's aim good.
         double stepsToGoal = model.For(doubt).Steps;
         double steps = Math.Max(effort, Growth * last.Steps);

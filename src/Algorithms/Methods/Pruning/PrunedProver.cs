@@ -34,7 +34,7 @@ internal sealed class PrunedProver(LevelState level, Func<ReliabilityBounds, dou
     public bool HasPass => passes.Best is not null;
 
     /// <summary>Whether its passes show that the width is no obstacle, so that narrowing the network would gain nothing.</summary>
-    public bool IsNarrow => passes.Best?.Pass.Backward.Steps <= CheapBackwardSteps;
+    public bool IsNarrow => passes.OneSweep?.Backward.Steps <= CheapBackwardSteps;
 
     /// <summary>About the work of the pass that would reach the caller's gap; infinite while that is not known.</summary>
     public double StepsToGoal => passes.StepsFor(WantedDoubt > 0 ? WantedDoubt : BlindGoal * Level.Proven.Gap);

@@ -1,3 +1,4 @@
+using Flowrel.Graphs;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Pruning;
@@ -9,8 +10,8 @@ namespace Flowrel.Methods.Pruning;
 /// </remarks>
 internal static class WideEvents
 {
-    /// <summary>An event is wide if it can hit so many links, and at least this part of all.</summary>
-    private const int MinLinks = 5, LinksDivisor = 4;
+    /// <summary>An event is wide if it can hit so many links, and is open for more than half of a quick order.</summary>
+    private const int MinLinks = 5;
 
     /// <summary>If none is, an event with so many outcomes is still not carried, since it would multiply the memory as often.</summary>
     private const int ManyOutcomes = 16;
@@ -26,7 +27,12 @@ internal static class WideEvents
     {
         int[] counts = EventFolding.LinkCounts(problem);
         int[] open = Array.FindAll(Arrays.Range(counts.Length), cause => counts[cause] > 0 && !problem.Events[cause].IsFixed);
-        int[] wide = Array.FindAll(open, cause => counts[cause] >= Math.Max(MinLinks, problem.Links.Length / LinksDivisor));
+        int[] wide = Array.FindAll(open, cause => counts[cause] >= MinLinks);
+        if (wide.Length > 0)
+        {
+            int[] spans = Spans(problem);
+            wide = Array.FindAll(wide, cause => 2 * spans[cause] > problem.Links.Length);
+        }
         if (wide.Length == 0)
             return Array.Exists(open, cause => Outcomes(cause) >= ManyOutcomes) ? [open.MaxBy(Outcomes)] : [];
 
@@ -44,5 +50,22 @@ internal static class WideEvents
         return [.. chosen.Order()];
 
         int Outcomes(int cause) => problem.Events[cause].Shares.Length;
+    }
+
+    /// <summary>For each event, the steps from its first link to its last in the quickest narrow order.</summary>
+    private static int[] Spans(Problem problem)
+    {
+        int[] order = NarrowOrder.Find(problem, attempt: 0, steps: 0, CancellationToken.None).Links;
+        int[] firstTurns = new int[problem.Events.Length], spans = new int[problem.Events.Length];
+        for (int turn = 0; turn < order.Length; turn++)
+        {
+            foreach (LinkHit hit in problem.Links[order[turn]].Hazard?.Hits ?? [])
+            {
+                if (spans[hit.Event] == 0)
+                    firstTurns[hit.Event] = turn;
+                spans[hit.Event] = turn - firstTurns[hit.Event] + 1;
+            }
+        }
+        return spans;
     }
 }

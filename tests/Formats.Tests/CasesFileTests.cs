@@ -77,7 +77,7 @@ public class CasesFileTests
     [InlineData("availability\n99\n", "cell A2, under \"availability\", has \"99\", which is not from 0 to 1")]
     [InlineData("name,colour\na,red\n", "cell A1: no column says what a case changes")]
     [InlineData("sink,to\ntown,hill\n", "cell B1: column A means the same")]
-    [InlineData("name,given\na,\nb,flood\n", "cell B3: \"given\" names events")]
+    [InlineData("name,given\na,\nb,flood\n", "cell B3: \"flood\": the network has no events")]
     [InlineData("demand\n", "it has no cases")]
     [InlineData("\n\n", "it is empty")]
     public void A_fault_is_refused_with_its_cell(string text, string message) =>

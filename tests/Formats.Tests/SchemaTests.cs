@@ -32,6 +32,9 @@ public class SchemaTests
         Assert.Equal(NetworkJsonReader.NodeFields.Order(), Fields(parts.GetProperty("node")));
         Assert.Equal(NetworkJsonReader.CommodityFields.Order(), Fields(parts.GetProperty("commodity")));
         Assert.Equal(NetworkJsonReader.PlaceFields.Order(), Fields(parts.GetProperty("place")));
+        Assert.Equal(EventJson.EventFields.Order(), Fields(parts.GetProperty("event")));
+        Assert.Equal(EventJson.OutcomeFields.Order(), Fields(parts.GetProperty("outcome")));
+        Assert.Equal(EventJson.HitFields.Order(), Fields(parts.GetProperty("hit")));
     }
 
     [Fact]
@@ -45,11 +48,16 @@ public class SchemaTests
             ("""{"edges": [], "nodes": [{@}]}""", NetworkJsonReader.NodeFields),
             ("""{"edges": [{"from": 1, "to": 1}], "commodities": [{@}]}""", NetworkJsonReader.CommodityFields),
             ("""{"edges": [], "places": [{@}]}""", NetworkJsonReader.PlaceFields),
+            ("""{"edges": [], "events": [{@}]}""", EventJson.EventFields),
+            ("""{"edges": [], "events": [{"id": 1, "outcomes": [{@}]}]}""", EventJson.OutcomeFields),
+            ("""{"edges": [], "events": [{"id": 1, "probability": 1, "hits": [{@}]}]}""", EventJson.HitFields),
         ];
         Dictionary<string, string>[] needed =
         [
             new() { ["edges"] = """[{"from": 1, "to": 1}]""" }, new() { ["from"] = "1", ["to"] = "2", ["probabilities"] = "[1]" },
             new() { ["id"] = "1", ["probabilities"] = "[1]" }, new() { ["demand"] = "1" }, new() { ["id"] = "1" },
+            new() { ["id"] = "1", ["probability"] = "1", ["hits"] = "[]" }, new() { ["probability"] = "1", ["hits"] = "[]" },
+            new() { ["components"] = "[]" },
         ];
         Assert.All(
             from i in Enumerable.Range(0, objects.Length)
@@ -60,8 +68,9 @@ public class SchemaTests
             text =>
             {
                 string refusal = Record.Exception(() => Read("n.json", text))?.Message;
-                // Only the reader can know whether a terminal is a node.
-                Assert.True(Meets(text) == (refusal is null || refusal.Contains("is not a node")), $"{text}: {refusal}");
+                // Only the reader can know whether a terminal is a node, and whether an id is that of a component.
+                bool hasRightForm = refusal is null || refusal.Contains("is not a node") || refusal.Contains("is not a component");
+                Assert.True(Meets(text) == hasRightForm, $"{text}: {refusal}");
             });
     }
 

@@ -36,10 +36,10 @@ internal sealed class PbmPalette : CommandPaletteHandler
     private static CommandDefinition Define(TextCommand command)
     {
         var definition = new CommandDefinitionBuilder().WithName(command.Name).WithDescription(command.Description);
-        foreach ((string name, string description, bool required, bool repeats) in command.Arguments)
+        foreach ((string name, string description, bool required, _) in command.Arguments)
         {
-            definition = definition.WithArgument(argument =>
-                argument.WithName(name).WithDescription(description).WithSwitch($"--{name}").IsMandatory(required).AllowMultiple(repeats));
+            definition = definition.WithArgument(
+                argument => argument.WithName(name).WithDescription(description).WithSwitch($"--{name}").IsMandatory(required));
         }
         return definition.Build();
     }

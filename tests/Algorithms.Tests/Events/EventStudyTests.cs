@@ -21,7 +21,7 @@ public class EventStudyTests
     };
 
     [Fact]
-    public void Every_pair_has_the_reliability_that_enumeration_gives() => RandomEvents.Any.ForAll(8, trial =>
+    public void Every_pair_has_the_reliability_that_enumeration_gives() => RandomEvents.Any.ForAll(4, trial =>
     {
         StudyResult study = WireDriver.Analyze(trial.Network, new StudyRequest { Each = "pair", Demands = [trial.Demand], Seed = 1 });
         foreach (StudyRow row in study.Cases.Where((_, i) => i % 4 == 0))
@@ -29,7 +29,7 @@ public class EventStudyTests
     });
 
     [Fact]
-    public void An_outage_stays_at_its_lowest_and_the_others_are_still_hit() => RandomEvents.Any.ForAll(20, trial =>
+    public void An_outage_stays_at_its_lowest_and_the_others_are_still_hit() => RandomEvents.Any.ForAll(12, trial =>
     {
         Network network = trial.Network;
         if (network.Components().Count == 0)

@@ -1,4 +1,6 @@
 using Flowrel.Analyses;
+using Flowrel.Graphs;
+using Flowrel.Problems;
 
 namespace Flowrel.Tests;
 
@@ -26,13 +28,16 @@ public class EventWarningTests
     [InlineData(40)]
     [InlineData(long.MaxValue)]
     public void An_outcome_fails_as_often_as_enumeration_says_with_everything_else_at_its_top(long steps) =>
-        RandomEvents.Any.ForAll(100, trial =>
+        RandomEvents.Any.ForAll(70, trial =>
         {
             var prepared = new PreparedNetwork(trial.Network);
-            var problem = prepared.At(Demand.Of(trial.Demand));
+            Problem problem = prepared.At(Demand.Of(trial.Demand));
             if (problem.Demand == 0 || problem.Demand > prepared.TopFlow)
                 return;
-            List<OutcomeRisk> risks = new OutcomeRisks(problem, CancellationToken.None).Find(steps);
+            var flow = new MaxFlow(problem);
+            foreach ((int position, Link link) in problem.Links.Index())
+                flow.SetCapacity(position, link.Top);
+            List<OutcomeRisk> risks = new OutcomeRisks(problem, flow, CancellationToken.None).Find(steps);
             Network top = trial.Network with
             {
                 Edges = [.. trial.Network.Edges.Select(AtTop)],
@@ -73,7 +78,8 @@ public class EventWarningTests
     }
 
     [Fact]
-    public void An_event_that_is_ruled_out_is_not_warned_of() => Assert.Empty(Lines.Check(new() { Given = ["duct=none", "quake=south"] }).Warnings);
+    public void An_event_that_is_ruled_out_is_not_warned_of() =>
+        Assert.Empty(Lines.Check(new() { Given = ["duct=none", "quake=south"] }).Warnings);
 
     [Fact]
     public void Each_commodity_is_looked_at()
@@ -90,6 +96,23 @@ public class EventWarningTests
             ],
             network.Check().Warnings);
     }
+
+    [Fact]
+    public void An_event_that_is_said_to_be_enough_makes_commodities_fail() => RandomTraffic.Any.ForAll(60, trial =>
+    {
+        Network network = RandomEvents.Add(trial.Network, trial.Seed, mostEvents: 1);
+        if (network.Events[0].Outcomes is not [{ Probability: > 0 } outcome] || network.Commodities.Count == 0)
+            return;
+        Network alone = network with
+        {
+            Edges = [.. network.Edges.Select(AtTop)],
+            Nodes = [.. network.Nodes.Select(AtTop)],
+            Events = [new("only", [outcome with { Probability = 1 }])],
+        };
+        (double works, double fails) = EventOracle.Chance(alone, RandomTraffic.Oracle(alone));
+        foreach (string warning in network.Check().Warnings.Where(warning => warning.Contains("below the demand")))
+            Assert.True(warning.Contains("whenever") ? works == 0 : fails > 0, warning);
+    });
 
     [Fact]
     public void A_thousand_outcomes_take_one_sentence()

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Flowrel.Graphs;
 using Flowrel.Problems;
 using static System.FormattableString;
 
@@ -27,7 +28,7 @@ internal static class EventWarnings
         Network network, PreparedNetwork[] byTerminals, IReadOnlyList<Demand> demands, CancellationToken cancellation)
     {
         Question[] cuts = [.. Cuts(network, byTerminals).Where(question => question.IsCarried)];
-        Question[] shortfalls = [.. Shortfalls(network, demands).Where(question => question.IsCarried)];
+        Question[] shortfalls = [.. Shortfalls(network, demands)];
         long steps = Steps / Math.Max(1, cuts.Length + shortfalls.Length);
         List<OutcomeRisk>[] cutRisks = Array.ConvertAll(cuts, Risks);
         // An outcome that is sure to cut a flow has been named for that.
@@ -37,7 +38,7 @@ internal static class EventWarnings
             : Risks(question).FindAll(risk => !named.Contains(Key(risk))));
         return [.. Sentences(network, cuts, cutRisks), .. Sentences(network, shortfalls, shortfallRisks)];
 
-        List<OutcomeRisk> Risks(Question question) => new OutcomeRisks(question.Problem, cancellation).Find(steps);
+        List<OutcomeRisk> Risks(Question question) => new OutcomeRisks(question.Problem, question.AtTop(), cancellation).Find(steps);
 
         // Any flow at all carries a demand of one unit, unless commodities or weights round it down.
         bool IsOnlyCut(Question question) =>
@@ -52,53 +53,48 @@ internal static class EventWarnings
         return network.Terminals().Distinct().Zip(byTerminals, (ends, plain) =>
         {
             string whose = byTerminals.Length > 1 ? $" of {NetworkWarnings.FirstFew([.. commodities[ends]])}" : "";
-            return new Question("cut", $"the source from the sink{whose}", plain, Demand.Of(plain.Unit));
+            return new Question("cut", $"the source from the sink{whose}", plain.At(Demand.Of(plain.Unit)));
         });
     }
 
     /// <summary>Of several demands, the lowest and the highest that the network can carry stand for the rest.</summary>
     private static IEnumerable<Question> Shortfalls(Network network, IReadOnlyList<Demand> demands)
     {
-        network = network with { Budget = null };
         if (demands.Count == 0)
             return [];
-        if (AsOneFlow(network, "the flow", demands) is { } together)
-        {
-            Question[] carried = [.. together.Where(question => question.IsCarried).OrderBy(question => question.Demand.Amounts[0])];
-            return carried.Length > 1 ? [carried[0], carried[^1]] : carried;
-        }
-        if (network.Commodities.Count < 2)
-            return [];
-        return network.Commodities.SelectMany((commodity, k) =>
-            AsOneFlow(Alone(network, k), $"the flow of \"{commodity.Name}\"", [Demand.Of(demands[0].Amounts[k])]) ?? []);
-    }
-
-    /// <summary>The question for each demand, or null if no maximum flow decides them.</summary>
-    private static IEnumerable<Question>? AsOneFlow(Network network, string flow, IReadOnlyList<Demand> demands)
-    {
+        network = network with { Budget = null };
         Network? pooled = CommodityPooling.ToPlainNetwork(network);
-        var plain = new PreparedNetwork(pooled ?? network);
-        if (!plain.IsPlain)
-            return null;
-        return demands.Select(demand => new Question("put", $"{flow} below the demand {demand}", plain, InOneFlow(demand)));
+        var prepared = new PreparedNetwork(pooled ?? network);
+        Demand[] ascending = [.. demands.OrderBy(demand => demand.Amounts[0])];
+        return ((Demand?[])[Array.Find(ascending, IsCarried), Array.FindLast(ascending, IsCarried)]).OfType<Demand>().Distinct()
+            .SelectMany(QuestionsAt).Where(question => question.IsCarried);
 
-        Demand InOneFlow(Demand demand) => pooled is null ? demand : Demand.Of(CommodityPooling.Amount(network, demand));
-    }
+        bool IsCarried(Demand demand) => QuestionsAt(demand).Any(question => question.IsCarried);
 
-    /// <summary>The network with only one of its commodities.</summary>
-    private static Network Alone(Network network, int commodity)
-    {
-        return network with
+        IEnumerable<Question> QuestionsAt(Demand demand)
         {
-            Commodities = [network.Commodities[commodity]],
-            Edges = [.. network.Edges.Select(ForCommodity)],
-            Nodes = [.. network.Nodes.Select(ForCommodity)],
-        };
-
-        T ForCommodity<T>(T component)
-            where T : Component =>
-            component with { Weights = component.Weights.Count > 1 ? [component.Weights[commodity]] : component.Weights, Costs = [] };
+            Problem problem = prepared.At(pooled is null ? demand : Demand.Of(CommodityPooling.Amount(network, demand)));
+            if (problem.Traffic is not { } traffic)
+                return [new("put", $"the flow below the demand {demand}", problem)];
+            return traffic.Commodities.Select((commodity, k) =>
+            {
+                string whose = traffic.Commodities.Length > 1 ? $" of \"{network.Commodities[k].Name}\"" : "";
+                string what = $"the flow{whose} below the demand {Demand.Of(demand.Amounts[k])}";
+                return new Question("put", what, Alone(problem, commodity), commodity.Source, commodity.Sink);
+            });
+        }
     }
+
+    /// <summary>The problem of one commodity by itself, with each capacity counted in the units of it that fit.</summary>
+    private static Problem Alone(Problem problem, CommodityFlow commodity) => problem with
+    {
+        Links = Arrays.Create(problem.Links.Length, link => problem.Links[link] with
+        {
+            Capacities = Array.ConvertAll(problem.Links[link].Capacities, capacity => capacity / commodity.Weights[link]),
+        }),
+        Demand = commodity.Demand,
+        Traffic = null,
+    };
 
     /// <summary>For each of the first few questions, a sentence on the events that are sure to do it and one on those that may.</summary>
     private static IEnumerable<string> Sentences(Network network, Question[] questions, List<OutcomeRisk>[] risks)
@@ -106,7 +102,7 @@ internal static class EventWarnings
         int[] atRisk = Array.FindAll(Arrays.Range(questions.Length), i => risks[i].Count > 0);
         foreach (int i in atRisk.Take(NetworkWarnings.MaxNamed))
         {
-            (string verb, string what, _, _) = questions[i];
+            (string verb, string what, _, _, _) = questions[i];
             if (Listed(network, risks[i].Where(risk => risk.IsCertain)) is { } sure)
                 yield return $"One event alone {verb}s {what}, whenever it happens: {sure}.";
             if (Listed(network, risks[i].Where(risk => !risk.IsCertain)) is { } possible)
@@ -139,8 +135,9 @@ internal static class EventWarnings
         string? name = cause.Outcomes[outcome].Name;
         if (count == 1 && (name is not null || cause.Outcomes.Count == 1))
             return name is null ? $"\"{cause.Id}\"" : $"\"{cause.Id}={name}\"";
-        string example = name is null ? "" : $" such as \"{name}\"";
-        return Invariant($"\"{cause.Id}\" in {count:N0} of its {cause.Outcomes.Count:N0} outcomes{example}");
+        string example = name is null || count == cause.Outcomes.Count ? "" : $" such as \"{name}\"";
+        string some = count == cause.Outcomes.Count ? "each" : Invariant($"{count:N0}");
+        return Invariant($"\"{cause.Id}\" in {some} of its {cause.Outcomes.Count:N0} outcomes{example}");
     }
 
     /// <summary>A probability to its digits if its bounds agree in them, and otherwise the bounds, rounded outwards.</summary>
@@ -160,12 +157,18 @@ internal static class EventWarnings
         }
     }
 
-    /// <summary>Whether a plain network carries a demand, with the words for an event that keeps it from doing so.</summary>
-    private sealed record Question(string Verb, string What, PreparedNetwork Plain, Demand Demand)
+    /// <summary>Whether a maximum flow reaches a problem's demand, with the words for an event that keeps it from doing so.</summary>
+    private sealed record Question(string Verb, string What, Problem Problem, int Source = Problem.Source, int Sink = Problem.Sink)
     {
-        public Problem Problem => Plain.At(Demand);
+        /// <summary>Whether there is something to carry, and it is carried with every link at its top.</summary>
+        public bool IsCarried => Problem.Demand > 0 && AtTop().Augment(Problem.Demand) == Problem.Demand;
 
-        /// <summary>Whether there is something to carry, and the network carries it with every component at its top.</summary>
-        public bool IsCarried => Problem.Demand > 0 && Problem.Demand <= Plain.TopFlow;
+        public MaxFlow AtTop()
+        {
+            var flow = new MaxFlow(Problem, Source, Sink);
+            for (int link = 0; link < Problem.Links.Length; link++)
+                flow.SetCapacity(link, Problem.Links[link].Top);
+            return flow;
+        }
     }
 }

@@ -14,24 +14,12 @@ internal sealed record OutcomeRisk(int Event, int Outcome, bool IsCertain, doubl
 /// if the harshest does. Any other set is split on a link of the harshest way's minimum cut, the likeliest set first. What is still
 /// undecided when the allowance runs out is the gap between the bounds.
 /// </remarks>
-internal sealed class OutcomeRisks
+/// <param name="problem">With every link at its top, it carries its demand, which is above 0.</param>
+/// <param name="flow">A flow between the problem's terminals, with every link at its top.</param>
+internal sealed class OutcomeRisks(Problem problem, MaxFlow flow, CancellationToken cancellation)
 {
     /// <summary>In a set of ways, this stands for a link whose fall is still open.</summary>
     private const int Open = -1;
-
-    private readonly Problem problem;
-    private readonly MaxFlow flow;
-    private readonly CancellationToken cancellation;
-
-    /// <param name="problem">With every link at its top, it carries its demand, which is above 0.</param>
-    public OutcomeRisks(Problem problem, CancellationToken cancellation)
-    {
-        this.problem = problem;
-        this.cancellation = cancellation;
-        flow = new MaxFlow(problem);
-        for (int link = 0; link < problem.Links.Length; link++)
-            flow.SetCapacity(link, problem.Links[link].Top);
-    }
 
     /// <summary>The outcomes that can happen and can do it, in the network's order.</summary>
     /// <param name="steps">The allowance for all their probabilities together. Trying a set of ways takes a step for each link.</param>

@@ -119,6 +119,7 @@ public class EventFileTests
     [InlineData(Header + "a,,0.1,e1,,\na,,,,0.5,\n", "these events have a hit with no component, which does nothing: \"a\".")]
     [InlineData(Header + "a,,0.1,e1,0.5,\na,,0.1,e1,0.5,\n", "rows 2 and 3 both hit \"e1\" in the same way")]
     [InlineData("event,probability,component,severity\na,0.1,e1,0.5\n", "these columns are not read: \"severity\".")]
+    [InlineData(Header + "duct 1,,0.1,e1,,\nDuct1,,0.1,e2,,\n", "\"duct 1\" and \"Duct1\" are two events")]
     [InlineData(Header + "a,,0.1,e1,,\n\nFrom the survey\n", "row 4 has only \"From the survey\"")]
     public void What_does_nothing_or_may_be_a_slip_is_noted(string text, string note)
     {

@@ -42,8 +42,19 @@ internal sealed class EventTable
         }
         if (events.Count == 0)
             throw table.Error("it has no events. Add a row for each hit under the header.");
+        NoteNamesAlike("events", events.Keys);
+        foreach (EventRows cause in events.Values)
+            NoteNamesAlike($"outcomes of {InputFile.Quote(cause.Id)}", cause.Outcomes.Keys);
         NetworkEvent[] read = [.. events.Values.Select(cause => new NetworkEvent(cause.Id, [.. cause.Outcomes.Values.Select(Finish)]))];
         return new(file, read, ToError);
+    }
+
+    /// <summary>A name is typed again in every row, so two that differ only in case or spacing were probably meant to be one.</summary>
+    private void NoteNamesAlike(string what, IEnumerable<string> names)
+    {
+        var alike = names.GroupBy(name => name.Replace(" ", "", StringComparison.Ordinal).TrimEnd('.'), StringComparer.OrdinalIgnoreCase);
+        if (alike.FirstOrDefault(same => same.Count() > 1)?.ToArray() is [var first, var second, ..])
+            table.Note($"{InputFile.Quote(first)} and {InputFile.Quote(second)} are two {what}. If they are one, write them alike.");
     }
 
     private bool IsTotal(TableRow row) => NameText.IsTotal(row[0]) && (columns.Component == 0

@@ -85,7 +85,10 @@ public class EventStudyTests
             Ask = ask,
             Target = ask == "guarantee" ? 0.6m : null,
             Given = ["quake=south"],
-            Cases = [new(), new() { Given = "quake=north" }, new() { Given = "duct 1 + 2=none" }, new() { Given = "quake=none + duct 1 + 2" }],
+            Cases =
+            [
+                new(), new() { Given = "quake=north" }, new() { Given = "duct 1 + 2=none" }, new() { Given = "quake=none + duct 1 + 2" },
+            ],
             Seed = 1,
         };
         IReadOnlyList<EventOutcome> quakes = Pair.Events[1].Outcomes;
@@ -105,8 +108,10 @@ public class EventStudyTests
             else if (ask == "adequacy")
                 Assert.Equal(EventOracle.Mean(network, each => LossOracle.OfFlow(each).Shortfall), row.Adequacy.Shortfall, Tolerance);
             else
-                Assert.Equal(Enumerable.Range(0, 4).Last(d => EventOracle.Chance(network, d).Works >= 0.6), row.Guarantee.Demand.Amounts[0]);
+                Assert.Equal(Guaranteed(network), row.Guarantee.Demand.Amounts[0]);
         }
+
+        static decimal Guaranteed(Network network) => Enumerable.Range(0, 4).Last(d => EventOracle.Chance(network, d).Works >= 0.6);
     }
 
     [Theory]

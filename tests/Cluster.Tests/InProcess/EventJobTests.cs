@@ -57,24 +57,26 @@ public sealed class EventJobTests(SharedCluster shared) : IClassFixture<SharedCl
         await File.WriteAllTextAsync(Path.Combine(networks, "events.csv"), Events);
         TextReply submitted = await Submit("events", "events.csv", "given", "quake=south", "given", "flood=none", "demand", "2");
         Network given = EventOracle.Given(EventOracle.Given(Bridge, "quake", Bridge.Events[1].Outcomes[1]), "flood", null);
-        Assert.Equal(EventOracle.Chance(given, 2).Fails, ((ReliabilityResult)cluster.Result(submitted.Text)).Levels[0].Unreliability, 1e-14);
+        var result = (ReliabilityResult)cluster.Result(submitted.Text);
+        Assert.Equal(EventOracle.Chance(given, 2).Fails, result.Levels[0].Unreliability, 1e-14);
 
         cluster.Folder.Write("outside.csv", Events);
         Assert.StartsWith("--events: there is no file", (await Submit("events", "../outside.csv")).Text, StringComparison.Ordinal);
         Assert.StartsWith("--given \"flood\": the network has no events", (await Submit("given", "flood")).Text, StringComparison.Ordinal);
 
-        ValueTask<TextReply> Submit(params string[] words) => new CommandTable(cluster.Jobs)
+        Task<TextReply> Submit(params string[] words) => Task.Run(() => new CommandTable(cluster.Jobs)
             .Run("submit", words.Chunk(2).Append(["file", "bridge.json"]).Select(pair => KeyValuePair.Create(pair[0], pair[1])))
-            .SingleAsync();
+            .ToBlockingEnumerable().Single());
     }
 
     [Fact]
     public async Task The_description_of_the_API_has_what_is_given()
     {
         JsonElement api = JsonElement.Parse(await cluster.Http.GetStringAsync("openapi.json"));
-        JsonElement schemas = api.GetProperty("components").GetProperty("schemas");
-        Assert.All(["ReliabilityRequest", "StudyCase"], name =>
-            Assert.True(schemas.GetProperty(name).GetProperty("properties").TryGetProperty("given", out _)));
+        JsonElement body = api.GetProperty("paths").GetProperty("/jobs").GetProperty("post").GetProperty("requestBody");
+        JsonElement jobs = body.GetProperty("content").GetProperty("application/json").GetProperty("schema").GetProperty("oneOf");
+        Assert.All(jobs.EnumerateArray(), job =>
+            Assert.True(job.GetProperty("properties").GetProperty("request").GetProperty("properties").TryGetProperty("given", out _)));
     }
 
     [Fact]

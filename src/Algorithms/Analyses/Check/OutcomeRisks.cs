@@ -114,7 +114,7 @@ internal sealed class OutcomeRisks(Problem problem, MaxFlow flow, CancellationTo
     /// <summary>The capacities that an outcome may leave a link, from the lowest, with their probabilities.</summary>
     private sealed record HitLink(int Link, long[] Capacities, double[] Probabilities)
     {
-        /// <summary>The most that it can lose to chance, times the probability of that.</summary>
-        public double Loss => (Capacities[^1] - Capacities[0]) * Probabilities[0];
+        /// <summary>The most that it can lose to chance.</summary>
+        public long Loss => Capacities[^1] - Capacities[0];
     }
 }

@@ -36,7 +36,8 @@ internal static class ResultCsv
     /// <summary>Events are ranked among the components, and a column then tells the two apart.</summary>
     private static void WriteComponents(CsvRowWriter csv, ImportanceResult result)
     {
-        Field<LevelComponent>[] ofLevel = Within<LevelComponent, ImportanceLevel>(row => row.Level, without: ["components", "events", "exact"]);
+        Field<LevelComponent>[] ofLevel =
+            Within<LevelComponent, ImportanceLevel>(row => row.Level, without: ["components", "events", "exact"]);
         Field<LevelComponent>[] kind = result.Levels.Any(level => level.Events is not null) ? [new("kind", row => row.Kind)] : [];
         Field<LevelComponent>[] errors = Within<LevelComponent, ImportanceMeasures>(row => row.Component.StandardErrors, without: []);
         Field<LevelComponent>[] fields =

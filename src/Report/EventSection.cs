@@ -12,13 +12,20 @@ internal sealed class EventSection(ReportResult report, EventList events)
     private const int MaxNamedComponents = 8, MaxNamedOutcomes = 3;
 
     /// <summary>The letters of the leading events that may hit a component, for its cell in a table.</summary>
-    public static Markup Letters(IEnumerable<ListedEvent> causes) =>
-        $"{causes.Where(cause => cause.Letter is not null).Select(cause => Html($""" <span class="letter" title="{cause.Event.Id}">{cause.Letter}</span>"""))}";
+    public static Markup Letters(IEnumerable<ListedEvent> causes)
+    {
+        return $"{causes.Where(cause => cause.Letter is not null).Select(Letter)}";
+
+        static Markup Letter(ListedEvent cause) => $""" <span class="letter" title="{cause.Event.Id}">{cause.Letter}</span>""";
+    }
 
     /// <summary>The rules that light up each listed event. They hold no text of the user's.</summary>
-    public Markup Styles() => events.All.Length == 0 ? default : Trusted(
-        string.Join(",\n", events.All.Take(Tables.MaxRanked).Select(cause => $"#events:has(.e{cause.Place}:hover, .e{cause.Place}:focus) .v{cause.Place}"))
-        + " { --paint: var(--lit); --weight: 8px; }");
+    public Markup Styles()
+    {
+        IEnumerable<string> lit = events.All.Take(Tables.MaxRanked)
+            .Select(cause => $"#events:has(.e{cause.Place}:hover, .e{cause.Place}:focus) .v{cause.Place}");
+        return events.All.Length == 0 ? default : Trusted(string.Join(",\n", lit) + " { --paint: var(--lit); --weight: 8px; }");
+    }
 
     /// <summary>The sentence on the event that matters most, if it is known to matter.</summary>
     public IEnumerable<Markup> KeyPoints()
@@ -42,8 +49,10 @@ internal sealed class EventSection(ReportResult report, EventList events)
     {
         if (events.All.Length == 0)
             return default;
-        string shares = report.Importance is null ? "" : " An event's share is the part of all shortfalls that would not happen without it, "
-            + "and its rank is its place among all events and components.";
+        string shares = report.Importance is null
+            ? ""
+            : " An event's share is the part of all shortfalls that would not happen without it, and its rank is its place among all "
+                + "events and components.";
         ListedEvent[] rest = [.. events.All.Take(Tables.MaxRanked).Skip(EventList.MaxLeading)];
         string others = events.All.Length > Tables.MaxRanked
             ? $"The next {Numbers.Count(rest.Length)} of {Numbers.Count(events.All.Length)} events"
@@ -70,8 +79,15 @@ internal sealed class EventSection(ReportResult report, EventList events)
     {
         { Given.Outcome: not null } => Html($"given"),
         { Given: not null } => Html($"ruled out"),
-        { Probability: 0 } => Html($"0"),
-        _ => Html($"{Words.Digits(cause.Probability, digits: 4)}"),
+        _ => Html($"{Probability(cause.Probability)}"),
+    };
+
+    /// <summary>Four digits, and more where those would make it look certain.</summary>
+    private static string Probability(double probability) => probability switch
+    {
+        0 => "0",
+        > 0.999 and < 1 => Words.Digits(probability, digits: 2 - Numbers.Magnitude(1 - probability)),
+        _ => Words.Digits(probability, digits: 4),
     };
 
     /// <summary>The outcomes of an event that names them: the likeliest, and the number of the rest.</summary>
@@ -85,12 +101,12 @@ internal sealed class EventSection(ReportResult report, EventList events)
         Markup[] named =
         [
             .. outcomes.OrderByDescending(outcome => outcome.Probability).Select(outcome =>
-                Html($"{Words.Isolated(outcome.Name ?? "")} ({(outcome.Probability > 0 ? Words.Digits(outcome.Probability, digits: 3) : "0")})")),
+                Html($"{Words.Isolated(outcome.Name ?? "")} ({Probability(outcome.Probability)})")),
         ];
         return $"""<small class="outcomes">{Words.Counted(outcomes.Count, "outcome")}: {Words.List(named, MaxNamedOutcomes)}</small>""";
     }
 
-    /// <summary>The components that an event may hit and, unless each hit is sure and total, how likely and how deep the hits are.</summary>
+    /// <summary>What an event may hit and, unless each hit is sure and total, how likely and how deep the hits are.</summary>
     private static Markup Hits(ListedEvent cause)
     {
         if (cause.Components.Length == 0)
@@ -110,17 +126,19 @@ internal sealed class EventSection(ReportResult report, EventList events)
 
     private Markup Legend()
     {
-        IEnumerable<Markup> keys = events.Leading.Select(cause =>
-            Html($"""<span class="e{cause.Place}" tabindex="0"><b class="letter">{cause.Letter}</b>{Words.Isolated(cause.Event.Id)}</span>"""));
+        IEnumerable<Markup> keys = events.Leading.Select(cause => Html($"""
+            <span class="e{cause.Place}" tabindex="0"><b class="letter">{cause.Letter}</b>{Words.Isolated(cause.Event.Id)}</span>
+            """));
+        Markup leading = NetworkFigure.Key($"""<path class="exposed leading" d="M4 9H28"/>""", "may be hit by these events");
         Markup others = events.All.Length <= EventList.MaxLeading
             ? default
             : NetworkFigure.Key($"""<path class="exposed" d="M4 9H28"/>""", "only by others");
         string wide = events.Leading.Any(cause => cause.Components.Length > NetworkDrawing.MaxLetteredComponents)
-            ? $" An event that may hit more than {NetworkDrawing.MaxLetteredComponents} has no letters in the map."
+            ? $" An event that may hit more than {NetworkDrawing.MaxLetteredComponents} components has no letters in the map."
             : "";
         return $"""
             <p class="legend causes">{keys}</p>
-            <p class="legend">{NetworkFigure.Key($"""<path class="exposed leading" d="M4 9H28"/>""", "may be hit by these events")}{others}</p>
+            <p class="legend">{leading}{others}</p>
             <p class="muted">Components with the same letter share that event.{wide}
             <span class="screen">Point at an event here or in the table, or select it, to light up all that it may hit.</span></p>
             """;

@@ -42,7 +42,8 @@ internal sealed class GivenSection(ReportResult report, NetworkNames names)
 
     private static Markup Legend(GivenHit[] hits)
     {
-        IEnumerable<Markup> classes = ClassRanges.Select((range, i) => NetworkFigure.Key($"""<path class="hit c{i + 1}" d="M4 9H28"/>""", range));
+        IEnumerable<Markup> classes =
+            ClassRanges.Select((range, i) => NetworkFigure.Key($"""<path class="hit c{i + 1}" d="M4 9H28"/>""", range));
         Markup partial = Array.Exists(hits, hit => hit.IsPartial)
             ? NetworkFigure.Key($"""<path class="hit c2 partial" d="M4 9H28"/>""", "stays above its lowest capacity")
             : default;
@@ -75,7 +76,8 @@ internal sealed class GivenSection(ReportResult report, NetworkNames names)
         static Markup Cell(GivenHit hit, Func<GivenFall, string> text) =>
             $"""<td class="n">{hit.Falls.Select(fall => Html($"<div>{text(fall)}</div>"))}</td>""";
 
-        static string Change(Component component, GivenFall fall) => $"{Capacity(component, component.Capacities.Max())} → {Capacity(component, fall.Capacity)}";
+        static string Change(Component component, GivenFall fall) =>
+            $"{Capacity(component, component.Capacities.Max())} → {Capacity(component, fall.Capacity)}";
 
         static string Capacity(Component component, decimal capacity) =>
             component.HasUnlimitedState && capacity > component.Capacities.Min() ? "unlimited" : Numbers.Exact(capacity);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using static Flowrel.Report.Markup;
 
 namespace Flowrel.Report;
@@ -67,14 +68,16 @@ internal sealed partial class NetworkDrawing
             if (look(curve.Edge.Id) is not { } own)
                 return default;
             Edge edge = curve.Edge with { From = graph.Original(curve.Edge.From), To = graph.Original(curve.Edge.To) };
-            return $"""<path class="{own.Style}" d="{curve.Path()}"><title>{edge.Id}: {names.Location(edge)}, {own.Remark}</title></path>""";
+            string tooltip = $"{edge.Id}: {names.Location(edge)}, {own.Remark}";
+            return $"""<path class="{own.Style}" d="{curve.Path()}"><title>{tooltip}</title></path>""";
         }
 
         Markup MarkedNode(string node)
         {
             if (!graph.CanFail(node) || look(node) is not { } own)
                 return NodeMark(node);
-            Markup ring = $"""<circle class="{own.Style}" cx="{points[node].Real}" cy="{points[node].Imaginary}" r="{Extent(node) - 1}"/>""";
+            Complex at = points[node];
+            Markup ring = $"""<circle class="{own.Style}" cx="{at.Real}" cy="{at.Imaginary}" r="{Extent(node) - 1}"/>""";
             return Html($"<g><title>{names.Node(node)}, {own.Remark}</title>{ring}{NodeMark(node)}</g>");
         }
     }

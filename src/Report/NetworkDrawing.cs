@@ -144,9 +144,11 @@ internal sealed partial class NetworkDrawing
         }
     }
 
-    private IEnumerable<string> TerminalsToName() => NamedTerminals(graph.Sources).Concat(NamedTerminals(graph.Sinks)).Intersect(graph.Nodes);
+    private IEnumerable<string> TerminalsToName() =>
+        NamedTerminals(graph.Sources).Concat(NamedTerminals(graph.Sinks)).Intersect(graph.Nodes);
 
-    private IEnumerable<Markup> TerminalLabels() => TerminalsToName().Select(node => Label(node, "terminal", TerminalFontSize, TerminalGaps));
+    private IEnumerable<Markup> TerminalLabels() =>
+        TerminalsToName().Select(node => Label(node, "terminal", TerminalFontSize, TerminalGaps));
 
     /// <param name="foremost">The ids of the edges whose ends are named even in a crowded drawing.</param>
     private IEnumerable<Markup> OtherLabels(string[] foremost) => NodesToName(foremost).Except(TerminalsToName())

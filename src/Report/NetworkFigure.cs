@@ -58,7 +58,9 @@ internal sealed class NetworkFigure
         string leftOut = report.Network.Edges.Count > DrawnGraph.MaxEdges
             ? $" Only {Numbers.Count(DrawnGraph.MaxEdges)} edges are drawn{(graph.HasShares ? ", the most important" : "")}."
             : "";
-        string own = report.DeclaredEvents.Count > 0 && graph.HasShares ? " A share is that of a component's own failures, not of its hits." : "";
+        string own = report.DeclaredEvents.Count > 0 && graph.HasShares
+            ? " A component's share is that of its own failures. What hits it counts for the event."
+            : "";
         return $"{positions}{hubs}{leftOut}{own}";
     }
 

@@ -17,7 +17,7 @@ internal static class Selection
     public static string[] Ranks(this ReportResult report) =>
         report.Importance is { } importance ? ImportanceValues.Ranks(importance, report.Ranking()) : [];
 
-    /// <summary>The components and the events in one ranking, each with its rank among all; none if their importance is not known.</summary>
+    /// <summary>The components and the events in one ranking, each with its rank; none if their importance is not known.</summary>
     public static IEnumerable<(RankedRow Row, string Rank)> RankedTogether(this ReportResult report) =>
         report.Importance is { } importance ? ImportanceValues.RankedTogether(importance, importance.Levels[0]) : [];
 

@@ -166,11 +166,12 @@ internal sealed class Summary(ReportResult report, NetworkNames names, EventSect
         Markup[] tied = [.. report.Ranking().Skip(1).Where(IsTied).Select(each => Words.Isolated(each.Id))];
         bool isOpen = tied.Length > 0 && report.Importance!.Basis == Basis.Bounds;
         string sameFor = isOpen ? "The proven bounds do not tell it apart from" : "The same holds for";
+        string own = report.DeclaredEvents.Count > 0 ? " by itself" : "";
         Markup ties = tied.Length == 0 ? default : Html($" {sameFor} {Words.List(tied)}.");
         return $"""
             {(isOpen ? "One of the weakest components" : "The weakest component")} is
             <b>{Words.Isolated(weakest.Id)}</b> ({Words.Isolated(names.Location(component))}).
-            If it never lost capacity{(report.DeclaredEvents.Count > 0 ? " by itself" : "")}, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
+            If it never lost capacity{own}, {(weakest.StandardErrors is null ? "" : "an estimated ")}<b>{Words.Share(share)}</b>
             of all shortfalls would not happen.{ties}
             """;
 

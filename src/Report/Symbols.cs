@@ -39,9 +39,9 @@ internal static class Symbols
     /// <summary>The letters of some events in a box.</summary>
     public static Markup Tag(Complex at, string letters)
     {
-        Complex halfSize = HalfSizeOfTag(letters), corner = at - halfSize;
+        Complex size = 2 * HalfSizeOfTag(letters), corner = at - (size / 2);
         return $"""
-            <rect class="plate" x="{corner.Real}" y="{corner.Imaginary}" width="{2 * halfSize.Real}" height="{2 * halfSize.Imaginary}" rx="3"/>
+            <rect class="plate" x="{corner.Real}" y="{corner.Imaginary}" width="{size.Real}" height="{size.Imaginary}" rx="3"/>
             <text class="letters" x="{at.Real}" y="{at.Imaginary + BaselineBelowCentre}">{letters}</text>
             """;
     }

@@ -130,6 +130,42 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     }
 
     [SkippableFact]
+    public async Task An_event_lights_up_what_it_may_hit_and_the_page_stays_legible()
+    {
+        Network network = Formats.NetworkFile.Read(Repository.PathTo("examples/waterworks.json"));
+        EventHit[] shaken = [new(["crossing", "plant", "ring"]) { Chance = 0.3, Keeps = 0.5m }, new(["ring", "intake"]) { Chance = 0.05 }];
+        network = network with
+        {
+            Events = [new("trench", [new(0.002, [new(["intake", "well-pumps"])])]),
+                new("quake", [new(0.01, shaken) { Name = "north" }, new(0.02, []) { Name = "south" }])],
+        };
+        IPage page = await chromium.Open(folder.Write("r.html", Reports.Page(network, new() { Given = ["quake=north"] })), 360, incidents);
+        foreach (int width in new[] { 360, 840, 1280 })
+        {
+            await page.SetViewportSizeAsync(width, 800);
+            await page.WaitForFunctionAsync("width => innerWidth == width", width);
+            Assert.Empty(await page.EvaluateAsync<string[]>(Flaws));
+            Assert.Equal((4, 5), (await Visible(page, ".hits .hit"), await Visible(page, ".shared .exposed")));
+            Assert.Equal(5, await Visible(page, ".shared .letters"));
+            Assert.InRange((await page.Locator(".given").BoundingBoxAsync()).Y, 0, 300);
+        }
+
+        Assert.Empty(await Lit());
+        await page.Locator("#events tr", new() { HasText = "trench" }).HoverAsync();
+        Assert.Equal(["intake", "well-pumps"], await Lit());
+        await page.Mouse.MoveAsync(0, 0);
+        await page.Locator(".causes > span", new() { HasText = "quake" }).FocusAsync();
+        Assert.Equal(["crossing", "intake", "ring"], await Lit());
+        Assert.Empty(incidents);
+
+        // The edges that are drawn wider than usual, by the ids in their tooltips.
+        Task<string[]> Lit() => page.EvaluateAsync<string[]>("""
+            () => [...document.querySelectorAll('.wide .shared path.exposed')]
+              .filter(edge => parseFloat(getComputedStyle(edge).strokeWidth) > 6).map(edge => edge.textContent.split(':')[0]).sort()
+            """);
+    }
+
+    [SkippableFact]
     public async Task Users_text_stays_text()
     {
         const string odd = "</title></style></svg><u id=\"x\">'&amp;<!--";
@@ -143,13 +179,16 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
             Sources = [new(odd + "s")],
             Sinks = [new(odd + "t")],
             Commodities = [new(odd, 1), new(odd, 1)],
+            Events = [new(odd, [new(0.1, [new([odd, odd + "s"]) { Chance = 0.5 }]) { Name = odd }]),
+                new(new string('M', 300), [new(0.1, [new([odd])]) { Name = odd }, new(0.1, []) { Name = odd + "2" }])],
         };
         var scenario = new Scenario(5, [new(1, [odd], [new() { Keeps = 0 }])]) { Name = odd };
-        string path = folder.Write("r.html", Reports.Page(network, new() { Scenarios = [scenario] }));
+        string path = folder.Write("r.html", Reports.Page(network, new() { Scenarios = [scenario], Given = [$"{odd}={odd}"] }));
         IPage page = await chromium.Open(path, 360, incidents);
         Assert.Equal($"{odd}: reliability report", await page.TitleAsync());
         Assert.Equal(odd, await page.Locator("h1").InnerTextAsync());
         Assert.Equal(odd, await page.Locator("#resilience td bdi").InnerTextAsync());
+        Assert.Equal([odd, odd], await page.Locator(".given bdi").AllInnerTextsAsync());
         Assert.Equal(0, await page.Locator("u, script").CountAsync());
         Assert.Empty(await page.EvaluateAsync<string[]>(Flaws));
         Assert.Empty(incidents);

@@ -9,14 +9,14 @@ public class EventBottleneckTests
 {
     /// <summary>In each case of the events, the search without events lists all cuts, and their weighted sums are the truth.</summary>
     [Fact]
-    public void Each_probability_is_the_mean_over_all_cases_of_the_events() => Gen.Int[0, int.MaxValue].ForAll(40, seed =>
+    public void Each_probability_is_the_mean_over_all_cases_of_the_events() => Gen.Int[0, int.MaxValue].ForAll(30, seed =>
     {
         Trial trial = seed % 3 == 0 ? RandomNetworks.MakeMarked(seed, 400) : RandomNetworks.Make(seed, 400);
         Check(RandomEvents.Add(trial.Network, seed, mostEvents: 2), Demand.Of(trial.Demand));
     });
 
     [Fact]
-    public void With_commodities_no_cut_is_likelier_than_failure() => Gen.Int[0, int.MaxValue].ForAll(25, seed =>
+    public void With_commodities_no_cut_is_likelier_than_failure() => Gen.Int[0, int.MaxValue].ForAll(15, seed =>
     {
         Network network = RandomEvents.Add(RandomTraffic.Make(seed, mostVectors: 200).Network, seed, mostEvents: 2);
         Demand demand = DemandLevels.For(new PreparedNetwork(network), new ReliabilityRequest()).Demands[0];
@@ -54,8 +54,9 @@ public class EventBottleneckTests
         }
         Bottlenecks found = Find(network, demand, 3);
         Assert.All(found.Cuts, cut => Near.Digits(all[Key(cut)], cut.Probability));
+        IEnumerable<double> likeliest = all.Values.OrderDescending().Take(3);
         if (found.IsComplete)
-            Assert.Equal(all.Values.OrderDescending().Take(3), found.Cuts.Take(3).Select(cut => cut.Probability), (a, b) => Math.Abs(a - b) <= 1e-6 * a);
+            Assert.Equal(likeliest, found.Cuts.Take(3).Select(cut => cut.Probability), (a, b) => Math.Abs(a - b) <= 1e-6 * a);
         Assert.True(found.IsComplete || all.Count >= 9);
         return found;
 

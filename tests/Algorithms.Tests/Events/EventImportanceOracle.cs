@@ -6,7 +6,6 @@ internal sealed class EventImportanceOracle(Network network, Func<decimal[], boo
 {
     private readonly bool[] works = [.. EventOracle.Vectors(network with { Events = [] }).Select(each => carries(each.Vector))];
     private readonly Dictionary<(string Id, bool IsEvent), double[]> failsGiven = [];
-    private double? fails;
 
     /// <summary>The events as they would be if they happened, where those are not the network's.</summary>
     public IReadOnlyList<NetworkEvent> Declared { get; init; } = network.Events;
@@ -19,19 +18,25 @@ internal sealed class EventImportanceOracle(Network network, Func<decimal[], boo
     /// <summary>Checks every number of a level: to rounding if it is exact, and else against its bounds or its standard error.</summary>
     public void Check(ImportanceLevel level)
     {
-        double q = fails ??= Fails(network);
-        Check(q, level.Unreliability, level.UnreliabilityLower, level.UnreliabilityUpper, level.Samples is null ? null : level.StandardError);
+        double q = Fails(network);
+        double? error = level.Samples is null ? null : level.StandardError;
+        Check(q, level.Unreliability, level.UnreliabilityLower, level.UnreliabilityUpper, error);
         Assert.Equal(network.Events.Select(cause => cause.Id).Order(), level.Events.Select(row => row.Id).Order());
         Assert.Equal(network.Components().Count, level.Components.Count);
-        foreach ((ComponentImportance row, bool isEvent) in level.Components.Select(c => (c, false)).Concat(level.Events.Select(e => (e, true))))
+        foreach ((int i, ComponentImportance row) in level.Components.Concat(level.Events).Index())
         {
-            if (!failsGiven.TryGetValue((row.Id, isEvent), out double[] given))
-                failsGiven[(row.Id, isEvent)] = given = isEvent ? GivenEvent(row.Id) : GivenOwnStates(row.Id);
+            bool isEvent = i >= level.Components.Count;
+            if (!failsGiven.ContainsKey((row.Id, isEvent)))
+                failsGiven[(row.Id, isEvent)] = isEvent ? GivenEvent(row.Id) : GivenOwnStates(row.Id);
+            double[] given = failsGiven[(row.Id, isEvent)];
             List<decimal> capacities = [.. row.Capacities];
             double worst = given[capacities.IndexOf(capacities.Min())], best = given[capacities.IndexOf(capacities.Max())];
             ImportanceMeasures errors = row.StandardErrors;
             for (int state = 0; state < given.Length; state++)
-                Check(1 - given[state], row.Conditional[state], row.ConditionalLower?[state], row.ConditionalUpper?[state], errors?.Conditional[state], 1);
+            {
+                Check(1 - given[state], row.Conditional[state], row.ConditionalLower?[state], row.ConditionalUpper?[state],
+                    errors?.Conditional[state], 1);
+            }
             Check(worst - best, row.Birnbaum, row.BirnbaumLower, row.BirnbaumUpper, errors?.Birnbaum, worst);
             Check(q - best, row.Improvement, row.ImprovementLower, row.ImprovementUpper, errors?.Improvement, q);
             // A sampled ratio means little until its denominator is known.
@@ -65,8 +70,9 @@ internal sealed class EventImportanceOracle(Network network, Func<decimal[], boo
             Nodes = [.. network.Nodes.Select(node => Held(node, state))],
         }))];
 
-        Component Held(Component component, int state) =>
-            component.Id == id ? component with { Probabilities = [.. Enumerable.Range(0, states).Select(i => i == state ? 1.0 : 0)] } : component;
+        Component Held(Component component, int state) => component.Id != id
+            ? component
+            : component with { Probabilities = [.. Enumerable.Range(0, states).Select(i => i == state ? 1.0 : 0)] };
     }
 
     /// <summary>Q given that it happens, and given that it does not. Outcomes that are all impossible have equal shares.</summary>

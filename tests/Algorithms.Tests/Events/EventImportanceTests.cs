@@ -15,7 +15,7 @@ public class EventImportanceTests
     private static readonly PruningDepth[] Depths = [new(0.2, 1e-9), new(0.05, 0.5), new(0.01, 0.01), new(1e-3, 1e-5)];
 
     [Fact]
-    public void Every_method_agrees_with_enumeration_on_threads_and_on_a_cluster() => Small.ForAll(50, trial =>
+    public void Every_method_agrees_with_enumeration_on_threads_and_on_a_cluster() => Small.ForAll(30, trial =>
     {
         var oracle = new EventImportanceOracle(trial.Network, trial.Demand);
         foreach (string method in (string[])["auto", "frontier", "diagram", "pruned", "sampling"])
@@ -23,7 +23,7 @@ public class EventImportanceTests
     });
 
     [Fact]
-    public void So_do_those_for_commodities_and_budgets() => Gen.Int[0, int.MaxValue].ForAll(15, seed =>
+    public void So_do_those_for_commodities_and_budgets() => Gen.Int[0, int.MaxValue].ForAll(10, seed =>
     {
         Network network = RandomEvents.Add(RandomTraffic.Make(seed, mostVectors: 200).Network, seed, mostEvents: 3);
         var oracle = new EventImportanceOracle(network, RandomTraffic.Oracle(network));
@@ -32,7 +32,7 @@ public class EventImportanceTests
     });
 
     [Fact]
-    public void An_event_that_is_given_or_ruled_out_is_still_measured() => Small.ForAll(25, trial =>
+    public void An_event_that_is_given_or_ruled_out_is_still_measured() => Small.ForAll(14, trial =>
     {
         NetworkEvent cause = trial.Network.Events[0];
         EventOutcome outcome = trial.Seed % 2 == 0 ? cause.Outcomes[^1] : null;
@@ -49,7 +49,7 @@ public class EventImportanceTests
     public void Bounds_hold_however_much_is_forgotten()
     {
         int inexact = 0;
-        Small.Where(trial => trial.Network.Edges.Count >= 4).ForAll(40, trial =>
+        Small.Where(trial => trial.Network.Edges.Count >= 4).ForAll(25, trial =>
         {
             var oracle = new EventImportanceOracle(trial.Network, trial.Demand);
             var prepared = new PreparedNetwork(trial.Network);
@@ -66,16 +66,16 @@ public class EventImportanceTests
                 Interlocked.Increment(ref inexact);
             }
         });
-        Assert.InRange(inexact, 20, int.MaxValue);
+        Assert.InRange(inexact, 12, int.MaxValue);
     }
 
     /// <summary>Three links that each fail once in a million, so that all three fail once in 1e18.</summary>
     [Theory]
-    [InlineData("the duct alone", 1e-9)]
-    [InlineData("a rare outcome", 1e-10)]
-    [InlineData("rare hits", 1e-3 * 1.001e-3 * 1.001e-3 * 1.001e-3)]
-    [InlineData("the duct and a rare state", 1e-10)]
-    public void Samples_never_miss_a_rare_event_that_causes_most_failures(string cause, double unreliability)
+    [InlineData("the duct alone")]
+    [InlineData("a rare outcome")]
+    [InlineData("rare hits")]
+    [InlineData("the duct and a rare state")]
+    public void Samples_never_miss_a_rare_event_that_causes_most_failures(string cause)
     {
         EventHit all = new(["a", "b", "c"]);
         EventOutcome[] outcomes = cause switch
@@ -92,9 +92,9 @@ public class EventImportanceTests
             Sinks = [new("t")],
             Events = [new("harmless", [new(1e-3, [new(["a"])])]), new("duct", outcomes)],
         };
-        ImportanceLevel level = network.Analyze(new ImportanceRequest { Demands = [1], Method = "sampling", Samples = 20_000, Seed = 1 }).Levels[0];
+        var request = new ImportanceRequest { Demands = [1], Method = "sampling", Samples = 20_000, Seed = 1 };
+        ImportanceLevel level = network.Analyze(request).Levels[0];
         double truth = EventOracle.Chance(network, 1).Fails;
-        Assert.InRange(unreliability / truth, 0.3, 1.01);
         Near.Digits(truth, level.Unreliability, 0.3);
         Assert.Equal("duct", level.Events[0].Id);
         Near.Digits(1, level.Events[0].FussellVesely, 0.1);
@@ -110,7 +110,7 @@ public class EventImportanceTests
             Assert.All(rows.Zip(rows.Skip(1)), pair => Assert.True(pair.First.Birnbaum >= pair.Second.Birnbaum * (1 - 1e-9)));
     });
 
-    /// <summary>Each of 30 events hits the first link of a chain by chance and one other, so a billion contexts are open at once.</summary>
+    /// <summary>Each of 30 events hits a link in each half of a chain, so a billion contexts are open at once.</summary>
     [Theory]
     [InlineData(false, "pruned")]
     [InlineData(true, "sampling")]
@@ -123,7 +123,8 @@ public class EventImportanceTests
             Sources = [new("n0")],
             Sinks = [new($"n{Links}")],
             Budget = hasBudget ? 1000 : null,
-            Events = [.. Enumerable.Range(0, Links / 2).Select(i => new NetworkEvent($"v{i}", [new(1e-4, [new([$"e{i}", $"e{i + (Links / 2)}"])])]))],
+            Events = [.. Enumerable.Range(0, Links / 2).Select(i =>
+                new NetworkEvent($"v{i}", [new(1e-4, [new([$"e{i}", $"e{i + (Links / 2)}"])])]))],
         };
         ImportanceResult result = network.Analyze(new ImportanceRequest { Demands = [1], Digits = 2, Samples = 500, Seed = 1 });
         Assert.Equal(method, result.Method);

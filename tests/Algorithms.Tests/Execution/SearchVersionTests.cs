@@ -123,6 +123,8 @@ public class SearchVersionTests
         yield return ("resilience with commodities", commodities,
             new ResilienceRequest { Scenarios = [new(2, [new(1, [first.Id], [new() { Keeps = 0 }])]) { Step = 1 }], Seed = 1 });
         yield return ("report", works, new ReportRequest { Seed = 1 });
+        yield return ("report with events", works with { Events = [new("duct", [new(0.01, [new(["intake", "well-pumps"])])])] },
+            new ReportRequest { Seed = 1 });
         yield return ("report with a rounded cut", fine, new ReportRequest { Demands = [200_000], Seed = 1 });
         yield return ("resilience sampled", works,
             new ResilienceRequest { Method = "sampling", Scenarios = [storm], Samples = 100, Seed = 1 });

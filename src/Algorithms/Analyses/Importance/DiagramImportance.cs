@@ -24,7 +24,10 @@ internal static class DiagramImportance
         Link[] variables = problem.Variables();
         ComponentImportance[] components = ComponentMeasures.InFileOrder(prepared, problem, chance, standardError: null, Measures);
         Chance shown = Certainty.Checked(chance, problem, session);
-        return new(demand, shown.Works, shown.Fails, Exact: true, components) { Events = ComponentMeasures.OfEvents(prepared, problem, Measures) };
+        return new(demand, shown.Works, shown.Fails, Exact: true, components)
+        {
+            Events = ComponentMeasures.OfEvents(prepared, problem, Measures),
+        };
 
         LinkMeasures Measures(int variable) =>
             new(ImportanceFormulas.Of(variables[variable], conditionals[variable], chance.Fails), StandardErrors: null);

@@ -31,7 +31,8 @@ internal sealed class EventBottlenecks(Problem problem, int count)
     public Bottlenecks Find(Session session)
     {
         Session searching = session.Part(0, SearchesEnd) with { Deadline = SearchesEnd * session.Deadline };
-        Bottlenecks marginal = Bottlenecks.Search(problem.WithMarginals(), NamedPerCut * count, MarginalShare, searching.Part(0, MarginalShare));
+        Bottlenecks marginal =
+            Bottlenecks.Search(problem.WithMarginals(), NamedPerCut * count, MarginalShare, searching.Part(0, MarginalShare));
         foreach (Bottleneck cut in marginal.Cuts)
             CandidateFor(cut).Marginal = cut.Probability;
         double unnamed = SearchCases(searching.Part(MarginalShare, 1));

@@ -12,7 +12,8 @@ namespace Flowrel.Analyses;
 /// Exact diagrams come first. Each level that is left then gets a first pruned diagram, or else samples. Only when all levels have an
 /// answer are the pruned diagrams deepened, side by side, so whatever ends that stage loses no level.
 /// </remarks>
-internal sealed class ImportanceLevels(ImportanceProblems problems, IReadOnlyList<Demand> demands, ImportanceRequest request, Session session)
+internal sealed class ImportanceLevels(
+    ImportanceProblems problems, IReadOnlyList<Demand> demands, ImportanceRequest request, Session session)
 {
     /// <summary>Under <c>auto</c>, the share of the time by which the first pruned diagrams must be built.</summary>
     private const double FirstDiagramsEnd = 0.75;
@@ -96,7 +97,8 @@ internal sealed class ImportanceLevels(ImportanceProblems problems, IReadOnlyLis
             int level = open[turn];
             double end = start + ((1 - start) * (turn + 1) / open.Length);
             own = own.Step(turn, open.Length) with { Deadline = end * part.Deadline };
-            levels[level] = SampledImportance.Solve(prepared, demands[level], problems.At(demands[level]), rounds, request.Seed!.Value, own);
+            Problem problem = problems.At(demands[level]);
+            levels[level] = SampledImportance.Solve(prepared, demands[level], problem, rounds, request.Seed!.Value, own);
         });
     }
 

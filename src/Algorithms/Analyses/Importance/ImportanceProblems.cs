@@ -15,7 +15,8 @@ internal sealed class ImportanceProblems
     {
         Network asked = request.Override(network);
         isRuledOut = Arrays.Create(asked.Events.Count, cause => asked.Events[cause].Outcomes.Count == 0);
-        Prepared = new(asked with { Events = Arrays.Create(isRuledOut.Length, cause => (isRuledOut[cause] ? network : asked).Events[cause]) });
+        NetworkEvent[] events = Arrays.Create(isRuledOut.Length, cause => (isRuledOut[cause] ? network : asked).Events[cause]);
+        Prepared = new(asked with { Events = events });
     }
 
     /// <summary>It serves for the components and the demands. Its own problems lack the ruling out.</summary>

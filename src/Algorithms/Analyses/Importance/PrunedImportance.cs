@@ -101,7 +101,7 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
         Level = LevelOf(prepared, demand, problem, found);
         ReliabilityBounds proven = Level.Proven()!.Value;
         Answer = ReliabilityAnswer.Between(proven);
-        double widestShare = Level.Components.Concat(Level.Events ?? []).Max(each => each.FussellVeselyUpper - each.FussellVeselyLower) ?? 0;
+        double widestShare = Level.Components.Concat(Level.Events ?? []).Max(row => row.FussellVeselyUpper - row.FussellVeselyLower) ?? 0;
         double gap = Math.Max(Share(proven.Gap, Math.Min(proven.WorksLow, proven.FailsLow)), widestShare / ShareFactor);
         // Rounding may keep the bounds further apart than the digits allow, and then only an exact diagram is enough.
         excess = Math.Min(gap / DiagramChoice.DoubtShare(digits), ExcessOverExact(found));

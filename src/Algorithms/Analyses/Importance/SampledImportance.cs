@@ -14,9 +14,11 @@ namespace Flowrel.Analyses;
 internal sealed class SampledImportance(SamplingTilts tilts, long samples)
 {
     /// <summary>The level with its components in file order.</summary>
-    public static ImportanceLevel Solve(PreparedNetwork prepared, Demand demand, Problem problem, SampleRounds rounds, long seed, Session session)
+    public static ImportanceLevel Solve(
+        PreparedNetwork prepared, Demand demand, Problem problem, SampleRounds rounds, long seed, Session session)
     {
-        var search = new CriticalStateSearch(problem, SamplingTilts.Find(problem.WithoutEvents(), rounds.ProblemCount, seed, session), seed);
+        var tilts = SamplingTilts.Find(problem.WithoutEvents(), rounds.ProblemCount, seed, session);
+        var search = new CriticalStateSearch(problem, tilts, seed);
         Tally tally = rounds.Run(search, search.EffectiveFailures, session);
         long samples = SampleRounds.Drawn(tally);
         var sampled = new SampledImportance(search.Tilts, samples);

@@ -137,7 +137,7 @@ internal sealed record ReportRequest : Request<ReportResult>
     }
 
     /// <summary>
-    /// Takes each sampled component's and event's share of the shortfalls from the report's own Q, where that is known. If shortfalls are rare,
+    /// Takes each sampled share of the shortfalls from the report's own Q, where that is known. If shortfalls are rare,
     /// samples find a component's improvement long before they find Q.
     /// </summary>
     private static ImportanceResult WithSharesOf(ReliabilityLevel lead, ImportanceResult importance)

@@ -49,11 +49,12 @@ internal sealed record CriticalStateSearch(
     public SampleWeights Failures(Tally tally) => new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), maxFailureWeight, Unseen: 1);
 
     /// <summary>How many failures of equal weight the samples are worth.</summary>
-    /// <remarks>With events, the failures that are often drawn may weigh far less than one that has yet to come, and that counts too.</remarks>
+    /// <remarks>With events, one failure that has yet to be drawn may outweigh all that have been, which counts too.</remarks>
     public double EffectiveFailures(Tally tally)
     {
         Moments failures = Failures(tally).Moments;
-        return Problem.HasEvents ? Math.Min(failures.EffectiveCount, Math.Pow(failures.Sum / maxFailureWeight, 2)) : failures.EffectiveCount;
+        double againstHeaviest = Problem.HasEvents ? Math.Pow(failures.Sum / maxFailureWeight, 2) : double.PositiveInfinity;
+        return Math.Min(failures.EffectiveCount, againstHeaviest);
     }
 
     /// <summary>The weights that estimate the probability of each threshold of a link. No measure needs threshold 0.</summary>
@@ -174,7 +175,8 @@ internal sealed record CriticalStateSearch(
 
     /// <summary>The most that a failure weighs. The tilts bound those in which no event happens.</summary>
     private static double MaxFailureWeight(Problem problem, SamplingTilts tilts) => problem.HasEvents
-        ? problem.Events.Select((_, cause) => MaxWeightGiven(problem, tilts, cause)).Append(EventProbe.MaxFactor * tilts.MaxFailureWeight).Max()
+        ? problem.Events.Select((_, cause) => MaxWeightGiven(problem, tilts, cause))
+            .Append(EventProbe.MaxFactor * tilts.MaxFailureWeight).Max()
         : tilts.MaxFailureWeight;
 
     /// <summary>The most that a sample weighs in which an event happens.</summary>
@@ -233,7 +235,7 @@ internal sealed record CriticalStateSearch(
 
     /// <summary>What all pieces need.</summary>
     /// <param name="Unhit">The problem without its events, which is the one that the tilts were found for.</param>
-    /// <param name="AllStatesPossible">That problem with every declared state possible, since states of probability 0 are tried too.</param>
+    /// <param name="AllStatesPossible">That one with every declared state possible, since states of probability 0 are tried too.</param>
     /// <param name="Raised">Null without events.</param>
     /// <param name="LastFromAllSamples">For each link, the last threshold for which samples that work count too; 0 if none.</param>
     private sealed record SharedSetup(

@@ -14,7 +14,7 @@ namespace Flowrel.Methods.Importance;
 /// <param name="links">A probe of the problem without its events.</param>
 internal sealed class EventProbe(Problem problem, LinkProbe links, RaisedStates raised) : StateProbe
 {
-    /// <summary>An event that is less likely than this is tried in the samples that work, since its own weigh too little to square.</summary>
+    /// <summary>A less likely event is tried in the samples that work, since those in which it happens weigh too little to square.</summary>
     public const double MinProbability = 1e-100;
 
     /// <summary>The factor by which a sample may weigh more than its own states do under their tilts.</summary>
@@ -47,8 +47,11 @@ internal sealed class EventProbe(Problem problem, LinkProbe links, RaisedStates 
     public override long Steps => links.Steps + steps;
 
     /// <summary>The same as <see cref="MaxFactor"/>, among the samples in which an event happens.</summary>
-    public static double MaxFactorGiven(Problem problem, int cause) => Math.Min(
-        MaxFactor, SamplesPerForcing * problem.Events.Length * problem.Events[cause].Probabilities[ProblemEvent.Happens] / (1 - RaisedShare));
+    public static double MaxFactorGiven(Problem problem, int cause)
+    {
+        double probability = problem.Events[cause].Probabilities[ProblemEvent.Happens];
+        return Math.Min(MaxFactor, SamplesPerForcing * problem.Events.Length * probability / (1 - RaisedShare));
+    }
 
     public override (bool Works, double Weight) Draw(RandomStream sample, List<(int Variable, int State)> candidates)
     {

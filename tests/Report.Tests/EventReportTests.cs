@@ -7,7 +7,8 @@ namespace Flowrel.Tests;
 public class EventReportTests
 {
     /// <summary>Q is 0.01 + 0.99 × 0.02², which is 0.010396.</summary>
-    private static readonly Network Duct = Reports.Of(new("a", "s", "t", [0, 1], [0.02, 0.98]), new("b", "s", "t", [0, 1], [0.02, 0.98])) with
+    private static readonly Network Duct = Reports.Of(
+        new("a", "s", "t", [0, 1], [0.02, 0.98]), new("b", "s", "t", [0, 1], [0.02, 0.98])) with
     {
         Demand = 1,
         Events = [new("duct", [new(0.01, [new(["a", "b"])])]), new("idle", [new(0.5, [])])],
@@ -58,7 +59,7 @@ public class EventReportTests
         ReportResult report = Reports.Analyze(Star, new()
         {
             Given = outcome is null ? null : [$"quake={outcome}"],
-            Series = new([1, 0.5m]),
+            Series = new() { Scales = [1, 0.5m] },
             Scenarios = [new(5, [new(1, ["b"], [new() { Keeps = 0 }])])],
             Seed = 1,
         });
@@ -67,7 +68,7 @@ public class EventReportTests
         Assert.InRange(report.Curve.Levels.Length, 4, 14);
         Assert.All(report.Curve.Levels, level => Assert.Equal(Fails(report.Curve.Scales[level.Demand]), level.Unreliability, 1e-12));
         Assert.Equal(Fails(1), report.Importance.Levels[0].Unreliability, 1e-12);
-        Assert.Equal(Fails(1), report.Adequacy.AtLead.Lolp.Value, 1e-12);
+        Assert.Equal(Fails(1), report.Adequacy.AtLead.Lolp, 1e-12);
         Assert.Equal(Fails(1) + Fails(0.5m), report.Adequacy.Series.Lole.Value, 1e-4);
         Assert.Equal(1 - Fails(1), report.Resilience.Outcomes().First().Curve[0].Reliability, 1e-9);
         Assert.Equal(
@@ -96,7 +97,8 @@ public class EventReportTests
             new EventOutcome(i == 7 ? 1e-3 : 1e-5, [new([$"e{i % 14}"])]) { Name = $"o{i}" });
         IEnumerable<NetworkEvent> ducts = Enumerable.Range(0, 12).Select(i => new NetworkEvent($"d{i}", [new(1e-4, [new([$"e{i}"])])]));
         string text = Reports.Text(Reports.Page(chain with { Events = [.. ducts, new("quake", [.. outcomes])] }));
-        Assert.Matches(@"A quake ?1,000 outcomes: o7 \(0\.001\), o0 \(0\.00001\), o1 \(0\.00001\) and 997 more ?0\.01099 ?e0,.+ and 6 more", text);
+        Assert.Contains("A quake1,000 outcomes: o7 (0.001), o0 (0.00001), o1 (0.00001) and 997 more", text);
+        Assert.Matches(@"997 more ?0\.01099 ?e0,.+ and 6 more", text);
         Assert.Contains("The other 3 events", text);
     }
 }

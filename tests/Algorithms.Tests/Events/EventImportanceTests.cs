@@ -3,7 +3,9 @@ using Flowrel.Analyses;
 using Flowrel.Execution;
 using Flowrel.Methods.Importance;
 using Flowrel.Methods.Pruning;
+using Flowrel.Methods.Sampling;
 using Flowrel.Methods.StructureFunctions;
+using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Tests;
@@ -99,6 +101,25 @@ public class EventImportanceTests
         Assert.Equal("duct", level.Events[0].Id);
         Near.Digits(1, level.Events[0].FussellVesely, 0.1);
     }
+
+    /// <summary>The standard errors allow for one sample of the largest weight, so that must be a true bound.</summary>
+    [Fact]
+    public void No_sample_of_an_event_weighs_more_than_its_bound() => Small.ForAll(40, trial =>
+    {
+        Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand)), unhit = problem.WithoutEvents();
+        double[] bounds = EventProbe.MaxFactorsGiven(problem);
+        int[] linksHit = EventFolding.LinkCounts(problem);
+        var probe = new EventProbe(problem, new RoutingProbe(unhit, StateSampler.Of(unhit), canWork: false, default), new(unhit));
+        var events = EventSampler.Defensive(problem);
+        for (int number = 0; number < 200; number++)
+        {
+            RandomStream sample = RandomStream.Seeded(trial.Seed).Fork(number);
+            events.Draw(sample);
+            double bound = events.Happened.Where(cause => linksHit[cause] > 0).Select(cause => bounds[cause])
+                .Append(EventProbe.MaxFactor).Min();
+            Assert.InRange(probe.Draw(sample, []).Weight, 0, bound * (1 + 1e-9));
+        }
+    });
 
     [Fact]
     public void Events_are_ranked_by_the_measure_that_is_asked_for() => Small.ForAll(15, trial =>

@@ -38,6 +38,7 @@ internal sealed record CriticalStateSearch(
 
     private readonly Link[] variables = Problem.Variables();
     private readonly double maxWeight = Tilts.MaxWeight * (Problem.HasEvents ? EventProbe.MaxFactor : 1);
+    private readonly double[] maxFactorsGiven = EventProbe.MaxFactorsGiven(Problem);
     private readonly double maxFailureWeight = MaxFailureWeight(Problem, Tilts);
     private SharedSetup? sharedSetup;
     private int[]? positions;
@@ -72,7 +73,7 @@ internal sealed record CriticalStateSearch(
                 double scale = 1 / below[threshold];
                 // Where an event's threshold is that it does not happen, every failure has it happen.
                 bool needsEvent = link >= Problem.Links.Length && threshold < never;
-                double heaviest = needsEvent ? MaxWeightGiven(Problem, Tilts, link - Problem.Links.Length) : maxFailureWeight;
+                double heaviest = needsEvent ? Tilts.MaxWeight * maxFactorsGiven[link - Problem.Links.Length] : maxFailureWeight;
                 thresholds[threshold] = new(new(scale * sum, scale * scale * squares), scale * heaviest, Unseen: needsEvent ? 1 : scale);
             }
             else
@@ -175,13 +176,12 @@ internal sealed record CriticalStateSearch(
 
     /// <summary>The most that a failure weighs. The tilts bound those in which no event happens.</summary>
     private static double MaxFailureWeight(Problem problem, SamplingTilts tilts) => problem.HasEvents
-        ? problem.Events.Select((_, cause) => MaxWeightGiven(problem, tilts, cause))
-            .Append(EventProbe.MaxFactor * tilts.MaxFailureWeight).Max()
+        ? Math.Max(EventProbe.MaxFactor * tilts.MaxFailureWeight, tilts.MaxWeight * MaxFactorWithEvent(problem))
         : tilts.MaxFailureWeight;
 
-    /// <summary>The most that a sample weighs in which an event happens.</summary>
-    private static double MaxWeightGiven(Problem problem, SamplingTilts tilts, int cause) =>
-        tilts.MaxWeight * EventProbe.MaxFactorGiven(problem, cause);
+    /// <summary>An event that can hit no link changes no outcome, so a failure with only that is one without events.</summary>
+    private static double MaxFactorWithEvent(Problem problem) =>
+        EventProbe.MaxFactorsGiven(problem).Zip(EventFolding.LinkCounts(problem), (factor, links) => links > 0 ? factor : 0).Max();
 
     private static Link WithAllStatesPossible(Link link) =>
         link with { Probabilities = Array.ConvertAll(link.Probabilities, p => Math.Max(p, double.Epsilon)) };

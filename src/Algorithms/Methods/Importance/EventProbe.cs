@@ -23,12 +23,6 @@ internal sealed class EventProbe(Problem problem, LinkProbe links, RaisedStates 
     /// <summary>The share of the samples whose own states are raised.</summary>
     private const double RaisedShare = 1.0 / 3;
 
-    /// <summary>
-    /// A defensive sampler forces each of n events in at least 1/(6n) of its samples. It then draws an outcome with at least half its
-    /// share, and in half of those samples the hits as declared.
-    /// </summary>
-    private const double SamplesPerForcing = 24;
-
     /// <summary>The fork of a sample's stream that decides whether its own states are raised. No other sampler uses it.</summary>
     private const long RaisedFork = -2_000_003;
 
@@ -46,11 +40,20 @@ internal sealed class EventProbe(Problem problem, LinkProbe links, RaisedStates 
 
     public override long Steps => links.Steps + steps;
 
-    /// <summary>The same as <see cref="MaxFactor"/>, among the samples in which an event happens.</summary>
-    public static double MaxFactorGiven(Problem problem, int cause)
+    /// <summary>For each event, what <see cref="MaxFactor"/> is among the samples in which it happens.</summary>
+    /// <remarks>
+    /// A defensive sampler forces each of n events in 1/(3n) of its samples. It then draws an outcome with at least half its share, and
+    /// in half of those samples any hits by chance as they are declared.
+    /// </remarks>
+    public static double[] MaxFactorsGiven(Problem problem)
     {
-        double probability = problem.Events[cause].Probabilities[ProblemEvent.Happens];
-        return Math.Min(MaxFactor, SamplesPerForcing * problem.Events.Length * probability / (1 - RaisedShare));
+        bool hasChances = Array.Exists(problem.Links, link => Array.Exists(link.Hazard?.Hits ?? [], hit => hit.Miss > 0));
+        int forced = EventFolding.LinkCounts(problem).Count(count => count > 0);
+        return Array.ConvertAll(problem.Events, cause =>
+        {
+            double dilution = forced * (cause.Shares.Length > 1 ? 2 : 1) * (hasChances ? 2 : 1);
+            return MaxFactor * Math.Min(1, dilution * cause.Probabilities[ProblemEvent.Happens]);
+        });
     }
 
     public override (bool Works, double Weight) Draw(RandomStream sample, List<(int Variable, int State)> candidates)

@@ -1,5 +1,4 @@
 using Flowrel.Analyses;
-using Flowrel.Report;
 
 namespace Flowrel.Tests;
 
@@ -38,7 +37,7 @@ public class EventReportTests
         Assert.Contains("The event that matters most is duct. If it never happened, 96% of all shortfalls would not happen.", text);
         Assert.Contains("That is more than for any component.", text);
         Assert.Matches(@"A duct ?0\.01 ?a and b ?96% ?1 ?0% ?B idle ?0\.5 ?nothing", text);
-        Assert.Matches(@"a \(s → t\) A and b \(s → t\) A ?2 ?0\.010396", text);
+        Assert.Matches(@"a \(s . t\) A and b \(s . t\) A ?2 ?0\.010396", text);
         Assert.DoesNotContain("at random, independently of the others", text);
         Assert.DoesNotContain("Given that", text);
     }
@@ -48,17 +47,17 @@ public class EventReportTests
         Assert.DoesNotMatch(@"\bevents?\b", Reports.Text(Reports.Page(Duct with { Events = [] })));
 
     [Theory]
-    [InlineData(null)]
+    [InlineData("")]
     [InlineData("north")]
     [InlineData("none")]
     public void Every_part_holds_under_what_is_given(string outcome)
     {
-        Network truth = outcome is null
+        Network truth = outcome.Length == 0
             ? Star
             : EventOracle.Given(Star, "quake", Star.Events[0].Outcomes.FirstOrDefault(each => each.Name == outcome));
         ReportResult report = Reports.Analyze(Star, new()
         {
-            Given = outcome is null ? null : [$"quake={outcome}"],
+            Given = outcome.Length == 0 ? null : [$"quake={outcome}"],
             Series = new() { Scales = [1, 0.5m] },
             Scenarios = [new(5, [new(1, ["b"], [new() { Keeps = 0 }])])],
             Seed = 1,
@@ -70,7 +69,7 @@ public class EventReportTests
         Assert.Equal(Fails(1), report.Importance.Levels[0].Unreliability, 1e-12);
         Assert.Equal(Fails(1), report.Adequacy.AtLead.Lolp, 1e-12);
         Assert.Equal(Fails(1) + Fails(0.5m), report.Adequacy.Series.Lole.Value, 1e-4);
-        Assert.Equal(1 - Fails(1), report.Resilience.Outcomes().First().Curve[0].Reliability, 1e-9);
+        Assert.Equal(1 - Fails(1), report.Resilience.Outcomes()[0].Curve[0].Reliability, 1e-9);
         Assert.Equal(
             EventOracle.Chance(truth, vector => vector[0] >= 20).Fails,
             report.Bottlenecks.Cuts.Single(cut => cut.Components is [0]).Probability,
@@ -84,7 +83,7 @@ public class EventReportTests
     {
         string text = Reports.Text(Reports.Page(Star, new() { Given = ["quake=north", "flood=none"], Seed = 1 }));
         Assert.Contains("Given that “quake” has the outcome “north” and “flood” does not happen.", text);
-        Assert.Matches(@"a \(s → town\) ?20%40% ?0%50% ?30 → 030 → 15 ?b \(s → farm\) ?20% ?0% ?15 → 0", text);
+        Assert.Matches(@"a \(s . town\) ?20%40% ?0%50% ?30 → 030 → 15 ?b \(s . farm\) ?20% ?0% ?15 → 0", text);
         Assert.Matches("quake ?outcome north ?given.+flood ?ruled out ?a and b", text);
     }
 

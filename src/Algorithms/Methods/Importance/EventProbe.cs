@@ -14,7 +14,7 @@ namespace Flowrel.Methods.Importance;
 /// <param name="links">A probe of the problem without its events.</param>
 internal sealed class EventProbe(Problem problem, LinkProbe links, RaisedStates raised) : StateProbe
 {
-    /// <summary>A less likely event is tried in the samples that work, since those in which it happens weigh too little to square.</summary>
+    /// <summary>A less likely event is tried in the samples that work, since those that draw it weigh too little to square.</summary>
     public const double MinProbability = 1e-100;
 
     /// <summary>The factor by which a sample may weigh more than its own states do under their tilts.</summary>

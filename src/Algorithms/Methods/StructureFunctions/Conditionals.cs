@@ -54,7 +54,7 @@ internal sealed class Conditionals
     public ReadOnlySpan<double> Gains(int link) => gains.AsSpan(function.Merged.FirstState[link], function.Merged.States(link));
 
     /// <summary>Passes the probability of the rarer outcome up through a layer that decides no variable.</summary>
-    /// <remarks>Each node has other chances. The likeliest successor is weighed by what the others leave, so that all sum to 1 alike.</remarks>
+    /// <remarks>Each node has other chances. The likeliest successor is weighed by what the others leave, so all sum to 1 alike.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void LayerUpByChance(DiagramLayer layer, DoubleDouble[] below, DoubleDouble[] above)
     {

@@ -10,7 +10,7 @@ namespace Flowrel.Methods.Bounds;
 /// <remarks>
 /// A random vector that none so far accounts for is lowered to a d-MP if it works, or raised to a d-MC if it fails. So each is found
 /// with a chance in proportion to what it adds to the union. A vector is given by the links in which a d-MP is above its lowest
-/// possible state, or a d-MC below its highest.
+/// possible state, or a d-MC below its highest. Events are drawn far more often than they happen, since a rare one may cause most failures.
 /// </remarks>
 internal sealed class LikelyVectorFinder(Witness witness, CancellationToken cancellation)
 {
@@ -36,13 +36,16 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
     {
         List<(int Link, int State)[]> found = [];
         var states = new ushort[high.Length];
-        foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem))
+        EventSampler? events = problem.HasEvents ? EventSampler.Defensive(problem) : null;
+        foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem.WithoutEvents()))
         {
             for (long sample = 0; found.Count < maxVectors && (sample == 0 || Steps < until * steps); sample++)
             {
                 cancellation.ThrowIfCancellationRequested();
                 sampler.Fill(stream.Fork(sample), states);
                 ownSteps += StepsPerSample + (StepsPerSampledLink * states.Length);
+                if (events is not null)
+                    DealHits(events, stream.Fork(sample), states);
                 if (IsCovered(found, states, cuts))
                     continue;
                 int[] lowered = [.. Enumerable.Range(0, states.Length).Where(link => states[link] < top[link])];
@@ -57,6 +60,16 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
                 break;
         }
         return found;
+    }
+
+    /// <summary>Draws the events of a sample, and lowers the links that they hit. The sampler also draws what is impossible.</summary>
+    private void DealHits(EventSampler events, RandomStream sample, ushort[] states)
+    {
+        events.Draw(sample);
+        events.Apply(states);
+        for (int link = 0; link < states.Length; link++)
+            states[link] = (ushort)Math.Clamp(states[link], bottom[link], top[link]);
+        ownSteps += states.Length + (StepsPerSample * events.Outcomes.Length);
     }
 
     /// <summary>Whether the states are at or below one of some d-MCs, or at or above one of some d-MPs.</summary>

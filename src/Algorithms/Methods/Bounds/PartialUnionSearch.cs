@@ -39,13 +39,11 @@ internal sealed record PartialUnionSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        // Any vectors give a bound, so they may be drawn as if the links were independent.
-        Problem marginals = Problem.WithMarginals();
-        if (InitialFlowCache.CreateWitness(marginals, context.Cancellation) is not { } witness)
+        if (InitialFlowCache.CreateWitness(Problem.WithMarginals(), context.Cancellation) is not { } witness)
             return new(Chance.Certain(false).AddTo(new Tally()));
         var finder = new LikelyVectorFinder(witness, context.Cancellation);
         int affordable = (int)Math.Clamp(context.Memory / BytesPerVectorLink / (Problem.Links.Length + VectorOverheadLinks), 1, MaxVectors);
-        List<(int Link, int State)[]> found = finder.Find(marginals, Cuts, affordable, FindingShare * Effort);
+        List<(int Link, int State)[]> found = finder.Find(Problem, Cuts, affordable, FindingShare * Effort);
         double steps = finder.Steps + (StepsPerLink * Problem.Links.Length);
 
         // A diagram that outgrows the effort is tried again with half the vectors. One that outgrows the real memory ends the method.

@@ -35,6 +35,12 @@ internal sealed record PartialUnionSearch(
     /// <summary>The steps that are counted for setting up each link, and for each node of the diagram.</summary>
     private const double StepsPerLink = 100, StepsPerDiagramNode = 100;
 
+    /// <summary>
+    /// The effort that is set against a context of events. If as many are left out as could have been afforded, each at the floor, they
+    /// come to the gap.
+    /// </summary>
+    private const double StepsPerContext = 1000;
+
     internal override bool UsesAllThreads => true;
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -78,7 +84,13 @@ internal sealed record PartialUnionSearch(
             foreach ((int link, int state) in vector)
                 row[Array.BinarySearch(named, link)] = (ushort)state;
         }
-        // The floor starts at about 1e-12, and falls faster than the gap can as the effort grows.
-        return new DiagramUnion(new VectorUnion(part, rows, Cuts)).Evaluate(floor: 1 / (Effort * Effort), context);
+        return new DiagramUnion(new VectorUnion(part, rows, Cuts)).Evaluate(ContextFloor(), context);
+    }
+
+    /// <summary>The probability up to which a context of events is left out. While nothing is known, it starts at about 1e-12.</summary>
+    private double ContextFloor()
+    {
+        double inside = Cuts ? Known.FailsLow : Known.WorksLow;
+        return inside > 0 ? Math.Min(inside, Known.Gap) * StepsPerContext / Effort : 1 / (Effort * Effort);
     }
 }

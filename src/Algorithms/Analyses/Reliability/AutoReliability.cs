@@ -33,7 +33,10 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
     /// <summary>The largest share of the remaining time that is held back, so that a huge network still gets samples.</summary>
     private const double MaxReservedShare = 0.25;
 
-    /// <summary>Where an exact method might fit against its forecast, an exact pruned pass of about two seconds is worth more.</summary>
+    /// <summary>
+    /// Where an exact method might fit against its forecast, an exact pruned pass of about two seconds is worth more. So it is with events,
+    /// whose cases can put even a small network beyond the other methods.
+    /// </summary>
     private const double StepsInPlaceOfUncertain = 3e8;
 
     private readonly double seconds = session.Deadline ?? WorkSteps.UsualSeconds;
@@ -157,7 +160,8 @@ internal sealed class AutoReliability(PreparedNetwork prepared, DemandLevels lev
             pruned[level]!.MaxSteps = Math.Min(StepsPerLevel, rivalSteps ?? StepsPerLevel);
             if (request.Digits is not null)
                 continue;
-            double forExact = rivalSteps ?? (plan?.Attempts[level].Length > 0 ? StepsInPlaceOfUncertain : 0);
+            bool mayBeExact = plan is not null && (plan.Attempts[level].Length > 0 || prepared.HasEvents);
+            double forExact = rivalSteps ?? (mayBeExact ? StepsInPlaceOfUncertain : 0);
             pruned[level]!.MaxStepsForExact = Math.Min(StepsPerLevel, Math.Max(PrunedReliability.CheapSteps, forExact));
         }
         return Array.ConvertAll(chosen, level => pruned[level]!);

@@ -10,7 +10,7 @@ namespace Flowrel.Methods.Bounds;
 /// <remarks>
 /// A random vector that none so far accounts for is lowered to a d-MP if it works, or raised to a d-MC if it fails. So each is found
 /// with a chance in proportion to what it adds to the union. A vector is given by the links in which a d-MP is above its lowest
-/// possible state, or a d-MC below its highest. Events are drawn far more often than they happen, since a rare one may cause most failures.
+/// possible state, or a d-MC below its highest. Events are drawn as declared at first, and then far more often.
 /// </remarks>
 internal sealed class LikelyVectorFinder(Witness witness, CancellationToken cancellation)
 {
@@ -36,7 +36,7 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
     {
         List<(int Link, int State)[]> found = [];
         var states = new ushort[high.Length];
-        EventSampler? events = problem.HasEvents ? EventSampler.Defensive(problem) : null;
+        EventSampler? events = problem.HasEvents ? EventSampler.Plain(problem) : null;
         foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem.WithoutEvents()))
         {
             for (long sample = 0; found.Count < maxVectors && (sample == 0 || Steps < until * steps); sample++)
@@ -58,11 +58,12 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
             }
             if (found.Count == maxVectors)
                 break;
+            events = problem.HasEvents ? EventSampler.Defensive(problem) : null;
         }
         return found;
     }
 
-    /// <summary>Draws the events of a sample, and lowers the links that they hit. The sampler also draws what is impossible.</summary>
+    /// <summary>Draws the events of a sample, and lowers the links that they hit. A sampler may also draw what is impossible.</summary>
     private void DealHits(EventSampler events, RandomStream sample, ushort[] states)
     {
         events.Draw(sample);

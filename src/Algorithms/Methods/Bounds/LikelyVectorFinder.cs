@@ -10,7 +10,7 @@ namespace Flowrel.Methods.Bounds;
 /// <remarks>
 /// A random vector that none so far accounts for is lowered to a d-MP if it works, or raised to a d-MC if it fails. So each is found
 /// with a chance in proportion to what it adds to the union. A vector is given by the links in which a d-MP is above its lowest
-/// possible state, or a d-MC below its highest. Events are drawn as declared at first, and then far more often.
+/// possible state, or a d-MC below its highest. Events hit the vector besides, so that links which fail together are found.
 /// </remarks>
 internal sealed class LikelyVectorFinder(Witness witness, CancellationToken cancellation)
 {
@@ -36,9 +36,9 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
     {
         List<(int Link, int State)[]> found = [];
         var states = new ushort[high.Length];
-        EventSampler? events = problem.HasEvents ? EventSampler.Plain(problem) : null;
-        foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem.WithoutEvents()))
+        foreach ((StateSampler sampler, RandomStream stream, double until) in TemperedSampler.Stages(problem.WithMarginals()))
         {
+            EventSampler? events = problem.HasEvents ? TemperedEvents(problem, power: 1 - until) : null;
             for (long sample = 0; found.Count < maxVectors && (sample == 0 || Steps < until * steps); sample++)
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -58,12 +58,22 @@ internal sealed class LikelyVectorFinder(Witness witness, CancellationToken canc
             }
             if (found.Count == maxVectors)
                 break;
-            events = problem.HasEvents ? EventSampler.Defensive(problem) : null;
         }
         return found;
     }
 
-    /// <summary>Draws the events of a sample, and lowers the links that they hit. A sampler may also draw what is impossible.</summary>
+    /// <summary>A sampler of the events with their probabilities raised to a power, which makes rare ones common as it nears 0.</summary>
+    private static EventSampler TemperedEvents(Problem problem, double power)
+    {
+        ProblemEvent[] events = Array.ConvertAll(problem.Events, cause =>
+        {
+            double[] weights = Array.ConvertAll(cause.Probabilities, p => p > 0 ? Math.Pow(p, power) : 0);
+            return cause with { Probabilities = Array.ConvertAll(weights, weight => weight / weights.Sum()) };
+        });
+        return EventSampler.Plain(problem with { Events = events });
+    }
+
+    /// <summary>Draws the events of a sample, and lowers the links that they hit, but to no state that is impossible.</summary>
     private void DealHits(EventSampler events, RandomStream sample, ushort[] states)
     {
         events.Draw(sample);

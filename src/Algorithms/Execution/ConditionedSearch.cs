@@ -27,7 +27,7 @@ internal abstract record ConditionedSearch([property: WireName("problem")] Probl
     /// <summary>Up to so many cases are a piece each. More must be small, and go in batches that grow to this size.</summary>
     private const int BatchSize = 64;
 
-    /// <summary>A range is two numbers. A part of a case has its number and a mark in their place, and then the method's own data.</summary>
+    /// <summary>A range is two numbers. A part of a case has its number and a mark instead, and then the method's own data.</summary>
     private const int HeaderBytes = 2 * sizeof(long), PartMark = -1;
 
     private CaseList? cases;
@@ -98,7 +98,8 @@ internal abstract record ConditionedSearch([property: WireName("problem")] Probl
             EventCase each = list.Cases.Listed[number];
             long done = number - from;
             Action<double>? report = context.Report is { } whole ? part => whole((done + part) / (to - from)) : null;
-            PieceOutcome outcome = RunCase(list.Conditioning.Given(each.Outcomes), each.Probability, start, context with { Report = report });
+            Problem given = list.Conditioning.Given(each.Outcomes);
+            PieceOutcome outcome = RunCase(given, each.Probability, start, context with { Report = report });
             tally.Add(outcome.Tally);
             IReadOnlyList<Piece> parts = outcome.Leftovers ?? [];
             double ofParts = parts.Sum(part => part.Share);

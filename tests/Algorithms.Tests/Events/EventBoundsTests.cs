@@ -12,14 +12,20 @@ public class EventBoundsTests
     [Theory]
     [MemberData(nameof(EveryMethod))]
     public void Loose_and_tight_bounds_hold_the_value_of_the_oracle(string method) => EventNetworks.Plain.ForAll(20, trial =>
-        AssertBoundsClose(trial.Network, new() { Method = method, Demands = [trial.Demand] }, EventOracle.Chance(trial.Network, trial.Demand)));
+    {
+        double fails = EventOracle.Chance(trial.Network, trial.Demand).Fails;
+        AssertBoundsClose(trial.Network, new() { Method = method, Demands = [trial.Demand] }, fails);
+    });
 
     [Theory]
     [InlineData("ssd")]
     [InlineData("paths")]
     [InlineData("auto")]
     public void Bounds_hold_the_value_of_the_oracle_with_commodities(string method) => EventNetworks.Traffic.ForAll(15, trial =>
-        AssertBoundsClose(trial.Network, new() { Method = method }, EventOracle.Chance(trial.Network, RandomTraffic.Oracle(trial.Network))));
+    {
+        double fails = EventOracle.Chance(trial.Network, RandomTraffic.Oracle(trial.Network)).Fails;
+        AssertBoundsClose(trial.Network, new() { Method = method }, fails);
+    });
 
     [Theory]
     [InlineData("ssd")]
@@ -54,7 +60,7 @@ public class EventBoundsTests
         Assert.InRange(level.Proven.Gap, 0, 1e-10);
     });
 
-    /// <summary>With no failures of its own, the grid fails only where the duct takes all the links at its source, and not by the storm.</summary>
+    /// <summary>The grid hardly fails but where the duct takes all the links at its source. The storm leaves enough.</summary>
     [Fact]
     public void Narrowed_networks_bound_a_wide_one_from_both_sides()
     {
@@ -75,12 +81,12 @@ public class EventBoundsTests
         Assert.InRange(level.Proven.FailsHigh, fails, 1.001 * fails);
     }
 
-    private static void AssertBoundsClose(Network network, BoundsRequest request, (double Works, double Fails) expected)
+    private static void AssertBoundsClose(Network network, BoundsRequest request, double fails)
     {
         foreach (double gap in (double[])[0.3, 1e-2, 1e-9])
         {
             BoundsLevel level = WireDriver.Analyze(network, request with { Gap = gap }, budget: gap > 0.1 ? 1e-5 : 1).Levels.Single();
-            AssertHolds(level, expected.Fails, gap);
+            AssertHolds(level, fails, gap);
         }
         Assert.Equal(WireDriver.Analyze(network, request with { Gap = 1e-2 }).Levels, network.Analyze(request with { Gap = 1e-2 }).Levels);
     }

@@ -34,8 +34,11 @@ public class EventGuaranteeTests
 
     [Theory]
     [MemberData(nameof(EveryMethod))]
-    public void A_flow_that_only_the_joint_distribution_makes_certain_is_guaranteed(string method) =>
-        Assert.Equal(1, EventNetworks.OneOfTwoDown().Analyze(new GuaranteeRequest { Target = 1, Method = method }).Demand.Amounts[0]);
+    public void A_flow_that_only_the_joint_distribution_makes_certain_is_guaranteed(string method)
+    {
+        GuaranteeResult result = EventNetworks.OneOfTwoDown().Analyze(new GuaranteeRequest { Target = 1, Method = method });
+        Assert.Equal(1, result.Demand.Amounts[0]);
+    }
 
     /// <summary>Each of three parallel links carries one unit of weight 2. A duct takes two of them, and a storm halves the third.</summary>
     [Theory]

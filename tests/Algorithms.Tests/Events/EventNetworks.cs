@@ -10,11 +10,12 @@ internal static class EventNetworks
     public static Gen<TrafficTrial> Traffic { get; } = Gen.Int[0, int.MaxValue].Select(seed =>
         new TrafficTrial(seed, RandomEvents.Add(RandomTraffic.Make(seed, mostVectors: 200).Network, seed, mostEvents: 3)));
 
-    /// <summary>Three stages in series, each of two parallel links that fail with probability q, and ducts that each cut one stage.</summary>
+    /// <summary>Three stages in series of two parallel links that fail with probability q, and ducts that each cut a stage.</summary>
     /// <param name="withBudget">Whether to add a budget that every path keeps to, so that the network is not plain.</param>
     public static Network TwinLinks(int ducts, double q, bool withBudget) => new()
     {
-        Edges = [.. Enumerable.Range(0, 6).Select(i => new Edge($"e{i}", $"n{i / 2}", $"n{(i / 2) + 1}", [0, 1], [q, 1 - q]) { Costs = [1] })],
+        Edges = [.. Enumerable.Range(0, 6).Select(i =>
+            new Edge($"e{i}", $"n{i / 2}", $"n{(i / 2) + 1}", [0, 1], [q, 1 - q]) { Costs = [1] })],
         Sources = [new("n0")],
         Sinks = [new("n3")],
         Demand = 1,

@@ -56,7 +56,8 @@ public class EventReliabilityTests
         EventOutcome outcome = trial.Seed % 3 == 0 ? null : cause.Outcomes[^1];
         string given = outcome is { Name: null } ? cause.Id : $"{cause.Id}={outcome?.Name ?? "none"}";
         var request = new ReliabilityRequest { Method = method, Demands = [trial.Demand], Given = [given] };
-        AssertExact(EventOracle.Chance(EventOracle.Given(trial.Network, cause.Id, outcome), trial.Demand), trial.Network.Analyze(request).Levels[0]);
+        Network certain = EventOracle.Given(trial.Network, cause.Id, outcome);
+        AssertExact(EventOracle.Chance(certain, trial.Demand), trial.Network.Analyze(request).Levels[0]);
     });
 
     [Theory]
@@ -114,6 +115,22 @@ public class EventReliabilityTests
         Assert.Equal("frontier", result.Method);
         double fails = EventOracle.Mean(network, given => given.Analyze(request).Levels[1].Unreliability);
         AssertExact((1 - fails, fails), result.Levels[1]);
+    }
+
+    [Fact]
+    public void Auto_proves_its_digits_under_an_event_with_many_outcomes()
+    {
+        Network grid = Grids.Make(3, 4, Grids.Rare);
+        var random = new Random(1);
+        string[] ids = [.. grid.Edges.Select(edge => edge.Id)];
+        EventOutcome[] outcomes = [.. Enumerable.Range(0, 200).Select(i =>
+            new EventOutcome(1e-3, [new([.. random.GetItems(ids, 8).Distinct()]) { Chance = 0.2 }]) { Name = $"o{i}" })];
+        Network network = grid with { Events = [new("quake", outcomes)] };
+        var request = new ReliabilityRequest { Demands = [2], Digits = 3, Time = 1, Seed = 1 };
+        ReliabilityLevel level = WireDriver.Analyze(network, request).Levels.Single();
+        double fails = EventOracle.Mean(network, given => given.Analyze(new ReliabilityRequest { Demands = [2] }).Levels[0].Unreliability);
+        Assert.NotEqual(Basis.Samples, level.Basis);
+        Assert.Equal(fails, level.Unreliability, 1e-3 * fails);
     }
 
     [Fact]

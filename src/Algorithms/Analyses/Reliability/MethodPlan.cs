@@ -76,7 +76,7 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
 
         Problem highest = prepared.At(demands.MaxBy(demand => demand.Amounts[0])!);
         bool isFine = EntryRounding.Helps(highest.Demand);
-        bool suitsPruning = request.Digits is not null || isFine || cases > FewCases || MeanDeviation(highest.WithoutEvents()) < RareDeviation;
+        bool suitsPruning = request.Digits is not null || isFine || cases > FewCases || MeanDeviation(highest) < RareDeviation;
         plan = plan with
         {
             Attempts = Array.ConvertAll(plan.Attempts, all => Array.ConvertAll(all, one => one with { IsPromising = Promises(one) })),
@@ -99,7 +99,7 @@ internal sealed record MethodPlan(bool JointSweep, PlannedMethod[][] Attempts, i
     private static MethodPlan WithoutForecasts(int levels, PlannedMethod[] attempts) =>
         new(JointSweep: false, Arrays.Create(levels, _ => attempts), new int?[levels]);
 
-    /// <summary>The mean over the random links of the probability of being in any but the likeliest state.</summary>
+    /// <summary>The mean over the random links of the probability that their own state is any but the likeliest.</summary>
     private static double MeanDeviation(Problem problem)
     {
         double sum = 0, count = 0;

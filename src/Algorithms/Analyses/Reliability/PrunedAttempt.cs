@@ -56,7 +56,7 @@ internal sealed class PrunedAttempt(LevelState level, BoundsGoal goal, double ma
             bool IsHopeless(double expected, double allowed)
             {
                 double trial = Math.Max(TrialShare * allowed, Math.Min(SmallTrialShare * allowed, MinTrialSteps));
-                // The first pass through the many outcomes of a wide event may be longer than a trial, and only it shows what the rest takes.
+                // The first pass through the many outcomes of a wide event may outlast a trial, and only it shows what the rest takes.
                 bool awaitsFirstPass = !prover.HasPass && prover.Spent <= trial && Level.Problem.HasEvents;
                 return expected > allowed && prover.SpentAfterNext > (awaitsFirstPass ? allowed : trial);
             }

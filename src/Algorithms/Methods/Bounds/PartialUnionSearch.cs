@@ -35,12 +35,6 @@ internal sealed record PartialUnionSearch(
     /// <summary>The steps that are counted for setting up each link, and for each node of the diagram.</summary>
     private const double StepsPerLink = 100, StepsPerDiagramNode = 100;
 
-    /// <summary>
-    /// The effort that is set against a context of events. If as many are left out as could have been afforded, each at the floor, they
-    /// come to the gap.
-    /// </summary>
-    private const double StepsPerContext = 1000;
-
     internal override bool UsesAllThreads => true;
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
@@ -74,7 +68,7 @@ internal sealed record PartialUnionSearch(
     private Tally Union(List<(int Link, int State)[]> found, PieceContext context)
     {
         int[] named = [.. found.SelectMany(vector => vector).Select(entry => entry.Link).Distinct().Order()];
-        Problem part = (Problem with { Links = Array.ConvertAll(named, link => Problem.Links[link]), Traffic = null }).FoldIndependentHits();
+        Problem part = Problem with { Links = Array.ConvertAll(named, link => Problem.Links[link]), Traffic = null };
         ushort[] unnamedStates = Array.ConvertAll(part.Links, link => (ushort)(Cuts ? link.Capacities.Length - 1 : 0));
         var rows = new VectorRows(named.Length, found.Count);
         foreach ((int Link, int State)[] vector in found)
@@ -84,13 +78,14 @@ internal sealed record PartialUnionSearch(
             foreach ((int link, int state) in vector)
                 row[Array.BinarySearch(named, link)] = (ushort)state;
         }
-        return new DiagramUnion(new VectorUnion(part, rows, Cuts)).Evaluate(ContextFloor(), context);
+        return new DiagramUnion(new VectorUnion(part.FoldIndependentHits(), rows, Cuts)).Evaluate(ContextFloor(), context);
     }
 
-    /// <summary>The probability up to which a context of events is left out. While nothing is known, it starts at about 1e-12.</summary>
+    /// <summary>The probability up to which a node is left out in a context of events.</summary>
+    /// <remarks>As many of them as the effort could afford come to the gap. While nothing is known, it starts at about 1e-12.</remarks>
     private double ContextFloor()
     {
         double inside = Cuts ? Known.FailsLow : Known.WorksLow;
-        return inside > 0 ? Math.Min(inside, Known.Gap) * StepsPerContext / Effort : 1 / (Effort * Effort);
+        return inside > 0 ? Math.Min(inside, Known.Gap) * StepsPerDiagramNode / Effort : 1 / (Effort * Effort);
     }
 }

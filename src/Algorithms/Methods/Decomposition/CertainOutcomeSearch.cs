@@ -24,7 +24,8 @@ internal sealed record CertainOutcomeSearch([property: WireName("problem")] Prob
     /// <param name="exhaustive">Whether bounds that stay open must prove that the outcome is uncertain.</param>
     public static RoundEnding Prove(LevelState level, Session session, bool exhaustive = false)
     {
-        RoundOutcome outcome = session.TryRun("finding a first flow", new CertainOutcomeSearch(level.Problem) { IsExhaustive = exhaustive });
+        var search = new CertainOutcomeSearch(level.Problem) { IsExhaustive = exhaustive };
+        RoundOutcome outcome = session.TryRun("finding a first flow", search);
         Chance certain = outcome.Tally.ReadChance();
         if (outcome.Ending == RoundEnding.Finished && certain.Works + certain.Fails > 0)
             level.Prove(ReliabilityBounds.Certain(certain.Works > 0));
@@ -57,11 +58,12 @@ internal sealed record CertainOutcomeSearch([property: WireName("problem")] Prob
             if (IsSureInEveryBranch(problem, works: false))
                 return false;
             // Hits only lower states, so a network that can fail without them needs no branch.
-            return OutcomeOfExtremes(problem.WithoutEvents(), cancellation) == true && IsSureInEveryBranch(problem, works: true) ? true : null;
+            bool worksUnhit = OutcomeOfExtremes(problem.WithoutEvents(), cancellation) == true;
+            return worksUnhit && IsSureInEveryBranch(problem, works: true) ? true : null;
         }
 
         /// <summary>Whether a problem whose extreme states decide nothing is shown always to work, or always to fail.</summary>
-        /// <remarks>Not happening is the best that an event can do. So it needs no branch, and settles the best case where it can occur.</remarks>
+        /// <remarks>An event does least harm by not happening. That is never the worst branch, and is the best if it can be.</remarks>
         private bool IsSureInEveryBranch(Problem problem, bool works)
         {
             int[] links = EventFolding.LinkCounts(problem);

@@ -82,7 +82,7 @@ internal sealed record StateEnumeration(
         }
     }
 
-    /// <summary>The tree of all vectors. It has a depth for each event and then for each link, whose states it takes from the top.</summary>
+    /// <summary>The tree of all vectors. It has a depth for each event and then for each link, whose top state is first.</summary>
     private abstract class StateTree(Problem problem, int demands) : SearchTree(0)
     {
         /// <summary>Applying the hits of a case takes about so many steps for each link.</summary>

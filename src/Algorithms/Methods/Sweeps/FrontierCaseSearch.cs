@@ -3,7 +3,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Sweeps;
 
-/// <summary>A <see cref="FrontierSearch"/> in each case of a problem's events. Links are merged after the case's hits are applied.</summary>
+/// <summary>A <see cref="FrontierSearch"/> in each case of a problem's events. Links are merged after its hits are applied.</summary>
 /// <param name="Limit">That of the sweep of one case.</param>
 [WireName("frontier-cases")]
 internal sealed record FrontierCaseSearch(

@@ -10,9 +10,10 @@ namespace Flowrel.Methods.Unions;
 /// <summary>Evaluates the diagram of a union with events, in one pass downwards that holds two layers.</summary>
 /// <remarks>
 /// Given a context of the <see cref="EventSchedule"/>, the links to come are independent of those passed. So probability moves from pair to
-/// pair of a node and a context, until it reaches a constant node. What enters a dropped context counts as outside the union.
+/// pair of a node and a context, until it reaches a constant node. What is dropped counts as outside the union.
 /// </remarks>
-internal sealed class CarriedUnion(VectorUnion union, MemoryBudget memory, CancellationToken cancellation)
+/// <param name="floor">A pair that is no likelier than this is dropped.</param>
+internal sealed class CarriedUnion(VectorUnion union, double floor, MemoryBudget memory, CancellationToken cancellation)
 {
     /// <summary>What a pair takes in a dictionary that may just have doubled.</summary>
     private const int BytesPerPair = 80;
@@ -33,6 +34,8 @@ internal sealed class CarriedUnion(VectorUnion union, MemoryBudget memory, Cance
         {
             Dictionary<(int Node, int Context), CompensatedSum> current = next;
             next = [];
+            long heldBytes = (long)BytesPerPair * current.Count;
+            DropUnlikely(current);
             if (step.Outcomes is null)
             {
                 TakeLink(current, step, diagram.Layers[turn]);
@@ -42,9 +45,20 @@ internal sealed class CarriedUnion(VectorUnion union, MemoryBudget memory, Cance
             {
                 Decide(current, step);
             }
-            memory.Release((long)BytesPerPair * current.Count);
+            memory.Release(heldBytes);
         }
         return (inside.Value, outside.Value);
+    }
+
+    private void DropUnlikely(Dictionary<(int Node, int Context), CompensatedSum> current)
+    {
+        foreach (((int, int) pair, CompensatedSum mass) in current)
+        {
+            if (mass.Value > floor)
+                continue;
+            outside.Add(mass.Value);
+            current.Remove(pair);
+        }
     }
 
     private void Decide(Dictionary<(int Node, int Context), CompensatedSum> current, EventStep step)

@@ -24,7 +24,7 @@ internal sealed record DiagramUnion([property: WireName("union")] VectorUnion Un
     public override PieceOutcome Run(Piece piece, PieceContext context) => new(Evaluate(floor: 0, context));
 
     /// <summary>The tally of the chance, and of the nodes that it took.</summary>
-    /// <param name="floor">A context of events that is no likelier than this may be counted as outside the union.</param>
+    /// <param name="floor">With events, what is no likelier than this may be left out, and then counts as outside the union.</param>
     public Tally Evaluate(double floor, PieceContext context)
     {
         Problem problem = Union.Problem;
@@ -38,7 +38,7 @@ internal sealed record DiagramUnion([property: WireName("union")] VectorUnion Un
         double cases = AllCases.Count(problem);
         if (cases <= AllCases.MaxCount && cases <= CasesPerContext * schedule.Steps.Average(step => step.Reach.Length))
             return ToTally(SumOverCases(diagram, context.Cancellation), diagram.Nodes);
-        var carried = new CarriedUnion(Union, memory, context.Cancellation);
+        var carried = new CarriedUnion(Union, floor, memory, context.Cancellation);
         (double, double) sums = carried.Evaluate(diagram, schedule);
         return ToTally(sums, Math.Max(diagram.Nodes, carried.Pairs));
     }

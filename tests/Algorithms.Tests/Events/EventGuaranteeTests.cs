@@ -40,7 +40,7 @@ public class EventGuaranteeTests
         Assert.Equal(1, result.Demand.Amounts[0]);
     }
 
-    /// <summary>Each of three parallel links carries one unit of weight 2. A duct takes two of them, and a storm halves the third.</summary>
+    /// <summary>Three parallel links each carry a unit of weight 2. A duct takes two of them, and a storm halves the third.</summary>
     [Theory]
     [InlineData(0.7, 3, 0.28)]
     [InlineData(0.85, 2, 0.1)]

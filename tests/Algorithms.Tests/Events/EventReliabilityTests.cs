@@ -144,6 +144,19 @@ public class EventReliabilityTests
         Assert.Equal("pruned", network.Check().Method);
     }
 
+    [Theory]
+    [InlineData("ssd")]
+    [InlineData("ssd-paths")]
+    public void Progress_never_shows_the_bounds_of_one_case_as_those_of_the_network(string method)
+    {
+        Network network = EventNetworks.TwinLinks(ducts: 3, q: 0.3, withBudget: false);
+        var driver = new BoundsWatchingDriver();
+        Analysis.Run(network, new ReliabilityRequest { Method = method }, new Session(driver, 1L << 30, null, default));
+        double works = 1 - EventNetworks.TwinLinksFail(ducts: 3, q: 0.3);
+        Assert.NotEmpty(driver.Shown);
+        Assert.All(driver.Shown, bounds => Assert.InRange(works, bounds.Lower - 1e-12, bounds.Upper + 1e-12));
+    }
+
     [Fact]
     public void A_sweep_that_misses_a_case_gives_no_answer()
     {
@@ -176,5 +189,20 @@ public class EventReliabilityTests
         Assert.Equal(Basis.Exact, level.Basis);
         Assert.Equal(expected.Works, level.Reliability, 1e-10 * expected.Works);
         Assert.Equal(expected.Fails, level.Unreliability, 1e-10 * expected.Fails);
+    }
+
+    /// <summary>Keeps the bounds that a progress display would show at the end of each round.</summary>
+    private sealed class BoundsWatchingDriver : Driver
+    {
+        private readonly WireDriver inner = new(1);
+
+        public List<(double Lower, double Upper)> Shown { get; } = [];
+
+        public override RoundOutcome Run(Round round, Action<VectorRows> receive)
+        {
+            RoundOutcome outcome = inner.Run(round, receive);
+            Shown.Add(round.Search.BoundsSoFar(outcome.Tally) ?? (0, 1));
+            return outcome;
+        }
     }
 }

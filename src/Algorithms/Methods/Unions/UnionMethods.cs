@@ -60,7 +60,7 @@ internal static class UnionMethods
         var tally = new Tally();
         SideBySide.Run(cases.Length, session, (number, part) =>
         {
-            var given = new VectorUnion(conditioning.Given(cases[number].Outcomes), union.Vectors, union.FromCuts);
+            var given = new VectorUnion(conditioning.Given(cases[number].Outcomes), union.Vectors, union.FromCuts) { IsOneCase = true };
             Chance chance = ReliabilityAnswer.Exact(method.Evaluate(given, part.Step(number, cases.Length))).Value;
             double probability = cases[number].Probability;
             new Chance(probability * chance.Works, probability * chance.Fails).AddTo(tally);

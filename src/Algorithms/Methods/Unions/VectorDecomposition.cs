@@ -24,7 +24,8 @@ internal sealed record VectorDecomposition([property: WireName("union")] VectorU
     public override PieceOutcome Run(Piece piece, PieceContext context) =>
         new UnspecifiedSetTree(Union.ToBitSets(context), context.Memory).Run(piece, context, StepsInPiece);
 
-    public override (double Lower, double Upper)? BoundsSoFar(Tally tally) => (ToChance(tally).Works, 1 - ToChance(tally).Fails);
+    public override (double Lower, double Upper)? BoundsSoFar(Tally tally) =>
+        Union.IsOneCase ? null : (ToChance(tally).Works, 1 - ToChance(tally).Fails);
 
     private Chance ToChance(Tally tally) => Union.ToChance(tally[VectorUnion.Inside], tally[VectorUnion.Outside]);
 

@@ -17,6 +17,10 @@ internal sealed record VectorUnion(
     private VectorBitSets? bitSets;
     private object? bitSetsLock;
 
+    /// <summary>Whether the problem is one case of some events, so that its probabilities say little of the network's.</summary>
+    [WireName("oneCase")]
+    public bool IsOneCase { get; init; }
+
     /// <summary>The vectors as sets of bits, made once on each machine.</summary>
     public VectorBitSets ToBitSets(PieceContext context)
     {

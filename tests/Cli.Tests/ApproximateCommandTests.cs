@@ -49,6 +49,16 @@ public class ApproximateCommandTests
         Assert.True(FlowrelProcess.Run([.. command, "--json"]).Json.GetProperty("levels")[0].GetProperty("unchecked").GetBoolean());
     }
 
+    [Fact]
+    public void A_crude_estimate_tells_of_events_that_its_error_hides()
+    {
+        using var folder = new ScratchFolder();
+        NetworkEvent duct = new("duct", [new(2.5e-9, [new(["e1", "e2"])])]);
+        string network = folder.Save(Grids.Make(2, 2, [1e-6, 1 - 1e-6]) with { Events = [duct] });
+        FlowrelProcess run = FlowrelProcess.Run("estimate", network, "-d", "1", "-m", "crude", "--samples", "5000", "--seed", "1");
+        Assert.Contains("events make Q at least 2.4e-9", run.Output);
+    }
+
     [Theory]
     [InlineData("reliability")]
     [InlineData("estimate")]

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Flowrel.Analyses;
 using Flowrel.Formats;
 using static System.FormattableString;
 
@@ -29,6 +30,15 @@ internal sealed class EstimateCommand() : AnalysisCommand<EstimateResult>(
         Screen.Line($"These are estimates (--seed {result.Seed}); ± is one standard error. {whyStopped}");
         if (result.Levels.Any(level => level.Unchecked))
             Screen.Line(UncheckedText.Warning);
+        foreach (EstimateLevel level in result.Levels.Where(HidesRareEvents))
+        {
+            Screen.Line($"At demand {level.Demand}, events make Q at least {KnownDigits.LowerEnd(level.UnreliabilityLower, digits: 2)}, "
+                + "and the samples are too few to rule out far more. Try --method importance.");
+        }
+
+        // Crude samples show failures that are far rarer than their error only where they impose events.
+        static bool HidesRareEvents(EstimateLevel level) =>
+            level is { Sampler: EstimateMethods.Crude, UnreliabilityLower: > 0 } && level.StandardError > level.Unreliability;
 
         static string[] Row(EstimateLevel level)
         {

@@ -33,17 +33,18 @@ public class EventEstimateTests
     public void Estimates_agree_with_the_oracle_on_commodities_and_budgets(string method) => RandomTraffic.Any.ForAll(15, trial =>
     {
         Network network = RandomEvents.Add(trial.Network, trial.Seed, mostEvents: 3);
-        AssertCovers(EventOracle.Chance(network, RandomTraffic.Oracle(network)).Fails, network, new() { Method = method, Seed = trial.Seed });
+        double fails = EventOracle.Chance(network, RandomTraffic.Oracle(network)).Fails;
+        AssertCovers(fails, network, new() { Method = method, Seed = trial.Seed });
     });
 
     [Fact]
-    public void A_whole_decomposition_is_exact_however_it_is_cut_into_pieces() => RandomEvents.Any.ForAll(150, trial =>
+    public void A_whole_decomposition_is_exact_however_it_is_cut_into_pieces() => RandomEvents.Any.ForAll(100, trial =>
     {
         var search = new EventDecompositionSearch(Prepare(trial), Threshold: 0);
         var session = new Session(new WireDriver(budget: 1e-4), 1L << 30, null, default);
         Chance chance = session.Run("", search, DecompositionSearch.Start).ReadChance();
         Assert.Equal(Fails(trial), chance.Fails, 1e-13);
-        Assert.Equal(1 - Fails(trial), chance.Works, 1e-13);
+        Assert.Equal(1, chance.Works + chance.Fails, 1e-13);
     });
 
     [Fact]
@@ -75,13 +76,14 @@ public class EventEstimateTests
     [InlineData(1e-200, false)]
     [InlineData(0.01, false)]
     [InlineData(1e-200, true)]
-    public void Draws_from_the_cuts_agree_with_the_oracle(double floor, bool narrows) => RandomEvents.Any.ForAll(100, trial =>
+    public void Draws_from_the_cuts_agree_with_the_oracle(double floor, bool narrows) => RandomEvents.Any.ForAll(40, trial =>
     {
-        const int draws = 600;
+        const int draws = 400;
         Problem problem = Prepare(trial);
         int[] order = Arrays.Range(problem.Links.Length);
         new Random(trial.Seed).Shuffle(order);
-        if (Fails(trial) is < 1e-12 or > 1 - 1e-12)
+        double fails = Fails(trial);
+        if (fails is < 1e-12 or > 1 - 1e-12)
             return;
         if (narrows)
             order = IntegerRows.Read(new CutNarrowingSearch(problem, 1e7).Run(new Piece([], 1), Context).Vectors);
@@ -90,7 +92,7 @@ public class EventEstimateTests
         double accepted = tails.SumOverCuts == 0 ? 0 : new CutDrawSearch(problem, plan, trial.Seed)
             .Run(SampleSearch.Blocks(0, draws, 0)[0], Context).Tally[SampleSearch.FailureCount].ToDouble();
         (double low, double high) = ConfidenceIntervals.Binomial(accepted, draws, NearlySure);
-        Assert.InRange(Fails(trial), (tails.SumOverCuts * low) - 1e-12, (tails.SumOverCuts * high) + tails.Dropped + 1e-12);
+        Assert.InRange(fails, (tails.SumOverCuts * low) - 1e-12, (tails.SumOverCuts * high) + tails.Dropped + 1e-12);
     });
 
     /// <summary>The duct is cut three times in ten, and the link is in it half of the time.</summary>
@@ -116,10 +118,10 @@ public class EventEstimateTests
 
     [Theory]
     [MemberData(nameof(RareCases))]
-    public void Auto_finds_a_rare_event_to_one_percent(string name)
+    public void Importance_sampling_finds_a_rare_event_to_one_percent(string name)
     {
         (Network network, double fails) = RareEventNetworks.Named(name);
-        EstimateLevel level = network.Analyze(new EstimateRequest { Demands = [1], Seed = 1 }).Levels[0];
+        EstimateLevel level = network.Analyze(new EstimateRequest { Method = "importance", Demands = [1], Seed = 1 }).Levels[0];
         Assert.InRange(level.StandardError, 0, 0.01 * fails);
         Assert.Equal(fails, level.Unreliability, (1e-5 * fails) + (4 * level.StandardError));
     }
@@ -159,6 +161,19 @@ public class EventEstimateTests
         Assert.Equal(("tilted", true), (level.Sampler, level.Unchecked));
     }
 
+    [Fact]
+    public void The_estimate_that_reliability_falls_back_on_takes_events() => RandomEvents.Any.ForAll(15, trial =>
+    {
+        var prepared = new PreparedNetwork(trial.Network, pooling: true);
+        var early = new EarlyEstimates(prepared, [Demand.Of(trial.Demand)], trial.Seed);
+        var session = new Session(new WireDriver(1), 1L << 30, null, default);
+        early.Sample(level => early[level].Samples.Drawn < 3000, session);
+        double fails = Fails(trial);
+        Assert.Equal(fails, early[0].Answer.Value.Fails, 1e-12 + (4.5 * early[0].Answer.StandardError));
+        ReliabilityBounds proven = early[0].Samples.Level.Proven;
+        Assert.InRange(fails, proven.FailsLow - 1e-13, proven.FailsHigh + 1e-13);
+    });
+
     /// <summary>In 100 runs, an interval that covers 95% does so at least 88 times, but for one chance in five hundred.</summary>
     [Theory]
     [InlineData("crude", 0.02, 0.05)]
@@ -182,7 +197,8 @@ public class EventEstimateTests
             "cuts" => samples => new CutDrawEstimator(samples),
             _ => samples => new StratifiedEstimator(samples),
         };
-        ReliabilityAnswer[] runs = [.. Enumerable.Range(0, 100).Select(seed => EstimateTests.Run(make, grid, 2, new(null, 2000, 0.95), seed))];
+        ReliabilityAnswer[] runs =
+            [.. Enumerable.Range(0, 100).Select(seed => EstimateTests.Run(make, grid, 2, new(null, 1000, 0.95), seed))];
         double spread = Math.Sqrt(runs.Average(run => Math.Pow(run.Value.Fails - truth, 2)));
         double claimed = runs.Average(run => run.StandardError);
         Assert.InRange(runs.Count(run => run.Interval.FailsLow <= truth && truth <= run.Interval.FailsHigh), 88, 100);

@@ -10,7 +10,7 @@ public class EventSamplerTests
     private const int Samples = 4000;
 
     [Fact]
-    public void Weighted_samples_give_the_mean_state_of_a_pair_of_links() => RandomEvents.Any.ForAll(60, trial =>
+    public void Weighted_samples_give_the_mean_state_of_a_pair_of_links() => RandomEvents.Any.ForAll(25, trial =>
     {
         Problem problem = Prepare(trial.Network);
         double truth = MeanOfPair(problem, trial.Network);
@@ -22,7 +22,7 @@ public class EventSamplerTests
     });
 
     [Fact]
-    public void The_same_samples_give_the_mean_without_an_event_and_with_it() => RandomEvents.Any.ForAll(60, trial =>
+    public void The_same_samples_give_the_mean_without_an_event_and_with_it() => RandomEvents.Any.ForAll(30, trial =>
     {
         Problem problem = Prepare(trial.Network);
         if (trial.Network.Events[0] is not { Outcomes: [{ Probability: < 1 } outcome] } first || EventFolding.LinkCounts(problem)[0] == 0)

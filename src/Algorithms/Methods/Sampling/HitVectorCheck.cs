@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Flowrel.Graphs;
 using Flowrel.Methods.Decomposition;
-using Flowrel.Problems;
 
 namespace Flowrel.Methods.Sampling;
 

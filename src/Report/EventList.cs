@@ -14,8 +14,10 @@ internal sealed record ListedEvent(int Place, NetworkEvent Event, OutcomeName? G
     public string[] Components { get; } =
         [.. Event.Outcomes.SelectMany(outcome => outcome.Hits).Where(hit => hit.Chance > 0).SelectMany(hit => hit.Components).Distinct()];
 
+    public bool IsRuledOut => Given is { Outcome: null };
+
     /// <summary>That it happens, with any of its outcomes.</summary>
-    public double Probability => Given is { Outcome: null }
+    public double Probability => IsRuledOut
         ? 0
         : ProblemEvent.Of([.. Event.Outcomes.Select(outcome => outcome.Probability)]).Probabilities[ProblemEvent.Happens];
 
@@ -39,7 +41,8 @@ internal sealed class EventList
         IEnumerable<string> ids =
             report.Importance?.Levels[0].Events?.Select(each => each.Id) ?? report.DeclaredEvents.Select(each => each.Id);
         All = [.. ids.Select(Listed)];
-        byComponent = All.SelectMany(cause => cause.Components, (cause, id) => (cause, id)).ToLookup(hit => hit.id, hit => hit.cause);
+        byComponent = All.Where(cause => !cause.IsRuledOut)
+            .SelectMany(cause => cause.Components, (cause, id) => (cause, id)).ToLookup(hit => hit.id, hit => hit.cause);
 
         ListedEvent Listed(string id, int place)
         {
@@ -55,6 +58,9 @@ internal sealed class EventList
     public ListedEvent[] All { get; }
 
     public IEnumerable<ListedEvent> Leading => All.Take(MaxLeading);
+
+    /// <summary>The leading events that the map shows: those that are not ruled out.</summary>
+    public IEnumerable<ListedEvent> Mapped => Leading.Where(cause => !cause.IsRuledOut);
 
     /// <summary>The events that may hit a component, the most important first.</summary>
     public ListedEvent[] On(string component) => [.. byComponent[component]];

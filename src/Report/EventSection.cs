@@ -77,8 +77,8 @@ internal sealed class EventSection(ReportResult report, EventList events)
 
     private static Markup Probability(ListedEvent cause) => cause switch
     {
-        { Given.Outcome: not null } => Html($"given"),
-        { Given: not null } => Html($"ruled out"),
+        { IsRuledOut: true } => Html($"ruled out"),
+        { Given: not null } => Html($"given"),
         _ => Html($"{Probability(cause.Probability)}"),
     };
 
@@ -97,13 +97,13 @@ internal sealed class EventSection(ReportResult report, EventList events)
         if (outcomes is [] or [{ Name: null }])
             return default;
         if (outcomes is [var only])
-            return $"""<small class="outcomes">outcome {Words.Isolated(only.Name!)}</small>""";
+            return $"""<small class="detail">Outcome {Words.Isolated(only.Name!)}</small>""";
         Markup[] named =
         [
             .. outcomes.OrderByDescending(outcome => outcome.Probability).Select(outcome =>
                 Html($"{Words.Isolated(outcome.Name ?? "")} ({Probability(outcome.Probability)})")),
         ];
-        return $"""<small class="outcomes">{Words.Counted(outcomes.Count, "outcome")}: {Words.List(named, MaxNamedOutcomes)}</small>""";
+        return $"""<small class="detail">{Words.Counted(outcomes.Count, "outcome")}: {Words.List(named, MaxNamedOutcomes)}</small>""";
     }
 
     /// <summary>What an event may hit and, unless each hit is sure and total, how likely and how deep the hits are.</summary>
@@ -117,7 +117,7 @@ internal sealed class EventSection(ReportResult report, EventList events)
             details.Add($"chance {Range(hits.Select(hit => hit.Chance))}");
         if (hits.Any(hit => hit.Keeps > 0))
             details.Add($"keeping {Range(hits.Select(hit => (double)hit.Keeps))}");
-        Markup how = details.Count == 0 ? default : Html($""" <small class="place">({string.Join(", ", details)})</small>""");
+        Markup how = details.Count == 0 ? default : Html($" ({string.Join(", ", details)})");
         return $"{Words.List(Array.ConvertAll(cause.Components, Words.Isolated), MaxNamedComponents)}{how}";
 
         static string Range(IEnumerable<double> shares) =>
@@ -126,14 +126,14 @@ internal sealed class EventSection(ReportResult report, EventList events)
 
     private Markup Legend()
     {
-        IEnumerable<Markup> keys = events.Leading.Select(cause => Html($"""
+        IEnumerable<Markup> keys = events.Mapped.Select(cause => Html($"""
             <span class="e{cause.Place}" tabindex="0"><b class="letter">{cause.Letter}</b>{Words.Isolated(cause.Event.Id)}</span>
             """));
         Markup leading = NetworkFigure.Key($"""<path class="exposed leading" d="M4 9H28"/>""", "may be hit by these events");
         Markup others = events.All.Length <= EventList.MaxLeading
             ? default
             : NetworkFigure.Key($"""<path class="exposed" d="M4 9H28"/>""", "only by others");
-        string wide = events.Leading.Any(cause => cause.Components.Length > NetworkDrawing.MaxLetteredComponents)
+        string wide = events.Mapped.Any(cause => cause.Components.Length > NetworkDrawing.MaxLetteredComponents)
             ? $" An event that may hit more than {NetworkDrawing.MaxLetteredComponents} components has no letters in the map."
             : "";
         return $"""
@@ -150,9 +150,10 @@ internal sealed class EventSection(ReportResult report, EventList events)
         Markup measures = report.Importance is null ? default : Html($"""
             <th>Share of shortfalls</th><th class="n spare">Rank</th><th class="n spare">Reliability if it happens</th>
             """);
-        return Tables.Table($"""<th>Event</th><th class="n">Probability</th><th>May hit</th>{measures}""", listed.Select(cause => Html($"""
-            <tr class="e{cause.Place}" tabindex="0"><td>{Letters([cause])} {Words.Isolated(cause.Event.Id)}{Outcomes(cause)}</td>
-            <td class="n">{Probability(cause)}</td><td>{Hits(cause)}</td>{Measures(cause)}</tr>
+        return Tables.Table($"""<th>Event</th><th class="n">Probability</th>{measures}""", listed.Select(cause => Html($"""
+            <tr class="e{cause.Place}" tabindex="0"><td>{Letters([cause])} {Words.Isolated(cause.Event.Id)}{Outcomes(cause)}
+            <small class="detail">{(cause.IsRuledOut ? "Would" : "May")} hit {Hits(cause)}</small></td>
+            <td class="n">{Probability(cause)}</td>{Measures(cause)}</tr>
             """)));
 
         Markup Measures(ListedEvent cause) => cause.Importance is not { } importance ? default : Html($"""

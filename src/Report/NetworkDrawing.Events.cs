@@ -17,7 +17,7 @@ internal sealed partial class NetworkDrawing
     {
         MarkObstacles();
         List<Markup> labels = [.. TerminalLabels()];
-        ListedEvent[] lettered = [.. events.Leading.Where(cause => cause.Components.Length <= MaxLetteredComponents)];
+        ListedEvent[] lettered = [.. events.Mapped.Where(cause => cause.Components.Length <= MaxLetteredComponents)];
         (Markup Leader, Markup Tag)[] tags = [.. lettered.SelectMany(cause => cause.Components).Distinct().Select(Tag)];
         labels.AddRange(OtherLabels([]));
         return PlainMap("shared", "The network, with the components that events may hit", Exposed,

@@ -103,7 +103,7 @@ internal sealed class ReportPage
         {
             string ranks = importance.Basis == Basis.Bounds ? " Where the bounds leave a rank open, its range is in brackets." : "";
             string own = report.DeclaredEvents.Count > 0
-                ? " All this is of a component's own state, from which events may still make it fall. Its letters name the leading ones."
+                ? " Shares count a component's own failures alone. Its letters stand for the events below that may hit it as well."
                 : "";
             return $"""
                 <p>A component's share is the part of all shortfalls that would not happen if it were always at full capacity. One shortfall

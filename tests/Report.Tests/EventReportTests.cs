@@ -36,7 +36,7 @@ public class EventReportTests
         Assert.Contains("with a probability of 98.96%", text);
         Assert.Contains("The event that matters most is duct. If it never happened, 96% of all shortfalls would not happen.", text);
         Assert.Contains("That is more than for any component.", text);
-        Assert.Matches(@"A duct ?0\.01 ?a and b ?96% ?1 ?0% ?B idle ?0\.5 ?nothing", text);
+        Assert.Matches(@"A duct May hit a and b 0\.01 ?96% ?1 ?0% ?B idle May hit nothing 0\.5", text);
         Assert.Matches(@"a \(s . t\) A and b \(s . t\) A ?2 ?0\.010396", text);
         Assert.DoesNotContain("at random, independently of the others", text);
         Assert.DoesNotContain("Given that", text);
@@ -84,7 +84,8 @@ public class EventReportTests
         string text = Reports.Text(Reports.Page(Star, new() { Given = ["quake=north", "flood=none"], Seed = 1 }));
         Assert.Contains("Given that “quake” has the outcome “north” and “flood” does not happen.", text);
         Assert.Matches(@"a \(s . town\) ?20%40% ?0%50% ?30 → 030 → 15 ?b \(s . farm\) ?20% ?0% ?15 → 0", text);
-        Assert.Matches("quake ?outcome north ?given.+flood ?ruled out ?a and b", text);
+        Assert.DoesNotMatch(@"town\) A B", text);
+        Assert.Matches("quakeOutcome north May hit a and b .+ given.+flood Would hit a and b .+ ruled out", text);
     }
 
     [Fact]
@@ -97,7 +98,7 @@ public class EventReportTests
         IEnumerable<NetworkEvent> ducts = Enumerable.Range(0, 12).Select(i => new NetworkEvent($"d{i}", [new(1e-4, [new([$"e{i}"])])]));
         string text = Reports.Text(Reports.Page(chain with { Events = [.. ducts, new("quake", [.. outcomes])] }));
         Assert.Contains("A quake1,000 outcomes: o7 (0.001), o0 (0.00001), o1 (0.00001) and 997 more", text);
-        Assert.Matches(@"997 more ?0\.01099 ?e0,.+ and 6 more", text);
+        Assert.Matches(@"997 more May hit e0,.+ and 6 more 0\.01099", text);
         Assert.Contains("The other 3 events", text);
     }
 }

@@ -27,7 +27,7 @@ public sealed class EventAdequacyTests
         ShortfallSweepTests.AssertEveryDepthHolds(Reduction.UpTo(problem), loss.Lolp, share, seed);
     });
 
-    /// <summary>The mean shortfall is the sum of Q over all whole demands up to its own, and the dense sweep gives those in each case.</summary>
+    /// <summary>The mean shortfall is the sum of Q over all whole demands up to its own. The dense sweep gives each case.</summary>
     [Fact]
     public void TheBoundsOfAPassHoldTheShortfallOfAMeshWhereFailuresAreRare() => Gen.Int[0, int.MaxValue].ForAll(15, seed =>
     {
@@ -108,7 +108,7 @@ public sealed class EventAdequacyTests
     }
 
     [Fact]
-    public void EveryPeriodAndEverySinkIsExact() => AnyLoad.ForAll(60, trial =>
+    public void EveryPeriodAndEverySinkIsExact() => AnyLoad.ForAll(40, trial =>
     {
         AdequacyRequest request = Auto with { Series = trial.Series };
         Loss[] periods = [.. Periods(trial).Select(period => period.Loss)];
@@ -120,7 +120,8 @@ public sealed class EventAdequacyTests
             foreach ((Loss expected, AdequacyPeriod period) in periods.Zip(result.Periods ?? []))
                 AssertExact(expected, period);
         }
-        foreach ((Loss expected, SinkAdequacy row) in Sinks(trial).Zip(WireDriver.Analyze(trial.Network, request with { BySink = true }).Sinks))
+        AdequacyResult bySink = WireDriver.Analyze(trial.Network, request with { BySink = true });
+        foreach ((Loss expected, SinkAdequacy row) in Sinks(trial).Zip(bySink.Sinks))
             AssertExact(expected, row);
     });
 

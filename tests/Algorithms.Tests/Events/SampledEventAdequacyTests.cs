@@ -32,7 +32,7 @@ public sealed class SampledEventAdequacyTests
         AssertHonest(Mean(network, LossOracle.OfTraffic), WireDriver.Analyze(network, Sampling with { Samples = 500 }));
     });
 
-    /// <summary>The windy series has periods without wind, in which the envelope does not tell apart the states that a storm leaves.</summary>
+    /// <summary>The windy series has periods without wind, so its envelope does not tell apart the states that a storm leaves.</summary>
     [Theory]
     [InlineData(0.05, 0.1, 0)]
     [InlineData(1e-8, 1e-7, 1)]
@@ -57,12 +57,13 @@ public sealed class SampledEventAdequacyTests
             Commodities = [new("light", 2), new("heavy", 1, Weight: 2)],
         };
 
-        AdequacyResult[] runs = [.. Enumerable.Range(0, 20).Select(seed => network.Analyze(Sampling with { Samples = 1000, Seed = seed }))];
+        AdequacyResult[] runs = [.. Enumerable.Range(0, 20).Select(seed =>
+            network.Analyze(Sampling with { Samples = 1000, Seed = seed }))];
 
         AssertCoverage(Mean(network, LossOracle.OfTraffic), runs);
     }
 
-    /// <summary>The trunk often lacks a millionth of the load. The quake takes all of it, and causes nine tenths of the shortfall.</summary>
+    /// <summary>The trunk often lacks a millionth of the load. The quake takes all, and causes nine tenths of the shortfall.</summary>
     [Fact]
     public void ARareEventThatCausesMostOfTheShortfallIsFound()
     {

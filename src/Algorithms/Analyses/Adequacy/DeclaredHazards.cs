@@ -9,7 +9,7 @@ namespace Flowrel.Analyses;
 /// </remarks>
 internal static class DeclaredHazards
 {
-    /// <param name="problem">It has no events. Its links name the components of the network, and may have their upper states merged.</param>
+    /// <param name="problem">It has no events. Its links name the network's components, and may have merged upper states.</param>
     /// <param name="declared">The network before any column is applied.</param>
     public static Problem AddTo(Problem problem, Network declared)
     {

@@ -2,7 +2,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
 
-/// <summary>Divides the state vectors of a problem into disjoint boxes, and conditions on an event only where a flow depends on it.</summary>
+/// <summary>Divides a problem's state vectors into disjoint boxes, and conditions on an event only where a flow depends on it.</summary>
 /// <remarks>
 /// Before a box is divided at a link, each outcome of an undecided event that can hit the link gets a part of its own. In the rest those
 /// events do not happen, so the link is independent of all that is still undecided. Threads may share one.

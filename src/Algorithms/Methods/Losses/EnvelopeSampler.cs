@@ -7,13 +7,13 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
 
-/// <summary>Draws the state vectors at an envelope as its <see cref="BandTilts"/> say, and weighs those that fail. For one thread.</summary>
+/// <summary>Draws vectors at an envelope as its <see cref="BandTilts"/> say, and weighs those that fail. For one thread.</summary>
 internal sealed class EnvelopeSampler
 {
-    /// <summary>The fork of a sample's stream for a vector with events. Those use a fork that a <see cref="BandSampler"/> does too.</summary>
+    /// <summary>The fork of a sample's stream for a vector with events. It keeps their forks apart from those of the caller.</summary>
     private const long EventFork = -3;
 
-    /// <summary>The place in a sample's stream of the number that says whether some event happens. The tilts have those from −1 up.</summary>
+    /// <summary>The place in a sample's stream that says whether some event happens. The tilts have those from −1 up.</summary>
     private const int KindPlace = -2;
 
     /// <summary>The place in the fork for events of the number that picks what is imposed. The mixture has those from −1 up.</summary>

@@ -20,7 +20,7 @@ internal sealed class EnvelopeTilts(double droppedShare, long seed)
     /// <summary>A pass that drops more than this share of its sum is not drawn from, since no sample would show what it drops.</summary>
     private const double MaxDroppedShare = 0.01;
 
-    /// <summary>The search for harmful hits may take about a hundred trials for each outcome, but no more than a third of a second.</summary>
+    /// <summary>The search for harmful hits may take about a hundred trials for each outcome, up to a third of a second.</summary>
     private const double SearchStepsPerOutcome = 1e5, MaxSearchSteps = WorkSteps.PerSecond / 3;
 
     private readonly LinkTilts links = new(droppedShare, seed);
@@ -44,11 +44,11 @@ internal sealed class EnvelopeTilts(double droppedShare, long seed)
     {
         if (!problem.HasEvents)
             return BandTilts.Of(links.Find(problem, session));
+        if (!CanFail(problem))
+            return BandTilts.Nothing;
         lastSteps = 0;
         var table = OutcomeTable.Of(problem);
         BandTilts tilts = BandTilts.Nothing with { Happening = table.FirstToHappen.Sum() };
-        if (!CanFail(problem))
-            return BandTilts.Nothing;
         if (tilts.Happening > 0 && !OftenFails(problem, session))
         {
             PlannedCuts? cuts = isTooWide ? null : FindCuts(problem, tilts.MaxFailureWeight, session);
@@ -92,7 +92,8 @@ internal sealed class EnvelopeTilts(double droppedShare, long seed)
     {
         int[][] sets = [];
         var search = new HarmfulHitSearch(table.Problem, Math.Min(MaxSearchSteps, SearchStepsPerOutcome * table.Outcomes.Length));
-        lastSteps += WorkSteps.Of(session.TryRun("finding harmful events", search, receive: rows => sets = HarmfulHitSearch.Read(rows)).Tally);
+        RoundOutcome outcome = session.TryRun("finding harmful events", search, receive: rows => sets = HarmfulHitSearch.Read(rows));
+        lastSteps += WorkSteps.Of(outcome.Tally);
         return sets;
     }
 }

@@ -43,6 +43,9 @@ internal sealed class LossDecomposition(Func<LossProblem> problem, long seed, lo
     /// <summary>A problem with at most so many state vectors is decomposed to the end at once, unless it is to be sampled.</summary>
     private const double FewVectors = 1000;
 
+    /// <summary>About what a whole decomposition takes for each vector. It is made at once where a table costs nearly as much.</summary>
+    private const double StepsPerVector = 500;
+
     /// <summary>The most work of a pass whose open boxes are sampled, since each round of samples repeats it on one thread.</summary>
     private const double MaxSampledSteps = 2 * WorkSteps.PerPiece;
 
@@ -90,6 +93,7 @@ internal sealed class LossDecomposition(Func<LossProblem> problem, long seed, lo
         threshold = asked.Vectors <= FewVectors && !isForSampling ? 0 : threshold / deepening;
         // Open boxes are not sampled from a table, and a shallow pass costs less than one.
         bool usesTable = !isForSampling && asked.TableSteps <= (threshold == 0 ? double.PositiveInfinity : WorkGrowth * lastSteps);
+        threshold = usesTable && StepsPerVector * asked.Vectors <= WorkGrowth * asked.TableSteps ? 0 : threshold;
         return RunPass(asked, new(asked.Problem, threshold, sinks) { UsesTable = usesTable }, session);
     }
 

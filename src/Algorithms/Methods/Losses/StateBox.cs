@@ -2,7 +2,7 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Losses;
 
-/// <summary>The state vectors in which each link lies between a low state and a high one, and some events have turned out one way.</summary>
+/// <summary>The state vectors in which each link lies between a low state and a high one, and some events are decided.</summary>
 /// <remarks>
 /// A link's range leaves out a possible state only once all events that can hit the link are decided. So the mass is a product over the
 /// links and the decided events, and the other events have no part in it.
@@ -27,7 +27,7 @@ internal sealed record StateBox(int[] Low, int[] High, int[] Outcomes, double[][
     }
 }
 
-/// <summary>A way to spoil the flow of a box: a link is below the state that it needs, or an event that can hit such a link happens.</summary>
+/// <summary>A way to spoil the flow of a box: a link is below the state that it needs, or an event that can hit it happens.</summary>
 /// <param name="Position">That of the link or the event.</param>
 /// <param name="Value">The state that the link needs, or the outcome of the event.</param>
 /// <param name="Mass">The probability of the part of the box in which this is the first pivot to come true.</param>

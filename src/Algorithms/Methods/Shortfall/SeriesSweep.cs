@@ -36,7 +36,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     /// <summary>A round narrows the gap by at most this factor, since the bounds that it plans by are still loose.</summary>
     private const double UsualNarrowing = 16;
 
-    /// <summary>The same factor where passes are costly. Time may end in any round, and half a round leaves its low levels as they were.</summary>
+    /// <summary>The same factor where passes are costly. A round that the time cuts short leaves its low levels as they were.</summary>
     private const double CostlyNarrowing = 2;
 
     /// <summary>Nor does their doubt fall by more than this in a round, since the first of them show little of the work to come.</summary>
@@ -66,7 +66,7 @@ internal sealed class SeriesSweep(LoadModel model, double readingError, RankedLe
     private readonly LevelPasses passes = new(model, readingError, levels);
     private DepthModel? depths;
 
-    /// <summary>Whether events make even the first pass longer than a piece, as many outcomes do. The goal is then seldom reached.</summary>
+    /// <summary>Whether events make even the first pass longer than a piece, as many outcomes do.</summary>
     private bool isCostly;
 
     /// <summary>The bounds at each level.</summary>

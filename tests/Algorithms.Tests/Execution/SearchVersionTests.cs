@@ -115,6 +115,9 @@ public class SearchVersionTests
         yield return ("adequacy by sink", LossCases.Town(0.05), new AdequacyRequest { BySink = true, Seed = 1 });
         yield return ("adequacy sampled with commodities", commodities,
             new AdequacyRequest { Method = "sampling", Samples = 1000, Seed = 1 });
+        Network stormy = EventLosses.StormyTown(1e-4, storm: 1e-3);
+        yield return ("adequacy by sink with events", stormy, new AdequacyRequest { BySink = true, Seed = 1 });
+        yield return ("adequacy sampled with events", stormy, new AdequacyRequest { Method = "sampling", Samples = 1000, Seed = 1 });
         yield return ("guarantee", grid, new GuaranteeRequest { Target = 0.9m, Seed = 1 });
         yield return ("resilience", works, new ResilienceRequest { Scenarios = [storm], ExpectedFlow = false, Seed = 1 });
         yield return ("resilience pruned", Grids.Make(3, 4, Grids.Rare),

@@ -20,6 +20,9 @@ internal sealed class EnvelopeTilts(double droppedShare, long seed)
     /// <summary>A pass that drops more than this share of its sum is not drawn from, since no sample would show what it drops.</summary>
     private const double MaxDroppedShare = 0.01;
 
+    /// <summary>The passes at one envelope may take the steps of this share of the time, so that some is left for the samples.</summary>
+    private const double PassShare = 0.1;
+
     /// <summary>The search for harmful hits may take about a hundred trials for each outcome, up to a third of a second.</summary>
     private const double SearchStepsPerOutcome = 1e5, MaxSearchSteps = WorkSteps.PerSecond / 3;
 
@@ -76,14 +79,17 @@ internal sealed class EnvelopeTilts(double droppedShare, long seed)
     private PlannedCuts? FindCuts(Problem problem, double limit, Session session)
     {
         var planner = new CutDrawPlanner(new LevelState(problem));
+        double maxSteps = PassShare * (session.Deadline ?? WorkSteps.UsualSeconds) * WorkSteps.PerSecond;
         RoundEnding ending = RoundEnding.Finished;
-        while (ending is RoundEnding.Finished or RoundEnding.OverLimit && planner.CanDeepen && NeedsPass(planner.Best))
+        while (ending is RoundEnding.Finished or RoundEnding.OverLimit && MayGoOn() && NeedsPass(planner.Best))
             ending = planner.Step(droppedShare * (planner.Best?.SumOverCuts ?? 0), session);
         lastSteps += planner.Spent;
         if (planner.Best is { } best && (best.SumOverCuts >= limit || best.Dropped <= MaxDroppedShare * best.SumOverCuts))
             return best.SumOverCuts < limit ? best : null;
         isTooWide = true;
         return null;
+
+        bool MayGoOn() => planner.CanDeepen && planner.Spent + planner.NextSteps <= maxSteps;
 
         bool NeedsPass(PlannedCuts? cuts) => cuts is null || (cuts.SumOverCuts < limit && cuts.Dropped > droppedShare * cuts.SumOverCuts);
     }

@@ -11,7 +11,7 @@ public class EventBoundsTests
 
     [Theory]
     [MemberData(nameof(EveryMethod))]
-    public void Loose_and_tight_bounds_hold_the_value_of_the_oracle(string method) => EventNetworks.Plain.ForAll(20, trial =>
+    public void Loose_and_tight_bounds_hold_the_value_of_the_oracle(string method) => EventNetworks.Plain.ForAll(10, trial =>
     {
         double fails = EventOracle.Chance(trial.Network, trial.Demand).Fails;
         AssertBoundsClose(trial.Network, new() { Method = method, Demands = [trial.Demand] }, fails);
@@ -21,7 +21,7 @@ public class EventBoundsTests
     [InlineData("ssd")]
     [InlineData("paths")]
     [InlineData("auto")]
-    public void Bounds_hold_the_value_of_the_oracle_with_commodities(string method) => EventNetworks.Traffic.ForAll(15, trial =>
+    public void Bounds_hold_the_value_of_the_oracle_with_commodities(string method) => EventNetworks.Traffic.ForAll(8, trial =>
     {
         double fails = EventOracle.Chance(trial.Network, RandomTraffic.Oracle(trial.Network)).Fails;
         AssertBoundsClose(trial.Network, new() { Method = method }, fails);

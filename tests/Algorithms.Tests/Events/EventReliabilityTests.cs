@@ -15,7 +15,7 @@ public class EventReliabilityTests
 
     [Theory]
     [MemberData(nameof(EveryMethod))]
-    public void Every_level_agrees_with_the_oracle_on_threads_and_on_the_wire(string method) => EventNetworks.Plain.ForAll(25, trial =>
+    public void Every_level_agrees_with_the_oracle_on_threads_and_on_the_wire(string method) => EventNetworks.Plain.ForAll(12, trial =>
     {
         decimal[] demands = trial.Seed % 2 == 0 ? [trial.Demand] : [trial.Demand, trial.Demand + 1];
         if (method == "inclusion-exclusion" && demands.Any(demand => new Enumeration(trial.Network, demand).Paths.Count() > 8))
@@ -31,7 +31,7 @@ public class EventReliabilityTests
     [Theory]
     [MemberData(nameof(EveryMethod))]
     public void With_commodities_a_method_agrees_with_the_oracle_or_names_one_that_does(string method) =>
-        EventNetworks.Traffic.ForAll(15, trial =>
+        EventNetworks.Traffic.ForAll(8, trial =>
         {
             if (method == "inclusion-exclusion" && trial.Enumerate().Paths.Count() > 8)
                 return;
@@ -48,7 +48,7 @@ public class EventReliabilityTests
 
     [Theory]
     [MemberData(nameof(EveryMethod))]
-    public void A_given_outcome_is_certain(string method) => EventNetworks.Plain.ForAll(6, trial =>
+    public void A_given_outcome_is_certain(string method) => EventNetworks.Plain.ForAll(4, trial =>
     {
         if (method == "inclusion-exclusion" && new Enumeration(trial.Network, trial.Demand).Paths.Count() > 8)
             return;

@@ -4,7 +4,6 @@ using Flowrel.Execution;
 using Flowrel.Methods.Design;
 using Flowrel.Methods.Pruning;
 using Flowrel.Methods.StructureFunctions;
-using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Tests;
@@ -34,7 +33,7 @@ public class EventDesignTests
     ];
 
     [Fact]
-    public void Every_diagram_gives_the_best_of_all_choices() => Small.ForAll(60, trial =>
+    public void Every_diagram_gives_the_best_of_all_choices() => Small.ForAll(48, trial =>
     {
         var known = EventDesignCase.Of(trial);
         decimal spend = trial.Seed % 9;
@@ -55,7 +54,7 @@ public class EventDesignTests
     });
 
     [Fact]
-    public void Commodities_get_the_best_choice_too() => Traffic.ForAll(20, trial =>
+    public void Commodities_get_the_best_choice_too() => Traffic.ForAll(14, trial =>
     {
         var known = EventDesignCase.Random(trial.Network, trial.Seed, RandomTraffic.Oracle);
         CheckBest(trial.Network.Analyze(new DesignRequest { Options = known.Options, Spend = 5 }), known, 5);

@@ -22,7 +22,7 @@ public class EventResilienceTests
     [InlineData("diagram", 25)]
     [InlineData("pruned", 25)]
     [InlineData("sampling", 12)]
-    [InlineData(null, 5)]
+    [InlineData("auto", 5)]
     public void Random_scenarios_agree_with_enumeration(string method, int trials) =>
         Gen.Int[0, int.MaxValue].Select(seed => RandomNetworks.Make(seed, mostVectors: 100)).ForAll(trials, trial =>
         {
@@ -117,11 +117,10 @@ public class EventResilienceTests
     }
 
     [Theory]
-    [InlineData("frontier", 10, 0.01, null, Basis.Exact)]
-    [InlineData("frontier", 60, 0.001, 2, Basis.Bounds)]
-    [InlineData("pruned", 12, 0.01, 2, Basis.Bounds)]
-    [InlineData("sampling", 60, 0.01, null, Basis.Samples)]
-    public void Many_shared_draws_are_listed_bounded_or_sampled(string method, int ducts, double chance, int? digits, Basis basis)
+    [InlineData("pruned", 10, 0.01, Basis.Exact)]
+    [InlineData("frontier", 60, 0.01, Basis.Exact)]
+    [InlineData("sampling", 60, 0.01, Basis.Samples)]
+    public void Many_shared_draws_are_carried_or_sampled(string method, int ducts, double chance, Basis basis)
     {
         Disturbance[] cuts = [.. Enumerable.Range(0, ducts).Select(i => Cut(i, chance))];
         Scenario[] scenarios = [new(4, cuts) { Step = 1 }];
@@ -129,8 +128,7 @@ public class EventResilienceTests
         {
             Method = method,
             Scenarios = scenarios,
-            Digits = digits,
-            Served = ducts < 60,
+            Served = basis != Basis.Samples,
             ExpectedFlow = false,
             Samples = 500,
             Seed = 1,
@@ -145,21 +143,79 @@ public class EventResilienceTests
         Holds(2 * (hit - normal), result.Loss, result.LossLower, result.LossUpper, result.LossError);
         if (result.MinimumServed is { } served)
             Holds(1 - hit, served, result.MinimumServedLower, result.MinimumServedUpper, result.MinimumServedError);
-        if (digits is not null)
-            Assert.InRange(result.MinimumUpper.Value - result.MinimumLower.Value, 0, 0.01 * hit);
     }
 
+    [Theory]
+    [InlineData("frontier")]
+    [InlineData("diagram")]
+    [InlineData("pruned")]
+    public void Carried_draws_agree_with_enumeration(string method) =>
+        Gen.Int[0, int.MaxValue].Select(seed => RandomNetworks.Make(seed, mostVectors: 100)).ForAll(40, trial =>
+        {
+            Network network = RandomEvents.Add(trial.Network, trial.Seed, mostEvents: 2);
+            Scenario scenario = RandomScenario(network, new Random(trial.Seed), isSmooth: trial.Seed % 2 == 0);
+            var prepared = new PreparedNetwork(network);
+            Problem problem = prepared.At(Demand.Of(trial.Demand));
+            var timeline = Timeline.Of(scenario, network, prepared.Components, problem);
+            var session = new Session(new WireDriver(1), 1L << 30, null, default);
+            int[] order = NarrowOrder.Find(new MergedProblem(problem, merging: true).Problem, attempt: 0, steps: 0, default).Links;
+            DiagramSource source = DiagramSource.For(problem, method, session);
+            if (method == "pruned")
+                source = source with { Pruning = new(CoveringSearch.AllTimes(problem, [new("", timeline, [])]), order, new(0.05, 0.01)) };
+            StructureFunction function = source.Build(new(1, 1L << 30, default));
+            double[] times = [0, 1, 2.5, 3, 4, 6];
+
+            var evaluator = new CarryingEvaluator(function, timeline, CarryingPlan.TryMake(function, timeline), default);
+            PrunedChance[] chances = evaluator.At(times, error: 0);
+
+            var oracle = new ScenarioOracle(network, network, scenario);
+            bool[] fails = [.. EventOracle.Vectors(network).Select(each => Enumeration.MaxFlow(network, each.Vector) < trial.Demand)];
+            foreach ((double time, PrunedChance chance) in times.Zip(chances))
+            {
+                double expected = oracle.At(time).Where((_, vector) => fails[vector]).Sum();
+                Assert.InRange(expected, chance.Seen.Fails - 1e-13, chance.Worst.Fails + 1e-13);
+                Assert.True(method == "pruned" || chance.Doubt == 0);
+            }
+        });
+
     [Fact]
-    public void Auto_samples_where_the_likely_cases_say_little()
+    public void Many_ducts_in_a_mesh_are_carried_to_the_answer_that_they_give_as_events()
     {
+        Network grid = Grids.Make(3, 14, [0.01, 0.99]) with { Demand = 1 };
+        string[][] ducts = [.. grid.Edges.GroupBy(edge => edge.From).Select(edges => edges.Select(edge => edge.Id).ToArray())];
+        Disturbance[] cuts = [.. ducts.Select(duct => new Disturbance(1, duct, [Down]) { Chance = 0.01, Together = true })];
+        var request = new ResilienceRequest { Scenarios = [new(4, cuts) { Step = 1 }], ExpectedFlow = false };
+        Network withEvents = grid with { Events = [.. ducts.Select(duct => new NetworkEvent(duct[0], [new(0.01, [new(duct)])]))] };
+
+        ResilienceResult result = WireDriver.Analyze(grid, request);
+
+        Assert.Equal((Basis.Exact, Basis.Exact), (result.Basis, result.ServedBasis));
+        Near.Digits(withEvents.Analyze(new ReliabilityRequest()).Levels[0].Unreliability, result.Curve[1].Unreliability);
+        Assert.Equal(Near.Json(result), Near.Json(grid.Analyze(request with { Threads = 3 })));
+    }
+
+    [Theory]
+    [InlineData(0.5, Basis.Samples)]
+    [InlineData(1e-4, Basis.Bounds)]
+    public void Draws_that_cannot_be_carried_are_bounded_or_else_sampled(double chance, Basis basis)
+    {
+        // Each draw takes one edge of a pair and the other edge of a pair far away, so that too many are open at once to carry.
         Stage weak = Down with { Keeps = null, Probabilities = [0.2, 0.8] };
-        var scenario = new Scenario(4, [.. Enumerable.Range(0, 40).Select(i => Cut(i, 0.5) with { Stages = [weak] })]) { Step = 1 };
-        var request = new ResilienceRequest { Scenarios = [scenario], Served = false, Samples = 100, Seed = 1 };
+        Disturbance[] draws =
+            [.. Enumerable.Range(0, 40).Select(i => Cut(i, chance) with { Components = [$"a{i}", $"b{(i + 20) % 40}"], Stages = [weak] })];
+        var scenario = new Scenario(4, draws) { Step = 1 };
+        var request = new ResilienceRequest { Scenarios = [scenario], Served = false, Digits = 2, Samples = 100, Seed = 1 };
 
-        ResilienceResult result = Ducts(40, down: 0).Analyze(request);
+        ResilienceResult result = Ducts(40, down: 0.01).Analyze(request);
 
-        Assert.Equal("sampling", result.Method);
-        Near.Estimate(Math.Pow(1 - (0.5 * 0.04), 40), result.Minimum, result.MinimumError);
+        Assert.Equal(basis, result.Basis);
+        // Two pairs share two draws. Given those, each pair fails with the product of their two unavailabilities.
+        (double Probability, double Down)[] ways = [(chance, 0.2), (1 - chance, 0.01)];
+        double bothWork = ways.Sum(a => ways.Sum(b => a.Probability * b.Probability * Math.Pow(1 - (a.Down * b.Down), 2)));
+        double expected = 1 - Math.Pow(bothWork, 20);
+        ResiliencePoint point = result.Curve[1];
+        Holds(expected, point.Unreliability, point.UnreliabilityLower, point.UnreliabilityUpper, point.StandardError);
+        Assert.InRange(point.StandardError.Value, 0, (basis == Basis.Bounds ? 0.01 : 1) * expected);
     }
 
     [Fact]

@@ -72,12 +72,11 @@ internal sealed record ResilienceDiagramSearch(
     {
         StructureFunction function = Source.Build(context);
         Tally tally = new Tally().Count("nodes", function.Diagram.Nodes).Count("times", 1);
-        if (MayHaveDoubt)
-            tally.Add(Error, function.Error + Scenarios.Max(scenario => DrawCases.RoundingErrorOf(scenario.Timeline)));
         PrunedChance normal = new TimelineEvaluator(function, Scenarios[0].Timeline, context).At(TimelineCursor.NormalTime);
         Write(Settled(normal, Scenarios[0].Timeline, TimelineCursor.NormalTime, context), tally, 0);
 
         int nadirIndex = FirstNadirIndex;
+        double error = 0;
         foreach ((int i, PlannedScenario scenario) in Scenarios.Index())
         {
             var evaluator = new TimelineEvaluator(function, scenario.Timeline, context);
@@ -90,7 +89,10 @@ internal sealed record ResilienceDiagramSearch(
                 Write(AddFigures(i, normal, evaluator, tally, context), tally, nadirIndex);
             tally.Count("times", evaluator.TimesEvaluated);
             nadirIndex += 1 + times.Length;
+            error = Math.Max(error, evaluator.Error);
         }
+        if (MayHaveDoubt)
+            tally.Add(Error, error);
         return new(tally);
     }
 

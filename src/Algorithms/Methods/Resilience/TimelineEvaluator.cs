@@ -1,13 +1,13 @@
 using Flowrel.Execution;
 using Flowrel.Methods.StructureFunctions;
-using Flowrel.Numerics;
+using Flowrel.Problems;
 
 namespace Flowrel.Methods.Resilience;
 
 /// <summary>Evaluates a structure function at times of one timeline, with several times or cases in each pass over its diagram.</summary>
 /// <remarks>
-/// The chance at a time is the weighted sum over the <see cref="DrawCases"/>. A case that is not listed is no better than having every link
-/// at its best over all cases, and no worse than having every link at its worst. The first counts as seen, and the difference is doubt.
+/// With shared draws, the chance at a time is a sum over their cases. Few draws have all their cases listed. Many are carried where that
+/// fits, and otherwise the likely cases are listed and the rest are doubt.
 /// </remarks>
 internal sealed class TimelineEvaluator(StructureFunction function, Timeline timeline, PieceContext context)
 {
@@ -26,18 +26,24 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
     /// <summary>The <see cref="WorkSteps"/> that it takes to give a state of an exposed link its probability in one lane.</summary>
     private const int StepsPerState = 8;
 
+    /// <summary>Carrying leaves no case out, so it may take so many times the work that listing may.</summary>
+    private const double CarryingAllowance = 2.5;
+
+    /// <summary>Whatever the limit on memory, carrying counts on no more, so that its arrays can be numbered.</summary>
+    private const double MaxCarryingBytes = 64e9;
+
     /// <summary>One for each thread, made on first use. They keep this timeline's links set, so they can serve no other.</summary>
     private readonly BatchEvaluator?[] evaluators = new BatchEvaluator?[context.Threads];
+    private readonly CarryingEvaluator?[] carriers = new CarryingEvaluator?[context.Threads];
 
     private int maxCases = ListsAllCases(timeline) ? 1 << timeline.SharedDraws.Length : FirstCases;
     private long lanesEvaluated;
 
-    private enum LaneKind
-    {
-        Case,
-        Best,
-        Worst,
-    }
+    /// <summary>Null unless the draws are carried, at the times at which they have more than the first cases.</summary>
+    private CarryingPlan? carrying;
+
+    /// <summary>The largest relative error of its chances from rounding.</summary>
+    public double Error => function.Error + DrawCases.RoundingErrorOf(timeline) + (RoundingError.Unit * (carrying?.Steps ?? 0));
 
     /// <summary>How many times it has evaluated so far.</summary>
     public long TimesEvaluated { get; private set; }
@@ -45,28 +51,20 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
     /// <summary>Whether a timeline has so few shared draws that no case is ever left out.</summary>
     public static bool ListsAllCases(Timeline timeline) => timeline.SharedDraws.Length <= MaxDrawsToList;
 
-    /// <summary>Lists ever more cases from now on, until they meet a goal at some times or more would cost too much.</summary>
+    /// <summary>Chooses to carry the shared draws, or how many of their cases to list, so as to meet a goal at some times.</summary>
     /// <param name="allTimes">About how many times will be evaluated in the end.</param>
     public void ChooseCases(double[] times, int allTimes, CaseGoal goal)
     {
-        double stepsPerLane =
-            ((double)function.Steps / BatchEvaluator.Lanes) + timeline.ExposedLinks.Sum(link => StepsPerState * link.Normal.Length);
-        double lastDoubt = double.PositiveInfinity;
-        while (!ListsAllCases(timeline) && maxCases < DrawCases.MaxCount && times.Length > 0)
-        {
-            long before = lanesEvaluated;
-            PrunedChance[] chances = At(times);
-            double doubt = chances.Max(chance => chance.Unlisted);
-            if (doubt > StalledShare * lastDoubt)
-                return;
-            lastDoubt = doubt;
-            double share = chances.Max(chance => (chance with { Doubt = chance.Unlisted }).DoubtShare);
-            double nextSteps = CaseGrowth * stepsPerLane * (lanesEvaluated - before) * allTimes / times.Length;
-            bool isExact = share <= DiagramChoice.DoubtShare(DiagramChoice.ExactDigits);
-            if (isExact || nextSteps > (share > goal.Share ? goal.Steps : goal.ExactSteps))
-                return;
-            maxCases *= CaseGrowth;
-        }
+        if (ListsAllCases(timeline) || times.Length == 0)
+            return;
+        CarryingPlan? plan = CarryingPlan.TryMake(function, timeline);
+        double carryingSteps = plan is null || ThreadsThatFit(plan) < 1
+            ? double.PositiveInfinity
+            : allTimes * ((plan.Steps / BatchEvaluator.Lanes) + (StepsPerState * plan.States));
+        bool isCheap = carryingSteps <= goal.ExactSteps;
+        bool isListed = !isCheap && TryList(times, allTimes, goal with { Steps = Math.Min(goal.Steps, carryingSteps) });
+        if (!isListed && carryingSteps <= CarryingAllowance * goal.Steps)
+            carrying = plan;
     }
 
     public PrunedChance At(double time) => At([time])[0];
@@ -75,143 +73,100 @@ internal sealed class TimelineEvaluator(StructureFunction function, Timeline tim
     {
         TimesEvaluated += times.Length;
         if (timeline.SharedDraws.Length == 0)
-            return Evaluate(times);
+            return ByCases(times);
 
         // A time with many cases is costly, so one that is just like the last, as within a fixed stage, is not evaluated again.
         TimelineCursor cursor = timeline.NewCursor(context.Cancellation);
-        List<double> distinct = [];
+        List<double> listed = [], carried = [];
         double[]? last = null;
-        int[] positions = Array.ConvertAll(times, time =>
+        bool isCarried = false;
+        (bool IsCarried, int Position)[] places = Array.ConvertAll(times, time =>
         {
             context.Cancellation.ThrowIfCancellationRequested();
             cursor.MoveTo(time);
             double[] stages = Arrays.Flatten(cursor.Snapshot());
             if (last is null || !stages.AsSpan().SequenceEqual(last))
-                distinct.Add(time);
+            {
+                isCarried = carrying is not null && Math.ScaleB(1, cursor.OpenDraws().Length) > FirstCases;
+                (isCarried ? carried : listed).Add(time);
+            }
             last = stages;
-            return distinct.Count - 1;
+            return (isCarried, (isCarried ? carried : listed).Count - 1);
         });
-        PrunedChance[] chances = Evaluate([.. distinct]);
-        return Array.ConvertAll(positions, position => chances[position]);
+        PrunedChance[] ofListed = ByCases([.. listed]), ofCarried = carried.Count == 0 ? [] : ByCarrying([.. carried], carrying!);
+        return Array.ConvertAll(places, place => (place.IsCarried ? ofCarried : ofListed)[place.Position]);
     }
 
-    private PrunedChance[] Evaluate(double[] times)
+    /// <summary>Lists ever more cases, for as long as the goal pays for it. Returns whether they meet its share at some times.</summary>
+    private bool TryList(double[] times, int allTimes, CaseGoal goal)
+    {
+        double stepsPerLane =
+            ((double)function.Steps / BatchEvaluator.Lanes) + timeline.ExposedLinks.Sum(link => StepsPerState * link.Normal.Length);
+        double lastDoubt = double.PositiveInfinity;
+        while (true)
+        {
+            long before = lanesEvaluated;
+            PrunedChance[] chances = At(times);
+            double doubt = chances.Max(chance => chance.Unlisted);
+            double share = chances.Max(chance => (chance with { Doubt = chance.Unlisted }).DoubtShare);
+            double nextSteps = CaseGrowth * stepsPerLane * (lanesEvaluated - before) * allTimes / times.Length;
+            bool isExact = share <= DiagramChoice.DoubtShare(DiagramChoice.ExactDigits);
+            bool isStalled = doubt > StalledShare * lastDoubt || maxCases >= DrawCases.MaxCount;
+            if (isExact || isStalled || nextSteps > (share > goal.Share ? goal.Steps : goal.ExactSteps))
+                return share <= goal.Share;
+            lastDoubt = doubt;
+            maxCases *= CaseGrowth;
+        }
+    }
+
+    private PrunedChance[] ByCases(double[] times)
     {
         long lanes = (long)times.Length * maxCases;
         double usefulThreads = Math.Min(lanes / BatchEvaluator.Lanes, (double)function.Steps * lanes / MinStepsPerThread);
         int threads = (int)Math.Clamp(Math.Min(usefulThreads, times.Length), 1, evaluators.Length);
-        var sums = new TimeSum[times.Length];
-        var batches = new Batch[threads];
+        var batches = new CaseBatch[threads];
         for (int thread = 0; thread < threads; thread++)
         {
             evaluators[thread] ??= new BatchEvaluator(function, context, threads);
-            batches[thread] = new(evaluators[thread]!, timeline, sums, context.Cancellation);
+            batches[thread] = new(evaluators[thread]!, timeline, (times.Length / threads) + 1, context.Cancellation);
         }
-        if (threads == 1)
-            EvaluateTimes(0);
-        else
-            Parallel.For(0, threads, new ParallelOptions { CancellationToken = context.Cancellation }, EvaluateTimes);
-        lanesEvaluated += batches.Sum(batch => batch.LanesEvaluated);
-        double error = function.Error + DrawCases.RoundingErrorOf(timeline);
-        return Array.ConvertAll(sums, sum => sum.ToChance(error));
-
         // The threads take the times in turn, so each sum is made by one thread and in one order.
-        void EvaluateTimes(int thread)
+        OnThreads(threads, thread =>
         {
             for (int position = thread; position < times.Length; position += threads)
-                batches[thread].AddTime(position, times[position], maxCases);
+                batches[thread].AddTime(position / threads, times[position], maxCases);
             batches[thread].Run();
-        }
+        });
+        lanesEvaluated += batches.Sum(batch => batch.LanesEvaluated);
+        double error = Error;
+        return Arrays.Create(times.Length, position => batches[position % threads].ChanceAt(position / threads, error));
     }
 
-    /// <summary>What a lane of a batch stands for.</summary>
-    /// <param name="Position">That of its time.</param>
-    private readonly record struct Lane(int Position, LaneKind Kind, double Probability);
-
-    /// <summary>The sum over the cases of one time.</summary>
-    private struct TimeSum
+    private PrunedChance[] ByCarrying(double[] times, CarryingPlan plan)
     {
-        private CompensatedSum works, fails, doubts;
-        private Chance best;
-        private double unlisted;
-
-        /// <summary>Adds a lane. The best one of a time comes before its worst.</summary>
-        public void Add(Lane lane, Chance seen, double doubt)
+        double[][] batches = [.. times.Chunk(BatchEvaluator.Lanes)];
+        var chances = new PrunedChance[batches.Length][];
+        double error = Error;
+        double usefulThreads = Math.Min(batches.Length, plan.Steps * times.Length / MinStepsPerThread);
+        int threads = (int)Math.Clamp(Math.Min(usefulThreads, ThreadsThatFit(plan)), 1, carriers.Length);
+        OnThreads(threads, thread =>
         {
-            if (lane.Kind != LaneKind.Best)
-                doubts.Add(Underflow.Product(lane.Probability, doubt));
-            if (lane.Kind == LaneKind.Worst)
-            {
-                unlisted = Underflow.Product(lane.Probability, Math.Max(0, seen.Below(best)));
-                return;
-            }
-            best = seen;
-            works.Add(Underflow.Product(lane.Probability, seen.Works));
-            fails.Add(Underflow.Product(lane.Probability, seen.Fails));
-        }
-
-        public readonly PrunedChance ToChance(double error) =>
-            new(new Chance(works.Value, fails.Value).Balanced(), doubts.Value + unlisted, error) { Unlisted = unlisted };
+            carriers[thread] ??= new(function, timeline, plan, context.Cancellation);
+            for (int batch = thread; batch < batches.Length; batch += threads)
+                chances[batch] = carriers[thread]!.At(batches[batch], error);
+        });
+        return Arrays.Flatten(chances);
     }
 
-    /// <summary>Fills the lanes of one thread's evaluator, and runs it whenever they are full.</summary>
-    private sealed class Batch(BatchEvaluator evaluator, Timeline timeline, TimeSum[] sums, CancellationToken cancellation)
+    /// <summary>How many threads can carry at once. They take at most half of the memory that the diagram leaves.</summary>
+    private double ThreadsThatFit(CarryingPlan plan) =>
+        Math.Min(context.Memory - function.Bytes, MaxCarryingBytes) / 2 / CarryingEvaluator.Bytes(plan);
+
+    private void OnThreads(int threads, Action<int> work)
     {
-        private readonly TimelineCursor cursor = timeline.NewCursor(cancellation);
-        private readonly Lane[] lanes = new Lane[BatchEvaluator.Lanes];
-        private readonly Chance[] seen = new Chance[BatchEvaluator.Lanes];
-        private int count;
-
-        // Times that follow each other mostly have the same open draws, so the last list is kept.
-        private int[] open = [];
-        private DrawCases? cases;
-
-        public long LanesEvaluated { get; private set; }
-
-        public void AddTime(int position, double time, int maxCases)
-        {
-            cursor.MoveTo(time);
-            int[] openNow = cursor.OpenDraws();
-            if (cases is null || !openNow.AsSpan().SequenceEqual(open))
-                cases = DrawCases.List(timeline, openNow, maxCases, floor: 0, cancellation);
-            open = openNow;
-            foreach ((int[] happened, double probability) in cases.Listed)
-            {
-                cursor.Assume(happened);
-                Add(new(position, LaneKind.Case, probability));
-            }
-            if (cases.Unlisted == 0)
-                return;
-            Add(new(position, LaneKind.Best, cases.Unlisted));
-            Add(new(position, LaneKind.Worst, cases.Unlisted));
-        }
-
-        /// <summary>Evaluates the lanes that have been filled.</summary>
-        public void Run()
-        {
-            if (count == 0)
-                return;
-            evaluator.Run(seen.AsSpan(0, count), cancellation);
-            for (int lane = 0; lane < count; lane++)
-                sums[lanes[lane].Position].Add(lanes[lane], seen[lane], evaluator.Doubt(lane));
-            LanesEvaluated += count;
-            count = 0;
-        }
-
-        private void Add(Lane lane)
-        {
-            foreach (ExposedLink exposed in timeline.ExposedLinks)
-            {
-                evaluator.Set(count, exposed.Link, lane.Kind switch
-                {
-                    LaneKind.Best => cursor.Best(exposed),
-                    LaneKind.Worst => cursor.Worst(exposed),
-                    _ => cursor.Distribution(exposed),
-                });
-            }
-            lanes[count++] = lane;
-            if (count == lanes.Length)
-                Run();
-        }
+        if (threads == 1)
+            work(0);
+        else
+            Parallel.For(0, threads, new ParallelOptions { CancellationToken = context.Cancellation }, work);
     }
 }

@@ -24,6 +24,15 @@ public class EventBottleneckTests
         Assert.All(Check(network, demand).Cuts, cut => Assert.InRange(cut.Probability, 0, failure + 1e-12));
     });
 
+    /// <summary>Here a minimal cut of one commodity parts another's terminals too, with links to spare.</summary>
+    [Fact]
+    public void A_cut_is_measured_only_for_the_commodities_whose_minimal_cut_it_is()
+    {
+        const int Seed = 319070681;
+        Network network = RandomEvents.Add(RandomTraffic.Make(Seed, mostVectors: 200).Network, Seed, mostEvents: 2);
+        Assert.NotEmpty(Check(network, DemandLevels.For(new PreparedNetwork(network), new ReliabilityRequest()).Demands[0]).Cuts);
+    }
+
     /// <summary>Taken as independent, the links of the duct would fail together once in 1e8, and every other pair is likelier.</summary>
     [Fact]
     public void A_duct_is_found_though_its_links_are_the_most_reliable()
@@ -57,7 +66,9 @@ public class EventBottleneckTests
         IEnumerable<double> likeliest = all.Values.OrderDescending().Take(3);
         if (found.IsComplete)
             Assert.Equal(likeliest, found.Cuts.Take(3).Select(cut => cut.Probability), (a, b) => Math.Abs(a - b) <= 1e-6 * a);
-        Assert.True(found.IsComplete || all.Count >= 9);
+        // Few cuts are all named and measured, unless other limits make one of them not minimal.
+        bool hasLimits = network.Terminals().Any(ends => ends.Sources.Concat(ends.Sinks).Any(terminal => terminal.Limit is not null));
+        Assert.True(found.IsComplete || all.Count >= 9 || hasLimits);
         return found;
 
         static string Key(Bottleneck cut) => string.Join(' ', cut.Components);

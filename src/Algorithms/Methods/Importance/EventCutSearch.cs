@@ -46,7 +46,7 @@ internal sealed record EventCutSearch(
     /// <summary>A piece for each cut. The first cuts run first.</summary>
     public Piece[] Pieces() => Arrays.Create(Cuts.Length, cut => new Piece(BitConverter.GetBytes(cut), 1.0 / Cuts.Length));
 
-    /// <summary>One of the cuts from a tally, or null if its piece did not finish.</summary>
+    /// <summary>One of the cuts from a tally, or null if it was not measured.</summary>
     public Bottleneck? Read(Tally tally, int cut) => tally[Measured, cut].ToDouble() == 0
         ? null
         : new(Cuts[cut], tally[HasLimit, cut].ToDouble() > 0, tally[Probability, cut].ToDouble(), tally[Exact, cut].ToDouble() > 0);
@@ -54,8 +54,11 @@ internal sealed record EventCutSearch(
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
         int cut = BitConverter.ToInt32(piece.Data);
-        Bottleneck worst = TerminalCuts.Groups(Problem).Select(group => Measure(Cuts[cut], group, context.Cancellation))
-            .OfType<Bottleneck>().MaxBy(each => each.Probability)!;
+        Bottleneck? worst = TerminalCuts.Groups(Problem).Select(group => Measure(Cuts[cut], group, context.Cancellation))
+            .OfType<Bottleneck>().MaxBy(each => each.Probability);
+        // With its least limits the cut is not minimal, so a part of it is likelier. It is not listed, and not proven unlikely either.
+        if (worst is null)
+            return new(new Tally());
         Tally tally = new Tally().Add(Measured, 1, cut).Add(Probability, worst.Probability, cut);
         return new(tally.Add(HasLimit, worst.HasLimit ? 1 : 0, cut).Add(Exact, worst.Exact ? 1 : 0, cut));
     }
@@ -93,7 +96,18 @@ internal sealed record EventCutSearch(
         return grain == 0 ? cut.Demand : grain;
     }
 
-    /// <summary>The cut between the terminals of some commodities, or null if its components do not part them.</summary>
+    /// <summary>Whether all of some links that part a commodity's terminals are needed for that.</summary>
+    private bool IsMinimal(int[] cut, CommodityFlow commodity)
+    {
+        var flow = new MaxFlow(Problem, commodity.Source, commodity.Sink);
+        for (int link = 0; link < Problem.Links.Length; link++)
+            flow.SetCapacity(link, Problem.MaxCapacity);
+        foreach (int link in cut)
+            flow.SetCapacity(link, 1);
+        return flow.Augment(cut.Length) == cut.Length;
+    }
+
+    /// <summary>The cut between the terminals of some commodities, or null if it is not a minimal one between those.</summary>
     private Bottleneck? Measure(int[] components, CommodityFlow[] group, CancellationToken cancellation)
     {
         int[] members = Array.FindAll(Arrays.Range(Problem.Links.Length), link => components.Contains(Problem.Links[link].Component));
@@ -108,6 +122,8 @@ internal sealed record EventCutSearch(
             return null;
 
         int[] crossed = [.. members, .. flow.MinimumCut(Problem).Where(link => Problem.Links[link].Component < 0)];
+        if (!IsMinimal(crossed, group[0]))
+            return null;
         IEnumerable<long> loads = group.Select(each => each.Demand * crossed.Select(link => each.Weights[link]).DefaultIfEmpty(1).Min());
         long load = (Problem.Traffic?.Simultaneous == false ? loads.Max() : loads.Sum()) - limits;
         Problem cut = Problem with { Links = Array.ConvertAll(members, link => Problem.Links[link]), Demand = load, Traffic = null };

@@ -89,6 +89,7 @@ internal static class PerformanceTable
         },
         ["public"] = PublicNetworks.Time,
         ["planning"] = PublicNetworks.TimePlanning,
+        ["events"] = PublicNetworks.TimeEvents,
         ["cluster"] = timer => ClusterTable.Run(timer.ProgramPath, Console.Out),
         ["speedup"] = timer => SpeedupTable.Run(timer.ProgramPath, Console.Out),
         ["faults"] = timer => FaultTable.Run(timer.ProgramPath, Console.Out),

@@ -45,12 +45,37 @@ internal static class PublicNetworks
         Row(timer, "rts79", "study --each outage --ask adequacy --digits 3");
     }
 
+    /// <summary>Networks with ducts, and with a hazard of many outcomes.</summary>
+    public static void TimeEvents(CommandTimer timer)
+    {
+        string ducts = $"-d 2 --events {Path.Combine(Folder, "cogent-ducts.json")}";
+        foreach (string command in (string[])["reliability --digits 6", "reliability", "importance", "estimate --seed 1"])
+            Row(timer, "cogent", $"{command} {ducts}");
+        if (Read("kdl") is { } kdl)
+            timer.Row("kdl, 400 ducts", GeneratedEvents.WithDucts(kdl, 400), "reliability --digits 6");
+        if (Read("rts79") is not { } rts79)
+            return;
+        Network hazard = GeneratedEvents.WithHazard(rts79, probability: 0.1);
+        timer.Row("rts79, a hazard of 0.1", hazard, "reliability --digits 3");
+        timer.Row("rts79, a hazard of 0.1", hazard, "adequacy --digits 3");
+        timer.Row("rts79, a hazard of 0.1", hazard, "estimate --seed 1");
+        timer.Row("rts79, a hazard of 1", GeneratedEvents.WithHazard(rts79, probability: 1), "reliability --digits 3");
+        Console.WriteLine();
+        SpeedupTable.Run(timer.ProgramPath, Console.Out, [new("rts79, a hazard of 0.1", hazard, "reliability --digits 3", "levels")]);
+    }
+
     private static void Row(CommandTimer timer, string name, string command)
+    {
+        if (Read(name) is { } network)
+            timer.Row(name, network, command);
+    }
+
+    private static Network? Read(string name)
     {
         string file = Path.Combine(Folder, $"{name}.json");
         if (File.Exists(file))
-            timer.Row(name, NetworkFile.Read(file), command);
-        else
-            Console.Error.WriteLine($"Skipped {name}: there is no {file}. Set {FolderVariable} to the folder that holds it.");
+            return NetworkFile.Read(file);
+        Console.Error.WriteLine($"Skipped {name}: there is no {file}. Set {FolderVariable} to the folder that holds it.");
+        return null;
     }
 }

@@ -16,10 +16,11 @@ internal static class SpeedupTable
         new("grid-6x6, 16 states", Grids.Make(6, 6, [.. Enumerable.Repeat(0.002, 15), 0.97]), "bounds -d 1..30 --digits 7", "levels"),
     ];
 
-    public static void Run(string flowrelPath, TextWriter output)
+    /// <param name="jobs">Null for the generated ones.</param>
+    public static void Run(string flowrelPath, TextWriter output, Job[]? jobs = null)
     {
         output.WriteLine("| job | one worker | two workers | speed-up |\n| --- | ---: | ---: | ---: |");
-        foreach (Job job in Jobs)
+        foreach (Job job in jobs ?? Jobs)
         {
             (double one, JsonElement first) = Time(flowrelPath, job, workers: 1);
             (double two, JsonElement second) = Time(flowrelPath, job, workers: 2);
@@ -42,5 +43,5 @@ internal static class SpeedupTable
     }
 
     /// <param name="Answers">The field of the result that holds its answers.</param>
-    private sealed record Job(string Name, Network Network, string Command, string Answers);
+    internal sealed record Job(string Name, Network Network, string Command, string Answers);
 }

@@ -9,12 +9,13 @@ public partial class DecisionCommandTests
     private const string Waterworks = "examples/waterworks.json";
     private const string Options = "examples/waterworks-options.json";
 
-    [Fact]
-    public void The_worked_study_shows_what_its_commands_print()
+    [Theory]
+    [InlineData("docs/study.md", 7)]
+    [InlineData("docs/events.md", 2)]
+    public void A_worked_example_shows_what_its_commands_print(string page, int commands)
     {
-        MatchCollection blocks =
-            ConsoleBlock().Matches(File.ReadAllText(Repository.PathTo("docs/study.md")).ReplaceLineEndings("\n"));
-        Assert.Equal(5, blocks.Count);
+        MatchCollection blocks = ConsoleBlock().Matches(File.ReadAllText(Repository.PathTo(page)).ReplaceLineEndings("\n"));
+        Assert.Equal(commands, blocks.Count);
         foreach (Match block in blocks)
         {
             var run = FlowrelProcess.Run(block.Groups["command"].Value.Split(' '));

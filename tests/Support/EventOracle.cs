@@ -53,7 +53,7 @@ public static class EventOracle
             each.Id != id ? each : each with { Outcomes = outcome is null ? [] : [outcome with { Probability = 1 }] })],
     };
 
-    private static IEnumerable<(double Probability, EventHit[] Hits)> Outcomes(IReadOnlyList<NetworkEvent> events)
+    private static List<(double Probability, EventHit[] Hits)> Outcomes(IReadOnlyList<NetworkEvent> events)
     {
         List<(double Probability, EventHit[] Hits)> ways = [(1, [])];
         foreach (NetworkEvent cause in events)

@@ -23,12 +23,12 @@ internal static class AllCases
 
     public static bool AreFew(Problem problem) => Count(problem) <= MaxCount;
 
-    /// <exception cref="LimitException">There are more cases than a method takes. The message names one that carries events.</exception>
+    /// <exception cref="InputException">There are more cases than a method takes. The message names one that carries events.</exception>
     public static void RequireAtMost(int maxCount, Problem problem, string method)
     {
         if (Count(problem) > maxCount)
         {
-            throw new LimitException(
+            throw new InputException(
                 Invariant($"--method {method} solves each way in which the events can turn out, and there are more than {maxCount:N0}. ")
                 + (problem.IsPlain ? "Use --method pruned." : "Use --method diagram, or `flowrel bounds`."));
         }

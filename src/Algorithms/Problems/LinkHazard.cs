@@ -9,7 +9,8 @@ namespace Flowrel.Problems;
 /// <param name="Fall">Its position in <see cref="LinkHazard.Falls"/>.</param>
 /// <param name="Guard">
 /// Another event that must happen too, or <see cref="NoGuard"/>. It stands for "the link is still exposed to this event", which a design
-/// may change. It has one outcome, and no part in anything but the hits of one event on one link, all of which it guards.
+/// may change. It has one outcome and no hits of its own, and guards all hits of one event on a link. Only a guard that is certain one way
+/// or the other may serve several links.
 /// </param>
 internal readonly record struct LinkHit(
     [property: WireName("event")] int Event,

@@ -70,7 +70,7 @@ public class EventReliabilityTests
             var request = new ReliabilityRequest { Method = method };
             if (Record.Exception(() => network.Analyze(request)) is { } refusal)
             {
-                Assert.True(refusal is LimitException or InputException);
+                Assert.IsType<InputException>(refusal);
                 Assert.False(method is "auto" or "diagram");
                 request = request with { Method = withBudget ? "diagram" : "pruned" };
                 Assert.Contains($"--method {request.Method}", refusal.Message);

@@ -94,10 +94,10 @@ internal sealed class BoundsRefinement(LevelState level, BoundsGoal goal, string
             made.Add(new(Pruned, whole));
             made.Add(new(Pruned, new NarrowedProver(level, optimistic: false), IsReserve: true));
             made.Add(new(Pruned, new NarrowedProver(level, optimistic: true), IsReserve: true));
-            if (method != Pruned && Methods.Takes(Frontier, features) && AllCases.AreFew(level.Problem))
+            if (method != Pruned && AllCases.AreFew(level.Problem))
                 made.Add(new(Frontier, new FrontierProver(level, whole)));
         }
-        if (method is null or Ssd && Methods.Takes(Ssd, features))
+        if (method is null or Ssd)
         {
             var decomposition = new DecompositionProver(level);
             made.Add(whole is null ? new(Ssd, decomposition) : new(Ssd, decomposition, IsReserve: true, SsdHandicap));

@@ -53,13 +53,13 @@ internal sealed record StateEnumeration(
     private static void RequireAtMost(double maxVectors, Problem problem)
     {
         double logVectors = problem.Links.Sum(link => Math.Log10(link.Capacities.Length)) + OutcomeChoices.LogCases(problem);
-        if (logVectors > Math.Log10(maxVectors) + LogTolerance)
-        {
-            throw new LimitException(
-                (problem.HasEvents ? "over all ways in which the events can turn out, enumeration could" : "enumeration would")
-                + Invariant($" visit {Math.Pow(10, logVectors % 1):0.#}e{Math.Floor(logVectors)} state vectors, ")
-                + Invariant($"and it takes at most {maxVectors:N0}. {UnionVectorSource.Advice(problem)}"));
-        }
+        if (logVectors <= Math.Log10(maxVectors) + LogTolerance)
+            return;
+        string visits = Invariant($"visit {Math.Pow(10, logVectors % 1):0.#}e{Math.Floor(logVectors)} state vectors, ")
+            + Invariant($"and it takes at most {maxVectors:N0}. {UnionVectorSource.Advice(problem)}");
+        throw problem.HasEvents
+            ? new InputException($"over all ways in which the events can turn out, enumeration could {visits}")
+            : new LimitException($"enumeration would {visits}");
     }
 
     /// <summary>Answers levels that differ only in <see cref="Problem.Demand"/> from one pass through the vectors.</summary>

@@ -30,8 +30,9 @@ internal sealed class OutcomePasses(OutcomeProblems problems, bool forShortfall)
     /// <summary>Why no order can be found, if none can.</summary>
     public string? LimitMessage => typical.Order is null ? typical.LimitMessage : null;
 
-    /// <summary>About the work of the next round towards a first pass.</summary>
-    public double FirstSteps => typical.Model is { } model ? cases * model.Last.Steps : typical.NextSteps(0);
+    /// <summary>About the work of the next round towards a first pass. Most cases of that take little more than their tails.</summary>
+    public double FirstSteps =>
+        typical.Model?.Last is { } pass ? (cases * pass.Backward.Steps) + pass.Forward.Steps : typical.NextSteps(0);
 
     /// <summary>Whether a pass of so many steps is worth a round on its order first.</summary>
     public bool WantsOrderBefore(double steps) => LimitMessage is null && OrderShare * steps > 2 * offered;

@@ -64,6 +64,23 @@ public sealed class DecomposedAdequacyTests
     }
 
     [Fact]
+    public void AColumnMayLeaveCommoditiesAThirdOfACapacity()
+    {
+        var network = new Network
+        {
+            Edges = [new("e", "s", "t", [0, 1, 2, 3], [0.1, 0.2, 0.3, 0.4])],
+            Sources = [new("s")],
+            Sinks = [new("t")],
+            Commodities = [new("light", 1, Weight: 0.666666666m), new("heavy", 1, Weight: 0.666666668m)],
+        };
+
+        // The states become 0, 2/3, 4/3 and 2. The light unit just fits in 2/3, and both together just do not in 4/3.
+        AdequacyResult result = network.Analyze(new AdequacyRequest { Series = new() { Components = [new("e", [2])] } });
+
+        AssertExact(new(0.6, (0.1 * 2) + 0.2 + 0.3), result.Periods[0]);
+    }
+
+    [Fact]
     public void DigitsLeaveProvenBounds()
     {
         Network network = Grids.Make(3, 3, Grids.Rare) with { Demand = 3 };

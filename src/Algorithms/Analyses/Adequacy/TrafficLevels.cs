@@ -8,6 +8,12 @@ namespace Flowrel.Analyses;
 /// <remarks>Whole units round up, so neighbouring levels often have the same load. They form one <em>group</em>.</remarks>
 internal sealed class TrafficLevels
 {
+    /// <summary>A rounded capacity keeps so many more decimals than the weights have, so that a component's states stay apart.</summary>
+    private const int SpareDecimals = 6;
+
+    /// <summary>The most decimals that a decimal holds.</summary>
+    private const int MaxDecimals = 28;
+
     private readonly PeriodLevels levels;
     private readonly Network network;
     private readonly bool isWhole;
@@ -106,12 +112,24 @@ internal sealed class TrafficLevels
         && a.Terminals().Zip(b.Terminals()).All(pair => pair.First.Sinks.SequenceEqual(pair.Second.Sinks));
 
     /// <summary>A component with another full capacity, and its lower states in proportion.</summary>
-    private static Component WithFullCapacity(Component component, decimal full)
+    private Component WithFullCapacity(Component component, decimal full)
     {
         decimal top = component.Capacities.Max();
         if (top == 0 || full == 0)
             return component with { Capacities = [full], Probabilities = [1] };
-        return component with { Capacities = [.. component.Capacities.Select(capacity => capacity * full / top)] };
+        return component with { Capacities = [.. component.Capacities.Select(capacity => Quotient(capacity * full, top, component))] };
+    }
+
+    /// <summary>A quotient as a capacity. For whole units, one with no decimal form, such as a third, is rounded down.</summary>
+    /// <remarks>Their load on the component has no more decimals than their weights, so the same loads fit as before.</remarks>
+    private decimal Quotient(decimal dividend, decimal divisor, Component component)
+    {
+        decimal quotient = dividend / divisor;
+        if (!isWhole || Decimals.ExactProduct(quotient, divisor) == dividend)
+            return quotient;
+        int decimals = Enumerable.Range(0, Math.Max(1, network.Commodities.Count))
+            .Max(commodity => Decimals.Trim(TrafficScaling.Weight(network, component, commodity)).Scale);
+        return Math.Round(quotient, Math.Min(MaxDecimals, decimals + SpareDecimals), MidpointRounding.ToZero);
     }
 
     /// <summary>The network with the load of a level, and its own capacities.</summary>

@@ -247,6 +247,21 @@ public class EventResilienceTests
         Assert.InRange(point.StandardError.Value, 0, 1e-10);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void So_is_a_rare_cause_of_all_failures(bool hasCommodities)
+    {
+        Network network = Ducts(3, down: 0) with { Events = [new("duct", [new(2e-9, [new(["a2", "b2"])])])] };
+        if (hasCommodities)
+            network = network with { Demand = null, Commodities = [new("heavy", 1, Weight: 0.6m), new("light", 1, Weight: 0.3m)] };
+
+        ResiliencePoint point = network.Analyze(Sampling(Cut(1, 1e-9))).Curve[1];
+
+        Near.Estimate(3, point.Unreliability / 1e-9, point.StandardError / 1e-9);
+        Assert.InRange(point.StandardError.Value, 0, 3e-10);
+    }
+
     [Fact]
     public void So_is_one_that_needs_a_rare_failure_beside_it()
     {

@@ -22,7 +22,8 @@ internal sealed class SampledResilience(ResilienceSampleSearch search, Tally tal
 
     /// <summary>The most that a failure weighs, unless the tilts allow for it as unlisted.</summary>
     private readonly double maxFailureWeight = search.HasCommonCauses
-        ? CommonCauseSampler.MaxFailureWeight(search.Problem, search.Timelines, search.Tilts)
+        ? CommonCauseSampler.MaxFailureWeight(
+            search.Problem, search.Timelines, search.Tilts, needsCause: tally[ResilienceSampleSearch.NeedsCause].ToDouble() > 0)
         : search.Tilts.MaxFailureWeight;
 
     /// <param name="withFlow">Whether the expected flow is wanted.</param>

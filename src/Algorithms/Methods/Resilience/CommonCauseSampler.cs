@@ -74,10 +74,12 @@ internal sealed class CommonCauseSampler
     public static double MaxWeight(SamplingTilts tilts) => EventSampler.MaxWeight * tilts.MaxWeight / (1 - LoweredShare);
 
     /// <summary>The most that a failure weighs. Either it is one that the tilts were made for, or some common cause has happened.</summary>
-    public static double MaxFailureWeight(Problem problem, SampledTimeline[] timelines, SamplingTilts tilts)
+    /// <param name="needsCause">Whether it is known that nothing fails without a common cause.</param>
+    public static double MaxFailureWeight(Problem problem, SampledTimeline[] timelines, SamplingTilts tilts, bool needsCause)
     {
+        double withoutCause = needsCause ? 0 : EventSampler.MaxWeight * tilts.MaxFailureWeight;
         double ofCause = MaxWeightOfCause(WithDraws(problem, timelines, out _));
-        return Math.Max(EventSampler.MaxWeight * tilts.MaxFailureWeight, ofCause * tilts.MaxWeight) / (1 - LoweredShare);
+        return Math.Max(withoutCause, ofCause * tilts.MaxWeight) / (1 - LoweredShare);
     }
 
     /// <summary>The most that a defensive sample of a problem's events weighs if one happens that can hit a link.</summary>

@@ -46,6 +46,9 @@ internal sealed record ResilienceSampleSearch(
     /// <summary>The name in a tally of the sum of the samples' weights, which it has only with common causes.</summary>
     public const string SampleWeights = "weights";
 
+    /// <summary>The name in a tally of a count that is above 0 if the network fails at no time unless a common cause happens.</summary>
+    public const string NeedsCause = "needs cause";
+
     /// <summary>About what a <see cref="StateSampler"/> takes in memory: for itself, for each link and for each state.</summary>
     private const double BytesPerSampler = 200, BytesPerLink = 12, BytesPerState = 8;
 
@@ -190,6 +193,8 @@ internal sealed record ResilienceSampleSearch(
         tally.Add(WorkSteps.TallyName, StepsSoFar()).Add(Untilted, untilted);
         if (causes is not null)
             Write(tally, SampleWeights, weights);
+        if (causes is not null && first == 0 && NeverFails(worst, network))
+            tally.Add(NeedsCause, 1);
         Write(tally, Failures, failures);
         Write(tally, Losses, losses);
         if (TopFlow is not null)
@@ -202,6 +207,13 @@ internal sealed record ResilienceSampleSearch(
         return sample;
 
         long StepsSoFar() => network.Steps + (causes?.Steps ?? 0) + (stepsPerSample * (sample - first));
+    }
+
+    /// <summary>Whether the network carries the demand with every link in its lowest possible state. It leaves the links there.</summary>
+    private static bool NeverFails(Problem worst, NetworkState network)
+    {
+        network.SetAll(Array.ConvertAll(worst.Links, link => (ushort)link.Probabilities.AsSpan().IndexOfAnyExcept(0)));
+        return network.Carries();
     }
 
     private static string SquaresOf(string name) => $"{name} squared";

@@ -28,6 +28,16 @@ public sealed class EventDesignCommandTests : IDisposable
         Assert.Matches(@"\nwith this choice +9 ", table);
     }
 
+    [Theory]
+    [InlineData("0")]
+    [InlineData("0.00025")]
+    public void The_new_probability_reads_as_it_was_given(string probability)
+    {
+        string options = folder.Write("o.json", Options.Replace("1e-5", probability, StringComparison.Ordinal));
+        FlowrelProcess run = FlowrelProcess.Run(["design", folder.Write("n.json", Network), "--options", options, "--spend", "9"]);
+        Assert.Contains($"its probability falls to {probability}{Environment.NewLine}", run.Output);
+    }
+
     [Fact]
     public void An_option_on_a_given_event_is_named_in_a_note()
     {

@@ -62,7 +62,7 @@ internal sealed class DesignCommand : AnalysisCommand<DesignResult>
     private static string[] Row(EventChoice choice)
     {
         string effect = choice.Component is null
-            ? $"its probability falls to {Numbers.Write(choice.Probability ?? 0, "0.###############e0")}"
+            ? $"its probability falls to {Numbers.AsGiven(choice.Probability ?? 0)}"
             : $"it no longer hits {choice.Component}";
         return [choice.Event, choice.Name, Numbers.Exact(choice.Price), effect];
     }

@@ -42,6 +42,10 @@ internal static class Numbers
         return Write(value, Math.Abs(value) is < SmallestWithoutExponent or >= SmallestLargeWithExponent ? "0.000000e0" : "G7");
     }
 
+    /// <summary>A probability from the input, with the digits that it was given.</summary>
+    public static string AsGiven(double value) =>
+        Write(value, value is > 0 and < SmallestWithoutExponent ? "0.###############e0" : "G15");
+
     /// <summary>A whole number with commas between its thousands.</summary>
     public static string Count(BigInteger count) => count.ToString("N0", CultureInfo.InvariantCulture);
 

@@ -69,17 +69,17 @@ internal sealed class EventConditioning
     /// </remarks>
     public Problem Given(ReadOnlySpan<Outcome> outcomes)
     {
-        var dealt = new List<LinkHit>?[problem.Links.Length];
-        foreach (Outcome outcome in outcomes)
-        {
-            foreach ((int link, LinkHit hit) in hits[outcome.Event]![outcome.Number] ?? [])
-            {
-                dealt[link] ??= [];
-                dealt[link]!.Add(hit with { Outcome = 0 });
-            }
-        }
+        List<LinkHit>?[] dealt = Dealt(outcomes);
         Link[] links = Arrays.Create(dealt.Length, link => dealt[link] is { } own ? Hit(link, own) : GivenNone.Links[link]);
         return GivenNone with { Links = links };
+    }
+
+    /// <summary>For each link, the exposure that <see cref="Given"/> takes into its probabilities; null if it takes none.</summary>
+    public double[]?[] FoldedExposures(ReadOnlySpan<Outcome> outcomes)
+    {
+        List<LinkHit>?[] dealt = Dealt(outcomes);
+        return Arrays.Create(dealt.Length, link =>
+            dealt[link] is { } own && GivenNone.Links[link].Hazard is null ? problem.Links[link].Hazard!.ExposureTo([.. own]) : null);
     }
 
     /// <summary>The cases whose outcomes together are likelier than a floor; null if there are more than so many.</summary>
@@ -129,6 +129,21 @@ internal sealed class EventConditioning
 
         double LikeliestOutcome(int cause) =>
             Underflow.Product(problem.Events[cause].Probabilities[ProblemEvent.Happens], problem.Events[cause].Shares.Max());
+    }
+
+    /// <summary>For each link, the hits that some outcomes deal it, as those of certain events; null if there are none.</summary>
+    private List<LinkHit>?[] Dealt(ReadOnlySpan<Outcome> outcomes)
+    {
+        var dealt = new List<LinkHit>?[problem.Links.Length];
+        foreach (Outcome outcome in outcomes)
+        {
+            foreach ((int link, LinkHit hit) in hits[outcome.Event]![outcome.Number] ?? [])
+            {
+                dealt[link] ??= [];
+                dealt[link]!.Add(hit with { Outcome = 0 });
+            }
+        }
+        return dealt;
     }
 
     private Link Hit(int position, List<LinkHit> dealt)

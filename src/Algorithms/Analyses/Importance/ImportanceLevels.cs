@@ -56,7 +56,10 @@ internal sealed class ImportanceLevels(
         SideBySide.Run(levels.Length, attempt, (level, own) =>
         {
             Problem problem = problems.At(demands[level]);
-            var choice = new DiagramChoice(problem, chosen, request.Digits, () => ImportanceWeights.For(problem));
+            var choice = new DiagramChoice(problem, chosen, request.Digits, () => ImportanceWeights.For(problem))
+            {
+                OverCases = () => OutcomeConditionals.Of(problem)?.Passes(),
+            };
             levels[level] = DiagramImportance.TrySolve(prepared, demands[level], problem, choice, own.Step(solved, levels.Length));
             if (levels[level] is null)
                 choices[level] = choice;

@@ -65,8 +65,13 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
     /// <summary>Builds the diagram of a pass that is new, and otherwise runs a round towards a deeper pass.</summary>
     public override RoundEnding Step(Session session)
     {
-        if (!HasNewPass)
-            return planner.Passes.Step(WantedDoubt, Answer!.Proven, session);
+        bool hadNewPass = HasNewPass;
+        RoundEnding ending = hadNewPass ? RoundEnding.Finished : planner.Passes.Step(WantedDoubt, Answer!.Proven, session);
+        // A pass over the cases of wide events has built and evaluated its diagrams already.
+        if (HasNewPass && Pass.Cases is { } cases)
+            Keep(cases);
+        if (!hadNewPass || !HasNewPass)
+            return ending;
         RoundOutcome outcome = session.TryRun($"the pruned diagram of demand {demand}", new PrunedConditionalsSearch(planner.Source!));
         LimitMessage = outcome.Limit;
         if (outcome.Ending == RoundEnding.Finished)
@@ -91,13 +96,29 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
 
     private void Keep(Tally tally, Session session)
     {
-        builtDoubt = Pass.Doubt;
-        if (PrunedConditionalsSearch.Read(problem, tally) is not { } found)
+        if (PrunedConditionalsSearch.Read(problem, tally) is { } found)
         {
-            Level = DiagramImportance.LevelOf(prepared, demand, problem, tally, session);
-            excess = 0;
+            Keep(found);
             return;
         }
+        builtDoubt = Pass.Doubt;
+        Level = DiagramImportance.LevelOf(prepared, demand, problem, tally, session);
+        excess = 0;
+    }
+
+    /// <summary>The rows of the wide events are wanted to one digit fewer than Q, which counts with no more than the usual digits.</summary>
+    private void Keep(SweptCases cases)
+    {
+        OutcomeConditionals conditionals = OutcomeConditionals.Of(problem)!;
+        DoubtedConditionals found = conditionals.Read(cases);
+        Keep(found);
+        double wanted = ShareFactor * DiagramChoice.DoubtShare(Math.Min(digits, Bases.UsualDigits));
+        excess = Math.Max(excess, conditionals.DoubtShareOfEvents(found, cases) / wanted);
+    }
+
+    private void Keep(DoubtedConditionals found)
+    {
+        builtDoubt = Pass.Doubt;
         Level = LevelOf(prepared, demand, problem, found);
         ReliabilityBounds proven = Level.Proven()!.Value;
         Answer = ReliabilityAnswer.Between(proven);

@@ -1,4 +1,5 @@
 using Flowrel.Methods.StructureFunctions;
+using Flowrel.Numerics;
 using Flowrel.Problems;
 
 namespace Flowrel.Methods.Importance;
@@ -14,6 +15,9 @@ internal static class ImportanceWeights
     /// <summary>The share of a usual link's rarest state that the floors of one link may add up to.</summary>
     private const double FloorShare = 0.01;
 
+    /// <summary>The same for events that are conditioned on. It is larger, since their outcomes divide it.</summary>
+    private const double WideFloorShare = 0.5;
+
     /// <summary>What stands for the rarest state of a usual link if no link is random.</summary>
     private const double DefaultRarest = 0.01;
 
@@ -24,6 +28,18 @@ internal static class ImportanceWeights
         return new(
             Array.ConvertAll(variables, link => Floored(link.Probabilities, floors / link.Probabilities.Length)),
             Array.ConvertAll(variables, link => WithLikelierBottom(link.Probabilities, floors / link.Probabilities.Length)));
+    }
+
+    /// <summary>The events with neither state far rarer than is usual. The floors of all together add up to little.</summary>
+    public static ProblemEvent[] FlooredEvents(Problem problem)
+    {
+        double floor = Math.Max(Underflow.Error, WideFloorShare * UsualRarest(problem.Variables()) / problem.Events.Length);
+        return Array.ConvertAll(problem.Events, cause => cause.Probabilities switch
+        {
+            [double happens, _] when happens < floor => cause with { Probabilities = [floor, 1 - floor] },
+            [_, double doesNot] when doesNot < floor => cause with { Probabilities = [1 - floor, floor] },
+            _ => cause,
+        });
     }
 
     /// <summary>The median, over the random variables, of the probability of their rarest possible state.</summary>

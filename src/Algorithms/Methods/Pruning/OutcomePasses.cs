@@ -18,6 +18,9 @@ internal sealed class OutcomePasses(OutcomeProblems problems, bool forShortfall)
     /// <summary>The number of cases in the last pass. Before the first, it is that of the outcomes.</summary>
     private int cases = problems.Outcomes;
 
+    /// <summary>Gives the search to run in place of a plain one, if the passes are to tally more.</summary>
+    public Func<OutcomeSweepSearch, OutcomeSweepSearch>? Replacement { get; init; }
+
     /// <summary>The best order so far of the whole problem's links; null until a trial has finished.</summary>
     public int[]? Order => typical.Order is { } order ? problems.WholeOrder(order) : null;
 
@@ -60,7 +63,7 @@ internal sealed class OutcomePasses(OutcomeProblems problems, bool forShortfall)
         var search = new OutcomeSweepSearch(problems.Whole, order, depth, maxSteps, sweep.Count) { Known = known };
         RoundOutcome outcome = sweep.Count == 0
             ? new(RoundEnding.Finished, new Tally())
-            : session.TryRun("the pruned sweep of each outcome", search, search.Pieces());
+            : session.TryRun("the pruned sweep of each outcome", Replacement?.Invoke(search) ?? search, search.Pieces());
         return (outcome, sweep.Total(outcome.Tally));
     }
 }

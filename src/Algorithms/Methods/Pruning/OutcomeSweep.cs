@@ -5,6 +5,14 @@ using Flowrel.Problems;
 
 namespace Flowrel.Methods.Pruning;
 
+/// <summary>Makes the pass of one case, or returns null if that takes more than the steps. It may tally more than the pass shows.</summary>
+/// <param name="order">An order of the case's merged links.</param>
+internal delegate PrunedPass? CaseSweep(
+    EventCase given, int[] order, PruningDepth depth, double maxSteps, Tally tally, PieceContext context);
+
+/// <summary>What the cases of a pass have tallied, and the probability of those that have had no pass.</summary>
+internal sealed record SweptCases(Tally Tally, double Unswept);
+
 /// <summary>One pass of the pruned sweep over a problem with wide events: the weighted sum of a pass for each of their cases.</summary>
 /// <remarks>
 /// A case's threshold and floor are those of the whole over its probability, just as if its mass had started at that. So all cases share
@@ -34,13 +42,15 @@ internal sealed class OutcomeSweep
     private readonly EventCases cases;
     private readonly int[] order;
     private readonly PruningDepth depth;
+    private readonly CaseSweep sweepCase;
 
-    private OutcomeSweep(OutcomeProblems problems, EventCases cases, int[] order, PruningDepth depth)
+    private OutcomeSweep(OutcomeProblems problems, EventCases cases, int[] order, PruningDepth depth, CaseSweep? sweepCase)
     {
         this.problems = problems;
         this.cases = cases;
         this.order = problems.MergedOrder(order);
         this.depth = depth;
+        this.sweepCase = sweepCase ?? PlainPass;
     }
 
     /// <summary>The number of its cases. The likeliest come first.</summary>
@@ -48,9 +58,10 @@ internal sealed class OutcomeSweep
 
     /// <summary>The pass at a depth, or null if that has too many cases.</summary>
     /// <param name="order">An order of the whole problem's links.</param>
-    public static OutcomeSweep? At(OutcomeProblems problems, int[] order, PruningDepth depth) =>
+    /// <param name="sweepCase">Null for passes that keep nothing.</param>
+    public static OutcomeSweep? At(OutcomeProblems problems, int[] order, PruningDepth depth, CaseSweep? sweepCase = null) =>
         problems.Conditioning.Cases(Math.Max(depth.Threshold, depth.ToBackwardPass().ContextFloor), MaxCases) is { } cases
-            ? new(problems, cases, order, depth)
+            ? new(problems, cases, order, depth, sweepCase)
             : null;
 
     /// <summary>Sweeps all cases in turn, or returns null once they have taken more than so many steps.</summary>
@@ -68,15 +79,13 @@ internal sealed class OutcomeSweep
     public double AddCase(int number, double maxSteps, Tally tally, PieceContext context)
     {
         EventCase given = cases.Listed[number];
-        Problem problem = problems.Given(given);
         double share = Math.Min(1, Math.Max(given.Probability, EvenShares / Count));
         double allowed = Math.Max(MinStepsPerCase, share * maxSteps), steps = StepsPerLink * problems.Whole.Links.Length;
         PruningDepth own = depth with { Threshold = depth.Threshold / given.Probability, Floor = depth.Floor / given.Probability };
         while (true)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            var search = new PrunedSearch(problem, Weights: null, order, own, allowed);
-            if (search.TryCarrying(context with { Report = null }, out _) is { } pass)
+            if (sweepCase(given, order, own, allowed, tally, context with { Report = null }) is { } pass)
             {
                 Weighted(pass, given.Probability, steps).AddTo(tally).Add(SweptName, given.Probability);
                 return steps + pass.Steps;
@@ -105,7 +114,10 @@ internal sealed class OutcomeSweep
             swept.Seen with { Works = swept.Seen.Works + unswept },
             swept.Forward with { Doubt = swept.Forward.Doubt + forgotten },
             swept.Backward with { Doubt = swept.Backward.Doubt + dropped },
-            tally.Counts.GetValueOrDefault(PrunedPass.TablesName));
+            tally.Counts.GetValueOrDefault(PrunedPass.TablesName))
+        {
+            Cases = new(tally, unswept),
+        };
         if (depth.ShortfallScale is not { } scale)
             return whole;
 
@@ -127,4 +139,7 @@ internal sealed class OutcomeSweep
             ? new(weight * part.Seen, weight * part.Forgotten, weight * part.ForgottenFailures, weight * part.Dropped)
             : null,
     };
+
+    private PrunedPass? PlainPass(EventCase given, int[] links, PruningDepth own, double maxSteps, Tally tally, PieceContext context) =>
+        new PrunedSearch(problems.Given(given), Weights: null, links, own, maxSteps).TryCarrying(context, out _);
 }

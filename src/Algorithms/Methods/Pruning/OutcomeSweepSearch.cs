@@ -10,7 +10,7 @@ namespace Flowrel.Methods.Pruning;
 /// <param name="MaxSteps">What all cases together may take.</param>
 /// <param name="Cases">The number of its cases.</param>
 [WireName("pruned-outcomes")]
-internal sealed record OutcomeSweepSearch(
+internal record OutcomeSweepSearch(
     [property: WireName("problem")] Problem Problem,
     [property: WireName("order")] int[] Order,
     [property: WireName("depth")] PruningDepth Depth,
@@ -31,7 +31,7 @@ internal sealed record OutcomeSweepSearch(
 
     public override PieceOutcome Run(Piece piece, PieceContext context)
     {
-        sweep ??= OutcomeSweep.At(OutcomeProblems.Of(Problem)!, Order, Depth)!;
+        sweep ??= MakeSweep();
         int first = BitConverter.ToInt32(piece.Data), end = BitConverter.ToInt32(piece.Data, sizeof(int));
         var tally = new Tally();
         double steps = 0;
@@ -42,6 +42,8 @@ internal sealed record OutcomeSweepSearch(
         int leftovers = Math.Min(MaxLeftovers, (end - first - 1) / (next - first));
         return new(tally, Leftovers: Ranges(next, end, leftovers, piece.Share * (end - next) / (end - first)));
     }
+
+    protected virtual OutcomeSweep MakeSweep() => OutcomeSweep.At(OutcomeProblems.Of(Problem)!, Order, Depth)!;
 
     private static Piece[] Ranges(int first, int end, int count, double share)
     {

@@ -8,7 +8,8 @@ namespace Flowrel.Methods.Pruning;
 /// <remarks>Each pass is a round of its own, so one that has finished is kept whatever happens to the next.</remarks>
 /// <param name="weights">For each variable, what its states weigh in the masses; null for their probabilities.</param>
 /// <param name="forShortfall">Whether the passes bound the mean shortfall too.</param>
-internal sealed class PassSequence(Problem problem, double[][]? weights = null, bool forShortfall = false)
+/// <param name="overCases">The passes over the cases of wide events, if the caller has its own.</param>
+internal sealed class PassSequence(Problem problem, double[][]? weights = null, bool forShortfall = false, OutcomePasses? overCases = null)
 {
     /// <summary>A few hundredths of a second, so that a first bound comes at once. A large network needs more for each link.</summary>
     private const double MinEffort = 4e6, MinEffortPerLink = 2000;
@@ -60,7 +61,8 @@ internal sealed class PassSequence(Problem problem, double[][]? weights = null, 
     private readonly List<DepthPoint> history = [];
 
     /// <summary>Null unless the passes condition on wide events.</summary>
-    private readonly OutcomePasses? outcomes = weights is null && OutcomeProblems.Of(problem) is { } wide ? new(wide, forShortfall) : null;
+    private readonly OutcomePasses? outcomes =
+        overCases ?? (weights is null && OutcomeProblems.Of(problem) is { } wide ? new(wide, forShortfall) : null);
 
     private DepthModel? model;
     private double effort = Math.Max(MinEffort, MinEffortPerLink * problem.Links.Length);

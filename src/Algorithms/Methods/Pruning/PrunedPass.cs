@@ -41,6 +41,9 @@ internal sealed record PrunedPass(Chance Seen, PassPart Forward, PassPart Backwa
     /// <summary>Null unless the depth had a <see cref="PruningDepth.ShortfallScale"/>. The doubts then cover the shortfall too.</summary>
     public ShortfallPart? Shortfall { get; init; }
 
+    /// <summary>Null unless it is the sum of an <see cref="OutcomeSweep"/>.</summary>
+    public SweptCases? Cases { get; init; }
+
     /// <summary>An upper bound on the probability of the hidden failures, but for rounding.</summary>
     public double Doubt => Forward.Doubt + Backward.Doubt;
 

@@ -59,17 +59,21 @@ internal sealed class PrunedSweep(CutTails tails, double[][]? weights, PieceCont
 
     /// <summary>Runs the pass and keeps it, with the doubt of each node, so that it can be evaluated for other probabilities.</summary>
     /// <remarks>A link that has one state may get no layer.</remarks>
-    public Diagram Record(double threshold)
+    public Diagram Record(double threshold) => TryRecord(threshold, double.PositiveInfinity)!.Value.Diagram;
+
+    /// <summary>The same with its pass, or null once it has taken more than so many <see cref="WorkSteps"/>.</summary>
+    public (Diagram Diagram, PrunedPass Pass)? TryRecord(double threshold, double maxSteps)
     {
         var recorder = new DiagramRecorder(tails.Problem, memory);
-        PrunedPass pass = Sweep(threshold, shortfallScale: null, double.PositiveInfinity, recorder)!;
+        if (Sweep(threshold, shortfallScale: null, maxSteps, recorder) is not { } pass)
+            return null;
         int root = certain switch
         {
             null => Diagram.ConstantNodes,
             { Works: > 0 } => Diagram.Works,
             _ => Diagram.Fails,
         };
-        return recorder.ToDiagram(root, pass.Backward.Doubt);
+        return (recorder.ToDiagram(root, pass.Backward.Doubt), pass);
     }
 
     private PrunedPass? Sweep(double threshold, double? shortfallScale, double maxSteps, DiagramRecorder? recorder)

@@ -52,6 +52,9 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
 
     private PrunedDiagramPlanner? planner;
 
+    /// <summary>Gives passes over the cases of wide events, where the caller can do without one diagram that carries them all.</summary>
+    public Func<PassSequence?>? OverCases { get; init; }
+
     /// <summary>The digits that a pruned diagram is to prove: those asked for, or else exactness if a pass has reached it.</summary>
     public int Digits => digits ?? (HasReached(DoubtShare(ExactDigits)) ? ExactDigits : Bases.UsualDigits);
 
@@ -62,7 +65,7 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
 
     private bool HasPathsDiagram => DiagramSource.Methods.Takes(DiagramSource.FromPaths, problem.Features);
 
-    private PrunedDiagramPlanner Planner => planner ??= new(problem, weights());
+    private PrunedDiagramPlanner Planner => planner ??= new(problem, weights(), OverCases?.Invoke());
 
     /// <summary>The doubt, as a share of the smaller of R and Q, that leaves so many digits.</summary>
     public static double DoubtShare(int digits) => Math.Pow(10, -digits);
@@ -167,7 +170,9 @@ internal sealed class DiagramChoice(Problem problem, string? chosen, int? digits
         while (!HasReached(share))
         {
             double wanted = passes.Best?.Pass is { } pass ? WantedDoubt(pass, share) : 0;
-            bool isPromising = passes.Spent + passes.StepsFor(wanted) <= maxSteps;
+            // A typical case has shown that the network is narrow enough, and only a pass over all cases can promise more.
+            bool awaitsCases = passes is { Order: not null, Model: null };
+            bool isPromising = passes.Spent + (awaitsCases ? passes.NextSteps(wanted) : passes.StepsFor(wanted)) <= maxSteps;
             if (passes.LimitMessage is not null || (!isPromising && passes.Spent + passes.NextSteps(wanted) > blindSteps))
                 return false;
             RoundEnding ending = passes.Step(wanted, ReliabilityBounds.Unknown, session.Part(0, 0));

@@ -63,10 +63,14 @@ internal sealed record DiagramPruning(
     [property: WireName("order")] int[] Order,
     [property: WireName("depth")] PruningDepth Depth)
 {
-    public Diagram Build(MergedProblem merged, PieceContext context)
+    public Diagram Build(MergedProblem merged, PieceContext context) => TryBuild(merged, double.PositiveInfinity, context)!.Value.Diagram;
+
+    /// <summary>The diagram and its pass, or null if they take more than so many <see cref="WorkSteps"/>.</summary>
+    public (Diagram Diagram, PrunedPass Pass)? TryBuild(MergedProblem merged, double maxSteps, PieceContext context)
     {
         (Problem problem, double[][] weights) = Weights.Through(merged);
-        CutTails tails = (Depth.ToBackwardPass() with { CoversRarerEvents = true }).Run(new CutSchedule(problem, Order), context)!;
-        return new PrunedSweep(tails, weights, context).Record(Depth.Threshold);
+        BackwardPass backward = Depth.ToBackwardPass() with { MaxSteps = maxSteps, CoversRarerEvents = true };
+        CutTails? tails = backward.Run(new CutSchedule(problem, Order), context);
+        return tails is null ? null : new PrunedSweep(tails, weights, context).TryRecord(Depth.Threshold, maxSteps - tails.WorkSteps);
     }
 }

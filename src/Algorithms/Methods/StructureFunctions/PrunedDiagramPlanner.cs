@@ -16,19 +16,20 @@ internal sealed class PrunedDiagramPlanner
     private readonly PruningWeights weights;
 
     /// <param name="problem">A plain problem that has not been reduced.</param>
-    public PrunedDiagramPlanner(Problem problem, PruningWeights weights)
+    /// <param name="overCases">Passes that build and evaluate a diagram for each case of the wide events, to run in place of its own.</param>
+    public PrunedDiagramPlanner(Problem problem, PruningWeights weights, PassSequence? overCases = null)
     {
         this.problem = problem;
         this.weights = weights;
         (Problem merged, double[][] mergedWeights) = weights.Through(new MergedProblem(problem, merging: true));
-        Passes = new PassSequence(merged, mergedWeights);
+        Passes = overCases ?? new PassSequence(merged, mergedWeights);
     }
 
     public PassSequence Passes { get; }
 
-    /// <summary>The source of the diagram of the best pass so far; null if none has finished.</summary>
+    /// <summary>The source of the diagram of the best pass so far; null if none has finished, or if it was one over cases.</summary>
     public DiagramSource? Source =>
-        Passes.Best is { } best ? new(problem, Vectors: null) { Pruning = new(weights, best.Order, best.Depth) } : null;
+        Passes.Best is { Pass.Cases: null } best ? new(problem, Vectors: null) { Pruning = new(weights, best.Order, best.Depth) } : null;
 
     /// <summary>Runs passes until one leaves little enough doubt, or until the time, the memory or the steps allow no more.</summary>
     /// <param name="wantedDoubt">Gives the doubt to reach from the best pass so far.</param>

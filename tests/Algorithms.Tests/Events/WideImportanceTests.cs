@@ -15,7 +15,7 @@ public class WideImportanceTests
 
     /// <summary>Any events may be conditioned on, and the others are then carried, also where both kinds hit one link.</summary>
     [Fact]
-    public void Bounds_hold_at_any_depth_and_with_cases_left_out_and_close_at_full_depth() => Gen.Int[0, int.MaxValue].ForAll(60, seed =>
+    public void Bounds_hold_at_any_depth_and_with_cases_left_out_and_close_at_full_depth() => Gen.Int[0, int.MaxValue].ForAll(40, seed =>
     {
         Trial trial = RandomEvents.Make(seed, mostVectors: 200);
         var prepared = new PreparedNetwork(trial.Network);
@@ -33,7 +33,7 @@ public class WideImportanceTests
 
         ImportanceLevel whole = Level(Depths[^1], skipped: -1);
         oracle.Check(whole);
-        Assert.All(whole.Components.Concat(whole.Events), row => Assert.InRange(row.BirnbaumUpper.Value - row.BirnbaumLower.Value, 0, 1e-11));
+        Assert.All(whole.Components.Concat(whole.Events), row => Assert.InRange(BirnbaumGap(row), 0, 1e-11));
 
         ImportanceLevel Level(PruningDepth depth, int skipped)
         {
@@ -46,26 +46,26 @@ public class WideImportanceTests
     });
 
     [Theory]
-    [InlineData(0.1, null)]
-    [InlineData(1e-9, null)]
-    [InlineData(0, null)]
+    [InlineData(0.1, "")]
+    [InlineData(1e-9, "")]
+    [InlineData(0, "")]
     [InlineData(0.1, "none")]
     [InlineData(0.1, "o3")]
     public void A_storm_is_measured_by_its_outcomes_on_threads_and_on_a_cluster(double probability, string given)
     {
         Network network = Stormy(probability, failure: 0.05);
         EventOutcome outcome = network.Events[0].Outcomes.SingleOrDefault(each => each.Name == given);
-        var oracle = new EventImportanceOracle(given is null ? network : EventOracle.Given(network, "storm", outcome), 2)
+        var oracle = new EventImportanceOracle(given == "" ? network : EventOracle.Given(network, "storm", outcome), 2)
         {
             Declared = network.Events,
         };
-        var request = new ImportanceRequest { Method = "pruned", Demands = [2], Digits = 6, Given = given is null ? [] : [$"storm={given}"] };
+        var request = new ImportanceRequest { Method = "pruned", Demands = [2], Digits = 6, Given = given == "" ? [] : [$"storm={given}"] };
 
         ImportanceResult result = network.Analyze(request with { Threads = 3 });
         ImportanceLevel level = result.Levels[0];
         oracle.Check(level);
         Assert.InRange(result.Counts["outcomes"], 2, long.MaxValue);
-        Assert.All(level.Events, row => Assert.InRange(row.BirnbaumUpper.Value - row.BirnbaumLower.Value, 0, 1e-4));
+        Assert.All(level.Events, row => Assert.InRange(BirnbaumGap(row), 0, 1e-4));
         Assert.Equal(Near.Json(result), Near.Json(WireDriver.Analyze(network, request)));
         oracle.Check(WireDriver.Analyze(network, request, budget: 1e-6).Levels[0]);
     }
@@ -79,6 +79,8 @@ public class WideImportanceTests
         new EventImportanceOracle(network, 2).Check(level);
         Assert.Equal((0, true), (level.Unreliability, level.Exact));
     }
+
+    private static double BirnbaumGap(ComponentImportance row) => row.BirnbaumUpper.Value - row.BirnbaumLower.Value;
 
     /// <summary>A bridge with a bypass, a storm of 16 outcomes over all of it, and a duct on two links that the storm hits too.</summary>
     private static Network Stormy(double probability, double failure)

@@ -95,7 +95,8 @@ public class SearchVersionTests
         yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
         yield return ("importance sampled with events", RandomEvents.Add(rare, seed: 1),
             new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
-        yield return ("importance pruned by outcomes", storms, new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 1, Seed = 1 });
+        yield return ("importance pruned by outcomes", storms,
+            new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 1, Seed = 1 });
         yield return ("design", works, new DesignRequest { Options = options, Spend = 200 });
         yield return ("design pruned", works, new DesignRequest { Method = "pruned", Options = options, Spend = 200, Digits = 2 });
         yield return ("design sampled", works,

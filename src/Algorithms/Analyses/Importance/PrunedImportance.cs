@@ -106,7 +106,7 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
         excess = 0;
     }
 
-    /// <summary>The rows of the wide events are wanted to one digit fewer than Q, which counts with no more than the usual digits.</summary>
+    /// <summary>The rows of the wide events are wanted to one digit fewer than Q, and to fewer than the usual digits.</summary>
     private void Keep(SweptCases cases)
     {
         OutcomeConditionals conditionals = OutcomeConditionals.Of(problem)!;

@@ -26,6 +26,9 @@ internal sealed class OutcomeConditionals
     /// <summary>A tally only adds. So a case marks the number of bits that rounding leaves it, and the fewest count.</summary>
     private const string SoundBits = "sound bits";
 
+    /// <summary>An unlikely case may get a floor of 1 or more. That would drop all contexts of events, and a diagram needs one.</summary>
+    private const double MaxFloor = 0.5;
+
     private readonly Problem problem;
     private readonly int[] wide, first;
     private readonly OutcomeProblems floored;
@@ -41,7 +44,7 @@ internal sealed class OutcomeConditionals
         floored = new(problem with { Events = events }, wide);
     }
 
-    /// <summary>Null if a problem has no wide events. One that is ruled out or given counts, since both of its states are measured.</summary>
+    /// <summary>Null if a problem has no wide events. One that is ruled out or given counts, since both states are measured.</summary>
     public static OutcomeConditionals? Of(Problem problem) =>
         problem.HasEvents && WideEvents.Of(problem with { Events = ImportanceWeights.FlooredEvents(problem) }) is { Length: > 0 } wide
             ? new(problem, wide)
@@ -87,7 +90,7 @@ internal sealed class OutcomeConditionals
             new(new(tally[Works, at].ToDouble() + rest, tally[Fails, at].ToDouble()), tally[Doubt, at].ToDouble() + rest);
     }
 
-    /// <summary>The largest share that is doubt of Q given that a wide event happens. A rare one's row may be empty while Q is sharp.</summary>
+    /// <summary>The largest share of doubt in Q given that a wide event happens. A rare one's may be 1 while Q is sharp.</summary>
     /// <remarks>Once all cases have been swept without a failure, that Q may well be 0, and no share of it can be asked for.</remarks>
     public double DoubtShareOfEvents(DoubtedConditionals found, SweptCases cases) => wide.Max(cause =>
     {
@@ -104,7 +107,7 @@ internal sealed class OutcomeConditionals
     {
         Problem hit = floored.Conditioning.Given(given.Outcomes);
         var merged = new MergedProblem(hit, merging: true);
-        var pruning = new DiagramPruning(ImportanceWeights.For(hit), order, depth);
+        var pruning = new DiagramPruning(ImportanceWeights.For(hit), order, depth with { Floor = Math.Min(MaxFloor, depth.Floor) });
         if (pruning.TryBuild(merged, maxSteps, context) is not var (diagram, pass))
             return null;
         var conditionals = new PrunedConditionals(new(hit, merged, diagram), pruning.Weights.Worst, context);

@@ -16,7 +16,7 @@ internal sealed class PrunedDiagramPlanner
     private readonly PruningWeights weights;
 
     /// <param name="problem">A plain problem that has not been reduced.</param>
-    /// <param name="overCases">Passes that build and evaluate a diagram for each case of the wide events, to run in place of its own.</param>
+    /// <param name="overCases">Passes that build and evaluate a diagram for each case of the wide events, in place of its own.</param>
     public PrunedDiagramPlanner(Problem problem, PruningWeights weights, PassSequence? overCases = null)
     {
         this.problem = problem;

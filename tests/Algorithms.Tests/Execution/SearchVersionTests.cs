@@ -95,8 +95,10 @@ public class SearchVersionTests
         yield return ("importance sampled", rare, new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
         yield return ("importance sampled with events", RandomEvents.Add(rare, seed: 1),
             new ImportanceRequest { Method = "sampling", Demands = [3], Samples = 1000, Seed = 1 });
-        yield return ("importance pruned by outcomes", storms,
-            new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 1, Seed = 1 });
+        EventHit everywhere = new([.. rare.Edges.Select(edge => edge.Id)]) { Chance = 0.1 };
+        Network struck = rare with { Events = [new("storm", [new(0.01, [everywhere])])] };
+        yield return ("importance pruned by outcomes", struck,
+            new ImportanceRequest { Method = "pruned", Demands = [3], Digits = 2, Seed = 1 });
         yield return ("design", works, new DesignRequest { Options = options, Spend = 200 });
         yield return ("design pruned", works, new DesignRequest { Method = "pruned", Options = options, Spend = 200, Digits = 2 });
         yield return ("design sampled", works,

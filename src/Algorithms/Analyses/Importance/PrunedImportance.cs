@@ -18,6 +18,9 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
     /// <summary>The bounds of a Fussell–Vesely share may be this many times as far apart as those of Q, as a share of Q.</summary>
     private const double ShareFactor = 10;
 
+    /// <summary>After so much work, no pass is begun for the rows of wide events alone. Many rare ones could take hours.</summary>
+    private const double MaxStepsForEvents = 4 * WorkSteps.PerSecond;
+
     /// <summary>The doubt of the pass that was last built as a diagram, in the measure of the planner's weights.</summary>
     private double builtDoubt = double.PositiveInfinity;
 
@@ -112,6 +115,8 @@ internal sealed class PrunedImportance(PreparedNetwork prepared, Demand demand, 
         OutcomeConditionals conditionals = OutcomeConditionals.Of(problem)!;
         DoubtedConditionals found = conditionals.Read(cases);
         Keep(found);
+        if (Spent > MaxStepsForEvents)
+            return;
         double wanted = ShareFactor * DiagramChoice.DoubtShare(Math.Min(digits, Bases.UsualDigits));
         excess = Math.Max(excess, conditionals.DoubtShareOfEvents(found, cases) / wanted);
     }

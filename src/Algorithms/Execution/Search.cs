@@ -14,7 +14,7 @@ internal abstract record Search
     /// Raise this whenever a piece, a tally or the order of rounds changes its meaning in any method. A stored job of another
     /// version starts again, and a worker of another version gets no pieces. A test pins the rounds of each version.
     /// </summary>
-    public const int Version = 4;
+    public const int Version = 5;
 
     /// <summary>Whether one piece uses all of a machine's threads and memory, so that it runs alone there.</summary>
     internal virtual bool UsesAllThreads => false;

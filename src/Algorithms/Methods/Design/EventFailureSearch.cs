@@ -48,7 +48,7 @@ internal sealed record EventFailureSearch([property: WireName("problem")] Proble
     private sealed class Raiser(Problem problem, Link[] variables, CancellationToken cancellation)
     {
         private readonly NetworkState network = new(problem.WithoutEvents(), problem.Demand, cancellation);
-        private readonly DrawnHits hits = new(problem);
+        private readonly CommonHitDraws hits = new(problem);
         private readonly double[][] below = Array.ConvertAll(variables, variable => StateSampler.Below(variable.Probabilities));
 
         /// <summary>The highest possible state of each variable.</summary>

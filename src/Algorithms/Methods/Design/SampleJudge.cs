@@ -20,7 +20,7 @@ internal sealed class SampleJudge(
     private const int StepsPerLink = 4;
 
     private readonly NetworkState network = AtLowestStates(problem, cancellation);
-    private readonly DrawnHits? hits = problem.HasEvents ? new(problem) : null;
+    private readonly CommonHitDraws? hits = problem.HasEvents ? new(problem) : null;
 
     // The variables' states: as the sample was drawn or is weighed, and for the range of choices in hand.
     private readonly ushort[] states = new ushort[problem.Links.Length + problem.Events.Length];
@@ -86,7 +86,7 @@ internal sealed class SampleJudge(
         return network;
     }
 
-    private void DrawHits(RandomStream random, DrawnHits drawn)
+    private void DrawHits(RandomStream random, CommonHitDraws drawn)
     {
         states.CopyTo(judged, 0);
         for (int i = 0; i < links.Length; i++)

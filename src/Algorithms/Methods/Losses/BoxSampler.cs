@@ -9,7 +9,7 @@ namespace Flowrel.Methods.Losses;
 /// </remarks>
 internal sealed class BoxSampler(Problem problem)
 {
-    private readonly BoxDivision division = new(problem);
+    private readonly StateBoxDivision division = new(problem);
     private readonly StateSampler ownStates = StateSampler.Of(problem);
     private readonly StateSampler outcomes = new(Array.ConvertAll(problem.Events, cause => cause.Distribution()));
 

@@ -9,7 +9,7 @@ namespace Flowrel.Methods.Losses;
 /// flow that those do not, so that flow is the best, and the fairest, in every vector of the box that still carries it. Each other vector
 /// has a first link that falls short, which sorts them into smaller boxes. Their number is exponential in the number of links. A box that
 /// is left open lacks at least what the box that it came from does, and at most everything. An event is conditioned on in
-/// the boxes whose flows depend on it, as <see cref="BoxDivision"/> describes, unless the masses come from a table.
+/// the boxes whose flows depend on it, as <see cref="StateBoxDivision"/> describes, unless the masses come from a table.
 /// </remarks>
 /// <param name="Threshold">Boxes less probable than this are left open.</param>
 /// <param name="Sinks">

@@ -16,7 +16,7 @@ internal sealed class LossTree : SearchTree
 
     private readonly LossDecompositionSearch search;
     private readonly Link[] links;
-    private readonly BoxDivision division;
+    private readonly StateBoxDivision division;
     private readonly VectorTable? table;
     private readonly long[] capacities;
     private readonly int[] needed;

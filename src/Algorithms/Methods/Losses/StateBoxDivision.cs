@@ -7,7 +7,7 @@ namespace Flowrel.Methods.Losses;
 /// Before a box is divided at a link, each outcome of an undecided event that can hit the link gets a part of its own. In the rest those
 /// events do not happen, so the link is independent of all that is still undecided. Threads may share one.
 /// </remarks>
-internal sealed class BoxDivision
+internal sealed class StateBoxDivision
 {
     /// <summary>The work of making the distribution of a link that is hit, besides going through its hits.</summary>
     private const int StepsPerHitLink = 40;
@@ -20,7 +20,7 @@ internal sealed class BoxDivision
     /// <summary>For each event and each of its outcomes, the links that it can hit.</summary>
     private readonly List<int>?[][] linksHit;
 
-    public BoxDivision(Problem problem)
+    public StateBoxDivision(Problem problem)
     {
         this.problem = problem;
         eventsAt = Array.ConvertAll(problem.Links, link => link.Hazard is { } hazard

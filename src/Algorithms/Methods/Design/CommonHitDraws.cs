@@ -8,7 +8,7 @@ namespace Flowrel.Methods.Design;
 /// Whether an event happens is left to the caller, since options change that. What it then does is the same under every choice. Half of
 /// the samples draw that as declared. The others make rare outcomes and small chances likely, so that none of those is missed.
 /// </remarks>
-internal sealed class DrawnHits
+internal sealed class CommonHitDraws
 {
     private const double DeclaredShare = 0.5;
 
@@ -34,7 +34,7 @@ internal sealed class DrawnHits
     /// <summary>For each link, the hits that the sample deals it.</summary>
     private readonly List<LinkHit>?[] dealt;
 
-    public DrawnHits(Problem problem)
+    public CommonHitDraws(Problem problem)
     {
         this.problem = problem;
         hits = new List<PlacedHit>[]?[problem.Events.Length];

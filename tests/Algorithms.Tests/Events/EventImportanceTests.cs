@@ -153,6 +153,22 @@ public class EventImportanceTests
     }
 
     [Fact]
+    public void Where_only_a_rare_event_can_fail_the_network_samples_give_its_probability_closely()
+    {
+        var network = new Network
+        {
+            Edges = [new("safe", "s", "t", [0, 1], [0, 1]), new("weak", "s", "t", [0, 1], [0.01, 0.99])],
+            Sources = [new("s")],
+            Sinks = [new("t")],
+            Events = [new("duct", [new(3e-7, [new(["safe", "weak"])])])],
+        };
+        var request = new ImportanceRequest { Demands = [1], Method = "sampling", Samples = 5000, Seed = 1 };
+        ImportanceLevel level = network.Analyze(request).Levels[0];
+        Assert.InRange(level.StandardError.Value, 0, 3e-8);
+        Near.Estimate(3e-7, level.Unreliability, level.StandardError);
+    }
+
+    [Fact]
     public void A_result_without_events_has_no_field_for_them() =>
         Assert.DoesNotContain("events", Near.Json(Cases.Load("bridge").Analyze(new ImportanceRequest())), StringComparison.Ordinal);
 

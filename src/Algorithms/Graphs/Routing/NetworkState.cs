@@ -70,6 +70,13 @@ internal sealed class NetworkState
         }
     }
 
+    /// <summary>Puts every link in the lowest state that its own probabilities allow, and says whether that carries the demand.</summary>
+    public bool CarriesAtLowest(Link[] links)
+    {
+        SetAll(Array.ConvertAll(links, link => (ushort)link.Probabilities.AsSpan().IndexOfAnyExcept(0)));
+        return Carries();
+    }
+
     /// <summary>Sets the state of every link.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetAll(ReadOnlySpan<ushort> vector)

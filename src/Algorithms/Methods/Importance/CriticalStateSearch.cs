@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Flowrel.Execution;
+using Flowrel.Graphs;
 using Flowrel.Methods.Decomposition;
 using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
@@ -36,10 +37,13 @@ internal sealed record CriticalStateSearch(
 {
     private const string Sum = "sum", Squares = "squares";
 
+    /// <summary>The name in a tally of a count that is above 0 if the network fails only where an event happens.</summary>
+    private const string NeedsEvent = "needs event";
+
     private readonly Link[] variables = Problem.Variables();
     private readonly double maxWeight = Tilts.MaxWeight * (Problem.HasEvents ? EventProbe.MaxFactor : 1);
     private readonly double[] maxFactorsGiven = EventProbe.MaxFactorsGiven(Problem);
-    private readonly double maxFailureWeight = MaxFailureWeight(Problem, Tilts);
+    private readonly double maxWeightWithEvent = Problem.HasEvents ? Tilts.MaxWeight * MaxFactorWithEvent(Problem) : 0;
     private SharedSetup? sharedSetup;
     private int[]? positions;
 
@@ -47,14 +51,15 @@ internal sealed record CriticalStateSearch(
     private int[] Positions => positions ??= TallyPositions.Of(Problem, extraPerVariable: 1);
 
     /// <summary>The weights of the samples that estimate Q.</summary>
-    public SampleWeights Failures(Tally tally) => new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), maxFailureWeight, Unseen: 1);
+    public SampleWeights Failures(Tally tally) =>
+        new(new(tally[Sum].ToDouble(), tally[Squares].ToDouble()), MaxFailureWeight(tally), Unseen: 1);
 
     /// <summary>How many failures of equal weight the samples are worth.</summary>
     /// <remarks>With events, one failure that has yet to be drawn may outweigh all that have been, which counts too.</remarks>
     public double EffectiveFailures(Tally tally)
     {
         Moments failures = Failures(tally).Moments;
-        double againstHeaviest = Problem.HasEvents ? Math.Pow(failures.Sum / maxFailureWeight, 2) : double.PositiveInfinity;
+        double againstHeaviest = Problem.HasEvents ? Math.Pow(failures.Sum / MaxFailureWeight(tally), 2) : double.PositiveInfinity;
         return Math.Min(failures.EffectiveCount, againstHeaviest);
     }
 
@@ -63,6 +68,7 @@ internal sealed record CriticalStateSearch(
     {
         double[] below = StateSampler.Below(variables[link].Probabilities);
         var thresholds = new SampleWeights[below.Length];
+        double maxFailureWeight = MaxFailureWeight(tally);
         int never = below.Length - 1;
         for (int threshold = 1; threshold <= never; threshold++)
         {
@@ -116,6 +122,11 @@ internal sealed record CriticalStateSearch(
         }
         tally.Add(WorkSteps.TallyName, probe.Steps + countingSteps);
         AddSums(sums, tally);
+        if (first == 0 && Problem.HasEvents
+            && new NetworkState(Problem.WithoutEvents(), Problem.Demand, context.Cancellation).CarriesAtLowest(Problem.Links))
+        {
+            tally.Add(NeedsEvent, 1);
+        }
         return sample;
     }
 
@@ -174,17 +185,19 @@ internal sealed record CriticalStateSearch(
         return low;
     }
 
-    /// <summary>The most that a failure weighs. The tilts bound those in which no event happens.</summary>
-    private static double MaxFailureWeight(Problem problem, SamplingTilts tilts) => problem.HasEvents
-        ? Math.Max(EventProbe.MaxFactor * tilts.MaxFailureWeight, tilts.MaxWeight * MaxFactorWithEvent(problem))
-        : tilts.MaxFailureWeight;
-
     /// <summary>An event that can hit no link changes no outcome, so a failure with only that is one without events.</summary>
     private static double MaxFactorWithEvent(Problem problem) =>
         EventProbe.MaxFactorsGiven(problem).Zip(EventFolding.LinkCounts(problem), (factor, links) => links > 0 ? factor : 0).Max();
 
     private static Link WithAllStatesPossible(Link link) =>
         link with { Probabilities = Array.ConvertAll(link.Probabilities, p => Math.Max(p, double.Epsilon)) };
+
+    private double MaxFailureWeight(Tally tally) => MaxFailureWeight(needsEvent: tally[NeedsEvent].ToDouble() > 0);
+
+    /// <summary>The most that a failure weighs. The tilts bound those in which no event happens, if there can be any.</summary>
+    private double MaxFailureWeight(bool needsEvent) => Problem.HasEvents
+        ? Math.Max(needsEvent ? 0 : EventProbe.MaxFactor * Tilts.MaxFailureWeight, maxWeightWithEvent)
+        : Tilts.MaxFailureWeight;
 
     private SharedSetup SetUp()
     {
@@ -231,7 +244,7 @@ internal sealed record CriticalStateSearch(
     /// <summary>Whether counting a threshold from the failures alone gives it smaller weights than counting it from all samples.</summary>
     /// <param name="below">The probability that the link is below that threshold.</param>
     private bool IsCountedFromFailures(int link, double below) =>
-        link < Problem.Links.Length ? maxFailureWeight < below * maxWeight : below >= EventProbe.MinProbability;
+        link < Problem.Links.Length ? MaxFailureWeight(needsEvent: false) < below * maxWeight : below >= EventProbe.MinProbability;
 
     /// <summary>What all pieces need.</summary>
     /// <param name="Unhit">The problem without its events, which is the one that the tilts were found for.</param>

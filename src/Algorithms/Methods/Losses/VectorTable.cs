@@ -62,7 +62,7 @@ internal sealed class VectorTable
     /// <summary>The largest relative error that the sums over the outcomes add to a probability.</summary>
     public static double ErrorOf(Problem problem) => RoundingError.Unit * problem.Events.Sum(cause => (double)cause.Shares.Length);
 
-    /// <summary>A box with the pivots of a flow, as <see cref="StateBoxDivision.WithPivots"/> gives it, but with none for an event.</summary>
+    /// <summary>A box with a flow's pivots, as <see cref="StateBoxDivision.WithPivots"/> gives it, but with none for an event.</summary>
     /// <param name="steps">The work that it took.</param>
     public StateBox WithPivots(StateBox box, int[] needed, out double decided, out long steps)
     {

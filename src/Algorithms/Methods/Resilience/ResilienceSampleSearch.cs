@@ -193,7 +193,7 @@ internal sealed record ResilienceSampleSearch(
         tally.Add(WorkSteps.TallyName, StepsSoFar()).Add(Untilted, untilted);
         if (causes is not null)
             Write(tally, SampleWeights, weights);
-        if (causes is not null && first == 0 && NeverFails(worst, network))
+        if (causes is not null && first == 0 && network.CarriesAtLowest(worst.Links))
             tally.Add(NeedsCause, 1);
         Write(tally, Failures, failures);
         Write(tally, Losses, losses);
@@ -207,13 +207,6 @@ internal sealed record ResilienceSampleSearch(
         return sample;
 
         long StepsSoFar() => network.Steps + (causes?.Steps ?? 0) + (stepsPerSample * (sample - first));
-    }
-
-    /// <summary>Whether the network carries the demand with every link in its lowest possible state. It leaves the links there.</summary>
-    private static bool NeverFails(Problem worst, NetworkState network)
-    {
-        network.SetAll(Array.ConvertAll(worst.Links, link => (ushort)link.Probabilities.AsSpan().IndexOfAnyExcept(0)));
-        return network.Carries();
     }
 
     private static string SquaresOf(string name) => $"{name} squared";

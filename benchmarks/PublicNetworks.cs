@@ -56,9 +56,9 @@ internal static class PublicNetworks
         if (Read("rts79") is not { } rts79)
             return;
         Network hazard = GeneratedEvents.WithHazard(rts79, probability: 0.1);
-        timer.Row("rts79, a hazard of 0.1", hazard, "reliability --digits 3");
-        timer.Row("rts79, a hazard of 0.1", hazard, "adequacy --digits 3");
-        timer.Row("rts79, a hazard of 0.1", hazard, "estimate --seed 1");
+        string[] commands = ["reliability --digits 3", "importance --digits 3", "adequacy --digits 3", "estimate --seed 1"];
+        foreach (string command in commands)
+            timer.Row("rts79, a hazard of 0.1", hazard, command);
         timer.Row("rts79, a hazard of 1", GeneratedEvents.WithHazard(rts79, probability: 1), "reliability --digits 3");
         Console.WriteLine();
         SpeedupTable.Run(timer.ProgramPath, Console.Out, [new("rts79, a hazard of 0.1", hazard, "reliability --digits 3", "levels")]);

@@ -9,7 +9,8 @@ public class SearchCodecTests
 {
     private const string Wire = """
         {"frontier":{"problem":{"nodes":2,"links":[{"arcs":[{"tail":0,"head":1,"undirected":false}],"capacities":[0,3],
-        "probabilities":[0.25,0.75],"component":0}],"demand":2,"traffic":null},"demands":[1,2],"limit":{"steps":7,"seconds":8,"tables":9}}}
+        "probabilities":[0.25,0.75],"component":0,"hazard":null}],"demand":2,"traffic":null,"events":[]},
+        "demands":[1,2],"limit":{"steps":7,"seconds":8,"tables":9}}}
         """;
 
     [Fact]
@@ -27,6 +28,7 @@ public class SearchCodecTests
     [InlineData("\"tail\"", "\"duplex\":true,\"tail\"", "duplex")]
     [InlineData("\"demands\"", "\"isPlain\":true,\"demands\"", "isPlain")]
     [InlineData(",\"traffic\":null", "", "traffic")]
+    [InlineData(",\"hazard\":null", "", "hazard")]
     [InlineData(",\"undirected\":false", "", "undirected")]
     [InlineData("\"demand\":2", "\"demand\":2,\"demand\":3", "demand")]
     [InlineData("9}}}", "9}},\"events\":{}}", "one object")]

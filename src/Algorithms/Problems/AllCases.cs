@@ -11,13 +11,9 @@ internal static class AllCases
     /// <summary>In how many ways the events that can hit a link can turn out. It is 1 without events, and may be infinite.</summary>
     public static double Count(Problem problem)
     {
-        int[] links = EventFolding.LinkCounts(problem);
         double count = 1;
-        for (int cause = 0; cause < links.Length; cause++)
-        {
-            if (links[cause] > 0)
-                count *= Array.FindAll(problem.Events[cause].Distribution(), probability => probability > 0).Length;
-        }
+        foreach (int cause in problem.HasEvents ? EventHits.Hitting(problem) : [])
+            count *= Array.FindAll(problem.Events[cause].Distribution(), probability => probability > 0).Length;
         return count;
     }
 

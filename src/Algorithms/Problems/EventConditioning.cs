@@ -19,35 +19,28 @@ internal sealed class EventConditioning
     private readonly Problem problem;
     private readonly int[] events;
 
-    /// <summary>For each event that is conditioned on and each of its outcomes, the hits with their links.</summary>
-    private readonly List<PlacedHit>?[]?[] hits;
+    /// <summary>For each event and each of its outcomes, the hits with their links.</summary>
+    private readonly List<PlacedHit>[][] hits;
 
     /// <param name="events">The events to condition on, ascending. None is a guard.</param>
     public EventConditioning(Problem problem, int[] events)
     {
         this.problem = problem;
         this.events = events;
-        hits = new List<PlacedHit>?[]?[problem.Events.Length];
+        hits = EventHits.ByOutcome(problem);
+        var isDecided = new bool[problem.Events.Length];
         foreach (int cause in events)
-            hits[cause] = new List<PlacedHit>?[problem.Events[cause].Shares.Length];
-        var links = (Link[])problem.Links.Clone();
-        for (int link = 0; link < links.Length; link++)
+            isDecided[cause] = true;
+        Link[] links = Array.ConvertAll(problem.Links, link =>
         {
-            if (links[link].Hazard is not { } hazard)
-                continue;
-            foreach (LinkHit hit in hazard.Hits)
-            {
-                if (hits[hit.Event] is not { } byOutcome)
-                    continue;
-                byOutcome[hit.Outcome] ??= [];
-                byOutcome[hit.Outcome]!.Add(new(link, hit));
-            }
-            LinkHit[] others = Array.FindAll(hazard.Hits, hit => hits[hit.Event] is null);
+            if (link.Hazard is not { } hazard)
+                return link;
+            LinkHit[] others = Array.FindAll(hazard.Hits, hit => !isDecided[hit.Event]);
             bool isGuarded = Array.Exists(hazard.Hits, hit => hit.Guard != LinkHit.NoGuard);
-            links[link] = links[link] with { Hazard = others.Length > 0 || isGuarded ? hazard with { Hits = others } : null };
-        }
+            return link with { Hazard = others.Length > 0 || isGuarded ? hazard with { Hits = others } : null };
+        });
         ProblemEvent[] remaining = Array.Exists(links, link => link.Hazard is not null)
-            ? Arrays.Create(hits.Length, cause => hits[cause] is null ? problem.Events[cause] : ProblemEvent.Certain)
+            ? Arrays.Create(isDecided.Length, cause => isDecided[cause] ? ProblemEvent.Certain : problem.Events[cause])
             : [];
         GivenNone = problem with { Links = links, Events = remaining };
     }
@@ -56,11 +49,7 @@ internal sealed class EventConditioning
     public Problem GivenNone { get; }
 
     /// <summary>The conditioning on every event that can hit a link. Without guards, each of its problems has independent links.</summary>
-    public static EventConditioning OnAll(Problem problem)
-    {
-        int[] counts = EventFolding.LinkCounts(problem);
-        return new(problem, Array.FindAll(Arrays.Range(counts.Length), cause => counts[cause] > 0));
-    }
+    public static EventConditioning OnAll(Problem problem) => new(problem, EventHits.Hitting(problem));
 
     /// <summary>The problem in one case. Its links have the same places and states.</summary>
     /// <remarks>
@@ -137,7 +126,7 @@ internal sealed class EventConditioning
         var dealt = new List<LinkHit>?[problem.Links.Length];
         foreach (Outcome outcome in outcomes)
         {
-            foreach ((int link, LinkHit hit) in hits[outcome.Event]![outcome.Number] ?? [])
+            foreach ((int link, LinkHit hit, _) in hits[outcome.Event][outcome.Number])
             {
                 dealt[link] ??= [];
                 dealt[link]!.Add(hit with { Outcome = 0 });
@@ -154,8 +143,6 @@ internal sealed class EventConditioning
         LinkHazard hazard = problem.Links[position].Hazard!;
         return link with { Probabilities = hazard.Apply(hazard.ExposureTo([.. dealt]), link.Probabilities) };
     }
-
-    private sealed record PlacedHit(int Link, LinkHit Hit);
 
     /// <summary>Some outcomes with their probability, and the first event that is still to be decided.</summary>
     private sealed record OpenCase(Outcome[] Outcomes, double Probability, int Next);

@@ -22,25 +22,12 @@ internal static class EventFolding
         if (problem.Events.Length == 0)
             return problem;
         Link[] links = Array.ConvertAll(problem.Links, link => WithPossibleHits(link, problem.Events));
-        int[] counts = LinkCounts(problem with { Links = links });
+        int[] counts = EventHits.LinkCounts(problem with { Links = links });
         links = Array.ConvertAll(links, link => IsFoldable(link) ? Marginal(link, problem.Events) : link);
         return problem with { Links = links, Events = Array.Exists(links, link => link.Hazard is not null) ? problem.Events : [] };
 
         bool IsFoldable(Link link) => mayFold?.Invoke(link) != false
             && Array.TrueForAll(link.Hazard?.Hits ?? [], hit => counts[hit.Event] == 1 || problem.Events[hit.Event].IsFixed);
-    }
-
-    /// <summary>For each event, how many links it can hit.</summary>
-    public static int[] LinkCounts(Problem problem)
-    {
-        var counts = new int[problem.Events.Length];
-        foreach (Link link in problem.Links)
-        {
-            LinkHit[] hits = link.Hazard?.Hits ?? [];
-            for (int i = 0; i < hits.Length; i++)
-                counts[hits[i].Event] += i == 0 || hits[i].Event != hits[i - 1].Event ? 1 : 0;
-        }
-        return counts;
     }
 
     private static Link Marginal(Link link, ProblemEvent[] events) => link.Hazard is { } hazard

@@ -25,7 +25,7 @@ public class EventDiagramTests
         Assert.Equal(Fails(trial), Evaluate(function, problem).Seen.Fails, 1e-13);
         for (int cause = 0; cause < problem.Events.Length; cause++)
         {
-            if (EventFolding.LinkCounts(problem)[cause] == 0 || problem.Events[cause].Probabilities[ProblemEvent.Happens] == 0)
+            if (EventHits.LinkCounts(problem)[cause] == 0 || problem.Events[cause].Probabilities[ProblemEvent.Happens] == 0)
                 continue;
             int variable = problem.Links.Length + cause;
             double without = Fails(Scaled(trial, cause, 0)), with = Fails(Scaled(trial, cause, 1));

@@ -108,7 +108,7 @@ public class EventImportanceTests
     {
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand)), unhit = problem.WithoutEvents();
         double[] bounds = EventProbe.MaxFactorsGiven(problem);
-        int[] linksHit = EventFolding.LinkCounts(problem);
+        int[] linksHit = EventHits.LinkCounts(problem);
         var probe = new EventProbe(problem, new RoutingProbe(unhit, StateSampler.Of(unhit), canWork: false, default), new(unhit));
         var events = EventSampler.Defensive(problem);
         for (int number = 0; number < 200; number++)

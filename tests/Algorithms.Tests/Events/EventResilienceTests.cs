@@ -279,7 +279,7 @@ public class EventResilienceTests
     public void No_sample_with_an_event_weighs_more_than_the_errors_allow_for() => RandomEvents.Any.ForAll(30, trial =>
     {
         Problem problem = new PreparedNetwork(trial.Network).At(Demand.Of(trial.Demand));
-        int[] linkCounts = EventFolding.LinkCounts(problem);
+        int[] linkCounts = EventHits.LinkCounts(problem);
         var sampler = EventSampler.Defensive(problem);
         for (int sample = 0; sample < 200; sample++)
         {

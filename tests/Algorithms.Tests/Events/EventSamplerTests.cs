@@ -25,7 +25,7 @@ public class EventSamplerTests
     public void The_same_samples_give_the_mean_without_an_event_and_with_it() => RandomEvents.Any.ForAll(30, trial =>
     {
         Problem problem = Prepare(trial.Network);
-        if (trial.Network.Events[0] is not { Outcomes: [{ Probability: < 1 } outcome] } first || EventFolding.LinkCounts(problem)[0] == 0)
+        if (trial.Network.Events[0] is not { Outcomes: [{ Probability: < 1 } outcome] } first || EventHits.LinkCounts(problem)[0] == 0)
             return;
         var sampler = EventSampler.Defensive(problem);
         foreach (bool happens in (bool[])[false, true])

@@ -64,7 +64,7 @@ internal sealed class OptionCatalogue
         }
 
         problem = problem with { Links = links, Events = [.. events] };
-        int[] linkCounts = EventFolding.LinkCounts(problem);
+        int[] linkCounts = EventHits.LinkCounts(problem);
         foreach ((int cause, NetworkEvent declared) in Network.Events.Index())
         {
             int[] numbers = [.. bySubject[new(declared.Id, null)]];

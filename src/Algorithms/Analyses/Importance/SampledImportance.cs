@@ -28,7 +28,7 @@ internal sealed class SampledImportance(SamplingTilts tilts, long samples)
         double error = sampled.StandardError(failures, _ => 1);
         Chance chance = new(1 - fails, fails);
         Link[] variables = problem.Variables();
-        int[] linksHit = EventFolding.LinkCounts(problem);
+        int[] linksHit = EventHits.LinkCounts(problem);
         return new(demand, 1 - fails, fails, Exact: false, ComponentMeasures.InFileOrder(prepared, problem, chance, error, Measures))
         {
             Events = ComponentMeasures.OfEvents(prepared, problem, Measures),

@@ -7,8 +7,8 @@ namespace Flowrel.Graphs;
 /// <remarks>The hits of one link are numbered together, those of earlier links first, and within a link the deepest first.</remarks>
 internal sealed class PendingHits
 {
-    private readonly PlacedHit[] hits;
-    private readonly Dictionary<PlacedHit, int> numbers = [];
+    private readonly PendingHit[] hits;
+    private readonly Dictionary<PendingHit, int> numbers = [];
 
     /// <summary>For each event and each of its outcomes, the hits that it deals.</summary>
     private readonly List<int>?[][] dealt;
@@ -16,13 +16,13 @@ internal sealed class PendingHits
     /// <param name="order">The positions of the links, as they are swept.</param>
     public PendingHits(Problem problem, int[] order)
     {
-        List<PlacedHit> all = [];
+        List<PendingHit> all = [];
         for (int turn = 0; turn < order.Length; turn++)
         {
             int first = all.Count;
             foreach (LinkHit hit in problem.Links[order[turn]].Hazard?.Hits ?? [])
             {
-                foreach (PlacedHit placed in (PlacedHit[])[Place(turn, hit), Place(turn, hit with { Guard = LinkHit.NoGuard })])
+                foreach (PendingHit placed in (PendingHit[])[Place(turn, hit), Place(turn, hit with { Guard = LinkHit.NoGuard })])
                 {
                     if (numbers.TryAdd(placed, 0))
                         all.Add(placed);
@@ -80,9 +80,9 @@ internal sealed class PendingHits
     public double[] ExposureTo(int[] own, LinkHazard hazard) => hazard.ExposureTo(Array.ConvertAll(
         own, number => new LinkHit(Event: 0, Outcome: 0, hits[number].Chance, hits[number].Miss, hits[number].Fall)));
 
-    private static PlacedHit Place(int turn, LinkHit hit) => new(turn, hit.Fall, hit.Guard, hit.Chance, hit.Miss);
+    private static PendingHit Place(int turn, LinkHit hit) => new(turn, hit.Fall, hit.Guard, hit.Chance, hit.Miss);
 
-    private static int DeepestFirst(PlacedHit a, PlacedHit b) =>
+    private static int DeepestFirst(PendingHit a, PendingHit b) =>
         (a.Fall, a.Guard, a.Miss, a.Chance).CompareTo((b.Fall, b.Guard, b.Miss, b.Chance));
 
     /// <summary>Sorts a context, and leaves out the hits that are no deeper than a certain one on the same link.</summary>
@@ -92,7 +92,7 @@ internal sealed class PendingHits
         int count = 0, settledTurn = -1;
         foreach (int number in context)
         {
-            PlacedHit hit = hits[number];
+            PendingHit hit = hits[number];
             if (hit.Turn == settledTurn)
                 continue;
             context[count++] = number;
@@ -103,5 +103,5 @@ internal sealed class PendingHits
     }
 
     /// <param name="Turn">The position of its link in the order.</param>
-    private sealed record PlacedHit(int Turn, int Fall, int Guard, double Chance, double Miss);
+    private sealed record PendingHit(int Turn, int Fall, int Guard, double Chance, double Miss);
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Flowrel.Problems;
 
@@ -8,6 +9,15 @@ internal static class CutShortfall
 {
     /// <summary>How many multiples of a grain lie below a demand, which is above 0.</summary>
     public static long Sums(long demand, long grain) => ((demand - 1) / grain) + 1;
+
+    /// <summary>The largest number that divides every capacity below the demand. Any other capacity carries the demand alone.</summary>
+    public static long ExactGrain(Problem problem, int[] cut, long demand)
+    {
+        long grain = 0;
+        foreach (long capacity in cut.SelectMany(link => problem.Links[link].Capacities).Where(capacity => capacity < demand))
+            grain = (long)BigInteger.GreatestCommonDivisor(grain, capacity);
+        return grain == 0 ? demand : grain;
+    }
 
     /// <summary>
     /// The probability by convolution, with capacities rounded up to multiples of a grain. That can only lower it, and at a grain of 1

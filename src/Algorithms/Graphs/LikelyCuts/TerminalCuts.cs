@@ -95,15 +95,6 @@ internal sealed class TerminalCuts
         }
     }
 
-    /// <summary>The largest number that divides every capacity below the load. Any other capacity carries the load alone.</summary>
-    private long CommonGrain(int[] links, long load)
-    {
-        long grain = 0;
-        foreach (long capacity in links.SelectMany(link => Plain.Links[link].Capacities).Where(capacity => capacity < load))
-            grain = (long)System.Numerics.BigInteger.GreatestCommonDivisor(grain, capacity);
-        return grain == 0 ? load : grain;
-    }
-
     /// <summary>A minimal cut among a cut's links: the one with the fewest.</summary>
     private int[] Minimal(IReadOnlyList<int> cut)
     {
@@ -126,7 +117,7 @@ internal sealed class TerminalCuts
         if (load == 0)
             return (0, Exact: true);
         int[] random = Array.FindAll(cut, link => States(link) > 1);
-        long exactGrain = CommonGrain(random, load);
+        long exactGrain = CutShortfall.ExactGrain(Plain, random, load);
         long exactSums = CutShortfall.Sums(load, exactGrain);
         double combinations = random.Aggregate(1.0, (product, link) => product * States(link));
         if (combinations <= Math.Min(exactSums, MaxSums))

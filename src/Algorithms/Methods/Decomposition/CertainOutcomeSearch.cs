@@ -66,7 +66,7 @@ internal sealed record CertainOutcomeSearch([property: WireName("problem")] Prob
         /// <remarks>An event does least harm by not happening. That is never the worst branch, and is the best if it can be.</remarks>
         private bool IsSureInEveryBranch(Problem problem, bool works)
         {
-            int[] links = EventFolding.LinkCounts(problem);
+            int[] links = EventHits.LinkCounts(problem);
             int cause = Array.FindIndex(Arrays.Range(links.Length), each => links[each] > 0 && NeedsBranches(problem.Events[each]));
             if (cause < 0)
                 return false;

@@ -1,3 +1,4 @@
+using Flowrel.Methods.Sampling;
 using Flowrel.Numerics;
 using Flowrel.Problems;
 
@@ -12,19 +13,16 @@ internal sealed class CommonHitDraws
 {
     private const double DeclaredShare = 0.5;
 
-    /// <summary>On average, so many of an outcome's unlikely hits are dealt once their chances are raised.</summary>
-    private const double RaisedCount = 2.5;
-
-    /// <summary>No chance is raised past this, so that the samples without the hit stay common too.</summary>
-    private const double MaxRaised = 0.5;
-
     /// <summary>The place in a stream of the number that picks how to draw, or the outcome. The hits have the places from 0 up.</summary>
     private const int PickPlace = -1;
 
     private readonly Problem problem;
 
-    /// <summary>For each event and each of its outcomes, the hits with their links; null for an event that has none.</summary>
-    private readonly List<PlacedHit>[]?[] hits;
+    /// <summary>The events that can hit a link.</summary>
+    private readonly int[] hitting;
+
+    /// <summary>For each event and each of its outcomes, the hits with their links.</summary>
+    private readonly List<PlacedHit>[][] hits;
 
     /// <summary>For each event and each of its outcomes: its raised share, and the least that a raised chance of its hits is.</summary>
     private readonly double[][] raisedShares, leastChances;
@@ -37,18 +35,11 @@ internal sealed class CommonHitDraws
     public CommonHitDraws(Problem problem)
     {
         this.problem = problem;
-        hits = new List<PlacedHit>[]?[problem.Events.Length];
+        hitting = EventHits.Hitting(problem);
+        hits = EventHits.ByOutcome(problem);
         dealt = Array.ConvertAll(problem.Links, link => link.Hazard is null ? null : new List<LinkHit>());
-        foreach ((int position, Link link) in problem.Links.Index())
-        {
-            foreach (LinkHit hit in link.Hazard?.Hits ?? [])
-            {
-                hits[hit.Event] ??= Arrays.Create(problem.Events[hit.Event].Shares.Length, _ => new List<PlacedHit>());
-                hits[hit.Event]![hit.Outcome].Add(new(position, hit));
-            }
-        }
-        raisedShares = Array.ConvertAll(problem.Events, cause => HalfwayToEqual(cause.Shares));
-        leastChances = Array.ConvertAll(hits, byOutcome => Array.ConvertAll(byOutcome ?? [], LeastChance));
+        raisedShares = Array.ConvertAll(problem.Events, cause => RaisedChances.OfOutcomes(cause.Shares));
+        leastChances = Array.ConvertAll(hits, byOutcome => Array.ConvertAll(byOutcome, RaisedChances.FloorOfHits));
         declaredOutcomes = new(Array.ConvertAll(problem.Events, cause => cause.Shares));
         raisedOutcomes = new(raisedShares);
     }
@@ -70,9 +61,9 @@ internal sealed class CommonHitDraws
         Links.Clear();
         bool isRaised = sample.Uniform(PickPlace) >= DeclaredShare;
         double logRatio = 0;
-        for (int cause = 0; cause < hits.Length; cause++)
+        foreach (int cause in hitting)
         {
-            if (hits[cause] is not null && Happens(cause, states))
+            if (Happens(cause, states))
                 logRatio += DrawEvent(cause, sample.Fork(cause), isRaised);
         }
         Density = DeclaredShare + ((1 - DeclaredShare) * Math.Exp(logRatio));
@@ -92,15 +83,6 @@ internal sealed class CommonHitDraws
         return fall;
     }
 
-    private static double[] HalfwayToEqual(double[] shares)
-    {
-        double equal = 1.0 / shares.Count(share => share > 0);
-        return Array.ConvertAll(shares, share => share > 0 ? (share + equal) / 2 : 0);
-    }
-
-    private static double LeastChance(List<PlacedHit> ofOutcome) =>
-        Math.Min(MaxRaised, RaisedCount / ofOutcome.Count(placed => placed.Hit.Chance < MaxRaised));
-
     private bool Happens(int cause, ReadOnlySpan<ushort> states) => states[problem.Links.Length + cause] == ProblemEvent.Happens;
 
     /// <returns>The logarithm of the raised probability of what was drawn over the declared one.</returns>
@@ -108,10 +90,10 @@ internal sealed class CommonHitDraws
     {
         int outcome = (isRaised ? raisedOutcomes : declaredOutcomes).Draw(cause, random.Uniform(PickPlace));
         double logRatio = Math.Log(raisedShares[cause][outcome] / problem.Events[cause].Shares[outcome]);
-        List<PlacedHit> possible = hits[cause]![outcome];
+        List<PlacedHit> possible = hits[cause][outcome];
         for (int place = 0; place < possible.Count; place++)
         {
-            (int link, LinkHit hit) = possible[place];
+            (int link, LinkHit hit, _) = possible[place];
             double raised = Math.Max(hit.Chance, leastChances[cause][outcome]);
             bool isDealt = random.Uniform(place) < (isRaised ? raised : hit.Chance);
             if (raised > hit.Chance)
@@ -125,6 +107,4 @@ internal sealed class CommonHitDraws
         Steps += 1 + possible.Count;
         return logRatio;
     }
-
-    private sealed record PlacedHit(int Link, LinkHit Hit);
 }

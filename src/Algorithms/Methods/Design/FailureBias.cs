@@ -42,7 +42,7 @@ internal sealed record FailureBias(
         var untilted = new SamplingTilts([], 0);
         FailureCut[] alone =
         [
-            .. from cause in EventFolding.LinkCounts(problem).Index()
+            .. from cause in EventHits.LinkCounts(problem).Index()
                let probability = problem.Events[cause.Index].Probabilities[ProblemEvent.Happens]
                where cause.Item > 0 && probability > MinProbability
                select new FailureCut([problem.Links.Length + cause.Index], [ProblemEvent.Happens], probability),

@@ -41,8 +41,7 @@ internal sealed class OutcomeChoices
 
     private static Outcome[][] Possible(Problem problem)
     {
-        int[] links = EventFolding.LinkCounts(problem);
-        return Array.ConvertAll(Array.FindAll(Arrays.Range(links.Length), cause => links[cause] > 0), OutcomesOf);
+        return Array.ConvertAll(EventHits.Hitting(problem), OutcomesOf);
 
         Outcome[] OutcomesOf(int cause) =>
         [

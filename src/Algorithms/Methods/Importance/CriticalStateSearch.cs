@@ -187,7 +187,7 @@ internal sealed record CriticalStateSearch(
 
     /// <summary>An event that can hit no link changes no outcome, so a failure with only that is one without events.</summary>
     private static double MaxFactorWithEvent(Problem problem) =>
-        EventProbe.MaxFactorsGiven(problem).Zip(EventFolding.LinkCounts(problem), (factor, links) => links > 0 ? factor : 0).Max();
+        EventProbe.MaxFactorsGiven(problem).Zip(EventHits.LinkCounts(problem), (factor, links) => links > 0 ? factor : 0).Max();
 
     private static Link WithAllStatesPossible(Link link) =>
         link with { Probabilities = Array.ConvertAll(link.Probabilities, p => Math.Max(p, double.Epsilon)) };

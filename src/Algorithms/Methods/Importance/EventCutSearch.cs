@@ -1,4 +1,3 @@
-using System.Numerics;
 using Flowrel.Execution;
 using Flowrel.Graphs;
 using Flowrel.Problems;
@@ -71,7 +70,7 @@ internal sealed record EventCutSearch(
         int[] links = Arrays.Range(cut.Links.Length);
         double productsPerCase = MaxProducts / Math.Max(1, cases.Listed.Length);
         double affordableSums = Math.Clamp(productsPerCase / cut.Links.Sum(link => link.Capacities.Length), 1, MaxSums);
-        long exactGrain = CommonGrain(cut), exactSums = CutShortfall.Sums(cut.Demand, exactGrain);
+        long exactGrain = CutShortfall.ExactGrain(cut, links, cut.Demand), exactSums = CutShortfall.Sums(cut.Demand, exactGrain);
         double combinations = cut.Links.Aggregate(1.0, (product, link) => product * link.Capacities.Length);
         bool enumerates = combinations <= Math.Min(exactSums, Math.Min(productsPerCase, MaxSums));
         long grain = exactGrain * (long)Math.Ceiling(exactSums / affordableSums);
@@ -86,14 +85,6 @@ internal sealed record EventCutSearch(
                 : CutShortfall.AtGrain(independent, links, cut.Demand, grain));
         }
         return (Math.Min(1, probability), (enumerates || grain == exactGrain) && cases.Unlisted <= RoundingShare * probability);
-    }
-
-    /// <summary>The largest number that divides every capacity below the demand. Any other capacity carries the demand alone.</summary>
-    private static long CommonGrain(Problem cut)
-    {
-        IEnumerable<long> small = cut.Links.SelectMany(link => link.Capacities).Where(capacity => capacity < cut.Demand);
-        long grain = (long)small.Aggregate(BigInteger.Zero, (common, capacity) => BigInteger.GreatestCommonDivisor(common, capacity));
-        return grain == 0 ? cut.Demand : grain;
     }
 
     /// <summary>Whether all of some links that part a commodity's terminals are needed for that.</summary>

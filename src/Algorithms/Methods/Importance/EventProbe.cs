@@ -48,7 +48,7 @@ internal sealed class EventProbe(Problem problem, LinkProbe links, RaisedStates 
     public static double[] MaxFactorsGiven(Problem problem)
     {
         bool hasChances = Array.Exists(problem.Links, link => Array.Exists(link.Hazard?.Hits ?? [], hit => hit.Miss > 0));
-        int forced = EventFolding.LinkCounts(problem).Count(count => count > 0);
+        int forced = EventHits.Hitting(problem).Length;
         return Array.ConvertAll(problem.Events, cause =>
         {
             double dilution = forced * (cause.Shares.Length > 1 ? 2 : 1) * (hasChances ? 2 : 1);

@@ -21,9 +21,7 @@ internal sealed record LossProblem(Problem Problem, double ReadingError, Problem
             double vectors = Problem.Links.Aggregate(1.0, (product, link) => product * link.Capacities.Length);
             if (TableSteps is not null)
                 return vectors;
-            foreach ((int cause, int links) in EventFolding.LinkCounts(Problem).Index())
-                vectors *= links == 0 ? 1 : Problem.Events[cause].Distribution().Count(probability => probability > 0);
-            return vectors;
+            return vectors * AllCases.Count(Problem);
         }
     }
 }

@@ -25,7 +25,7 @@ internal static class WideEvents
     /// <summary>The positions of the events to condition on, ascending.</summary>
     public static int[] Of(Problem problem)
     {
-        int[] counts = EventFolding.LinkCounts(problem);
+        int[] counts = EventHits.LinkCounts(problem);
         int[] open = Array.FindAll(Arrays.Range(counts.Length), cause => counts[cause] > 0 && !problem.Events[cause].IsFixed);
         int[] wide = Array.FindAll(open, cause => counts[cause] >= MinLinks);
         if (wide.Length > 0)

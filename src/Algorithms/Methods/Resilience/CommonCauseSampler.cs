@@ -85,9 +85,8 @@ internal sealed class CommonCauseSampler
     /// <summary>The most that a defensive sample of a problem's events weighs if one happens that can hit a link.</summary>
     public static double MaxWeightOfCause(Problem problem)
     {
-        int[] linkCounts = EventFolding.LinkCounts(problem);
         double[] probabilities =
-            [.. problem.Events.Where((_, cause) => linkCounts[cause] > 0).Select(cause => cause.Probabilities[ProblemEvent.Happens])];
+            Array.ConvertAll(EventHits.Hitting(problem), cause => problem.Events[cause].Probabilities[ProblemEvent.Happens]);
         return Math.Min(EventSampler.MaxWeight, WeightPerProbability * probabilities.Length * probabilities.Max());
     }
 

@@ -25,12 +25,6 @@ internal sealed class EventSampler
     /// <summary>The share of the defensive samples of each of the three kinds.</summary>
     private const double KindShare = 1 / MaxWeight;
 
-    /// <summary>On average, so many rare events happen in a tempered sample, and so many raised hits of an outcome are dealt.</summary>
-    private const double RaisedCount = 2.5;
-
-    /// <summary>No probability is raised past this, so that the samples without the event or the hit stay common too.</summary>
-    private const double MaxRaised = 0.5;
-
     /// <summary>The fork of a sample's stream that events use. It is far from the small numbers of other samplers' forks.</summary>
     private const long EventFork = -1_000_003;
 
@@ -41,7 +35,7 @@ internal sealed class EventSampler
     private readonly bool isDefensive;
 
     /// <summary>For each event and each of its outcomes, the hits.</summary>
-    private readonly PlacedHit[][][] hits;
+    private readonly RaisedHit[][][] hits;
 
     /// <summary>For each event, its share of the samples that force one; 0 if it can hit no link.</summary>
     private readonly double[] forcedShares;
@@ -62,8 +56,8 @@ internal sealed class EventSampler
     {
         this.problem = problem;
         this.isDefensive = isDefensive && problem.HasEvents;
-        hits = HitsByOutcome(problem);
-        forcedShares = ForcedShares(EventFolding.LinkCounts(problem), risks);
+        hits = Array.ConvertAll(EventHits.ByOutcome(problem), byOutcome => Array.ConvertAll(byOutcome, WithRaisedChances));
+        forcedShares = ForcedShares(EventHits.LinkCounts(problem), risks);
         tempered = Arrays.Create(hits.Length, cause => Tempered(problem.Events[cause], forcedShares[cause]));
         forcedEvents = new([forcedShares]);
         declaredOutcomes = new(Array.ConvertAll(problem.Events, cause => cause.Shares));
@@ -181,23 +175,12 @@ internal sealed class EventSampler
         return isDefensive ? given * declaredHits / (KindShare * ((declared * declaredHits) + ((forced + raised) / 2))) : given / declared;
     }
 
-    private static PlacedHit[][][] HitsByOutcome(Problem problem)
+    private RaisedHit[] WithRaisedChances(List<PlacedHit> ofOutcome)
     {
-        List<PlacedHit>[][] lists =
-            Array.ConvertAll(problem.Events, cause => Arrays.Create(cause.Shares.Length, _ => new List<PlacedHit>()));
-        int place = 2 * problem.Events.Length;
-        for (int link = 0; link < problem.Links.Length; link++)
-        {
-            foreach (LinkHit hit in problem.Links[link].Hazard?.Hits ?? [])
-                lists[hit.Event][hit.Outcome].Add(new(link, hit, place++, hit.Chance));
-        }
-        return Array.ConvertAll(lists, byOutcome => Array.ConvertAll(byOutcome, WithRaisedChances));
-    }
-
-    private static PlacedHit[] WithRaisedChances(List<PlacedHit> hits)
-    {
-        double floor = Math.Min(MaxRaised, RaisedCount / hits.Count(each => each.Hit.Chance < MaxRaised));
-        return [.. hits.Select(each => each with { RaisedChance = Math.Max(each.Hit.Chance, floor) })];
+        double floor = RaisedChances.FloorOfHits(ofOutcome);
+        int firstPlace = 2 * problem.Events.Length;
+        return [.. ofOutcome.Select(each =>
+            new RaisedHit(each.Link, each.Hit, firstPlace + each.Number, Math.Max(each.Hit.Chance, floor)))];
     }
 
     private static double[] ForcedShares(int[] linkCounts, double[]? risks)
@@ -212,17 +195,17 @@ internal sealed class EventSampler
     /// <summary>The event made likely, with its outcomes' shares halfway to equal ones.</summary>
     private static ProblemEvent Tempered(ProblemEvent cause, double forcedShare)
     {
-        double floor = Math.Min(MaxRaised, RaisedCount * forcedShare), even = 1.0 / cause.Shares.Count(share => share > 0);
+        double floor = RaisedChances.FloorOfEvent(forcedShare);
         return new(
             cause.Probabilities[ProblemEvent.Happens] < floor ? [floor, 1 - floor] : cause.Probabilities,
-            Array.ConvertAll(cause.Shares, share => share > 0 ? (share + even) / 2 : 0));
+            RaisedChances.OfOutcomes(cause.Shares));
     }
 
     private int NoFall(int link) => problem.Links[link].Hazard?.Falls.Length ?? 0;
 
     private int DrawOutcome(StateSampler shares, int cause) => shares.Draw(cause, random.Uniform((2 * cause) + 1));
 
-    private bool IsDealt(PlacedHit placed)
+    private bool IsDealt(RaisedHit placed)
     {
         bool isRaised = areHitsRaised && drawn[placed.Hit.Event] != ProblemEvent.NoOutcome;
         return random.Uniform(placed.Place) < (isRaised ? placed.RaisedChance : placed.Hit.Chance);
@@ -235,7 +218,7 @@ internal sealed class EventSampler
         hitLinks.Clear();
         foreach (int cause in happened)
         {
-            foreach (PlacedHit placed in hits[cause][outcomes[cause]])
+            foreach (RaisedHit placed in hits[cause][outcomes[cause]])
             {
                 bool isExposed = placed.Hit.Guard == LinkHit.NoGuard || outcomes[placed.Hit.Guard] != ProblemEvent.NoOutcome;
                 if (!isExposed || !IsDealt(placed))
@@ -252,7 +235,7 @@ internal sealed class EventSampler
         double declared = 0.5, raised = 0.5;
         foreach (int cause in happened)
         {
-            foreach (PlacedHit placed in hits[cause][drawn[cause]])
+            foreach (RaisedHit placed in hits[cause][drawn[cause]])
             {
                 if (placed.RaisedChance == placed.Hit.Chance)
                     continue;
@@ -268,5 +251,5 @@ internal sealed class EventSampler
     }
 
     /// <param name="Place">That of its number in the stream.</param>
-    private sealed record PlacedHit(int Link, LinkHit Hit, int Place, double RaisedChance);
+    private sealed record RaisedHit(int Link, LinkHit Hit, int Place, double RaisedChance);
 }
